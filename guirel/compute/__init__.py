@@ -1,0 +1,1 @@
+"""Headless computation: a project in, results out."""

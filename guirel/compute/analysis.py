@@ -1,0 +1,146 @@
+"""From a project to its result: the one route that the window, the command line and the API share."""
+
+import time
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.arrays import Floats
+from guirel.compute.cautions import model_warnings, negative_resistance
+from guirel.compute.decisions.curve import Curve, beta_of
+from guirel.compute.member import prepare
+from guirel.compute.methods.catalogue import method_for
+from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.result import Result
+from guirel.model.errors import ProjectError
+from guirel.model.project import Project
+
+BAND = 1.96
+"""The half-width of the 95% error band, in standard errors."""
+MOST_TIMES = 1000
+
+
+def time_step(period: float) -> float:
+    """The largest round step that divides the period into at least 70."""
+    decade = 10.0 ** np.floor(np.log10(period / 70))
+    return float(decade * max(size for size in (1, 2, 2.5, 5) if size * decade <= period / 70 * (1 + 1e-9)))
+
+
+def standard_times(period: float) -> Floats:
+    step = time_step(period)
+    return np.array([float(f"{t:.12g}") for t in np.arange(0, period - step / 100, step)] + [period])
+
+
+def make_job(project: Project, at: Sequence[float] | None = None, threads: int | None = None) -> Job:
+    times = standard_times(project.period)
+    if at is None:
+        return Job(prepare(project), times, project.period, threads)
+    if not 0 < len(at) <= MOST_TIMES:
+        raise ProjectError.at(("at",), f"give between 1 and {MOST_TIMES} times")
+    for t in at:
+        if not 0 <= t <= project.period:
+            raise ProjectError.at(("at",), f"{t:g} is outside the period, 0 to {project.period:g} years")
+    return Job(prepare(project), np.union1d(times, at), max(at), threads)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One estimate of a running analysis. Its `result` is made on demand, for most steps are never shown."""
+
+    job: Job
+    estimate: Estimate
+    at: Sequence[float] | None
+    seconds: float
+
+    def result(self, *, final: bool = True) -> Result:
+        estimate, member = self.estimate, self.job.member
+        times = self.job.times if self.at is None else np.array(self.at, dtype=float)
+        rows = np.searchsorted(estimate.times, times)
+        curve = Curve(estimate.times, estimate.pf)
+        is_limit = np.zeros(estimate.times.size, bool) if estimate.is_limit is None else estimate.is_limit
+        life, life_range, life_warnings = _service_life(member.project, estimate, is_limit)
+        warnings = [*estimate.warnings]
+        if final:
+            warnings += [*self._shortfall(), *life_warnings, *model_warnings(member)]
+            warnings += negative_resistance(member, float(estimate.pf[-1]))
+            if is_limit[rows].any() and not is_limit[rows].all() and self.at is not None:
+                warnings.append(
+                    f"No failure was seen up to year {times[is_limit[rows]].max():g}: until then pf is an upper limit."
+                )
+        return Result(
+            project=member.project,
+            method=estimate.method,
+            reason=estimate.reason,
+            approximation=estimate.approximation,
+            times=times,
+            pf=estimate.pf[rows],
+            pf_error=estimate.error[rows],
+            pf_is_limit=is_limit[rows],
+            beta=beta_of(estimate.pf[rows]),
+            annual_pf=_annual(estimate, curve, times, is_limit),
+            density=curve.density_at(times, 2 * time_step(member.period)),
+            service_life=life,
+            service_life_range=life_range,
+            converged=estimate.converged,
+            samples=estimate.samples,
+            seconds=self.seconds,
+            warnings=tuple(warnings),
+        )
+
+    def _shortfall(self) -> list[str]:
+        estimate = self.estimate
+        if estimate.converged:
+            return []
+        row = np.searchsorted(estimate.times, self.job.horizon)
+        cov = estimate.error[row] / max(estimate.pf[row], 1e-300)
+        target = self.job.settings.target_cov
+        if cov <= target:
+            return [f"Not converged: earlier times have not reached the target COV of {100 * target:.3g}%."]
+        return [f"Not converged: pf has a COV of {100 * cov:.2g}%, and the target is {100 * target:.3g}%."]
+
+
+def _annual(estimate: Estimate, curve: Curve, times: Floats, is_limit: np.ndarray) -> Floats:
+    """Simulation says no less of one year than of the whole life: where it saw no failure, it gives its limit."""
+    annual = curve.annual_at(times)
+    return annual if estimate.is_limit is None else np.maximum(annual, -np.expm1(np.log(0.05) / estimate.samples))
+
+
+def _service_life(
+    project: Project, estimate: Estimate, is_limit: np.ndarray
+) -> tuple[float | None, tuple[float | None, float | None], list[str]]:
+    beta, basis = project.decision.target_beta, project.decision.target_basis
+    if beta is None:
+        return None, (None, None), []
+    curve, limit = Curve(estimate.times, estimate.pf), float(ndtr(-beta))
+    if estimate.is_limit is None:
+        spread = BAND * float(np.max(estimate.error / np.maximum(estimate.pf, limit)))
+    else:
+        # The failures that the target allows, in a life or in a year, are a Poisson count.
+        allowed = limit * estimate.samples
+        if allowed < 3:
+            unknown = (
+                f"{estimate.samples:,} lives are too few to check a target β of {beta:g}: the service life is given "
+                f"as 0, which is all that they prove. It takes about {100 / limit:.1e}, or another method."
+            )
+            return 0.0, (0.0, curve.service_life(float(beta_of(8 / estimate.samples)), basis)), [unknown]
+        spread = BAND / np.sqrt(allowed)
+    life = curve.service_life(beta, basis)
+    short, long = (curve.service_life(float(beta_of(min(limit * f, 1))), basis) for f in (1 / (1 + spread), 1 + spread))
+    if short is None or (project.period if long is None else long) - short <= 0.1 * max(short, 1.0):
+        return life, (short, long), []
+    latest = "beyond the period" if long is None else f"{long:.3g} years"
+    return life, (short, long), [f"The service life is uncertain: from {short:.3g} years to {latest}. Lower the target COV."]
+
+
+def steps(
+    project: Project, at: Sequence[float] | None = None, threads: int | None = None
+) -> Generator[Step | None, None, None]:
+    """Ever better steps of the project's analysis, with a None between them as a sign of life."""
+    started = time.perf_counter()
+    job = make_job(project, at, threads)
+    with closing(method_for(job.member).run(job)) as run:
+        for estimate in run:
+            yield estimate and Step(job, estimate, at, time.perf_counter() - started)

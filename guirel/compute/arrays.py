@@ -1,0 +1,40 @@
+"""Array types, and the few array routines that several modules share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+Real = Floats | float
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def quiet(function: _Function) -> _Function:
+    """Let a function overflow or divide by zero in silence, where ±inf is the right limit."""
+    return cast(_Function, np.errstate(all="ignore")(function))
+
+
+def bisect(rising: Callable[[Floats], Real], level: Real, low: float, high: float, steps: int = 60) -> Floats:
+    """Where a rising function meets each level. scipy.optimize would add a quarter of a second to start-up."""
+    below, above = np.full(np.shape(level), low), np.full(np.shape(level), high)
+    for _ in range(steps):
+        middle = 0.5 * (below + above)
+        under = rising(middle) < level
+        below, above = np.where(under, middle, below), np.where(under, above, middle)
+    return 0.5 * (below + above)
+
+
+def lagrange_weights(offset: Floats, points: int) -> Floats:
+    """Weights of the polynomial through the nodes 0, 1, ... points − 1, at each offset: (...) -> (..., points)."""
+    weights = np.ones((points, *offset.shape))
+    for node in range(points):
+        distance = offset - node
+        for other in range(points):
+            if other != node:
+                weights[other] *= distance / (other - node)
+    return np.moveaxis(weights, 0, -1)

@@ -1,0 +1,64 @@
+"""Warnings about a model that is valid but may not say what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from guirel.compute.member import Member
+from guirel.compute.probability.law import Truncated
+from guirel.compute.probability.nataf import Nataf, moments
+from guirel.model.quantity import Distribution, mean_of
+
+
+def model_warnings(member: Member) -> list[str]:
+    return [*_losses(member), *_large_covs(member), *_drifting_shapes(member), *_idle_loads(member)]
+
+
+def negative_resistance(member: Member, pf: float) -> list[str]:
+    """A warning if a tail of the resistance that no real member has is a real part of the final pf."""
+    chance = float(member.variables.laws[member.resistance_name].cdf(0.0))
+    if chance <= 0.01 * pf:
+        return []
+    return [
+        f"The resistance is below zero with probability {chance:.1e}, a real part of pf. "
+        "A lognormal or Weibull distribution has no such tail."
+    ]
+
+
+def _losses(member: Member) -> Iterator[str]:
+    laws = member.variables.laws
+    for loss in member.losses:
+        size, stated = laws[loss.size_name], mean_of(loss.entry.loss)
+        if isinstance(size, Truncated) and abs((mean := moments(size)[0]) - stated) > 0.01 * stated:
+            yield f"Truncating the loss of “{loss.entry.name}” to 0–100% moves its mean from {stated:.2%} to {mean:.2%}."
+        if loss.start_name in member.variables.names and (early := float(laws[loss.start_name].cdf(0.0))) > 0.01:
+            yield f"“{loss.entry.name}” starts before year 0 in {early:.0%} of lives, which then begin with a loss."
+
+
+def _large_covs(member: Member) -> Iterator[str]:
+    project = member.project
+    for entry in (*project.structure.components, *project.loads, *project.deterioration):
+        for key, value in entry:
+            if isinstance(value, Distribution) and (value.cov or 0) >= 3:
+                yield f"The {key} of “{entry.name}” has a COV of {value.cov:.0%}. Was {value.cov:g}% meant?"
+
+
+def _drifting_shapes(member: Member) -> Iterator[str]:
+    """Nataf's conversion is made at t = 0, and a trend can change the shape that it depends on."""
+    tied = [(load.name, load.intensity, load.score_rho) for load in member.continuous]
+    tied += [(load.name, load.intensity, float(load.sizes.score_rho[1])) for load in member.pulses if load.sizes]
+    for name, intensity, score_rho in tied:
+        if intensity.drifts:
+            first, last = (Nataf(*[intensity.own_law(t)] * 2).pearson(score_rho) for t in (0.0, member.period))
+            if np.abs(last - first) > 0.02:
+                yield (
+                    f"The trend changes the shape of “{name}”, so its correlation moves from {first:.2f} "
+                    f"at the start to {last:.2f} at the end."
+                )
+
+
+def _idle_loads(member: Member) -> Iterator[str]:
+    effects = member.project.structure.components[0].effects
+    for load in member.project.loads:
+        if effects is not None and load.name not in effects:
+            yield f"The load “{load.name}” is missing from the member's effects, so it has none."

@@ -1,0 +1,53 @@
+"""A plot as plain data, so that the window, the command line and the API can each show it."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+
+Style = Literal["line", "dashed", "faint", "area", "points", "stems", "mark"]
+
+
+def finite_list(values: Any) -> list[float | None]:
+    """Values for strict JSON, which has no NaN and no infinity."""
+    return [value if np.isfinite(value) else None for value in np.asarray(values, dtype=float).tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`base` is where an area or the stems start, 0 if absent. `colour` counts in the palette."""
+
+    name: str
+    x: Floats
+    y: Floats
+    style: Style = "line"
+    colour: int = 0
+    base: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    note: str = ""
+    log_x: bool = False
+    log_y: bool = False
+    figures: dict[str, float] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "title": self.title,
+            "note": self.note,
+            "x_label": self.x_label,
+            "y_label": self.y_label,
+            "figures": dict(zip(self.figures, finite_list(list(self.figures.values())), strict=True)),
+            "series": [{"name": s.name, "x": finite_list(s.x), "y": finite_list(s.y)} for s in self.series],
+        }
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label

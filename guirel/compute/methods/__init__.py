@@ -1,0 +1,1 @@
+"""The reliability methods, their list and the automatic choice."""

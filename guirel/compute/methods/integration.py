@@ -1,0 +1,43 @@
+"""The hazard integral for Poisson pulse loads (Mori and Ellingwood 1993; Li, Wang and Ellingwood 2015)."""
+
+from functools import partial
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+from guirel.compute.features import BASIC
+from guirel.compute.member import Member
+from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.probability.variables import Draws
+
+
+def hazard(member: Member, draws: Draws, times: Floats) -> Floats:
+    """Σ λ(t)·P(S ≥ margin(t)) over the pulse loads, which never coincide: (lives, times)."""
+    margin = member.margin(draws, times)
+    first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in member.pulses)
+    return sum(others, first)
+
+
+def failure_by_pulses(member: Member, draws: Draws, times: Floats) -> Floats:
+    """1 − exp(−∫ hazard), by Simpson's rule on each step: (lives, times)."""
+    steps = np.diff(times)
+    rates = hazard(member, draws, np.concatenate([times, times[:-1] + steps / 2]))
+    ends, middles = rates[:, : times.size], rates[:, times.size :]
+    minus_integral = np.zeros(ends.shape)
+    np.cumsum((ends[:, :-1] + 4 * middles + ends[:, 1:]) * (steps / -6), axis=1, out=minus_integral[:, 1:])
+    return -np.expm1(minus_integral) + 0.0
+
+
+def run(job: Job) -> Run:
+    conditional = partial(failure_by_pulses, job.member) if job.member.pulses else None
+    return Conditioning(job, conditional, standing=True).estimates(INTEGRATION.id)
+
+
+INTEGRATION = Method(
+    id="integration",
+    title="Hazard integration",
+    summary="Exact and instant for independent pulse loads, at any probability.",
+    handles=BASIC | {"pulse"},
+    run=run,
+)

@@ -1,0 +1,74 @@
+"""What every method is given, and what it gives back."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Flags, Floats
+from guirel.compute.features import features_of
+from guirel.compute.member import Member
+from guirel.model.analysis import Analysis
+
+
+@dataclass(frozen=True)
+class Job:
+    member: Member
+    times: Floats
+    """The times that the curve must have, from 0 to the end of the period."""
+    horizon: float
+    """The last time that the caller asked for: a simulation's target COV applies there."""
+    threads: int | None = None
+
+    @property
+    def settings(self) -> Analysis:
+        return self.member.project.analysis
+
+    def rng(self, *stream: int) -> np.random.Generator:
+        """A generator that depends on the seed and the stream's number alone."""
+        return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.settings.seed, spawn_key=stream)))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A failure curve on the job's times, and on any that the method put between them."""
+
+    method: str
+    times: Floats
+    pf: Floats
+    error: Floats
+    samples: int
+    converged: bool
+    progress: float
+    is_limit: Flags | None = None
+    """Where `pf` is only an upper confidence limit."""
+    warnings: tuple[str, ...] = ()
+    approximation: str = ""
+    """What the method assumes beyond the model itself."""
+    doubt: float = 0.0
+    """How far, as a share of pf, that assumption may put it off."""
+    reason: str = ""
+    """Why the automatic choice took this method."""
+
+
+Run = Generator[Estimate | None, None, None]
+"""Ever better estimates. A None is a sign of life, so that the caller can stop between two of them."""
+
+
+@dataclass(frozen=True)
+class Method:
+    id: str
+    title: str
+    summary: str
+    handles: frozenset[str]
+    """The model features that it takes into account; see `features_of`."""
+    run: Callable[[Job], Run]
+    objection: Callable[[Member], str | None] = lambda member: None
+    """Any further reason why it cannot take a model."""
+
+    def refusal(self, member: Member) -> str | None:
+        """Why this method cannot take the model, or None if it can."""
+        for feature, phrase in features_of(member).items():
+            if feature not in self.handles:
+                return f"cannot take {phrase}"
+        return self.objection(member)

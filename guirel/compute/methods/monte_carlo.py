@@ -1,0 +1,88 @@
+"""Plain simulation of whole lives: the method that takes every model, and the yardstick for the rest."""
+
+from collections.abc import Callable
+from contextlib import closing
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, Ints
+from guirel.compute.features import BASIC
+from guirel.compute.lives import MOST_EVENTS, MOST_STEPS, Simulator, steps_needed
+from guirel.compute.member import Member
+from guirel.compute.methods.method import Estimate, Job, Method, Run
+from guirel.compute.parallel import in_order
+
+CONFIDENCE = 0.95
+_LEAST_FAILURES = 10
+_BINS_PER_STEP = 8
+
+
+def upper_limit(lives: int) -> float:
+    """The pf at which seeing no failure in so many lives has a chance of 1 − CONFIDENCE."""
+    return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
+
+
+def lives_needed(pf: float, cov: float) -> float:
+    return (1 - pf) / (max(pf, 1e-300) * cov**2)
+
+
+def run(job: Job) -> Run:
+    simulator = Simulator(job.member)
+    between = job.times[:-1, None] + np.diff(job.times)[:, None] * np.arange(1, _BINS_PER_STEP) / _BINS_PER_STEP
+    times = np.union1d(job.times, between)
+    size, most = simulator.block_lives, job.settings.max_samples
+
+    def count_failures(index: int, check: Callable[[], None]) -> Ints:
+        failure = simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: check()).failure
+        return np.bincount(np.searchsorted(times, failure[failure <= times[-1]]), minlength=times.size)
+
+    counts, lives = np.zeros(times.size, dtype=np.intp), 0
+    with closing(in_order(count_failures, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
+        for found in blocks:
+            if found is None:
+                yield None
+                continue
+            counts += found
+            lives = min(lives + size, most)
+            estimate = _estimate(job, times, np.cumsum(counts), lives)
+            yield estimate
+            if estimate.converged:
+                return
+
+
+def _estimate(job: Job, times: Floats, failures: Ints, lives: int) -> Estimate:
+    # One or two failures count as no fewer than none would, which keeps the curve from falling.
+    pf = np.maximum(failures / lives, upper_limit(lives))
+    error = np.where(failures > 0, np.sqrt(pf * np.maximum(1 - pf, 1 / lives) / lives), pf)
+    horizon = int(np.searchsorted(times, job.horizon))
+    seen, cov = int(failures[horizon]), float(error[horizon] / pf[horizon])
+    converged = seen >= _LEAST_FAILURES and cov <= job.settings.target_cov
+    progress = min(1.0, max(lives / job.settings.max_samples, (job.settings.target_cov / cov) ** 2 * (seen > 0)))
+    warnings = []
+    if seen == 0:
+        warnings.append(
+            f"No failure was seen in {lives:,} lives up to year {job.horizon:g}: "
+            f"pf is an upper limit at {CONFIDENCE:.0%} confidence, not an estimate."
+        )
+    elif not converged and lives >= job.settings.max_samples:
+        needed = max(lives_needed(float(pf[horizon]), job.settings.target_cov), lives * _LEAST_FAILURES / seen)
+        warnings.append(f"The limit of {lives:,} lives was reached; the target COV needs about {needed:.1e}.")
+    return Estimate(MONTE_CARLO.id, times, pf, error, lives, converged, progress, failures == 0, tuple(warnings))
+
+
+def _objection(member: Member) -> str | None:
+    if (events := sum(load.per_life for load in member.pulses)) > MOST_EVENTS:
+        return f"takes up to {MOST_EVENTS:,} events in a life, and this model has {events:.3g}"
+    if (steps := steps_needed(member) * len(member.continuous)) > MOST_STEPS:
+        return f"takes up to {MOST_STEPS:,} time steps in a life, and loads that change this fast need {steps:.3g}"
+    return None
+
+
+MONTE_CARLO = Method(
+    id="monte_carlo",
+    title="Monte Carlo simulation",
+    summary="Takes every model and assumes nothing more. Slow for a pf below about 1e-4.",
+    handles=BASIC | {"pulse", "continuous", "intensities", "intervals"},
+    run=run,
+    objection=_objection,
+)

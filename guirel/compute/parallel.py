@@ -1,0 +1,48 @@
+"""Numbered blocks of work on all cores, handed back in order so that the number of threads changes nothing."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from threading import Event
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+_Outcome = TypeVar("_Outcome")
+_MEMORY = 160e6
+"""What all the threads together may hold, in bytes."""
+
+
+class Abandoned(Exception):
+    """Ends a block that nobody waits for any more."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(
+    work: Callable[[int, Callable[[], None]], _Outcome], blocks: int, threads: int | None, block_bytes: int
+) -> Generator[_Outcome | None, None, None]:
+    """Yield work(0), work(1), ... and None while waiting. `work` gets a check to call now and then."""
+    workers = max(1, min(threads or cores(), int(_MEMORY / block_bytes)))
+    closed = Event()
+
+    def check() -> None:
+        if closed.is_set():
+            raise Abandoned
+
+    pending: deque[Future[_Outcome]] = deque()
+    submitted = 0
+    # The linear algebra library's own threads would only fight these for the cores.
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(workers, "guirel-block") as pool:
+        try:
+            while pending or submitted < blocks:
+                while submitted < blocks and len(pending) < 2 * workers:
+                    pending.append(pool.submit(work, submitted, check))
+                    submitted += 1
+                yield pending.popleft().result() if wait([pending[0]], timeout=0.03).done else None
+        finally:
+            closed.set()
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""Distributions, normal scores and averages over them."""

@@ -1,0 +1,161 @@
+"""What every probability law offers, and the laws made from other laws.
+
+Each tail has its own function, so that neither is ever found as one minus the other. Parameters may be
+arrays, as for a load with a trend, and broadcast against the argument.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from guirel.compute.arrays import Floats, Real, quiet
+
+FARTHEST_SCORE = 37.5
+"""The tail beyond this normal score, 5e-308, is the last that a float can hold."""
+
+
+def normal_pdf(score: Real) -> Floats:
+    return np.exp(-0.5 * np.square(score)) / np.sqrt(2 * np.pi)
+
+
+class Law(ABC):
+    @abstractmethod
+    def cdf(self, x: Real) -> Floats:
+        """P(X ≤ x)."""
+
+    @abstractmethod
+    def sf(self, x: Real) -> Floats:
+        """P(X ≥ x)."""
+
+    @abstractmethod
+    def pdf(self, x: Real) -> Floats: ...
+
+    @abstractmethod
+    def ppf(self, p: Real) -> Floats:
+        """The inverse of `cdf`."""
+
+    @abstractmethod
+    def isf(self, p: Real) -> Floats:
+        """The inverse of `sf`."""
+
+    def parameters(self) -> dict[str, Real]:
+        """The family's native parameters, by their usual names."""
+        return {}
+
+    def from_score(self, score: Real) -> Floats:
+        """The value whose cdf is Φ(score)."""
+        tail = ndtr(-np.minimum(np.abs(score), FARTHEST_SCORE))
+        return np.where(np.less(score, 0), self.ppf(tail), self.isf(tail))
+
+    def to_score(self, x: Real) -> Floats:
+        """Φ⁻¹(cdf(x)); ±inf outside the range of the law."""
+        above = self.sf(x)
+        score = -ndtri(above)
+        # Up to here 1 − sf still has twelve good digits.
+        low = above > 0.9999
+        return np.where(low, ndtri(self.cdf(x)), score) if np.any(low) else score
+
+
+@dataclass(frozen=True)
+class Fixed(Law):
+    value: Real
+
+    def cdf(self, x: Real) -> Floats:
+        return 1.0 * np.less_equal(self.value, x)
+
+    def sf(self, x: Real) -> Floats:
+        return 1.0 * np.greater_equal(self.value, x)
+
+    def pdf(self, x: Real) -> Floats:
+        return np.where(np.equal(self.value, x), np.inf, 0.0)
+
+    def ppf(self, p: Real) -> Floats:
+        return self.value + np.zeros(np.shape(p))
+
+    isf = ppf
+
+    def from_score(self, score: Real) -> Floats:
+        return self.ppf(score)
+
+    def to_score(self, x: Real) -> Floats:
+        return np.where(np.greater_equal(self.value, x), -np.inf, np.inf)
+
+
+@dataclass(frozen=True)
+class Scaled(Law):
+    """The law of shift + factor·X. A negative factor swaps the tails."""
+
+    base: Law
+    factor: float
+    shift: float = 0.0
+
+    def _undo(self, x: Real) -> Floats:
+        return np.subtract(x, self.shift) / self.factor
+
+    def cdf(self, x: Real) -> Floats:
+        return (self.base.cdf if self.factor > 0 else self.base.sf)(self._undo(x))
+
+    def sf(self, x: Real) -> Floats:
+        return (self.base.sf if self.factor > 0 else self.base.cdf)(self._undo(x))
+
+    def pdf(self, x: Real) -> Floats:
+        return self.base.pdf(self._undo(x)) / abs(self.factor)
+
+    def ppf(self, p: Real) -> Floats:
+        return self.shift + self.factor * (self.base.ppf if self.factor > 0 else self.base.isf)(p)
+
+    def isf(self, p: Real) -> Floats:
+        return self.shift + self.factor * (self.base.isf if self.factor > 0 else self.base.ppf)(p)
+
+    def from_score(self, score: Real) -> Floats:
+        return self.shift + self.factor * self.base.from_score(np.sign(self.factor) * score)
+
+    def to_score(self, x: Real) -> Floats:
+        return np.sign(self.factor) * self.base.to_score(self._undo(x))
+
+
+@dataclass(frozen=True)
+class Truncated(Law):
+    """A law cut to a range and renormalised (Wang, Li, Pang and Zou 2016, eq. 8)."""
+
+    base: Law
+    lower: float
+    upper: float
+
+    @cached_property
+    def _cut(self) -> tuple[float, float, float]:
+        """The probability below, within and above the range."""
+        below, above = float(self.base.cdf(self.lower)), float(self.base.sf(self.upper))
+        return below, 1 - below - above, above
+
+    @property
+    def kept(self) -> float:
+        return self._cut[1]
+
+    def cdf(self, x: Real) -> Floats:
+        return np.clip((self.base.cdf(x) - self._cut[0]) / self.kept, 0, 1)
+
+    def sf(self, x: Real) -> Floats:
+        return np.clip((self.base.sf(x) - self._cut[2]) / self.kept, 0, 1)
+
+    def pdf(self, x: Real) -> Floats:
+        return np.where(np.less(x, self.lower) | np.greater(x, self.upper), 0.0, self.base.pdf(x) / self.kept)
+
+    def ppf(self, p: Real) -> Floats:
+        return np.clip(self.base.ppf(self._cut[0] + self.kept * p), self.lower, self.upper)
+
+    def isf(self, p: Real) -> Floats:
+        return np.clip(self.base.isf(self._cut[2] + self.kept * p), self.lower, self.upper)
+
+    @quiet
+    def from_score(self, score: Real) -> Floats:
+        below, kept, above = self._cut
+        if below or above:
+            tail = kept * ndtr(-np.abs(score))
+            under = np.where(np.less(score, 0), below + tail, 1 - above - tail)
+            over = np.where(np.less(score, 0), 1 - below - tail, above + tail)
+            score = np.clip(np.sign(under - over) * -ndtri(np.minimum(under, over)), -FARTHEST_SCORE, FARTHEST_SCORE)
+        return np.clip(self.base.from_score(score), self.lower, self.upper)

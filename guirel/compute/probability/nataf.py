@@ -1,0 +1,60 @@
+"""The Nataf conversion between the Pearson correlation of two variables and that of their normal scores."""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import roots_hermitenorm
+
+from guirel.compute.arrays import Floats, Real, bisect
+from guirel.compute.probability.law import Law
+
+_NODES = 120
+
+
+@cache
+def _hermite_rule() -> tuple[Floats, Floats]:
+    """Gauss-Hermite scores, and the matrix that takes values there to orthonormal Hermite coefficients."""
+    scores, weights = roots_hermitenorm(_NODES)
+    basis = np.ones((_NODES, _NODES))
+    basis[1] = scores
+    for order in range(2, _NODES):
+        basis[order] = (scores * basis[order - 1] - np.sqrt(order - 1) * basis[order - 2]) / np.sqrt(order)
+    return scores, basis * weights / weights.sum()
+
+
+def _coefficients(law: Law) -> Floats:
+    scores, transform = _hermite_rule()
+    return transform @ law.from_score(scores)
+
+
+def moments(law: Law) -> tuple[float, float]:
+    """The mean and std of any law, by quadrature."""
+    coefficients = _coefficients(law)
+    return float(coefficients[0]), float(np.linalg.norm(coefficients[1:]))
+
+
+class Nataf:
+    """The double integral of Liu and Der Kiureghian (1986), as Mehler's series ρ = Σ aₖbₖρ′ᵏ."""
+
+    def __init__(self, first: Law, second: Law) -> None:
+        a, b = _coefficients(first)[1:], _coefficients(second)[1:]
+        self._series = (a / np.linalg.norm(a)) * (b / np.linalg.norm(b))
+
+    def pearson(self, score_rho: Real) -> Floats:
+        return np.power.outer(score_rho, np.arange(1, _NODES)) @ self._series
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The least and the greatest Pearson correlation that the two can have."""
+        return float(self.pearson(-1.0)), float(self.pearson(1.0))
+
+    def reaches(self, rho: float) -> bool:
+        return self.reach[0] - 1e-9 <= rho <= self.reach[1] + 1e-9
+
+    def score_rho(self, rho: Real) -> Floats:
+        return bisect(self.pearson, rho, -1.0, 1.0, steps=50)
+
+
+def range_text(low: float, high: float) -> str:
+    """A range of correlations, rounded inwards so that either end can be typed as shown."""
+    return f"{np.ceil(1000 * low - 1e-5) / 1000 + 0:g} to {np.floor(1000 * high + 1e-5) / 1000 + 0:g}"

@@ -1,0 +1,105 @@
+"""The quantities that are drawn once for a life, and their joint law."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Flags, Floats, Ints
+from guirel.compute.probability.law import Fixed, Law
+from guirel.compute.probability.nataf import Nataf, range_text
+from guirel.model.correlation import VariablesCorrelation
+from guirel.model.errors import ProjectError
+
+NUGGET = 1e-10
+"""Added to the diagonal of a correlation matrix, so that perfect correlation still has a Cholesky factor."""
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The time-invariant quantities of some lives, by name. Each array is a column: (lives, 1)."""
+
+    lives: int
+    values: dict[str, Floats]
+    scores: dict[str, Floats]
+
+    def take(self, rows: Ints | Flags) -> "Draws":
+        values = {name: column[rows] for name, column in self.values.items()}
+        scores = {name: column[rows] for name, column in self.scores.items()}
+        return Draws(len(next(iter(values.values()))), values, scores)
+
+
+class Variables:
+    """Marginal laws joined by a Gaussian copula, as a map from independent standard normal points."""
+
+    def __init__(self, laws: dict[str, Law], correlations: Sequence[tuple[int, VariablesCorrelation]]) -> None:
+        """The random ones take the axes in the order of `laws`. Each correlation comes with its index in the file."""
+        self.laws = laws
+        self.names = [name for name, law in laws.items() if not isinstance(law, Fixed)]
+        self.score_correlation = np.eye(len(self.names))
+        for index, entry in correlations:
+            self._set_pair(index, entry)
+        if correlations and np.linalg.eigvalsh(self.score_correlation)[0] < -NUGGET / 2:
+            raise self._contradiction(correlations)
+        self.correlated = bool(correlations)
+        self.factor = np.linalg.cholesky(self.score_correlation + self.correlated * NUGGET * np.eye(len(self.names)))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def draw(self, points: Floats) -> Draws:
+        """The quantities at independent standard normal points: (lives, variables)."""
+        correlated = np.einsum("ij,nj->in", self.factor, points) if self.correlated else points.T
+        zeros = np.zeros((len(points), 1))
+        scores = dict.fromkeys(self.laws, zeros) | dict(zip(self.names, correlated[:, :, None], strict=True))
+        return Draws(len(points), {name: law.from_score(scores[name]) for name, law in self.laws.items()}, scores)
+
+    def _nataf(self, entry: VariablesCorrelation) -> Nataf:
+        return Nataf(self.laws[entry.between[0]], self.laws[entry.between[1]])
+
+    def _set_pair(self, index: int, entry: VariablesCorrelation) -> None:
+        for name in entry.between:
+            if name not in self.names:
+                raise ProjectError.at(("correlation", index, "between"), f"“{name}” is fixed, so it has no correlation")
+        nataf = self._nataf(entry)
+        if not nataf.reaches(entry.rho):
+            raise ProjectError.at(
+                ("correlation", index, "rho"),
+                f"{_pair(entry)} cannot have a correlation of {entry.rho:g}; "
+                f"their distributions reach {range_text(*nataf.reach)}",
+            )
+        i, j = map(self.names.index, entry.between)
+        self.score_correlation[i, j] = self.score_correlation[j, i] = nataf.score_rho(entry.rho)
+
+    def _contradiction(self, correlations: Sequence[tuple[int, VariablesCorrelation]]) -> ProjectError:
+        """Blame the last correlation that could be mended alone, with the range that the others leave it."""
+        for index, entry in reversed(correlations):
+            if room := self._room(*map(self.names.index, entry.between)):
+                low, high = self._nataf(entry).pearson(np.array(room))
+                return ProjectError.at(
+                    ("correlation", index, "rho"),
+                    f"{_pair(entry)} cannot have a correlation of {entry.rho:g}; the other correlations "
+                    f"(0 where none is given) leave them {range_text(low, high)}",
+                )
+        return ProjectError.at(
+            ("correlation", correlations[-1][0], "rho"),
+            "the correlations between variables contradict each other, and no single one can mend that",
+        )
+
+    def _room(self, i: int, j: int) -> tuple[float, float] | None:
+        """The range of one entry that keeps the matrix positive definite: a partial correlation within ±1."""
+        matrix = self.score_correlation
+        rest = [k for k in range(len(self)) if k not in (i, j)]
+        inner = matrix[np.ix_(rest, rest)] + NUGGET * np.eye(len(rest))
+        if np.linalg.eigvalsh(inner)[0] <= 0:
+            return None
+        links = matrix[np.ix_(rest, [i, j])]
+        explained = links.T @ np.linalg.solve(inner, links)
+        left = 1 - np.diag(explained)
+        if left.min() < 0:
+            return None
+        return explained[0, 1] - np.sqrt(left.prod()), explained[0, 1] + np.sqrt(left.prod())
+
+
+def _pair(entry: VariablesCorrelation) -> str:
+    return f"“{entry.between[0]}” and “{entry.between[1]}”"

@@ -1,0 +1,58 @@
+"""The effect of one load on the member, as a law that may drift with time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, Real
+from guirel.compute.probability.families import law_of, law_with_moments
+from guirel.compute.probability.law import Fixed, Law, Scaled
+from guirel.model.loads import Trend
+from guirel.model.quantity import Distribution, mean_of, std_of
+
+# Times at which to look for a drifting law's extremes, and what to allow for one between them.
+_SCAN_TIMES = 9
+_SCAN_SLACK = 0.1
+
+
+@dataclass(frozen=True)
+class Intensity:
+    quantity: float | Distribution
+    trend: Trend
+    effect: float
+    period: float
+
+    @property
+    def drifts(self) -> bool:
+        return bool(self.trend.mean or self.trend.std)
+
+    @property
+    def random(self) -> bool:
+        return std_of(self.quantity) > 0
+
+    def own_law(self, t: Real) -> Law:
+        """The law of the load itself at each time."""
+        if not self.drifts:
+            return law_of(self.quantity)
+        mean, std = mean_of(self.quantity) + self.trend.mean * t, std_of(self.quantity) + self.trend.std * t
+        return law_with_moments(self.quantity, mean, std)
+
+    def law(self, t: Real) -> Law:
+        """The law of its effect at each time."""
+        own = self.own_law(t)
+        if isinstance(own, Fixed):
+            return Fixed(self.effect * own.value)
+        return own if self.effect == 1 else Scaled(own, self.effect)
+
+    @cached_property
+    def _scan(self) -> Law:
+        return self.law(np.linspace(0, self.period, _SCAN_TIMES))
+
+    def highest(self, score: Floats) -> Floats:
+        """No less than the largest effect that each score has at any time: (lives, 1) -> (lives, 1)."""
+        return self._scan.from_score(score + _SCAN_SLACK * self.drifts).max(axis=1, keepdims=True)
+
+    def least_score(self, level: Floats) -> Floats:
+        """No more than the least score whose effect ever reaches each level: (lives, 1) -> (lives, 1)."""
+        return self._scan.to_score(level).min(axis=1, keepdims=True) - _SCAN_SLACK

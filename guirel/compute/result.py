@@ -1,0 +1,62 @@
+"""The result of an analysis."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from guirel.compute.arrays import Flags, Floats
+from guirel.compute.charts import Chart, finite_list
+from guirel.model.project import Project
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """A failure curve with its error, status and warnings. The arrays have one value for each of `times`."""
+
+    project: Project
+    """What was analysed, with any options applied."""
+    method: str
+    """The method that ran; for auto, the one it chose."""
+    reason: str
+    """Why auto chose it."""
+    approximation: str
+    """What the method assumes beyond the model. Empty for a method that is exact up to `pf_error`."""
+    times: Floats
+    pf: Floats
+    pf_error: Floats
+    """The standard error of a sampled result, the numerical error estimate of another."""
+    pf_is_limit: Flags
+    """Where simulation saw no failure, so that `pf` is an upper limit at 95% confidence."""
+    beta: Floats
+    annual_pf: Floats
+    """The chance of failing in the year that ends at each time, having stood until it began."""
+    density: Floats
+    """The density of the time to failure, per year. `pf` is its distribution function."""
+    service_life: float | None
+    """When the target β is first missed. None if it holds throughout, or there is no target."""
+    service_life_range: tuple[float | None, float | None]
+    """The service lives of the two edges of the 95% error band."""
+    converged: bool
+    samples: int
+    """Simulated lives, or quadrature points."""
+    seconds: float
+    warnings: tuple[str, ...]
+    details: tuple[Chart, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `guirel run --json` prints it."""
+        curves = ("times", "pf", "beta", "pf_error", "annual_pf", "density")
+        data: dict[str, Any] = {"method": self.method, "reason": self.reason, "approximation": self.approximation}
+        data |= {name: finite_list(getattr(self, name)) for name in curves}
+        data["pf_is_limit"] = self.pf_is_limit.tolist()
+        if self.project.decision.target_beta is not None:
+            data |= {"service_life": self.service_life, "service_life_range": list(self.service_life_range)}
+        data |= {
+            "converged": self.converged,
+            "samples": self.samples,
+            "seed": self.project.analysis.seed,
+            "seconds": self.seconds,
+            "warnings": list(self.warnings),
+        }
+        if self.details:
+            data["details"] = [chart.to_dict() for chart in self.details]
+        return data

@@ -1,0 +1,1 @@
+"""Charts that explain a model or a result."""

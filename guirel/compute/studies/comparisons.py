@@ -1,0 +1,98 @@
+"""The failure curve beside what simpler treatments of the same model give."""
+
+from collections.abc import Generator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.charts import Chart, Series
+from guirel.compute.member import Member, prepare
+from guirel.compute.methods.conditioning import Conditioning, last_estimate
+from guirel.compute.methods.integration import INTEGRATION
+from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.methods.outcrossing import OUTCROSSING, failure_by_crossing
+from guirel.compute.probability.extremes import Gumbel
+from guirel.compute.probability.variables import Draws
+from guirel.model.project import Project
+from guirel.model.quantity import mean_of, std_of
+
+Making = Generator[None, None, Chart]
+"""Gives signs of life, then returns its chart."""
+
+
+def curves_chart(title: str, note: str, curves: dict[str, Estimate]) -> Chart:
+    """The first curve drawn solid, the others dashed, with the final pf of each."""
+    series = tuple(
+        Series(name, curve.times, curve.pf, "dashed" if index else "line", index)
+        for index, (name, curve) in enumerate(curves.items())
+    )
+    figures = {f"pf({curve.times[-1]:g}), {name}": float(curve.pf[-1]) for name, curve in curves.items()}
+    if unsettled := [name for name, curve in curves.items() if not curve.converged]:
+        note += f" Not converged: {', '.join(unsettled)}."
+    return Chart(title, "Year", "Failure probability", series, note, log_y=True, figures=figures)
+
+
+def has_gumbel_form(member: Member) -> bool:
+    """Whether every pulse is Gumbel with a constant spread, and the margin falls in a straight line."""
+    gumbel = all(type(p.intensity.own_law(0.0)) is Gumbel and p.intensity.effect > 0 for p in member.pulses)
+    spreads = any(p.intensity.trend.std for p in member.pulses) or any(p.intensity.drifts for p in member.permanents)
+    straight = all(loss.is_linear() for loss in member.losses)
+    return bool(member.pulses) and gumbel and straight and not spreads and not INTEGRATION.refusal(member)
+
+
+@quiet
+def failure_by_gumbel_form(member: Member, draws: Draws, times: Floats) -> Floats:
+    """The hazard integral with the Gumbel tail taken as its exponential (Wang et al. 2016): (lives, times).
+
+    With x = (k·r + κ)·t/α it is exp(−(r − u)/α)·[λ₀·t·(eˣ − 1)/x + κ_λ·t²·(x·eˣ − eˣ + 1)/x²].
+    """
+    lost = draws.values[member.resistance_name] * member.loss(draws, times)
+    integral = np.zeros((draws.lives, times.size))
+    for load in member.pulses:
+        law, effect = load.intensity.own_law(0.0), load.intensity.effect
+        assert isinstance(law, Gumbel)
+        start = (effect * law.location - member.margin(draws, 0.0)) / (effect * law.scale)
+        x = (lost + effect * load.intensity.trend.mean * times) / (effect * law.scale)
+        # Both brackets are scaled by the larger end of the exponential, so that nothing overflows.
+        size = np.maximum(np.abs(x), 1e-300)
+        level = -np.expm1(-size) / size
+        late = np.where(size < 1e-4, 0.5 - size / 6, (1 - level) / size)
+        ramp = np.where(x >= 0, late, level - late)
+        weight = load.initial_rate * times * level + load.rate_trend * times**2 * ramp
+        integral += np.exp(np.minimum(start + np.maximum(x, 0), 600)) * weight
+    return -np.expm1(-integral)
+
+
+def gumbel_form(job: Job) -> Making:
+    exact = yield from last_estimate(INTEGRATION.run(job))
+    conditioning = Conditioning(job, partial(failure_by_gumbel_form, job.member), standing=True)
+    closed = yield from last_estimate(conditioning.estimates(INTEGRATION.id))
+    note = (
+        "The closed form is an approximation: it replaces the Gumbel tail by its exponential, "
+        "which errs on the safe side and is close while one event rarely causes failure."
+    )
+    return curves_chart("Gumbel closed form", note, {"hazard integral": exact, "closed form": closed})
+
+
+def load_models(job: Job) -> Making:
+    """The continuous load as stated, as a discrete load (Wang, Zhang and Beer, eq. 21) and as a normal one."""
+    member = job.member
+    curves = {"as stated": (yield from last_estimate(OUTCROSSING.run(job)))}
+    discrete = Conditioning(job, partial(failure_by_crossing, member, moving=False), standing=False)
+    curves["as a discrete load"] = yield from last_estimate(discrete.estimates(OUTCROSSING.id))
+    normal = replace(job, member=prepare(_with_normal_load(member)))
+    curves["as a normal load"] = yield from last_estimate(OUTCROSSING.run(normal))
+    note = (
+        "All three take crossings as Poisson. A discrete load ignores the speed at which the barrier falls; "
+        "a normal load with the same mean and std has another tail."
+    )
+    return curves_chart("Discrete and normal load models", note, curves)
+
+
+def _with_normal_load(member: Member) -> Project:
+    data, intensity = member.project.to_dict(), member.continuous[0].intensity
+    entry = next(load for load in data["loads"] if load["name"] == member.continuous[0].name)
+    entry["intensity"] = {"family": "normal", "mean": mean_of(intensity.quantity), "std": std_of(intensity.quantity)}
+    return Project.from_dict(data)

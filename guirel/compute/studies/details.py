@@ -1,0 +1,51 @@
+"""The list of charts that explain a model's result."""
+
+from collections.abc import Callable
+from functools import partial
+
+from guirel.compute.charts import Chart
+from guirel.compute.member import Member
+from guirel.compute.methods.method import Job
+from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.outcrossing import OUTCROSSING
+from guirel.compute.studies import comparisons, load_charts
+from guirel.compute.studies.comparisons import Making
+from guirel.compute.studies.sample_life import sample_life
+
+Study = Callable[[Job], Making]
+
+
+def _at_once(chart_of: Callable[[Member], Chart]) -> Study:
+    def study(job: Job) -> Making:
+        yield
+        return chart_of(job.member)
+
+    return study
+
+
+def studies(member: Member) -> dict[str, Study]:
+    """The studies that have a meaning for this model, by title."""
+    found: dict[str, Study] = {}
+    if comparisons.has_gumbel_form(member):
+        found["Gumbel closed form"] = comparisons.gumbel_form
+    if not OUTCROSSING.refusal(member):
+        found["Discrete and normal load models"] = comparisons.load_models
+        found["Equivalent resistance"] = _at_once(load_charts.barrier_chart)
+        found["Crossing rate"] = _at_once(load_charts.crossing_rate_chart)
+    independent = tuple(load for load in member.pulses if load.intensity.random and not (load.sizes or load.gaps))
+    for load in independent + member.continuous:
+        found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
+    return found
+
+
+def finish(making: Making) -> Chart:
+    while True:
+        try:
+            next(making)
+        except StopIteration as end:
+            return end.value
+
+
+def all_details(job: Job) -> tuple[Chart, ...]:
+    life: list[Study] = [] if MONTE_CARLO.refusal(job.member) else [sample_life]
+    return tuple(finish(study(job)) for study in (*studies(job.member).values(), *life))

@@ -1,0 +1,1 @@
+"""Projects and tables, in and out."""

@@ -1,0 +1,34 @@
+"""A result as a table."""
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+from guirel.compute.decisions.curve import beta_of
+from guirel.compute.result import Result
+
+
+def columns(result: Result) -> dict[str, Floats]:
+    return {
+        "Year": result.times,
+        "pf": result.pf,
+        "Error of pf": result.pf_error,
+        "β": result.beta,
+        "Annual pf": result.annual_pf,
+        "Annual β": beta_of(result.annual_pf),
+        "Density (/year)": result.density,
+    }
+
+
+def cells(result: Result, *, digits: int = 4) -> list[list[str]]:
+    """The header and the rows as text. A value that is only a limit has its < or > before it."""
+    table = columns(result)
+    formats = ("{:g}", f"{{:.{digits - 1}e}}", "{:.1e}", f"{{:.{digits - 1}f}}")
+    formats += (formats[1], formats[3], formats[1])
+    signs = ("", "<", "", ">", "<", ">", "")
+    rows = [list(table)]
+    for is_limit, *values in zip(result.pf_is_limit, *table.values(), strict=True):
+        texts = [form.format(value) if np.isfinite(value) else "" for form, value in zip(formats, values, strict=True)]
+        if is_limit:
+            texts = [texts[0], *(sign + text if sign else "" for sign, text in zip(signs[1:], texts[1:], strict=True))]
+        rows.append(texts)
+    return rows

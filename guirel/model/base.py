@@ -1,0 +1,139 @@
+"""The base class of the model, and the marks that its fields carry for forms and files."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from numbers import Real
+from typing import Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+
+from guirel.model.numbers import parse_number
+
+LARGEST = 1e50
+EFFECT = "{unit}"
+"""Stands in a `Unit` for the project's own unit of load effects and resistances."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    text: str
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A ratio: it may be typed, and is shown, in per cent."""
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """A key of the file that has no form row."""
+
+
+@dataclass(frozen=True)
+class Paragraphs:
+    """Text of several lines."""
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The words shown for the values of a choice, in their order."""
+
+    texts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    """Usual values of a number, each with its name."""
+
+    values: tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Refers:
+    """The value names something else in the project: one of the sets in `references.targets`."""
+
+    target: str
+
+
+class Invalid(ValueError):
+    """Raised by a validator to blame a key below the object that it checks."""
+
+    def __init__(self, cause: str, *place: str | int) -> None:
+        super().__init__(cause)
+        self.place = place
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that names the known word nearest to a wrong one."""
+    known = list(known)
+    if not known:
+        return "There is none to choose from"
+    lowered = {candidate.lower(): candidate for candidate in known}
+    close = get_close_matches(word.strip().lower(), lowered, n=1, cutoff=0.6)
+    if close:
+        return f"Did you mean “{lowered[close[0]]}”?"
+    nearest = get_close_matches(word.lower(), lowered, n=1, cutoff=0)[0]
+    return f"The nearest is “{lowered[nearest]}”; the choices are {', '.join(known)}"
+
+
+def _number(value: Any, info: ValidationInfo, *, ratio: bool) -> float:
+    if isinstance(value, str):
+        value = parse_number(value, ratio=ratio, point_may_group=bool(info.context and info.context["point_may_group"]))
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError("a number is needed")
+    if not -LARGEST <= value <= LARGEST or math.isnan(value):  # type: ignore[operator]
+        raise ValueError(f"must be a finite number between {-LARGEST:g} and {LARGEST:g}")
+    return float(value)
+
+
+def _plain(value: Any, info: ValidationInfo) -> float:
+    return _number(value, info, ratio=False)
+
+
+def _ratio(value: Any, info: ValidationInfo) -> float:
+    return _number(value, info, ratio=True)
+
+
+def _whole(value: Any, info: ValidationInfo) -> int:
+    if type(value) is int:
+        return value
+    if isinstance(value, str) and value.strip().isdecimal() and len(value) < 50:
+        return int(value)  # through a float, a long seed would lose digits
+    number = _plain(value, info)
+    if not number.is_integer():
+        raise ValueError("must be a whole number")
+    return int(number)
+
+
+def _name(text: str) -> str:
+    if not text.strip():
+        raise ValueError("a name is needed")
+    return text.strip()
+
+
+Number = Annotated[float, BeforeValidator(_plain)]
+Ratio = Annotated[float, BeforeValidator(_ratio), Percent()]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Name = Annotated[str, AfterValidator(_name)]
+
+
+class Part(BaseModel):
+    """A frozen piece of a project that refuses keys it does not know."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    label: ClassVar[str] = ""
+    """What the window calls this kind of entry."""
+    starter: ClassVar[dict[str, Any]] = {}
+    """The values that a new entry of this kind starts with in the window."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    raise Invalid(f"unknown key. {suggestion(str(key), cls.model_fields)}", str(key))
+        return data

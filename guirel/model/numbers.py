@@ -1,0 +1,54 @@
+"""Numbers as people type them: the one parser behind fields, files and flags."""
+
+import re
+
+_NUMBER = re.compile(r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]+)(?P<exponent>e[+-]?[0-9]+)?", re.IGNORECASE)
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?P<mark>[.,' ])[0-9]{3}(?:(?P=mark)[0-9]{3})*")
+_DECIMAL = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
+# From here up, a ratio typed without % is more likely a percentage that lacks its sign.
+_SUSPECT_RATIO = 2.0
+
+
+def parse_number(text: str, *, ratio: bool = False, point_may_group: bool = False) -> float:
+    """Read a number with a decimal point or comma, thousands marks, an exponent or, for a ratio, %.
+
+    `point_may_group` is for locales that write a thousand as 1.000. Raises ValueError with the reason.
+    """
+    typed = text.translate(_LOOKALIKES).strip()
+    if not typed:
+        raise ValueError("a number is needed")
+    percent = typed.endswith("%")
+    if percent and not ratio:
+        raise ValueError("this is not a ratio, so % has no meaning here")
+    match = _NUMBER.fullmatch(typed.removesuffix("%").strip())
+    plain = match and _plain_digits(match["digits"], point_may_group, grouping=not (match["exponent"] or percent))
+    if not match or not plain:
+        raise ValueError(f"“{text.strip()[:40]}” is not a number")
+    value = float(match["sign"] + plain + (match["exponent"] or ""))
+    if percent:
+        return float(f"{value / 100:.15g}")
+    if ratio and abs(value) >= _SUSPECT_RATIO:
+        raise ValueError(f"{value:g} means {100 * value:g}%. Type {value:g}% or {value / 100:g} if that is what you mean")
+    return value
+
+
+def _plain_digits(digits: str, point_may_group: bool, *, grouping: bool) -> str | None:
+    """The digits with a decimal point and no thousands marks, or None if they make no number."""
+    grouped = _GROUPED.match(digits) if grouping else None
+    if grouped:
+        mark, whole, rest = grouped["mark"], grouped[0], digits[grouped.end() :]
+        bare = whole.replace(mark, "")
+        if rest:
+            if rest[0] != mark and re.fullmatch(r"[.,][0-9]*", rest):
+                return f"{bare}.{rest[1:]}"
+        elif mark in "' " or whole.count(mark) > 1:
+            return bare
+        elif mark == "," or point_may_group:
+            raise ValueError(f"{whole} is ambiguous. Type {bare} for thousands, or {whole}0 for a decimal")
+    return digits.replace(",", ".") if _DECIMAL.fullmatch(digits) else None
+
+
+def format_number(value: float, *, ratio: bool = False, digits: int = 10) -> str:
+    """A number as a field shows it."""
+    return f"{100 * value:.{digits}g}%" if ratio else f"{value:.{digits}g}"

@@ -1,0 +1,120 @@
+"""The project: everything that one file holds."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Final, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from guirel.model.analysis import Analysis, Decision
+from guirel.model.base import Hidden, Invalid, Number, Paragraphs, Part, Unit, suggestion
+from guirel.model.correlation import Correlation, VariablesCorrelation
+from guirel.model.deterioration import Deterioration
+from guirel.model.errors import Place, ProjectError
+from guirel.model.loads import Load
+from guirel.model.messages import problems_from
+from guirel.model.references import Data, invariant_places, references, targets, value_at
+from guirel.model.structure import Structure
+
+FORMAT: Final = "guirel-project"
+FORMAT_VERSION: Final = 1
+MOST_ENTRIES = 100
+
+
+class Project(Part):
+    """A structure, its loads and deterioration, and how to assess it. Immutable."""
+
+    format: Annotated[Literal["guirel-project"], Hidden()]
+    version: Annotated[Literal[1], Hidden()]
+    title: Annotated[str, Field(title="Title", description="What is assessed.")] = ""
+    notes: Annotated[str, Field(title="Notes", description="Sources and assumptions."), Paragraphs()] = ""
+    unit: Annotated[
+        str, Field(title="Unit", description="A label for load effects and resistances. Nothing is converted.")
+    ] = ""
+    period: Annotated[
+        Number, Field(ge=1e-6, le=1e6, title="Period", description="The years of service to look at."), Unit("years")
+    ]
+    structure: Structure
+    loads: Annotated[tuple[Load, ...], Field(max_length=MOST_ENTRIES)] = ()
+    deterioration: Annotated[tuple[Deterioration, ...], Field(max_length=MOST_ENTRIES)] = ()
+    correlation: Annotated[tuple[Correlation, ...], Field(max_length=10 * MOST_ENTRIES)] = ()
+    decision: Decision = Decision()
+    analysis: Analysis = Analysis()
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Project":
+        """Make a project from data in the layout of the file. Raises `ProjectError`."""
+        return validate(data)
+
+    def to_dict(self) -> Data:
+        """The project in the layout of the file, as new lists and dicts. Empty keys and level trends are left out."""
+        data = self.model_dump(mode="json", exclude_none=True)
+        for load in data["loads"]:
+            load.pop("duration", None)
+            load["trend"] = {key: change for key, change in load["trend"].items() if change}
+            if not load["trend"]:
+                del load["trend"]
+        return data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        data = self.model_dump(mode="json", exclude_none=True)
+        _check_names(data)
+        _check_references(data)
+        self._check_correlations_differ()
+        for index, load in enumerate(self.loads):
+            try:
+                load.check_trend(self.period)
+            except Invalid as error:
+                raise Invalid(str(error), "loads", index, *error.place) from None
+        return self
+
+    def _check_correlations_differ(self) -> None:
+        seen = set()
+        for index, entry in enumerate(self.correlation):
+            key = "between" if isinstance(entry, VariablesCorrelation) else "load"
+            names = frozenset(entry.between if isinstance(entry, VariablesCorrelation) else [entry.load])
+            if key == "between" and len(names) == 1:
+                raise Invalid("choose two different quantities", "correlation", index, key)
+            if (entry.kind, names) in seen:
+                raise Invalid("this correlation is already given", "correlation", index, key)
+            seen.add((entry.kind, names))
+
+
+def _named(data: Data) -> Iterator[list[tuple[str, Place]]]:
+    """Each set of names that must differ, with the place of each name."""
+    for section in ("loads", "deterioration"):
+        yield [(entry["name"], (section, index, "name")) for index, entry in enumerate(data[section])]
+    yield [(name, (*place[:-1], "name")) for name, place in invariant_places(data)]
+
+
+def _check_names(data: Data) -> None:
+    for names in _named(data):
+        seen = set()
+        for name, place in names:
+            if name in seen:
+                raise Invalid(f"the name “{name}” is already used", *place)
+            seen.add(name)
+
+
+def _check_references(data: Data) -> None:
+    known = targets(data)
+    for place, target in references(data):
+        value = value_at(data, place)
+        for name in [value] if isinstance(value, str) else value:
+            if name not in known[target]:
+                raise Invalid(f"there is no {target} named “{name}”. {suggestion(name, known[target])}", *place)
+
+
+def validate(data: Any, *, point_may_group: bool = False) -> Project:
+    """Check data in the layout of the file, with every problem named in a `ProjectError`."""
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise ProjectError.at(("format",), f"this is not a Guirel project: it needs the key “format” set to “{FORMAT}”")
+    version = data.get("version")
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        raise ProjectError.at(
+            ("version",), f"saved by a newer Guirel (format {version}); this one reads up to {FORMAT_VERSION}. Update Guirel"
+        )
+    try:
+        return Project.model_validate(data, context={"point_may_group": point_may_group})
+    except ValidationError as error:
+        raise ProjectError(problems_from(error)) from None

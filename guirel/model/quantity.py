@@ -1,0 +1,166 @@
+"""Quantities: a fixed number, or a random variable given by its family, mean and spread."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from guirel.model.base import Invalid, Labels, Number, Part, Percent, Ratio
+
+FAMILY_LABELS = {
+    "normal": "Normal",
+    "lognormal": "Lognormal",
+    "gumbel": "Gumbel (largest)",
+    "gumbel_min": "Gumbel (smallest)",
+    "frechet": "Fréchet",
+    "weibull": "Weibull",
+    "gamma": "Gamma",
+    "exponential": "Exponential",
+    "rayleigh": "Rayleigh",
+    "uniform": "Uniform",
+    "beta": "Beta",
+    "inverse_lognormal": "Inverse lognormal",
+    "gev": "Generalised extreme value",
+}
+Family = Literal[
+    "normal", "lognormal", "gumbel", "gumbel_min", "frechet", "weibull", "gamma",
+    "exponential", "rayleigh", "uniform", "beta", "inverse_lognormal", "gev",
+]  # fmt: skip
+FIXED_COV = {"exponential": 1.0, "rayleigh": math.sqrt(4 / math.pi - 1)}
+"""The families with one parameter, and the COV that each always has."""
+POSITIVE = frozenset({"lognormal", "frechet", "weibull", "gamma", *FIXED_COV})
+OWN_KEYS = {"lower": "beta", "upper": "beta", "shape": "gev"}
+"""Keys that belong to one family only."""
+LARGEST_COV = 20.0
+# A spread below this share of the mean is lost in rounding, and counts as none.
+SMALLEST_COV = 1e-12
+
+
+class Distribution(Part):
+    """A random variable. Mean and spread are those of the variable itself, never of its logarithm."""
+
+    family: Annotated[Family, Field(title="Distribution"), Labels(tuple(FAMILY_LABELS.values()))]
+    mean: Annotated[Number, Field(title="Mean", description="The mean of the variable itself.")]
+    cov: Annotated[
+        Ratio | None, Field(ge=0, title="COV", description="Coefficient of variation: std over mean."), Percent()
+    ] = None
+    std: Annotated[Number | None, Field(ge=0, title="Std", description="Standard deviation.")] = None
+    lower: Annotated[Number | None, Field(title="Lower limit", description="The least value; 0 if empty.")] = None
+    upper: Annotated[Number | None, Field(title="Upper limit", description="The greatest value; 1 if empty.")] = None
+    shape: Annotated[
+        Number | None,
+        Field(ge=-5, lt=0.5, title="Shape ξ", description="Positive for a heavy tail. From 0.5 there is no std."),
+    ] = None
+    nominal: Annotated[
+        Number | None, Field(title="Nominal", description="The code or drawing value. Mean = bias × nominal.")
+    ] = None
+    fractile: Annotated[
+        Ratio | None,
+        Field(gt=0, lt=1, title="Fractile", description="The chance of a value below the characteristic one."),
+        Percent(),
+    ] = None
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation, however it was given."""
+        std = self.std if self.std is not None else FIXED_COV.get(self.family, self.cov or 0.0) * abs(self.mean)
+        return std if std > SMALLEST_COV * abs(self.mean) else 0.0
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The range of a beta distribution."""
+        return 0.0 if self.lower is None else self.lower, 1.0 if self.upper is None else self.upper
+
+    def objection(self, mean: float, std: float) -> tuple[str, str] | None:
+        """The key at fault and the cause, if this family has no member with these moments."""
+        spread_key = "cov" if self.std is None else "std"
+        name = FAMILY_LABELS[self.family]
+        if std == 0 and self.family not in FIXED_COV:
+            return None
+        if self.family in POSITIVE and mean <= 0:
+            return "mean", f"the mean of the {name} distribution must be above 0"
+        if self.family in POSITIVE and std > LARGEST_COV * mean:
+            return spread_key, f"the COV of the {name} distribution can be at most {LARGEST_COV:.0%}"
+        if self.family == "inverse_lognormal" and mean >= 1:
+            return "mean", "the mean of an inverse lognormal distribution must be below 1"
+        if self.family == "beta":
+            lower, upper = self.limits
+            if not lower < mean < upper:
+                return "mean", f"the mean must lie between the limits {lower:g} and {upper:g}"
+            most = math.sqrt((mean - lower) * (upper - mean))
+            if std >= most:
+                as_cov = f" (COV {most / abs(mean):.1%})" if mean else ""
+                return spread_key, f"with this mean and these limits the std must be below {most:.4g}{as_cov}"
+        return None
+
+    @model_validator(mode="after")
+    def _exists(self) -> Self:
+        for key, family in OWN_KEYS.items():
+            if getattr(self, key) is not None and self.family != family:
+                raise Invalid(f"only the {family} family has this key", key)
+        if self.family == "gev" and self.shape is None:
+            raise Invalid("the gev family needs its shape ξ", "shape")
+        if self.family == "beta" and self.limits[0] >= self.limits[1]:
+            raise Invalid("must be above the lower limit", "upper")
+        if self.nominal == 0:
+            raise Invalid("cannot be 0", "nominal")
+        if self.nominal is not None and self.fractile is not None:
+            raise Invalid("give a nominal value or a fractile, not both", "fractile")
+        self._check_spread()
+        if objection := self.objection(self.mean, self.spread):
+            raise Invalid(objection[1], objection[0])
+        return self
+
+    def _check_spread(self) -> None:
+        if self.cov is not None and self.std is not None:
+            raise Invalid("give cov or std, not both", "std")
+        if self.family in FIXED_COV:
+            own = FIXED_COV[self.family]
+            for key, given, expected in (("cov", self.cov, own), ("std", self.std, own * abs(self.mean))):
+                if given is not None and not math.isclose(given, expected, rel_tol=1e-3):
+                    raise Invalid(f"the {self.family} family takes a mean only; its COV is always {own:.4g}", key)
+        elif self.cov is None and self.std is None:
+            raise Invalid("a cov or a std is needed", "cov")
+        elif self.cov and self.mean == 0:
+            raise Invalid("a COV says nothing when the mean is 0; give a std", "cov")
+
+
+class Share(Distribution):
+    """A random variable that is itself a ratio, so that its values may be typed in per cent."""
+
+    mean: Annotated[Ratio, Field(title="Mean", description="The mean before truncation to 0–100%.")]
+    std: Annotated[Ratio | None, Field(ge=0, title="Std", description="Standard deviation."), Percent()] = None
+    lower: Annotated[
+        Ratio | None, Field(title="Lower limit", description="The least value; 0 if empty."), Percent()
+    ] = None
+    upper: Annotated[
+        Ratio | None, Field(title="Upper limit", description="The greatest value; 100% if empty."), Percent()
+    ] = None
+    nominal: Annotated[Ratio | None, Field(title="Nominal", description="Mean = bias × nominal."), Percent()] = None
+
+
+FIXED_TAG, RANDOM_TAG = "<fixed>", "<random>"
+
+
+def _tag(value: Any) -> str:
+    return RANDOM_TAG if isinstance(value, dict | Distribution) else FIXED_TAG
+
+
+Quantity = Annotated[Annotated[Number, Tag(FIXED_TAG)] | Annotated[Distribution, Tag(RANDOM_TAG)], Discriminator(_tag)]
+ShareQuantity = Annotated[
+    Annotated[Ratio, Tag(FIXED_TAG)] | Annotated[Share, Tag(RANDOM_TAG)], Discriminator(_tag), Percent()
+]
+
+
+def mean_of(quantity: float | Distribution) -> float:
+    return quantity.mean if isinstance(quantity, Distribution) else quantity
+
+
+def std_of(quantity: float | Distribution) -> float:
+    return quantity.spread if isinstance(quantity, Distribution) else 0.0
+
+
+def require_mean(quantity: float | Distribution, holds: bool, cause: str, key: str) -> None:
+    """Blame the value, or the mean, of the quantity under `key` unless a condition on it holds."""
+    if not holds:
+        raise Invalid(cause, key, *(["mean"] if isinstance(quantity, Distribution) else []))

@@ -1,0 +1,1 @@
+"""Form rows made from the fields that the model declares."""
