@@ -13,6 +13,10 @@ Real = Floats | float
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# glibc gives freed arrays back to the system and faults each page in again, which costs as much as the
+# arithmetic on them. Freeing one large array raises the size from which it does that.
+np.empty(3 << 20)
+
 
 def quiet(function: _Function) -> _Function:
     """Let a function overflow or divide by zero in silence, where ±inf is the right limit."""

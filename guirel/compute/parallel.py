@@ -4,10 +4,11 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache
 from threading import Event
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _Outcome = TypeVar("_Outcome")
 _MEMORY = 160e6
@@ -16,6 +17,9 @@ _MEMORY = 160e6
 
 class Abandoned(Exception):
     """Ends a block that nobody waits for any more."""
+
+
+_libraries = cache(ThreadpoolController)
 
 
 def cores() -> int:
@@ -33,10 +37,13 @@ def in_order(
         if closed.is_set():
             raise Abandoned
 
+    if blocks == 1:
+        yield work(0, check)
+        return
     pending: deque[Future[_Outcome]] = deque()
     submitted = 0
     # The linear algebra library's own threads would only fight these for the cores.
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(workers, "guirel-block") as pool:
+    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(workers, "guirel-block") as pool:
         try:
             while pending or submitted < blocks:
                 while submitted < blocks and len(pending) < 2 * workers:

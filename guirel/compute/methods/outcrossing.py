@@ -14,7 +14,7 @@ from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.law import FARTHEST_SCORE, normal_pdf
 from guirel.compute.probability.variables import Draws
 
-DOUBT_LIMIT = 0.03
+DOUBT_LIMIT = 0.025
 """Beyond this estimated effect of the Poisson assumption, the method warns."""
 
 
@@ -40,8 +40,17 @@ def crossings(barrier: Floats, above: Floats, steps: Floats, slope_std: float, *
     travel = slope_std * steps
     if not moving:
         return density * travel * normal_pdf(0.0)
-    speed = fall / travel
-    return density * (travel * normal_pdf(speed) + fall * ndtr(speed))
+    return density * travel * _mean_excess(fall / travel)
+
+
+def _mean_excess(speed: Floats) -> Floats:
+    """φ(s) + s·Φ(s): the mean positive part of s + N(0, 1). Its series is far quicker for a slow barrier."""
+    square = speed * speed
+    excess = 0.5 * speed + normal_pdf(0.0) * (1 + square * (1 / 2 - square * (1 / 24 - square / 240)))
+    quick = square > 0.1
+    if quick.any():
+        excess[quick] = normal_pdf(speed[quick]) + speed[quick] * ndtr(speed[quick])
+    return excess
 
 
 @quiet
@@ -73,7 +82,7 @@ def poisson_doubt(member: Member, conditioning: Conditioning) -> float:
     matches simulation well enough to size that effect.
     """
     pilot, times = conditioning.pilot, conditioning.times
-    plain, crowded = (pilot.mean(failure_by_crossing(member, pilot.draws, times, crowding=power)) for power in (0, 2))
+    plain, crowded = (pilot.mean(failure_by_crossing(member, pilot.draws, times, crowding=n)) for n in (0, 2))
     return float(np.max(crowded / np.maximum(plain, 1e-300))) - 1
 
 

@@ -13,7 +13,7 @@ _STEPS = 4
 
 @quiet
 def weak_points(member: Member) -> Floats:
-    """The origin, and the points of least margin on spheres of many radii at a few times: (points, variables).
+    """The origin, the most harmful axes, and the points of least margin on spheres of many radii at a few times: (points, variables).
 
     The search starts from several axes, for a member can be weak in more ways than one.
     """
@@ -36,7 +36,8 @@ def weak_points(member: Member) -> Floats:
         margins = margin((points[:, None] + stencil).reshape(-1, dimensions), times).reshape(len(points), -1)
         downhill = np.nan_to_num(_unit(margins[:, :1] - margins[:, 1:]))
         points = radius * _unit(points / radius + 0.95 * downhill)
-    return np.concatenate([np.zeros((1, dimensions)), points])
+    rays = (_RADII[:, None, None] * starts).reshape(-1, dimensions)
+    return np.concatenate([np.zeros((1, dimensions)), rays, points])
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -111,37 +111,80 @@ class Uniform(Law):
         return {"from": self.lower, "to": self.upper}
 
 
-_TABLE_STEP = 0.04
-_TABLE_SCORES = _TABLE_STEP * np.arange(-300, 301)
+_TABLE_NODES = 4096
+_TABLE_REACH = 13.0
+_MANY = 64
+
+
+@dataclass(frozen=True)
+class _Table:
+    """Straight lines between evenly spaced nodes; NaN beyond them."""
+
+    first: float
+    last: float
+    values: Floats
+
+    def __call__(self, x: Floats) -> Floats:
+        position = (x - self.first) * ((self.values.size - 1) / (self.last - self.first))
+        inside = (position >= 0) & (position < self.values.size - 1)
+        node = np.where(inside, position, 0.0).astype(np.intp)
+        return np.where(inside, self.values.take(node) + (position - node) * np.diff(self.values).take(node), np.nan)
 
 
 class _Tabulated(Law):
-    """A law whose quantiles are slow, and so come from a cubic through a table when many are needed."""
+    """A law whose tails and quantiles are slow, and so come from tables, good to 1e-5, when many are needed."""
 
     @abstractmethod
-    def _unbounded(self, score: Floats) -> Floats:
-        """The quantile at each score, on a scale with no limits, where it is smooth."""
+    def _unbounded(self, x: Floats) -> Floats:
+        """Values on a scale with no limits, where the score is a smooth function of them."""
 
     @abstractmethod
     def _bounded(self, unbounded: Floats) -> Floats: ...
 
+    @abstractmethod
+    def _exact_sf(self, x: Real) -> Floats: ...
+
+    def _exact_score(self, x: Floats) -> Floats:
+        above = self._exact_sf(x)
+        return np.where(above > 0.5, special.ndtri(self.cdf(x)), -special.ndtri(above))
+
     @cached_property
-    def _table(self) -> Floats:
-        return self._unbounded(_TABLE_SCORES)
+    def _tables(self) -> tuple[_Table, _Table]:
+        """From the unbounded scale to scores, and back. Each leaves out what straight lines would not follow."""
+        ends = self._unbounded(Law.from_score(self, np.array([-6.0, _TABLE_REACH, 0.0])))
+        first, last = max(ends[0], ends[2] - 12), min(ends[1], ends[2] + 12)
+        scores = self._exact_score(self._bounded(np.linspace(first, last, _TABLE_NODES)))
+        scores[1:-1][np.abs(np.diff(scores, 2)) * np.maximum(scores[1:-1], 1) > 8e-5] = np.nan
+        coarse = self._unbounded(Law.from_score(self, np.linspace(-_TABLE_REACH, _TABLE_REACH, 521)))
+        position = np.linspace(0, coarse.size - 1, 4 * _TABLE_NODES)
+        node = np.clip(position - 1, 0, coarse.size - 4).astype(np.intp)
+        values = (lagrange_weights(position - node, 4) * coarse[node[:, None] + np.arange(4)]).sum(axis=1)
+        values[np.abs(values - ends[2]) > 15] = np.nan
+        return _Table(first, last, scores), _Table(-_TABLE_REACH, _TABLE_REACH, values)
+
+    def _by_table(self, x: Real) -> bool:
+        return np.size(x) >= _MANY and not any(np.ndim(value) for value in self.parameters().values())
 
     @quiet
     def from_score(self, score: Real) -> Floats:
-        score = np.asarray(score, dtype=float)
-        if score.size < 64 or any(np.ndim(value) for value in self.parameters().values()):
+        if not self._by_table(score):
             return super().from_score(score)
-        position = (score - _TABLE_SCORES[0]) / _TABLE_STEP
-        first = np.clip(position - 1, 0, _TABLE_SCORES.size - 4).astype(np.intp)
-        weights = lagrange_weights(position - first, 4)
-        unbounded = sum((weights[..., node] * self._table[first + node] for node in range(4)), np.zeros(score.shape))
-        values = self._bounded(unbounded)
-        beyond = ~np.isfinite(unbounded) | (np.abs(score) > _TABLE_SCORES[-1])
-        values[beyond] = super().from_score(score[beyond])
+        values = self._bounded(self._tables[1](np.asarray(score)))
+        beyond = np.isnan(values)
+        values[beyond] = super().from_score(np.asarray(score)[beyond])
         return values
+
+    @quiet
+    def to_score(self, x: Real) -> Floats:
+        if not self._by_table(x):
+            return super().to_score(x)
+        scores = self._tables[0](self._unbounded(np.asarray(x)))
+        beyond = np.isnan(scores)
+        scores[beyond] = self._exact_score(np.asarray(x)[beyond])
+        return scores
+
+    def sf(self, x: Real) -> Floats:
+        return special.ndtr(-self.to_score(x)) if self._by_table(x) else self._exact_sf(x)
 
 
 @dataclass(frozen=True)
@@ -156,7 +199,7 @@ class Gamma(_Tabulated):
     def cdf(self, x: Real) -> Floats:
         return special.gammainc(self.shape, np.maximum(x, 0.0) / self.scale)
 
-    def sf(self, x: Real) -> Floats:
+    def _exact_sf(self, x: Real) -> Floats:
         return special.gammaincc(self.shape, np.maximum(x, 0.0) / self.scale)
 
     @quiet
@@ -171,9 +214,8 @@ class Gamma(_Tabulated):
     def isf(self, p: Real) -> Floats:
         return self.scale * special.gammainccinv(self.shape, p)
 
-    def _unbounded(self, score: Floats) -> Floats:
-        values = Law.from_score(self, score)
-        return np.where(values > 1e-290, np.log(values), np.nan)
+    def _unbounded(self, x: Floats) -> Floats:
+        return np.log(x)
 
     def _bounded(self, unbounded: Floats) -> Floats:
         return np.exp(unbounded)
@@ -208,7 +250,7 @@ class Beta(_Tabulated):
     def cdf(self, x: Real) -> Floats:
         return special.betainc(self.a, self.b, np.clip((x - self.lower) / self._width, 0, 1))
 
-    def sf(self, x: Real) -> Floats:
+    def _exact_sf(self, x: Real) -> Floats:
         return special.betainc(self.b, self.a, np.clip((self.upper - x) / self._width, 0, 1))
 
     @quiet
@@ -225,14 +267,11 @@ class Beta(_Tabulated):
     def isf(self, p: Real) -> Floats:
         return self.upper - self._width * _beta_quantile(self.b, self.a, p)
 
-    def _unbounded(self, score: Floats) -> Floats:
-        low = score < 0
-        share = _beta_quantile(np.where(low, self.a, self.b), np.where(low, self.b, self.a), special.ndtr(-abs(score)))
-        resolved = (share > 1e-290) & (share < 1 - 1e-6)
-        return np.where(resolved, np.where(low, 1, -1) * special.logit(share), np.nan)
+    def _unbounded(self, x: Floats) -> Floats:
+        return np.log((x - self.lower) / (self.upper - x))
 
     def _bounded(self, unbounded: Floats) -> Floats:
-        return self.lower + self._width * special.expit(unbounded)
+        return self.lower + self._width / (1 + np.exp(-unbounded))
 
     def parameters(self) -> dict[str, Real]:
         return {"α": self.a, "β": self.b}

@@ -1,0 +1,132 @@
+"""Sampling densities that cover where an integrand over standard normal variables lives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.probability.points import Points
+
+Integrand = Callable[[Floats], Floats]
+"""Standard normal points to a probability at each time: (points, variables) -> (points, times)."""
+
+# The scale of a logistic law, per std of the integrand that it is to cover. Lattices do best with a wide one.
+_LOGISTIC_SCALE = 0.9
+_LEAST_VARIANCE = 0.4
+_MOST_PATCHES = 8
+_PATCH_RADIUS = 3.0
+_LEAST_SHARE = 2e-4
+"""A region whose peak is below this share of the highest, at every time, gets no patch of its own."""
+
+
+def negligible(curve: Floats) -> float:
+    """The probability below which a point of this curve needs no relative accuracy."""
+    return max(min(1e-20, 1e-6 * float(curve.max())), 1e-300)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Independent logistic laws along rotated axes. Their tails are heavier than any normal integrand's."""
+
+    centre: Floats
+    axes: Floats
+    """One direction in each row."""
+    widths: Floats
+
+    @classmethod
+    def with_moments(cls, centre: Floats, covariance: Floats) -> "Patch":
+        variances, axes = np.linalg.eigh(covariance)
+        variances = np.maximum(variances, _LEAST_VARIANCE)
+        # Lattices are best in their first coordinates: give those the axes that differ most from the prior.
+        order = np.argsort(-np.abs(np.log(variances)) - 0.1 * np.abs(centre @ axes))
+        return cls(centre, axes.T[order], np.sqrt(variances[order]))
+
+    @property
+    def covariance(self) -> Floats:
+        return (self.axes.T * self.widths**2) @ self.axes
+
+    def sample(self, uniform: Floats) -> Floats:
+        return self.centre + (np.log(uniform / (1 - uniform)) * (_LOGISTIC_SCALE * self.widths)) @ self.axes
+
+    def log_density(self, points: Floats) -> Floats:
+        scales = _LOGISTIC_SCALE * self.widths
+        distance = np.abs((self.axes / scales[:, None]) @ (points - self.centre).T)
+        return -(distance + 2 * np.log1p(np.exp(-distance))).sum(axis=0) - np.log(scales).sum()
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Patches that share the integrand by their densities, so that the sum of their means is its mean."""
+
+    patches: tuple[Patch, ...]
+
+    @property
+    def dimensions(self) -> int:
+        return self.patches[0].centre.size
+
+    def sample(self, patch: int, uniform: Floats) -> tuple[Floats, Floats]:
+        """Points of one patch, and the weight of each: (n, variables) -> (n, variables), (n,)."""
+        points = self.patches[patch].sample(uniform)
+        log_normal = -0.5 * (np.einsum("ni,ni->n", points, points) + self.dimensions * np.log(2 * np.pi))
+        return points, np.exp(log_normal - np.logaddexp.reduce([p.log_density(points) for p in self.patches]))
+
+    def sample_all(self, each: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """So many points of each patch in turn, with weights whose sum over an integrand is its mean."""
+        uniform = Points(self.dimensions, len(self.patches), rng).next(each)
+        points, weights = zip(*(self.sample(index, u) for index, u in enumerate(uniform)), strict=True)
+        return np.concatenate(points), np.concatenate(weights) / each
+
+
+def _importance(parts: Floats, sizes: Floats) -> Floats:
+    """Each point's part in the curve, with all times counted alike: (points, times), (times,) -> (points,)."""
+    seen = sizes > negligible(sizes)
+    return (parts[:, seen] / sizes[seen]).max(axis=1, initial=0.0)
+
+
+def _cover(candidates: Floats, importance: Floats) -> list[Patch]:
+    """A patch on the most important candidate, and then on each that those before leave uncovered."""
+    patches: list[Patch] = []
+    free, reach = importance > _LEAST_SHARE, np.zeros(importance.size)
+    while free.any() and len(patches) < _MOST_PATCHES:
+        near = np.linalg.norm(candidates - candidates[np.argmax(importance * free)], axis=1) < _PATCH_RADIUS
+        centre, covariance = _moments(candidates, importance * near * free)
+        patches.append(Patch.with_moments(centre, 0.5 * covariance + np.eye(centre.size)))
+        reach += np.exp(patches[-1].log_density(candidates) - patches[-1].log_density(centre[None]))
+        free &= ~near & (importance > reach)
+    return patches
+
+
+def _moments(points: Floats, importance: Floats) -> tuple[Floats, Floats]:
+    shares = importance / importance.sum()
+    centre = shares @ points
+    return centre, ((points - centre).T * shares) @ (points - centre)
+
+
+def _refitted(patch: Patch, points: Floats, importance: Floats) -> Patch:
+    if not importance.sum() > 0:
+        return patch
+    centre, covariance = _moments(points, importance)
+    # A fit is trusted as far as the points that carry it outnumber what it must find.
+    trust = 1 / (1 + ((importance / importance.sum()) ** 2).sum() * (centre.size + 2))
+    return Patch.with_moments(
+        trust * centre + (1 - trust) * patch.centre, trust**2 * covariance + (1 - trust**2) * patch.covariance
+    )
+
+
+@quiet
+def locate(integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
+    """A proposal over the integrand: placed among the candidate points, then refitted on its own samples."""
+    dimensions = candidates.shape[1]
+    plain = Proposal((Patch(np.zeros(dimensions), np.eye(dimensions), np.ones(dimensions)),))
+    if dimensions == 0:
+        return plain
+    parts = np.exp(-0.5 * (candidates**2).sum(axis=1))[:, None] * integrand(candidates)
+    patches = _cover(candidates, _importance(parts, parts.max(axis=0)))
+    proposal = Proposal(tuple(patches)) if patches else plain
+    each = 32 << min(dimensions, 5)
+    points, weights = proposal.sample_all(each, rng)
+    parts = weights[:, None] * integrand(points)
+    importance = _importance(parts, parts.sum(axis=0)).reshape(-1, each)
+    own_points = points.reshape(-1, each, dimensions)
+    return Proposal(tuple(map(_refitted, proposal.patches, own_points, importance)))

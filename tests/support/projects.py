@@ -1,0 +1,50 @@
+"""Short ways to write a project in a test."""
+
+import guirel
+
+
+def q(family, mean, cov=None, **more):
+    return {"family": family, "mean": mean, **({} if cov is None else {"cov": cov}), **more}
+
+
+def dead(intensity=1.0, name="dead", **more):
+    return {"name": name, "kind": "permanent", "intensity": intensity, **more}
+
+
+def pulse(intensity=None, rate=1.0, name="live", **more):
+    intensity = q("gumbel", 0.6, 0.35) if intensity is None else intensity
+    return {"name": name, "kind": "pulse", "rate": rate, "intensity": intensity, **more}
+
+
+def continuous(intensity=None, model="sextic", rho=0.3, lag=1.0, name="pressure", **more):
+    return {
+        "name": name,
+        "kind": "continuous",
+        "intensity": q("lognormal", 0.5, 0.5) if intensity is None else intensity,
+        "autocorrelation": {"model": model, "rho": rho, "lag": lag},
+        **more,
+    }
+
+
+def ageing(loss=0.2, after=50, name="ageing", **more):
+    return {"name": name, "kind": "power_law", "loss": loss, "after": after, **more}
+
+
+def between(first, second, rho):
+    return {"kind": "variables", "between": [first, second], "rho": rho}
+
+
+def data(resistance=3.0, loads=None, deterioration=None, period=50, member=None, **more):
+    return {
+        "format": "guirel-project",
+        "version": 1,
+        "period": period,
+        "structure": {"components": [{"name": "member", "resistance": resistance, **(member or {})}]},
+        "loads": [dead(), pulse()] if loads is None else loads,
+        "deterioration": [ageing()] if deterioration is None else deterioration,
+        **more,
+    }
+
+
+def project(*args, **kwargs):
+    return guirel.Project.from_dict(data(*args, **kwargs))
