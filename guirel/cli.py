@@ -56,15 +56,24 @@ def _run_parser() -> argparse.ArgumentParser:
 
 
 def _as_text(result: Result, every_row: bool) -> str:
-    lines = [result.project.title, summary.reliability_sentence(result), summary.life_sentence(result)]
-    lines = [line for line in lines if line] + [f"Method: {summary.method_sentence(result)}"]
-    lines += [f"Warning: {warning}" for warning in result.warnings]
+    lines = summary.answer(result)
     header, *rows = tables.cells(result)
     if not every_row:
         rows = [*rows[:-1:10], rows[-1]]
-    lines += ["", *("".join(f"{cell:>{max(len(name), 10) + 2}}" for cell, name in zip(row, header, strict=True)) for row in (header, *rows))]
+    lines += [
+        "",
+        *(
+            "".join(f"{cell:>{max(len(name), 10) + 2}}" for cell, name in zip(row, header, strict=True))
+            for row in (header, *rows)
+        ),
+    ]
     for chart in result.details:
-        lines += ["", chart.title, f"  {chart.note}", *(f"  {name} = {value:.5g}" for name, value in chart.figures.items())]
+        lines += [
+            "",
+            chart.title,
+            f"  {chart.note}",
+            *(f"  {name} = {value:.5g}" for name, value in chart.figures.items()),
+        ]
     return "\n".join(lines)
 
 

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats
+from guirel.compute.arrays import Floats, Ints
 from guirel.compute.cautions import model_warnings, negative_resistance
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.member import prepare
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.methods.monte_carlo import upper_limit
+from guirel.compute.parallel import one_blas_thread
 from guirel.compute.result import Result
 from guirel.model.errors import ProjectError
 from guirel.model.project import Project
@@ -61,7 +63,8 @@ class Step:
         rows = np.searchsorted(estimate.times, times)
         curve = Curve(estimate.times, estimate.pf)
         is_limit = np.zeros(estimate.times.size, bool) if estimate.is_limit is None else estimate.is_limit
-        life, life_range, life_warnings = _service_life(member.project, estimate, is_limit)
+        life, life_range, life_warnings = _service_life(member.project, estimate)
+        annual, annual_error = _annual(estimate, curve, rows)
         warnings = [*estimate.warnings]
         if final:
             warnings += [*self._shortfall(), *life_warnings, *model_warnings(member)]
@@ -80,7 +83,8 @@ class Step:
             pf_error=estimate.error[rows],
             pf_is_limit=is_limit[rows],
             beta=beta_of(estimate.pf[rows]),
-            annual_pf=_annual(estimate, curve, times, is_limit),
+            annual_pf=annual,
+            annual_pf_error=annual_error,
             density=curve.density_at(times, 2 * time_step(member.period)),
             service_life=life,
             service_life_range=life_range,
@@ -102,14 +106,19 @@ class Step:
         return [f"Not converged: pf has a COV of {100 * cov:.2g}%, and the target is {100 * target:.3g}%."]
 
 
-def _annual(estimate: Estimate, curve: Curve, times: Floats, is_limit: np.ndarray) -> Floats:
-    """Simulation says no less of one year than of the whole life: where it saw no failure, it gives its limit."""
+def _annual(estimate: Estimate, curve: Curve, rows: Ints) -> tuple[Floats, Floats]:
+    """The annual pf and its error. In a simulation they rest on that year's failures alone, and on no less than 3."""
+    times = estimate.times[rows]
     annual = curve.annual_at(times)
-    return annual if estimate.is_limit is None else np.maximum(annual, -np.expm1(np.log(0.05) / estimate.samples))
+    if estimate.is_limit is None:
+        return annual, annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
+    standing = np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
+    annual = np.maximum(annual, upper_limit(estimate.samples))
+    return annual, np.sqrt(annual / standing)
 
 
 def _service_life(
-    project: Project, estimate: Estimate, is_limit: np.ndarray
+    project: Project, estimate: Estimate
 ) -> tuple[float | None, tuple[float | None, float | None], list[str]]:
     beta, basis = project.decision.target_beta, project.decision.target_basis
     if beta is None:
@@ -132,7 +141,11 @@ def _service_life(
     if short is None or (project.period if long is None else long) - short <= 0.1 * max(short, 1.0):
         return life, (short, long), []
     latest = "beyond the period" if long is None else f"{long:.3g} years"
-    return life, (short, long), [f"The service life is uncertain: from {short:.3g} years to {latest}. Lower the target COV."]
+    return (
+        life,
+        (short, long),
+        [f"The service life is uncertain: from {short:.3g} years to {latest}. Lower the target COV."],
+    )
 
 
 def steps(
@@ -141,6 +154,6 @@ def steps(
     """Ever better steps of the project's analysis, with a None between them as a sign of life."""
     started = time.perf_counter()
     job = make_job(project, at, threads)
-    with closing(method_for(job.member).run(job)) as run:
+    with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
-            yield estimate and Step(job, estimate, at, time.perf_counter() - started)
+            yield Step(job, estimate, at, time.perf_counter() - started) if estimate else None

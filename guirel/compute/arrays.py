@@ -1,12 +1,12 @@
 """Array types, and the few array routines that several modules share."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Real = Floats | float
@@ -20,7 +20,7 @@ np.empty(3 << 20)
 
 def quiet(function: _Function) -> _Function:
     """Let a function overflow or divide by zero in silence, where ±inf is the right limit."""
-    return cast(_Function, np.errstate(all="ignore")(function))
+    return np.errstate(all="ignore")(function)
 
 
 def bisect(rising: Callable[[Floats], Real], level: Real, low: float, high: float, steps: int = 60) -> Floats:

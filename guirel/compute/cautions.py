@@ -30,7 +30,7 @@ def _losses(member: Member) -> Iterator[str]:
     for loss in member.losses:
         size, stated = laws[loss.size_name], mean_of(loss.entry.loss)
         if isinstance(size, Truncated) and abs((mean := moments(size)[0]) - stated) > 0.01 * stated:
-            yield f"Truncating the loss of “{loss.entry.name}” to 0–100% moves its mean from {stated:.2%} to {mean:.2%}."
+            yield f"Truncation to 0–100% moves the mean loss of “{loss.entry.name}” from {stated:.2%} to {mean:.2%}."
         if loss.start_name in member.variables.names and (early := float(laws[loss.start_name].cdf(0.0))) > 0.01:
             yield f"“{loss.entry.name}” starts before year 0 in {early:.0%} of lives, which then begin with a loss."
 

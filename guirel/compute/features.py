@@ -9,9 +9,13 @@ def features_of(member: Member) -> dict[str, str]:
     """Each feature, with words for its first use. Loads with no effect and correlations of 0 are none."""
     project = member.project
     varying = {load.name for load in member.pulses} | {load.name for load in member.continuous}
-    found = [(load.kind, f"the {load.kind} load “{load.name}”") for load in project.loads if load.name in varying]
+    found: list[tuple[str, str]] = [
+        (load.kind, f"the {load.kind} load “{load.name}”") for load in project.loads if load.name in varying
+    ]
     found += [("permanent", f"the permanent load “{load.name}”") for load in member.permanents]
-    found += [(entry.kind, f"the deterioration “{entry.name}” ({entry.label.lower()})") for entry in project.deterioration]
+    found += [
+        (entry.kind, f"the deterioration “{entry.name}” ({entry.label.lower()})") for entry in project.deterioration
+    ]
     for entry in project.correlation:
         load = getattr(entry, "load", None)
         if entry.rho and (load is None or load in varying):

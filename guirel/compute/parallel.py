@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
-from threading import Event
+from threading import Event, Lock
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -20,6 +20,28 @@ class Abandoned(Exception):
 
 
 _libraries = cache(ThreadpoolController)
+
+
+class _OneBlasThread:
+    """The linear algebra library's own threads would only fight ours for the cores. Runs may overlap."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = _libraries().limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
 
 
 def cores() -> int:
@@ -42,8 +64,7 @@ def in_order(
         return
     pending: deque[Future[_Outcome]] = deque()
     submitted = 0
-    # The linear algebra library's own threads would only fight these for the cores.
-    with _libraries().limit(limits=1, user_api="blas"), ThreadPoolExecutor(workers, "guirel-block") as pool:
+    with one_blas_thread, ThreadPoolExecutor(workers, "guirel-block") as pool:
         try:
             while pending or submitted < blocks:
                 while submitted < blocks and len(pending) < 2 * workers:

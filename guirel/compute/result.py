@@ -29,6 +29,7 @@ class Result:
     beta: Floats
     annual_pf: Floats
     """The chance of failing in the year that ends at each time, having stood until it began."""
+    annual_pf_error: Floats
     density: Floats
     """The density of the time to failure, per year. `pf` is its distribution function."""
     service_life: float | None
@@ -44,7 +45,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `guirel run --json` prints it."""
-        curves = ("times", "pf", "beta", "pf_error", "annual_pf", "density")
+        curves = ("times", "pf", "beta", "pf_error", "annual_pf", "annual_pf_error", "density")
         data: dict[str, Any] = {"method": self.method, "reason": self.reason, "approximation": self.approximation}
         data |= {name: finite_list(getattr(self, name)) for name in curves}
         data["pf_is_limit"] = self.pf_is_limit.tolist()

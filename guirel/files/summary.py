@@ -7,8 +7,10 @@ from guirel.compute.result import Result
 
 
 def probability_text(value: float) -> str:
-    if value == 0 or value >= 0.01:
-        return f"{value:.3g}"
+    if value in (0, 1):
+        return f"{value:g}"
+    if value >= 0.01:
+        return f"{value:#.3g}"
     mantissa, exponent = f"{value:.2e}".split("e")
     return f"{mantissa}e{int(exponent)}"
 
@@ -49,6 +51,17 @@ def life_sentence(result: Result) -> str:
     if result.service_life == 0:
         return f"{target} is missed from the start."
     return f"{target} holds for {years_text(result.service_life)} years."
+
+
+def answer(result: Result) -> list[str]:
+    """The lines that state a result, with all that must be read with it."""
+    lines = [
+        result.project.title,
+        reliability_sentence(result),
+        life_sentence(result),
+        f"Method: {method_sentence(result)}",
+    ]
+    return [line for line in lines if line] + [f"Warning: {warning}" for warning in result.warnings]
 
 
 def method_sentence(result: Result) -> str:

@@ -22,7 +22,7 @@ def columns(result: Result) -> dict[str, Floats]:
 def cells(result: Result, *, digits: int = 4) -> list[list[str]]:
     """The header and the rows as text. A value that is only a limit has its < or > before it."""
     table = columns(result)
-    formats = ("{:g}", f"{{:.{digits - 1}e}}", "{:.1e}", f"{{:.{digits - 1}f}}")
+    formats: tuple[str, ...] = ("{:g}", f"{{:.{digits - 1}e}}", "{:.1e}", f"{{:.{digits - 1}f}}")
     formats += (formats[1], formats[3], formats[1])
     signs = ("", "<", "", ">", "<", ">", "")
     rows = [list(table)]

@@ -129,6 +129,9 @@ class Part(BaseModel):
     starter: ClassVar[dict[str, Any]] = {}
     """The values that a new entry of this kind starts with in the window."""
 
+    def __hash__(self) -> int:
+        return hash(tuple(frozenset(v.items()) if isinstance(v, dict) else v for v in self.__dict__.values()))
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:

@@ -31,7 +31,9 @@ class PowerLaw(Part):
         Field(gt=0, le=10, title="Exponent", description="The loss grows as time to this power."),
         Suggestions((("Diffusion", 0.5), ("Corrosion", 1.0), ("Sulfate attack", 2.0))),
     ] = 1.0
-    start: Annotated[Quantity, Field(title="Start", description="The age at which the loss begins."), Unit("years")] = 0.0
+    start: Annotated[Quantity, Field(title="Start", description="The age at which the loss begins."), Unit("years")] = (
+        0.0
+    )
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:

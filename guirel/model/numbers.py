@@ -29,7 +29,9 @@ def parse_number(text: str, *, ratio: bool = False, point_may_group: bool = Fals
     if percent:
         return float(f"{value / 100:.15g}")
     if ratio and abs(value) >= _SUSPECT_RATIO:
-        raise ValueError(f"{value:g} means {100 * value:g}%. Type {value:g}% or {value / 100:g} if that is what you mean")
+        raise ValueError(
+            f"{value:g} means {100 * value:g}%. Type {value:g}% or {value / 100:g} if that is what you mean"
+        )
     return value
 
 

@@ -112,7 +112,8 @@ def validate(data: Any, *, point_may_group: bool = False) -> Project:
     version = data.get("version")
     if isinstance(version, int | float) and version > FORMAT_VERSION:
         raise ProjectError.at(
-            ("version",), f"saved by a newer Guirel (format {version}); this one reads up to {FORMAT_VERSION}. Update Guirel"
+            ("version",),
+            f"saved by a newer Guirel (format {version}); this one reads up to {FORMAT_VERSION}. Update Guirel",
         )
     try:
         return Project.model_validate(data, context={"point_may_group": point_may_group})

@@ -1,7 +1,7 @@
 """Quantities: a fixed number, or a random variable given by its family, mean and spread."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -150,6 +150,15 @@ Quantity = Annotated[Annotated[Number, Tag(FIXED_TAG)] | Annotated[Distribution,
 ShareQuantity = Annotated[
     Annotated[Ratio, Tag(FIXED_TAG)] | Annotated[Share, Tag(RANDOM_TAG)], Discriminator(_tag), Percent()
 ]
+
+
+def distribution_class(annotation: Any) -> type[Distribution] | None:
+    """The class of the random form of a field that holds a quantity; None for any other field."""
+    for choice in get_args(annotation):
+        kind, *marks = get_args(choice) or [None]
+        if any(isinstance(mark, Tag) and mark.tag == RANDOM_TAG for mark in marks):
+            return kind
+    return None
 
 
 def mean_of(quantity: float | Distribution) -> float:

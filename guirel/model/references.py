@@ -11,7 +11,7 @@ from guirel.model.correlation import Correlation
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place
 from guirel.model.loads import Load
-from guirel.model.quantity import FIXED_TAG
+from guirel.model.quantity import distribution_class
 from guirel.model.structure import Component
 
 Data = dict[str, Any]
@@ -38,13 +38,6 @@ def value_at(data: Any, place: Place, default: Any = None) -> Any:
     return data
 
 
-def is_quantity(annotation: Any) -> bool:
-    """Whether a field with this type holds a fixed number or a distribution."""
-    return any(
-        getattr(mark, "tag", None) == FIXED_TAG for choice in get_args(annotation) for mark in get_args(choice)[1:]
-    )
-
-
 def entries(data: Data) -> Iterator[tuple[Place, Data, type[Part]]]:
     """The component and every entry of every list, with its place and class."""
     yield COMPONENT, value_at(data, COMPONENT), Component
@@ -58,7 +51,7 @@ def invariant_places(data: Data) -> list[tuple[str, Place]]:
     found: list[tuple[str, Place]] = []
     for place, entry, part in entries(data):
         if place[0] != "loads":
-            keys = [key for key, field in part.model_fields.items() if is_quantity(field.annotation)]
+            keys = [key for key, field in part.model_fields.items() if distribution_class(field.annotation)]
             found += [(f"{name_in_use(entry)}.{key}", (*place, key)) for key in keys]
         elif entry["kind"] == "permanent":
             found.append((name_in_use(entry), (*place, "intensity")))

@@ -36,7 +36,9 @@ def random_data(rng, kinds=("pulse",), variables=None, strength=(2.4, 4.0)):
     def maybe(slot, families, mean, cov):
         return quantity(rng, families, mean, cov) if slot in random else mean
 
-    resistance = maybe(0, ["lognormal", "lognormal", "normal", "weibull"], rng.uniform(*strength), rng.uniform(0.05, 0.16))
+    resistance = maybe(
+        0, ["lognormal", "lognormal", "normal", "weibull"], rng.uniform(*strength), rng.uniform(0.05, 0.16)
+    )
     loads = [
         dead(maybe(1, ["normal", "lognormal", "uniform"], 0.8, rng.uniform(0.05, 0.15))),
         dead(maybe(3, ["normal", "gamma", "gumbel"], 0.2, 0.25), "finishes"),
@@ -44,7 +46,14 @@ def random_data(rng, kinds=("pulse",), variables=None, strength=(2.4, 4.0)):
     ]
     loss = maybe(2, ["beta", "gamma", "lognormal", "normal", "uniform"], rng.uniform(0.05, 0.2), rng.uniform(0.2, 0.5))
     start = maybe(4, ["lognormal", "weibull", "uniform"], rng.uniform(3, 20), 0.4)
-    losses = [ageing(loss, 40, exponent=float(rng.choice([0.5, 1, 1, 2])), start=start if rng.random() < 0.5 or 4 in random else 0)]
+    losses = [
+        ageing(
+            loss,
+            40,
+            exponent=float(rng.choice([0.5, 1, 1, 2])),
+            start=start if rng.random() < 0.5 or 4 in random else 0,
+        )
+    ]
     correlation = []
     if {0, 2} <= random and rng.random() < 0.4:
         correlation.append(between("member.resistance", "ageing.loss", rng.uniform(-0.6, 0.3)))

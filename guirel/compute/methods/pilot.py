@@ -45,7 +45,9 @@ class Pilot:
             scale = np.maximum(pf, negligible(pf))
             # With a rule of second order, three quarters of the error show in the gap.
             error = np.clip(np.abs(gap) / scale / 0.75, 1e-12, 1.0)
-            rough = _rough_steps(gap, np.where(np.isin(times, asked), tolerance * (0.02 if exact else 1) * scale, np.inf))
+            rough = _rough_steps(
+                gap, np.where(np.isin(times, asked), tolerance * (0.02 if exact else 1) * scale, np.inf)
+            )
             steep = (pf[1:] > 3 * pf[:-1]) & (pf[1:] > 1e-9) & (level < (16 if exact else 3))
             halved = (rough | steep) & (np.diff(times) > 1e-12 * times[1:])
             if not halved.any() or times.size + halved.sum() > asked.size + _MOST_ADDED_TIMES:

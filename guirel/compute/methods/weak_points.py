@@ -13,7 +13,7 @@ _STEPS = 4
 
 @quiet
 def weak_points(member: Member) -> Floats:
-    """The origin, the most harmful axes, and the points of least margin on spheres of many radii at a few times: (points, variables).
+    """The origin, the most harmful axes, and the least margin on many spheres at a few times: (points, variables).
 
     The search starts from several axes, for a member can be weak in more ways than one.
     """

@@ -22,7 +22,9 @@ _POINT_COST = 20
 class Average:
     """A running mean over one patch of a proposal, with its standard error."""
 
-    def __init__(self, integrand: Integrand, proposal: Proposal, patch: int, times: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, integrand: Integrand, proposal: Proposal, patch: int, times: int, rng: np.random.Generator
+    ) -> None:
         self._integrand, self._proposal, self._patch = integrand, proposal, patch
         self._points = Points(proposal.dimensions, REPLICATES, rng)
         self._batch = 1 << (max(_CACHE_SIZED // (REPLICATES * (times + _POINT_COST)), 1).bit_length() - 1)

@@ -256,7 +256,9 @@ class Beta(_Tabulated):
     @quiet
     def pdf(self, x: Real) -> Floats:
         share = np.subtract(x, self.lower) / self._width
-        log_pdf = special.xlogy(self.a - 1, share) + special.xlog1py(self.b - 1, -share) - special.betaln(self.a, self.b)
+        log_pdf = (
+            special.xlogy(self.a - 1, share) + special.xlog1py(self.b - 1, -share) - special.betaln(self.a, self.b)
+        )
         return np.where((share > 0) & (share < 1), np.exp(log_pdf) / self._width, 0.0)
 
     @quiet

@@ -77,7 +77,9 @@ class PathMaker:
             return np.ascontiguousarray(modes)
         whole, part = np.divmod(np.arange(self._nodes), stride)
         weights = lagrange_weights(part / stride + _LEAD, STENCIL)
-        return sum((modes[:, whole + node] * weights[:, node] for node in range(1, STENCIL)), modes[:, whole] * weights[:, 0])
+        return sum(
+            (modes[:, whole + node] * weights[:, node] for node in range(1, STENCIL)), modes[:, whole] * weights[:, 0]
+        )
 
     def draw(self, rng: np.random.Generator, lives: int) -> Paths:
         if not self._by_fft:

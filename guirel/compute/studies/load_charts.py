@@ -56,7 +56,9 @@ def maximum_chart(member: Member, load: Pulses | Continuous) -> Chart:
     levels = np.linspace(reach.min(), reach.max(), 241)
     durations = sorted({min(1.0, member.period), member.period})
     series = tuple(
-        Series(f"in {duration:g} year{'s' * (duration != 1)}", levels, maximum_exceedance(load, levels, duration), colour=i)
+        Series(
+            f"in {duration:g} year{'s' * (duration != 1)}", levels, maximum_exceedance(load, levels, duration), colour=i
+        )
         for i, duration in enumerate(durations)
     )
     figures = {f"median {s.name}": float(np.interp(-0.5, -s.y, levels)) for s in series if s.y[0] > 0.5 > s.y[-1]}

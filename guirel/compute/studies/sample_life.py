@@ -59,12 +59,12 @@ def _replay(simulator: Simulator, rng: np.random.Generator, lives: int, life: in
         base = _steady_effect(simulator, block, life, when[largest]) if when.size else when
         name = load.name + (f" (largest {_MOST_STEMS:,})" if when.size > _MOST_STEMS else "")
         series.append(Series(name, when[largest], base + effect[largest], "stems", colour, base))
-    note, figures = f"This life lasts the {member.period:g} years.", {}
+    note = f"This life lasts the {member.period:g} years."
     if np.isfinite(failure):
-        series.append(Series("failure", np.array([failure]), member.resistance(draws, failure)[0], "mark"))
-        note, figures = f"This life fails in year {failure:.3g}.", {"time of failure": failure}
+        series.append(Series("failure", np.array([failure]), member.resistance(draws, failure)[0], "mark", -1))
+        note = f"This life fails in year {failure:.3g}."
     y_label = with_unit("Load effect and resistance", member.project.unit)
-    return Chart("Sample life", "Year", y_label, tuple(series), note + remark, figures=figures)
+    return Chart("Sample life", "Year", y_label, tuple(series), note + remark)
 
 
 def _steady_effect(simulator: Simulator, block: Block, life: int, times: Floats) -> Floats:

@@ -1,0 +1,46 @@
+"""From a characteristic value and its fractile to the mean, and back."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.probability.families import law_of, law_with_moments
+from guirel.model.quantity import FIXED_COV, Distribution
+
+
+def characteristic_value(distribution: Distribution, fractile: float) -> float:
+    return float(law_of(distribution).from_score(ndtri(fractile)))
+
+
+@lru_cache(maxsize=64)
+@quiet
+def mean_for(template: Distribution, value: float, fractile: float) -> float | None:
+    """The mean at which the template, keeping its COV or its std, has this value at this fractile; None if none has.
+
+    Where several have, it is the one nearest to the value.
+    """
+    cov = FIXED_COV.get(template.family, template.cov)
+    if not (cov or template.std):
+        return value
+
+    def stds(means: Floats) -> Floats:
+        return cov * np.abs(means) if cov else np.full(means.size, template.std)
+
+    def misses(means: Floats) -> Floats:
+        return law_with_moments(template, means, stds(means)).from_score(ndtri(fractile)) - value
+
+    lower, upper = template.limits
+    spread = value + (template.std or 0) * np.linspace(-12, 12, 49)
+    means = np.unique([*value * np.geomspace(1e-3, 1e4, 141), *spread, *np.linspace(lower, upper, 101)])
+    means = means[[std > 0 and not template.objection(mean, std) for mean, std in zip(means, stds(means), strict=True)]]
+    for _ in range(3):
+        miss = misses(means) if means.size else means
+        crossed = np.flatnonzero(np.sign(miss[:-1]) * np.sign(miss[1:]) <= 0)
+        if crossed.size == 0:
+            return None
+        at = crossed[np.argmin(np.abs(means[crossed] - value))]
+        root = means[at] - miss[at] * (means[at + 1] - means[at]) / (miss[at + 1] - miss[at])
+        means = np.linspace(means[at], means[at + 1], 201)
+    return float(root)

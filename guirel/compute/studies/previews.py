@@ -1,0 +1,92 @@
+"""The small live pictures beside the forms."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.charts import Chart, Series, with_unit
+from guirel.compute.member import Member, serial_law
+from guirel.compute.probability.law import Fixed, Law
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.series import correlated_series
+from guirel.model.correlation import VariablesCorrelation
+from guirel.model.loads import ContinuousLoad, PulseLoad
+
+_SCATTER_POINTS = 400
+_SAMPLE_PATHS = 6
+
+
+def _draws(member: Member, lives: int) -> Draws:
+    return member.variables.draw(np.random.default_rng(0).standard_normal((lives, len(member.variables))))
+
+
+def _density(name: str, law: Law) -> Series:
+    if isinstance(law, Fixed):
+        return Series(name or "fixed value", np.array([law.value]), np.ones(1), "stems")
+    low, high = law.from_score(np.array([-3.3, 3.3]))
+    values = np.linspace(low - 0.03 * (high - low), high + 0.03 * (high - low), 200)
+    return Series(name, values, law.pdf(values), "area")
+
+
+def structure_previews(member: Member) -> list[Chart]:
+    density = _density("", member.variables.laws[member.resistance_name])
+    return [Chart("Density", with_unit("Initial resistance", member.project.unit), "", (density,))]
+
+
+def load_previews(member: Member, index: int) -> list[Chart]:
+    load, period = member.project.loads[index], member.period
+    intensity = Intensity(load.intensity, load.trend, 1.0, period)
+    series = [_density("year 0" if intensity.drifts else "", intensity.own_law(0.0))]
+    if intensity.drifts:
+        series.append(replace(_density(f"year {period:g}", intensity.own_law(period)), colour=1))
+    charts = [Chart("Density", with_unit("Intensity", member.project.unit), "", tuple(series))]
+    if isinstance(load, ContinuousLoad) and intensity.random:
+        charts += _spectral_previews(Continuous.fitted(load.name, intensity, load.autocorrelation), load)
+    return charts
+
+
+def _spectral_previews(fitted: Continuous, load: ContinuousLoad) -> list[Chart]:
+    spectrum = fitted.spectrum
+    note = ", ".join(
+        f"{name} = {value:.4g}" for name, value in {"ρ′": fitted.score_rho, **spectrum.parameters()}.items()
+    )
+    lags = np.linspace(0, max(6 / spectrum.slope_std, 1.1 * load.autocorrelation.lag), 200)
+    given = Series("", np.array([load.autocorrelation.lag]), np.array([fitted.score_rho]), "points", 1)
+    omega = np.linspace(0, 3.5 * spectrum.slope_std, 200)
+    return [
+        Chart("Autocorrelation", "Lag (years)", "ρ′", (Series("", lags, spectrum.correlation(lags)), given), note),
+        Chart("Spectrum", "ω (rad/year)", "S(ω)", (Series("", omega, spectrum.density(omega), "area"),), note),
+    ]
+
+
+def deterioration_previews(member: Member, index: int) -> list[Chart]:
+    times, draws = np.linspace(0, member.period, 101), _draws(member, 500)
+
+    def chart(title: str, loss: np.ndarray) -> Chart:
+        percent = 100 * np.minimum(loss, 1.0)
+        series = [Series("mean", times, percent.mean(axis=0))]
+        if np.ptp(percent, axis=0).any():
+            low, high = np.quantile(percent, [0.05, 0.95], axis=0)
+            paths = [Series("", times, path, "faint") for path in percent[:_SAMPLE_PATHS]]
+            series = [Series("5–95%", times, high, "area", base=low), *paths, *series]
+        return Chart(title, "Year", "Loss (%)", tuple(series))
+
+    charts = [chart("This loss", member.losses[index].loss(draws, times))]
+    return [*charts, chart("All losses", member.loss(draws, times))] if len(member.losses) > 1 else charts
+
+
+def correlation_previews(member: Member, index: int) -> list[Chart]:
+    entry = member.project.correlation[index]
+    if isinstance(entry, VariablesCorrelation):
+        draws, labels = _draws(member, _SCATTER_POINTS), entry.between
+        x, y = (draws.values[name][:, 0] for name in entry.between)
+    else:
+        load = next(load for load in member.project.loads if load.name == entry.load and isinstance(load, PulseLoad))
+        law = serial_law(entry, load)
+        rho = float(correlated_series(law, entry.rho).score_rho[1]) if entry.rho else 0.0
+        first, noise = np.random.default_rng(0).standard_normal((2, _SCATTER_POINTS))
+        x, y = law.from_score(first), law.from_score(rho * first + np.sqrt(max(1 - rho**2, 0)) * noise)
+        labels = ("One event", "The next") if entry.kind == "intensities" else ("One gap / mean gap", "The next")
+    return [Chart("Scatter", *labels, (Series("", x, y, "points"),))]

@@ -1,0 +1,57 @@
+"""The process around the window: its log, its answer to unexpected errors and its garbage collection."""
+
+import gc
+import logging
+import signal
+import sys
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from guirel.files.examples import RESOURCES
+from guirel.ui.settings import Settings, log_file
+from guirel.ui.window import MainWindow
+from guirel.version import VERSION
+
+
+def start_log() -> None:
+    with suppress(OSError):  # a read-only home is no reason not to start
+        log_file().parent.mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(log_file(), maxBytes=1_000_000, backupCount=1, encoding="utf-8")
+        logging.basicConfig(handlers=[handler], level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    logging.captureWarnings(True)
+    logging.getLogger(__name__).info("Guirel %s started", VERSION)
+
+
+def collect_garbage_in_this_thread(owner: QObject) -> None:
+    """A collection that happened to start on a worker would destroy Qt objects there, which crashes."""
+
+    def collect() -> None:
+        due = [age for age, (n, most) in enumerate(zip(gc.get_count(), gc.get_threshold(), strict=True)) if n > most]
+        if due:
+            gc.collect(due[-1])
+
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(owner)
+    timer.timeout.connect(collect)
+    timer.start(500)
+
+
+def run_application(file: str | None) -> int:
+    start_log()
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Guirel")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+    collect_garbage_in_this_thread(application)
+    window = MainWindow(Settings())
+    sys.excepthook = lambda kind, error, traceback: window.report_unexpected(error)
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    if file:
+        QTimer.singleShot(0, lambda: window.files.open_path(Path(file)))
+    return application.exec()

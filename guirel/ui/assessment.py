@@ -1,0 +1,126 @@
+"""Keeps the result in step with the document: when to run, and whether what is shown is still true."""
+
+import logging
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from guirel.compute.analysis import Step, steps
+from guirel.compute.member import prepare
+from guirel.compute.methods.catalogue import method_for
+from guirel.compute.result import Result
+from guirel.model.errors import GuirelError, MethodError, Problem
+from guirel.model.project import Project
+from guirel.ui.document import Document
+from guirel.ui.worker import Pace, Worker
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    progress: float
+    history: tuple[tuple[int, float, float], ...]
+    """The samples, the final pf and its error at each step so far."""
+    stopped: bool = False
+
+
+def _analyse(project: Project, stopping: Callable[[], bool]) -> Generator[Outcome | None, None, Outcome | None]:
+    history: list[tuple[int, float, float]] = []
+    last: Step | None = None
+    pace, stopped = Pace(), False
+    with closing(steps(project)) as run:
+        for step in run:
+            if step:
+                if last and step.estimate.method != last.estimate.method:
+                    history.clear()
+                if len(history) > 1 and history[-1][0] < 1.05 * history[-2][0]:
+                    history.pop()
+                history.append((step.estimate.samples, step.estimate.pf[-1], step.estimate.error[-1]))
+                last = step
+            if stopping() and not (last and last.estimate.converged):
+                stopped = True
+                break
+            yield (
+                Outcome(last.result(final=False), last.estimate.progress, tuple(history))
+                if last and pace.due()
+                else None
+            )
+    return Outcome(last.result(), last.estimate.progress, tuple(history), stopped) if last else None
+
+
+def _inputs(project: Project) -> Project:
+    return project.model_copy(update={"title": "", "notes": ""})
+
+
+class Assessment(QObject):
+    changed = Signal()
+    crashed = Signal(object)
+
+    def __init__(self, document: Document, parent: QObject, *, live: bool) -> None:
+        super().__init__(parent)
+        self._document, self._live = document, live
+        self._started: Project | None = None
+        self.outcome: Outcome | None = None
+        self.refusal: Problem | None = None
+        """Why the chosen method cannot take the model."""
+        self.worker = Worker(self)
+        self.worker.advanced.connect(self._show)
+        self.worker.finished.connect(self._show)
+        self.worker.failed.connect(self._fail)
+        document.replaced.connect(self._forget)
+        document.changed.connect(self.follow_document)
+
+    @property
+    def can_run(self) -> bool:
+        return not self._document.problems and not self.refusal
+
+    @property
+    def outdated(self) -> bool:
+        if self.outcome is None:
+            return False
+        return bool(self._document.problems) or _inputs(self.outcome.result.project) != _inputs(self._document.project)
+
+    def set_live(self, live: bool) -> None:
+        self._live = live
+        self.follow_document()
+
+    def run(self) -> None:
+        if self.can_run:
+            self._started = _inputs(self._document.project)
+            self.worker.start(partial(_analyse, self._document.project))
+            self.changed.emit()
+
+    def follow_document(self) -> None:
+        self.refusal = None
+        if not self._document.problems:
+            try:
+                method_for(prepare(self._document.project))
+            except MethodError as error:
+                self.refusal = Problem(("analysis", "method"), str(error).removeprefix("analysis.method: "))
+        if self.worker.busy and (not self.can_run or self._started != _inputs(self._document.project)):
+            self.worker.cancel()
+            self._started = None
+        fresh = self.outcome is None and self._started is None
+        if self.can_run and (self._live or fresh) and self._started != _inputs(self._document.project):
+            self.run()
+        else:
+            self.changed.emit()
+
+    def _forget(self) -> None:
+        self.worker.cancel()
+        self.outcome = self._started = None
+
+    def _show(self, outcome: Outcome | None) -> None:
+        self.outcome = outcome or self.outcome
+        self.changed.emit()
+
+    def _fail(self, error: Exception) -> None:
+        logging.getLogger(__name__).warning("The analysis failed: %s", error)
+        if isinstance(error, GuirelError):
+            self.refusal = Problem(("analysis", "method"), str(error))
+        self.changed.emit()
+        if not isinstance(error, GuirelError):
+            self.crashed.emit(error)

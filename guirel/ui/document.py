@@ -1,0 +1,77 @@
+"""The open project: its draft, what is wrong with it, and whether it is saved."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QLocale, QObject, Signal
+
+from guirel.model.errors import Place, Problem
+from guirel.model.project import Project
+from guirel.model.references import Data, value_at
+from guirel.ui.draft import check, draft_of, set_value
+from guirel.ui.history import Edit, History
+
+
+class Document(QObject):
+    changed = Signal()
+    saved = Signal()
+    replaced = Signal()
+    """Another project is about to be shown."""
+    revealed = Signal(object)
+    """A place that the user should see, such as the one that an undo has changed."""
+
+    def __init__(self, project: Project, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project = project
+        """The last draft that was right. Only this ever reaches a method or a file."""
+        self.problems: tuple[Problem, ...] = ()
+        self.replace(project, None)
+
+    @property
+    def modified(self) -> bool:
+        return bool(self.problems) or self.project != self._on_disk
+
+    def replace(self, project: Project, path: Path | None) -> None:
+        self.path, self.history, self._on_disk = path, History(), project
+        self.replaced.emit()
+        self._adopt(draft_of(project), ())
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._on_disk = path, self.project
+        self.history.close_step()
+        self.saved.emit()
+
+    def value(self, place: Place, default: Any = None) -> Any:
+        return value_at(self.draft, place, default)
+
+    def set(self, place: Place, value: Any, title: str, visit: object = None) -> None:
+        self.edit(f"change {title}", place, lambda draft: set_value(draft, place, value), visit)
+
+    def edit(self, text: str, place: Place, change: Callable[[Data], None], visit: object = None) -> None:
+        """One undoable step. `change` works on a copy of the draft."""
+        after = deepcopy(self.draft)
+        change(after)
+        if after != self.draft:
+            self.history.record(Edit(text, place, self.draft, after, visit))
+            self._adopt(after, place)
+
+    def undo(self) -> None:
+        if self.history.done:
+            edit = self.history.undo()
+            self._adopt(edit.before, edit.place)
+            self.revealed.emit(edit.place)
+
+    def redo(self) -> None:
+        if self.history.undone:
+            edit = self.history.redo()
+            self._adopt(edit.after, edit.place)
+            self.revealed.emit(edit.place)
+
+    def _adopt(self, draft: Data, place: Place) -> None:
+        self.draft: Data = draft
+        checked = check(draft, point_may_group=QLocale().groupSeparator() == ".")
+        self.worked_out, self.problems, self.last_edited = checked.data, checked.problems, place
+        self.project = checked.project or self.project
+        self.changed.emit()

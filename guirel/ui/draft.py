@@ -1,0 +1,135 @@
+"""The draft: what the forms hold, right or wrong, in the layout of the file.
+
+Numbers stay as the text that was typed. A distribution entered by its nominal or characteristic value has a
+further key, `bias` or `characteristic`, from which its mean is worked out before the draft is checked.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from guirel.compute.member import prepare
+from guirel.compute.probability.characteristic import characteristic_value, mean_for
+from guirel.model.errors import Place, Problem, ProjectError
+from guirel.model.messages import problems_from
+from guirel.model.numbers import format_number, parse_number
+from guirel.model.project import Project, validate
+from guirel.model.quantity import Distribution, distribution_class
+from guirel.model.references import Data, entries
+
+
+@dataclass(frozen=True)
+class Checked:
+    """`project` is None where there are problems. `data` is the draft with its means worked out."""
+
+    project: Project | None
+    problems: tuple[Problem, ...]
+    data: Data
+
+
+def set_value(data: Data, place: Place, value: Any) -> None:
+    """Put a value in its place, or for None take the key away."""
+    holder: Any = data
+    for step in place[:-1]:
+        holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[step]
+    if value is None:
+        holder.pop(place[-1], None)
+    else:
+        holder[place[-1]] = value
+
+
+def _distributions(data: Data) -> Iterator[tuple[Place, Data, type[Distribution]]]:
+    for place, entry, part in entries(data):
+        for key, field in part.model_fields.items():
+            if isinstance(entry.get(key), dict) and (kind := distribution_class(field.annotation)):
+                yield (*place, key), entry[key], kind
+
+
+def draft_of(project: Project) -> Data:
+    data = project.to_dict()
+    for _, entered, kind in _distributions(data):
+        distribution = kind(**entered)
+        if distribution.nominal is not None:
+            entered["bias"] = distribution.mean / distribution.nominal
+        if distribution.fractile is not None:
+            entered["characteristic"] = characteristic_value(distribution, distribution.fractile)
+    return data
+
+
+def check(draft: Data, *, point_may_group: bool = False) -> Checked:
+    data = deepcopy(draft)
+    problems: list[Problem] = []
+    unsolved = []
+    for place, entered, kind in _distributions(data):
+        try:
+            _work_out_mean(entered, kind, point_may_group)
+        except ProjectError as error:
+            problems += [Problem((*place, *problem.place), problem.cause) for problem in error.problems]
+            unsolved.append(place)
+    try:
+        project = validate(data, point_may_group=point_may_group)
+        prepare(project)
+    except ProjectError as error:
+        problems += [p for p in error.problems if not any(p.place[: len(place)] == place for place in unsolved)]
+    return Checked(None if problems else project, tuple(problems), data)
+
+
+def _work_out_mean(entered: Data, kind: type[Distribution], point_may_group: bool) -> None:
+    def number(key: str, value: Any, ratio: bool) -> float:
+        try:
+            found = (
+                parse_number(value, ratio=ratio, point_may_group=point_may_group) if isinstance(value, str) else value
+            )
+        except ValueError as error:
+            raise ProjectError.at((key,), str(error)) from None
+        if not math.isfinite(found):
+            raise ProjectError.at((key,), "this number is too large")
+        return found
+
+    ratio = kind is not Distribution
+    if "bias" in entered:
+        bias = number("bias", entered.pop("bias"), True)
+        mean = bias * number("nominal", entered.get("nominal", ""), ratio)
+    elif "characteristic" in entered:
+        value = number("characteristic", entered.pop("characteristic"), ratio)
+        template = _template(entered, kind, value, point_may_group)
+        found = mean_for(template, value, template.fractile)
+        if found is None:
+            at = format_number(template.fractile or 0, ratio=True)
+            raise ProjectError.at(("characteristic",), f"with this spread the family cannot have this value at {at}")
+        mean = found
+    else:
+        return
+    # Opening a file must not move its mean by a rounding error.
+    if not (isinstance(entered["mean"], float) and math.isclose(mean, entered["mean"], rel_tol=1e-9)):
+        entered["mean"] = float(f"{mean:.12g}")
+
+
+def _template(entered: Data, kind: type[Distribution], value: float, point_may_group: bool) -> Distribution:
+    """The distribution as entered, with any mean that lets it exist."""
+    context = {"point_may_group": point_may_group}
+    middle = 0.5
+    with suppress(ValueError):
+        lower, upper = (parse_number(str(entered.get(key, end))) for key, end in (("lower", 0), ("upper", 1)))
+        middle = (lower + upper) / 2
+    failure = None
+    for mean in (value, entered["mean"], middle):
+        try:
+            return kind.model_validate({"fractile": "", **entered, "mean": mean}, context=context)
+        except ValidationError as error:
+            failure = failure or error
+    assert failure is not None
+    raise ProjectError(problems_from(failure))
+
+
+def distribution_at(data: Any, kind: type[Distribution]) -> Distribution | None:
+    """The distribution that worked-out data describes, or None if it is wrong or fixed."""
+    try:
+        return kind.model_validate(data)
+    except ValidationError:
+        return None

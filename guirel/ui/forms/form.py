@@ -1,0 +1,146 @@
+"""A form made from the fields that a class of the model declares."""
+
+from collections.abc import Iterable
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
+
+from guirel.model.base import Hidden, Labels, Paragraphs, Part, Refers
+from guirel.model.errors import Place
+from guirel.model.quantity import distribution_class
+from guirel.model.references import Data, targets
+from guirel.ui.document import Document
+from guirel.ui.draft import set_value
+from guirel.ui.forms.quantity_rows import QuantityRows
+from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, mark_of
+from guirel.ui.theme import Text
+
+
+class EffectRow(NumberRow):
+    """One load's coefficient. Until one is edited the file needs none, and all are 1."""
+
+    def _store(self, text: str) -> None:
+        def change(draft: Data) -> None:
+            if self.document.value(self.place[:-1]) is None:
+                set_value(draft, self.place[:-1], dict.fromkeys(targets(draft)["load"], 1.0))
+            set_value(draft, self.place, text)
+
+        self.document.edit("change Load effect", self.place, change, self.edit.visit)
+
+    def refresh(self) -> None:
+        effects = self.document.value(self.place[:-1])
+        self.edit.display(self._text(1.0 if effects is None else effects.get(self.place[-1], 0.0)))
+
+
+class Form(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 6, 0)
+        grid.setVerticalSpacing(4)
+        grid.setColumnStretch(1, 1)
+        grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Reached after "))
+        grid.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.sheet, self._document = Sheet(document, grid), document
+
+    def add_heading(self, title: str, help: str = "") -> None:
+        heading = Text(title, bold=True)
+        heading.setToolTip(help)
+        heading.setContentsMargins(0, 6, 0, 0)
+        self.sheet.span(heading)
+
+    def add_fields(self, place: Place, part: type[Part], keys: Iterable[str] | None = None) -> None:
+        for key in keys or part.model_fields:
+            if key != "kind" and not mark_of(part.model_fields[key], Hidden):
+                self._add_field((*place, key), part.model_fields[key])
+
+    def _add_field(self, place: Place, field: FieldInfo) -> None:
+        sheet, spec, kind = self.sheet, Spec.of(field), field.annotation
+        if refers := mark_of(field, Refers):
+            self._add_reference(place, spec, kind, refers.target)
+        elif distribution := distribution_class(kind):
+            QuantityRows(sheet, place, spec, distribution)
+        elif isinstance(kind, type) and issubclass(kind, Part):
+            self._add_part(place, spec, kind)
+        elif get_origin(kind) is Literal:
+            labels = mark_of(field, Labels)
+            options = list(zip(get_args(kind), labels.texts if labels else get_args(kind), strict=True))
+            ChoiceRow(sheet, place, spec, lambda: options)
+        elif place[-1] == "name":
+            NameRow(sheet, place, spec)
+        elif kind is str:
+            TextRow(sheet, place, spec, paragraphs=mark_of(field, Paragraphs) is not None)
+        else:
+            NumberRow(sheet, place, spec)
+
+    def _add_reference(self, place: Place, spec: Spec, kind: Any, target: str) -> None:
+        def names() -> list[tuple[str, str]]:
+            return [(name, name) for name in targets(self._document.draft)[target]]
+
+        if get_origin(kind) is tuple:
+            for index, title in enumerate((spec.title, "and")):
+                ChoiceRow(self.sheet, (*place, index), Spec(title, spec.help), names)
+        elif kind is str:
+            ChoiceRow(self.sheet, place, spec, names)
+        elif names():
+            self.add_heading(spec.title, spec.help)
+            for name, _ in names():
+                EffectRow(self.sheet, (*place, name), Spec(name if len(name) < 18 else name[:16] + "…", spec.help))
+
+    def _add_part(self, place: Place, spec: Spec, part: type[Part]) -> None:
+        """A part that may be left out is folded away until it is used."""
+        if spec.required:
+            self.add_heading(spec.title, spec.help)
+            self.add_fields(place, part)
+            return
+        fold = QToolButton()
+        fold.setText(spec.title)
+        fold.setToolTip(spec.help)
+        fold.setCheckable(True)
+        fold.setStyleSheet(
+            "QToolButton { border: none; font-weight: bold; } QToolButton:focus { text-decoration: underline; }"
+        )
+        fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.sheet.span(fold)
+        first = len(self.sheet.rows)
+        self.add_fields(place, part)
+        rows = self.sheet.rows[first:]
+
+        def update() -> None:
+            used = bool(self._document.value(place))
+            fold.setChecked(fold.isChecked() or used)
+            fold.setArrowType(Qt.ArrowType.DownArrow if fold.isChecked() else Qt.ArrowType.RightArrow)
+            for row in rows:
+                row.set_shown(fold.isChecked())
+
+        fold.clicked.connect(self.refresh)
+        self.sheet.updates.append(update)
+
+    def row_at(self, place: Place) -> Row | None:
+        """The shown row nearest to a place, if any is in the same field."""
+
+        def closeness(row: Row) -> tuple[int, bool]:
+            pairs = zip(row.place, place, strict=False)
+            shared = next((index for index, (a, b) in enumerate(pairs) if a != b), min(len(row.place), len(place)))
+            return shared, row.place == place
+
+        nearest = max((row for row in self.sheet.rows if row.shown), key=closeness, default=None)
+        if nearest and closeness(nearest)[0] >= max(1, min(len(place), len(nearest.place)) - (len(place) > 3)):
+            return nearest
+        return None
+
+    def refresh(self) -> None:
+        for update in self.sheet.updates:
+            update()
+        causes: dict[Row, str] = {}
+        for problem in self._document.problems:
+            if row := self.row_at(problem.place):
+                causes.setdefault(row, problem.cause)
+        # An edit here can make something in another form impossible.
+        if self._document.problems and not causes and (row := self.row_at(self._document.last_edited)):
+            causes[row] = f"Elsewhere: {self._document.problems[0].cause}"
+        for row in self.sheet.rows:
+            row.refresh()
+            row.show_problem(causes.get(row, ""))

@@ -1,0 +1,145 @@
+"""The rows of a quantity: its family, and its parameters in whichever way the engineer has them."""
+
+from dataclasses import replace
+from typing import Any
+
+from guirel.compute.probability.characteristic import characteristic_value
+from guirel.compute.probability.families import law_of
+from guirel.model.errors import Place
+from guirel.model.numbers import format_number, parse_number
+from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, Distribution
+from guirel.model.references import Data, value_at
+from guirel.ui.draft import distribution_at
+from guirel.ui.forms.rows import ChoiceRow, NumberRow, Sheet, Spec
+from guirel.ui.theme import Text
+
+_WAYS = {
+    "cov": "Mean and COV",
+    "std": "Mean and std",
+    "bias": "Nominal value and bias",
+    "characteristic": "Characteristic value",
+}
+_WAY_KEYS = ("nominal", "bias", "characteristic", "fractile")
+_STARTING_COV = 0.1
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.8g}")
+
+
+class QuantityRows:
+    def __init__(self, sheet: Sheet, place: Place, spec: Spec, kind: type[Distribution]) -> None:
+        self._document, self._place, self._spec, self._kind = sheet.document, place, spec, kind
+        families = [("fixed", "Fixed value"), *FAMILY_LABELS.items()]
+        ChoiceRow(
+            sheet, (*place, "family"), spec, lambda: families, current=self._family, choose=self._set_family, bold=True
+        )
+        self._value = NumberRow(sheet, place, replace(spec, title="Value", required=True, default=None))
+        how = Spec("Given by", "The numbers that you have. Changing this keeps the distribution.")
+        self._way_row = ChoiceRow(sheet, (*place, "way"), how, self._ways, current=self._way, choose=self._set_way)
+
+        def declared(key: str, *, sized: bool = True, required: bool = True) -> Spec:
+            return Spec.of(kind.model_fields[key], unit=spec.unit if sized else "", required=required)
+
+        specs = {
+            "mean": declared("mean"),
+            "nominal": declared("nominal"),
+            "bias": Spec("Bias", "The mean over the nominal value."),
+            "characteristic": Spec("Characteristic", "The value at the fractile.", spec.unit, spec.ratio),
+            "fractile": declared("fractile", sized=False),
+            "cov": declared("cov", sized=False),
+            "std": declared("std"),
+            "lower": declared("lower", required=False),
+            "upper": declared("upper", required=False),
+            "shape": declared("shape", sized=False),
+        }
+        self._rows = {key: NumberRow(sheet, (*place, key), row_spec) for key, row_spec in specs.items()}
+        self._native = Text(shade="quiet", wrap=True)
+        sheet.span(self._native, 1)
+        sheet.updates.append(self._update)
+
+    def _entered(self) -> Data:
+        entered = self._document.value(self._place)
+        return dict(entered) if isinstance(entered, dict) else {}
+
+    def _distribution(self) -> Distribution | None:
+        return distribution_at(value_at(self._document.worked_out, self._place), self._kind)
+
+    def _family(self) -> str:
+        return self._entered().get("family", "fixed")
+
+    def _way(self) -> str:
+        entered = self._entered()
+        return next((way for way in ("bias", "characteristic", "std") if way in entered), "cov")
+
+    def _ways(self) -> list[tuple[str, str]]:
+        ways = _WAYS | {"cov": "Mean"} if self._family() in FIXED_COV else _WAYS
+        return [(way, words) for way, words in ways.items() if way != "std" or self._family() not in FIXED_COV]
+
+    def _update(self) -> None:
+        entered, way = self._entered(), self._way()
+        shown = {key for key in entered if key != "mean" or way in ("cov", "std")}
+        shown |= {key for key, family in OWN_KEYS.items() if family == entered.get("family")}
+        self._value.set_shown(not entered)
+        self._way_row.set_shown(bool(entered))
+        for key, row in self._rows.items():
+            row.set_shown(key in shown)
+        distribution = self._distribution() if entered else None
+        self._native.setVisible(bool(entered))
+        self._native.setText(self._describe(distribution, way) if distribution else "")
+
+    def _describe(self, distribution: Distribution, way: str) -> str:
+        parts = [f"{name} = {value:.5g}" for name, value in law_of(distribution).parameters().items()]
+        if way not in ("cov", "std"):
+            parts.insert(0, f"mean = {format_number(distribution.mean, ratio=self._spec.ratio, digits=5)}")
+        return ", ".join(part.replace(" ", "\u00a0") for part in parts)
+
+    def _store(self, value: Any) -> None:
+        self._document.set(self._place, value, self._spec.title)
+
+    def _mean(self) -> Any:
+        """The mean or the fixed value: a number if it reads as one, or else the text as typed."""
+        value = value_at(self._document.worked_out, self._place, self._spec.default)
+        value = value["mean"] if isinstance(value, dict) else value
+        try:
+            return parse_number(value, ratio=self._spec.ratio) if isinstance(value, str) else value
+        except ValueError:
+            return value
+
+    def _set_family(self, family: str) -> None:
+        if family == self._family():
+            return
+        mean = self._mean()
+        if family == "fixed":
+            self._store(mean)
+            return
+        entered = {key: value for key, value in self._entered().items() if OWN_KEYS.get(key, family) == family}
+        entered = {"mean": mean} | entered | {"family": family}
+        if family in FIXED_COV:
+            entered = {key: value for key, value in entered.items() if key not in ("cov", "std")}
+        elif "cov" not in entered and "std" not in entered:
+            entered["cov"] = _STARTING_COV
+        if family == "gev":
+            entered["shape"] = 0.1
+        if family == "beta" and isinstance(mean, float) and mean >= 1:
+            entered |= {"lower": 0.0, "upper": float(f"{2 * mean:.2g}")}
+        self._store(entered)
+
+    def _set_way(self, way: str) -> None:
+        if way == self._way():
+            return
+        entered = {key: value for key, value in self._entered().items() if key not in _WAY_KEYS}
+        entered["mean"] = self._mean()
+        known = self._distribution()
+        spread = "std" if way == "std" or (way != "cov" and entered["mean"] == 0) else "cov"
+        if self._family() not in FIXED_COV and spread not in entered:
+            entered.pop("cov" if spread == "std" else "std", None)
+            divisor = known and (1.0 if spread == "std" else abs(known.mean))
+            entered[spread] = _rounded(known.spread / divisor) if known and divisor else ""
+        if way == "bias":
+            entered |= {"nominal": entered["mean"], "bias": 1.0}
+        elif way == "characteristic":
+            fractile = 0.05 if self._place[-1] == "resistance" else 0.95
+            value = characteristic_value(known, fractile) if known else ""
+            entered |= {"characteristic": value, "fractile": fractile}
+        self._store(entered)

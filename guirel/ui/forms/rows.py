@@ -1,0 +1,178 @@
+"""Form rows: a label, an editor and a unit, bound to one place in the draft."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+from pydantic.fields import FieldInfo
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+
+from guirel.model.base import Percent, Suggestions, Unit
+from guirel.model.errors import Place
+from guirel.model.numbers import format_number
+from guirel.model.references import rename
+from guirel.ui.document import Document
+from guirel.ui.forms.editors import Choice, LineEdit, ParagraphEdit
+from guirel.ui.theme import Text, mark_wrong
+
+_Mark = TypeVar("_Mark")
+
+
+def mark_of(field: FieldInfo, kind: type[_Mark]) -> _Mark | None:
+    return next((mark for mark in field.metadata if isinstance(mark, kind)), None)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a row needs to know of its field."""
+
+    title: str
+    help: str = ""
+    unit: str = ""
+    ratio: bool = False
+    required: bool = True
+    default: Any = None
+    suggestions: tuple[tuple[str, float], ...] = ()
+
+    @classmethod
+    def of(cls, field: FieldInfo, **changes: Any) -> "Spec":
+        unit, suggestions = mark_of(field, Unit), mark_of(field, Suggestions)
+        spec = cls(
+            field.title or "",
+            field.description or "",
+            unit.text if unit else "",
+            mark_of(field, Percent) is not None,
+            field.is_required(),
+            None if field.is_required() else field.default,
+            suggestions.values if suggestions else (),
+        )
+        return replace(spec, **changes)
+
+
+class Sheet:
+    """The grid that rows are added to."""
+
+    def __init__(self, document: Document, grid: QGridLayout) -> None:
+        self.document, self.grid = document, grid
+        self.rows: list[Row] = []
+        self.updates: list[Callable[[], None]] = []
+        """Run in order at each change, before the rows show their values."""
+
+    def span(self, widget: QWidget, first_column: int = 0) -> None:
+        self.grid.addWidget(widget, self.grid.rowCount(), first_column, 1, 3 - first_column)
+
+
+class Row:
+    def __init__(self, sheet: Sheet, place: Place, spec: Spec, editor: QWidget, *, bold: bool = False) -> None:
+        self.document, self.place, self.spec, self.editor = sheet.document, place, spec, editor
+        self.label, self.message = Text(spec.title, bold=bold), Text(shade="error", wrap=True)
+        self.unit = Text(shade="quiet")
+        self.shown = True
+        self.label.setBuddy(editor)
+        self.label.setText(spec.title.replace("&", "&&"))
+        editor.setAccessibleName(spec.title)
+        for widget in (self.label, editor):
+            widget.setToolTip(spec.help)
+        self.side: QWidget | None = self._suggestions() if spec.suggestions else self.unit if spec.unit else None
+        line = sheet.grid.rowCount()
+        sheet.grid.addWidget(self.label, line, 0)
+        sheet.grid.addWidget(editor, line, 1, 1, 1 if self.side or isinstance(self, NumberRow) else 2)
+        if self.side:
+            sheet.grid.addWidget(self.side, line, 2)
+        sheet.span(self.message)
+        self.message.hide()
+        sheet.rows.append(self)
+
+    def _suggestions(self) -> QWidget:
+        button = QToolButton()
+        button.setText("Usual")
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setMenu(QMenu(button))
+        for name, value in self.spec.suggestions:
+            button.menu().addAction(
+                f"{name}: {value:g}", partial(self.document.set, self.place, value, self.spec.title)
+            )
+        return button
+
+    def set_shown(self, shown: bool) -> None:
+        if shown != self.shown:
+            self.shown = shown
+            for widget in (self.label, self.editor, *([self.side] if self.side else [])):
+                widget.setVisible(shown)
+
+    def refresh(self) -> None:
+        unit = self.spec.unit.format(unit=self.document.value(("unit",), ""))
+        self.unit.setText(unit if len(unit) < 16 else unit[:14] + "…")
+
+    def show_problem(self, cause: str) -> None:
+        self.message.setText(cause[:1].upper() + cause[1:] + ("" if cause[-1:] in "?." else "."))
+        self.message.setVisible(bool(cause))
+        self.editor.setAccessibleDescription(cause or self.spec.help)
+        if isinstance(self.editor, LineEdit):
+            mark_wrong(self.editor, bool(cause))
+
+
+class NumberRow(Row):
+    """The typed text goes into the draft as it is; the model's one parser reads it from there."""
+
+    def __init__(self, sheet: Sheet, place: Place, spec: Spec) -> None:
+        self.edit = LineEdit()
+        super().__init__(sheet, place, spec, self.edit)
+        self.edit.setPlaceholderText(self._text(spec.default))
+        self.edit.textEdited.connect(self._store)
+
+    def _text(self, value: Any) -> str:
+        if isinstance(value, float):
+            return format_number(value, ratio=self.spec.ratio)
+        return "" if value is None or isinstance(value, dict) else str(value)
+
+    def _store(self, text: str) -> None:
+        self.document.set(self.place, text if text or self.spec.required else None, self.spec.title, self.edit.visit)
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.edit.display(self._text(self.document.value(self.place)))
+
+
+class TextRow(Row):
+    def __init__(self, sheet: Sheet, place: Place, spec: Spec, *, paragraphs: bool = False) -> None:
+        self.edit = ParagraphEdit() if paragraphs else LineEdit()
+        super().__init__(sheet, place, spec, self.edit, bold=paragraphs)
+        self.edit.textEdited.connect(self._store)
+        if paragraphs:
+            sheet.span(self.edit)
+
+    def _store(self, text: str) -> None:
+        self.document.set(self.place, text, self.spec.title, self.edit.visit)
+
+    def refresh(self) -> None:
+        self.edit.display(self.document.value(self.place, ""))
+
+
+class NameRow(TextRow):
+    def _store(self, text: str) -> None:
+        self.document.edit("rename", self.place, lambda draft: rename(draft, self.place[:-1], text), self.edit.visit)
+
+
+class ChoiceRow(Row):
+    """By default it shows and sets the value at its place; `current` and `choose` replace either."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        place: Place,
+        spec: Spec,
+        options: Callable[[], Sequence[tuple[Any, str]]],
+        *,
+        current: Callable[[], Any] | None = None,
+        choose: Callable[[Any], None] | None = None,
+        bold: bool = False,
+    ) -> None:
+        self.choice, self._options = Choice(), options
+        super().__init__(sheet, place, replace(spec, unit=""), self.choice, bold=bold)
+        self._current = current or (lambda: self.document.value(place, spec.default))
+        self.choice.chosen.connect(choose or (lambda value: self.document.set(place, value, spec.title)))
+
+    def refresh(self) -> None:
+        self.choice.display(self._options(), self._current())

@@ -1,0 +1,92 @@
+"""The menus."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from guirel.files.examples import examples
+from guirel.ui.settings import log_file
+from guirel.version import VERSION
+
+if TYPE_CHECKING:
+    from guirel.ui.window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+def _add(menu: QMenu, text: str, do: Callable[[], object], keys: Key | str = "") -> QAction:
+    action = menu.addAction(text)
+    action.triggered.connect(lambda: do())
+    action.setShortcut(QKeySequence(keys))
+    return action
+
+
+def _literal(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def build_menus(window: "MainWindow") -> None:
+    bar, files, document = window.menuBar(), window.files, window.document
+
+    menu = bar.addMenu("&File")
+    _add(menu, "&New", files.new, Key.New)
+    _add(menu, "&Open…", files.open, Key.Open)
+    recent = menu.addMenu("Open &recent")
+    recent.aboutToShow.connect(partial(_fill_recent, window, recent))
+    menu.addSeparator()
+    _add(menu, "&Save", files.save, Key.Save)
+    _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+    menu.addSeparator()
+    _add(menu, "&Quit", window.close, "Ctrl+Q")
+
+    menu = bar.addMenu("&Edit")
+    undo, redo = _add(menu, "&Undo", document.undo, Key.Undo), _add(menu, "&Redo", document.redo)
+    redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+
+    def label_steps() -> None:
+        for action, verb, edits in ((undo, "&Undo", document.history.done), (redo, "&Redo", document.history.undone)):
+            action.setText(f"{verb} {_literal(edits[-1].text)}" if edits else verb)
+            action.setEnabled(bool(edits))
+
+    document.changed.connect(label_steps)
+    label_steps()
+    menu.addSeparator()
+    _add(menu, "&Copy the answer", window.copy_answer, "Ctrl+Shift+C")
+
+    menu = bar.addMenu("&Analysis")
+    menu.addActions([window.run_action, window.stop_action, window.live_action])
+    menu.addSeparator()
+    _add(menu, "&Pin curve", window.results.reliability.pin, "Ctrl+K")
+    _add(menu, "&Clear pins", window.results.reliability.clear_pins, "Ctrl+Shift+K")
+
+    menu = bar.addMenu("&View")
+    for index, panel in enumerate(window.inputs.panels):
+        _add(menu, panel.title, partial(window.inputs.open_panel, index), f"Ctrl+{index + 1}")
+    menu.addSeparator()
+    tabs = window.results.tabs
+    for index in range(tabs.count()):
+        _add(menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Alt+{index + 1}")
+
+    menu = bar.addMenu("E&xamples")
+    menu.setToolTipsVisible(True)
+    for example in examples():
+        _add(menu, _literal(example.title), partial(files.open_path, example.path, as_copy=True))
+        menu.actions()[-1].setToolTip(f"<p>{escape(example.notes)}</p>")
+
+    menu = bar.addMenu("&Help")
+    _add(menu, "Show the &log folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_file().parent)))
+    about = f"Guirel {VERSION}\n\nTime-dependent reliability and service life of ageing structures."
+    _add(menu, "&About Guirel", partial(QMessageBox.about, window, "About Guirel", about))
+
+
+def _fill_recent(window: "MainWindow", menu: QMenu) -> None:
+    menu.clear()
+    for path in window.settings.recent_files:
+        _add(menu, _literal(str(path)), partial(window.files.open_path, path))
+    if menu.isEmpty():
+        menu.addAction("No recent files").setEnabled(False)

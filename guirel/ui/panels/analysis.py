@@ -1,0 +1,64 @@
+"""The Analysis panel: the period, the target and how far to compute."""
+
+from guirel.model.analysis import TARGET_PRESETS, Analysis, Decision, TargetPreset
+from guirel.model.project import Project
+from guirel.model.references import Data
+from guirel.ui.forms.form import Form
+from guirel.ui.forms.rows import ChoiceRow, Spec
+from guirel.ui.panels.panel import Panel
+from guirel.ui.theme import Text
+
+_PRESETS = [
+    (None, "Own target"),
+    *((p, f"{p.source} {p.case}: β {p.beta:g} for {p.period_text}") for p in TARGET_PRESETS),
+]
+
+
+class AnalysisPanel(Panel):
+    title = "Analysis"
+    sections = ("period", "decision", "analysis")
+    _picked: TargetPreset | None = None
+
+    def build(self, form: Form) -> None:
+        form.add_fields((), Project, ["period"])
+        form.add_heading("Target reliability")
+        spec = Spec("From a code", "Each is stated for its own reference period.")
+        row = ChoiceRow(
+            form.sheet, ("decision", "preset"), spec, lambda: _PRESETS, current=self._preset, choose=self._use
+        )
+        row.choice.view().setMinimumWidth(
+            max(self.fontMetrics().horizontalAdvance(words) for _, words in _PRESETS) + 40
+        )
+        form.add_fields(("decision",), Decision)
+        note = Text(shade="quiet", wrap=True)
+        form.sheet.span(note)
+        form.sheet.updates.append(lambda: note.setText(self._note()))
+        form.add_heading("Simulation")
+        form.add_fields(("analysis",), Analysis)
+
+    def _preset(self) -> TargetPreset | None:
+        """The preset that the target equals. Several can; then the one last picked."""
+        decision = self.document.project.decision
+        equal = [p for p in TARGET_PRESETS if (p.beta, p.basis) == (decision.target_beta, decision.target_basis)]
+        return self._picked if self._picked in equal else next(iter(equal), None)
+
+    def _use(self, preset: TargetPreset | None) -> None:
+        def change(draft: Data) -> None:
+            if preset:
+                draft["decision"] |= {"target_beta": preset.beta, "target_basis": preset.basis}
+
+        self._picked = preset
+        self.document.edit("change Target", ("decision", "target_beta"), change)
+        self.refresh()
+
+    def _note(self) -> str:
+        project, preset = self.document.project, self._preset()
+        if project.decision.target_beta is None:
+            return "Give a target to get a service life."
+        if project.decision.target_basis == "annual":
+            meaning = "The service life ends when the chance of failing within one year passes the target."
+        else:
+            meaning = "The service life ends when the chance of having failed since year 0 passes the target."
+        return (
+            f"{meaning} {preset.source} states this β for {preset.period_text} ({preset.case})." if preset else meaning
+        )

@@ -1,0 +1,58 @@
+"""The left side of the window: the list of panels, and the one that is open."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QStackedWidget, QWidget
+
+from guirel.model.errors import Place
+from guirel.ui.document import Document
+from guirel.ui.panels.analysis import AnalysisPanel
+from guirel.ui.panels.lists import CorrelationPanel, DeteriorationPanel, ListPanel, LoadsPanel
+from guirel.ui.panels.panel import Panel
+from guirel.ui.panels.structure import StructurePanel
+
+
+class Inputs(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        kinds = (StructurePanel, LoadsPanel, DeteriorationPanel, CorrelationPanel, AnalysisPanel)
+        self.panels: list[Panel] = [kind(document) for kind in kinds]
+        self.menu, self._stack = QListWidget(), QStackedWidget()
+        metrics = self.fontMetrics()
+        for index, panel in enumerate(self.panels):
+            self.menu.addItem(panel.title)
+            self.menu.item(index).setSizeHint(QSize(0, int(2.4 * metrics.height())))
+            self._stack.addWidget(panel)
+        self.menu.setAccessibleName("Input panels")
+        self.menu.setFrameShape(QFrame.Shape.NoFrame)
+        self.menu.setStyleSheet("QListWidget::item { padding-left: 6px; }")
+        self.menu.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.menu.setFixedWidth(metrics.horizontalAdvance("Deterioration (10) ⚠") + 14)
+        self.menu.currentRowChanged.connect(self._stack.setCurrentIndex)
+        self.menu.setCurrentRow(0)
+        self._stack.setMinimumWidth(48 * metrics.averageCharWidth())
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.menu)
+        layout.addWidget(self._stack, 1)
+        document.changed.connect(self._label_panels)
+        document.revealed.connect(self.reveal)
+        self._label_panels()
+
+    def _label_panels(self) -> None:
+        wrong = {problem.place[0] for problem in self._document.problems if problem.place}
+        for index, panel in enumerate(self.panels):
+            count = len(self._document.value((panel.section,))) if isinstance(panel, ListPanel) else 0
+            marks = (f" ({count})" if count else "") + (" ⚠" if wrong & set(panel.sections) else "")
+            self.menu.item(index).setText(panel.title + marks)
+
+    def open_panel(self, index: int) -> None:
+        self.menu.setCurrentRow(index)
+        self.menu.setFocus()
+
+    def reveal(self, place: Place) -> None:
+        for index, panel in enumerate(self.panels):
+            if place and place[0] in panel.sections:
+                self.menu.setCurrentRow(index)
+                panel.reveal(place)

@@ -1,0 +1,145 @@
+"""The panels that edit a list: loads, deterioration and correlation."""
+
+from collections.abc import Hashable
+from functools import partial
+
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QMenu, QPushButton, QVBoxLayout
+
+from guirel.compute.charts import Chart
+from guirel.compute.member import Member
+from guirel.compute.studies import previews
+from guirel.model.errors import Place
+from guirel.model.references import KINDS, Data, remove
+from guirel.ui.document import Document
+from guirel.ui.forms.form import Form
+from guirel.ui.forms.rows import ChoiceRow, Spec
+from guirel.ui.panels.new_entries import add_entry, change_kind, lack_for
+from guirel.ui.panels.panel import Panel
+from guirel.ui.places import entry_title
+from guirel.ui.theme import Text
+
+
+class ListPanel(Panel):
+    when_empty = ""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.section = self.sections[0]
+        self.entries, self.add_button, self.remove_button = QListWidget(), QPushButton("Add"), QPushButton("Remove")
+        self.entries.setAccessibleName(self.title)
+        self.entries.setFixedHeight(5 * self.fontMetrics().lineSpacing())
+        self.entries.currentRowChanged.connect(self.refresh)
+        self.add_menu = QMenu(self)
+        self.add_menu.setToolTipsVisible(True)
+        self.add_menu.aboutToShow.connect(self._fill_add_menu)
+        self.add_button.setMenu(self.add_menu)
+        self.remove_button.clicked.connect(self._remove)
+        buttons = QVBoxLayout()
+        buttons.addWidget(self.add_button)
+        buttons.addWidget(self.remove_button)
+        buttons.addStretch()
+        top = QHBoxLayout()
+        top.setContentsMargins(0, 0, 6, 0)
+        top.addWidget(self.entries, 1)
+        top.addLayout(buttons)
+        self.column.insertLayout(0, top)
+        document.replaced.connect(partial(self._select, 0))
+
+    @property
+    def place(self) -> Place:
+        return (self.section, self.entries.currentRow())
+
+    def _entry(self) -> Data | None:
+        return self.document.value(self.place) if self.entries.currentRow() >= 0 else None
+
+    def shape(self) -> Hashable:
+        entry = self._entry()
+        return (self.place, entry["kind"]) if entry else ()
+
+    def build(self, form: Form) -> None:
+        entry, kinds = self._entry(), KINDS[self.section]
+        if entry is None:
+            form.sheet.span(Text(self.when_empty, "quiet", wrap=True))
+            return
+        part = kinds[entry["kind"]]
+        form.sheet.span(Text((part.__doc__ or "").splitlines()[0], "quiet", wrap=True))
+        if self.section == "loads":
+            options = [(kind, other.label) for kind, other in kinds.items()]
+            ChoiceRow(form.sheet, (*self.place, "kind"), Spec("Kind"), lambda: options, choose=self._change_kind)
+        form.add_fields(self.place, part)
+
+    def refresh(self) -> None:
+        count = len(self.document.value((self.section,)))
+        wrong = {problem.place[:2] for problem in self.document.problems}
+        row = self.entries.currentRow()
+        self.entries.blockSignals(True)
+        while self.entries.count() > count:
+            self.entries.takeItem(count)
+        self.entries.addItems([""] * (count - self.entries.count()))
+        for index in range(count):
+            place = (self.section, index)
+            self.entries.item(index).setText(("⚠ " if place in wrong else "") + entry_title(self.document.draft, place))
+        self._select(min(max(row, 0), count - 1))
+        self.remove_button.setEnabled(count > 0)
+        super().refresh()
+
+    def _select(self, row: int) -> None:
+        self.entries.blockSignals(True)
+        self.entries.setCurrentRow(row)
+        self.entries.blockSignals(False)
+
+    def reveal(self, place: Place) -> None:
+        self.refresh()
+        if len(place) > 1 and isinstance(place[1], int):
+            self._select(min(place[1], self.entries.count() - 1))
+        super().reveal(place)
+
+    def _fill_add_menu(self) -> None:
+        self.add_menu.clear()
+        for kind, part in KINDS[self.section].items():
+            lack = lack_for(self.document.draft, part)
+            action = self.add_menu.addAction(
+                f"{part.label} (needs {lack})" if lack else part.label, partial(self.add, kind)
+            )
+            action.setToolTip((part.__doc__ or "").splitlines()[0])
+            action.setEnabled(not lack)
+
+    def add(self, kind: str) -> None:
+        place = (self.section, len(self.document.value((self.section,))))
+        self.document.edit(
+            "add an entry", place, partial(add_entry, project=self.document.project, section=self.section, kind=kind)
+        )
+        self.reveal((*place, "name"))
+
+    def _remove(self) -> None:
+        self.document.edit("remove an entry", self.place, partial(remove, place=self.place))
+
+    def _change_kind(self, kind: str) -> None:
+        change = partial(change_kind, project=self.document.project, place=self.place, kind=kind)
+        self.document.edit("change Kind", (*self.place, "kind"), change)
+
+    def pictures(self, member: Member) -> list[Chart]:
+        make = {
+            "loads": previews.load_previews,
+            "deterioration": previews.deterioration_previews,
+            "correlation": previews.correlation_previews,
+        }[self.section]
+        return make(member, self.entries.currentRow()) if self._entry() else []
+
+
+class LoadsPanel(ListPanel):
+    title = "Loads"
+    sections = ("loads",)
+    when_empty = "Nothing acts on the member yet. Add a load."
+
+
+class DeteriorationPanel(ListPanel):
+    title = "Deterioration"
+    sections = ("deterioration",)
+    when_empty = "The member keeps its resistance. Add a loss to let it age; several add up."
+
+
+class CorrelationPanel(ListPanel):
+    title = "Correlation"
+    sections = ("correlation",)
+    when_empty = "Everything is independent. Add a correlation between two variables, or between successive events."

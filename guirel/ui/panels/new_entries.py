@@ -1,0 +1,74 @@
+"""What a new entry starts with, so that it is valid and of a sensible size from the first moment."""
+
+from copy import deepcopy
+from itertools import combinations, count
+from typing import Any, get_origin
+
+from guirel.model.base import Part, Refers
+from guirel.model.errors import Place
+from guirel.model.project import Project
+from guirel.model.quantity import mean_of
+from guirel.model.references import COMPONENT, KINDS, Data, invariant_places, name_in_use, targets, value_at
+from guirel.ui.forms.rows import mark_of
+
+
+def _free_references(draft: Data, part: type[Part]) -> Data | str:
+    """Names for the references that this kind of entry must have, or else words for what is lacking."""
+    found: Data = {}
+    kind = part.model_fields["kind"].default
+    for key, field in part.model_fields.items():
+        refers = mark_of(field, Refers)
+        if not refers or not field.is_required():
+            continue
+        used = [entry[key] for entry in draft["correlation"] if entry["kind"] == kind]
+        choices: list[Any]
+        if get_origin(field.annotation) is tuple:
+            random = [name for name, place in invariant_places(draft) if isinstance(value_at(draft, place), dict)]
+            choices = [list(pair) for pair in combinations(random, 2) if set(pair) not in map(set, used)]
+            lack = "two more random variables" if used else "two random variables"
+        else:
+            choices = [name for name in targets(draft)[refers.target] if name not in used]
+            lack = f"{'another' if used else 'a'} {refers.target}"
+        if not choices:
+            return lack
+        found[key] = choices[0]
+    return found
+
+
+def lack_for(draft: Data, part: type[Part]) -> str | None:
+    """What the project lacks for an entry of this kind."""
+    found = _free_references(draft, part)
+    return found if isinstance(found, str) else None
+
+
+def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
+    part = KINDS[section][kind]
+    references = _free_references(draft, part)
+    entry = {"kind": kind, **deepcopy(part.starter), **({} if isinstance(references, str) else references)}
+    if "name" in entry:
+        taken = {name_in_use(other) for other in draft[section]}
+        names = (entry["name"] if number == 1 else f"{entry['name']} {number}" for number in count(1))
+        entry["name"] = next(name for name in names if name not in taken)
+    if section == "loads":
+        size = float(f"{0.1 * mean_of(project.structure.components[0].resistance):.1g}")
+        entry["intensity"] = size if kind == "permanent" else {"family": "gumbel", "mean": size, "cov": 0.3}
+    return entry
+
+
+def add_entry(draft: Data, project: Project, section: str, kind: str) -> None:
+    entry = _starter(draft, project, section, kind)
+    draft[section].append(entry)
+    effects = value_at(draft, (*COMPONENT, "effects"))
+    if section == "loads" and effects is not None:
+        effects[entry["name"]] = 1.0
+
+
+def change_kind(draft: Data, project: Project, place: Place, kind: str) -> None:
+    """Keep every value that the new kind also has."""
+    section, old = str(place[0]), value_at(draft, place)
+    fields = KINDS[section][kind].model_fields
+    entry = _starter(draft, project, section, kind) | {key: old[key] for key in old if key in fields and key != "kind"}
+    if "trend" in entry:
+        known = fields["trend"].default.__class__.model_fields
+        entry["trend"] = {key: change for key, change in entry["trend"].items() if key in known}
+    draft[section][place[1]] = entry

@@ -1,0 +1,125 @@
+"""What every input panel has: a scrolling form, and a live picture under it."""
+
+from collections.abc import Hashable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFrame, QScrollArea, QTabBar, QVBoxLayout, QWidget
+
+from guirel.compute.charts import Chart
+from guirel.compute.member import Member, prepare
+from guirel.model.errors import Place
+from guirel.ui.document import Document
+from guirel.ui.forms.form import Form
+from guirel.ui.plots.chart_view import ChartView
+
+
+class Preview(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._charts: list[Chart] = []
+        self._outdated = False
+        self.tabs, self.view = QTabBar(), ChartView(small=True)
+        self.tabs.setDrawBase(False)
+        self.tabs.currentChanged.connect(self._draw)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.tabs)
+        layout.addWidget(self.view)
+        self.setFixedHeight(13 * self.fontMetrics().lineSpacing())
+
+    def display(self, charts: list[Chart], *, outdated: bool = False) -> None:
+        titles = [chart.title for chart in charts]
+        if titles != [chart.title for chart in self._charts]:
+            self.tabs.blockSignals(True)
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for title in titles:
+                self.tabs.addTab(title)
+            self.tabs.blockSignals(False)
+        self._charts, self._outdated = charts, outdated
+        self.tabs.setVisible(len(charts) > 1)
+        self.setVisible(bool(charts))
+        self._draw()
+
+    def fade(self) -> None:
+        self.display(self._charts, outdated=True)
+
+    def _draw(self) -> None:
+        if self._charts:
+            self.view.display(self._charts[self.tabs.currentIndex()], outdated=self._outdated)
+
+
+class Panel(QWidget):
+    title = ""
+    sections: tuple[str, ...] = ()
+    """The top-level keys of the project that this panel edits."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self.form: Form | None = None
+        self._shape: Hashable = None
+        self.scroller, self.preview = QScrollArea(), Preview()
+        self.scroller.setWidgetResizable(True)
+        self.scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(8, 6, 2, 6)
+        self.column.addWidget(self.scroller, 1)
+        self.column.addWidget(self.preview)
+        document.changed.connect(self._refresh_if_shown)
+
+    def shape(self) -> Hashable:
+        """What decides which rows the form has. It is built anew when this changes."""
+        return ()
+
+    def build(self, form: Form) -> None:
+        raise NotImplementedError
+
+    def pictures(self, member: Member) -> list[Chart]:
+        return []
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
+        super().showEvent(event)
+
+    def _refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def refresh(self) -> None:
+        rebuilt = self.form is None or self.shape() != self._shape
+        if rebuilt:
+            self._rebuild()
+        assert self.form is not None
+        self.form.refresh()
+        if not self.document.problems:
+            self.preview.display(self.pictures(prepare(self.document.project)))
+        elif rebuilt:
+            self.preview.display([])
+        else:
+            self.preview.fade()
+
+    def _rebuild(self) -> None:
+        focused = None
+        if self.form:
+            focused = next((row.place for row in self.form.sheet.rows if row.editor.hasFocus()), None)
+            # The old form may be inside one of its own signals.
+            self.scroller.takeWidget()
+            self.form.setParent(self)
+            self.form.deleteLater()
+        self._shape, self.form = self.shape(), Form(self.document)
+        self.build(self.form)
+        self.scroller.setWidget(self.form)
+        if focused and (row := self.form.row_at(focused)):
+            row.editor.setFocus()
+
+    def reveal(self, place: Place) -> None:
+        """Put the cursor in the field at a place."""
+        self.refresh()
+        if self.form and (row := self.form.row_at(place)):
+            row.editor.setFocus()
+            self.scroller.ensureWidgetVisible(row.editor)

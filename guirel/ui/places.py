@@ -1,0 +1,33 @@
+"""Places in a project, in the words of the forms."""
+
+from guirel.model.base import Part
+from guirel.model.errors import Place
+from guirel.model.project import Project
+from guirel.model.quantity import distribution_class
+from guirel.model.references import COMPONENT, KINDS, Data, value_at
+from guirel.model.structure import Component
+
+
+def entry_title(draft: Data, place: Place) -> str:
+    entry = value_at(draft, place)
+    label = KINDS[str(place[0])][entry["kind"]].label
+    subject = " and ".join(entry["between"]) if "between" in entry else entry.get("name", entry.get("load"))
+    return f"{subject} · {label.lower()}" if "between" not in entry else subject
+
+
+def place_title(draft: Data, place: Place) -> str:
+    """Such as: Loads › traffic › Intensity › COV."""
+    part: type[Part] | None = Project
+    words, rest = [], place
+    if place[:3] == COMPONENT:
+        part, words, rest = Component, ["Structure"], place[3:]
+    elif len(place) > 1 and place[0] in KINDS:
+        entry = value_at(draft, place[:2])
+        part, rest = KINDS[str(place[0])][entry["kind"]], place[2:]
+        words = [str(place[0]).capitalize(), entry.get("name", "").strip() or f"entry {int(place[1]) + 1}"]
+    for step in rest:
+        field = part.model_fields.get(step) if part and isinstance(step, str) else None
+        words.append(field.title if field and field.title else str(step).capitalize())
+        kind = field.annotation if field else None
+        part = distribution_class(kind) or (kind if isinstance(kind, type) and issubclass(kind, Part) else None)
+    return " › ".join(words)

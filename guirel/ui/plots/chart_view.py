@@ -1,0 +1,219 @@
+"""Draws a `Chart`, with its legend, its note and a read-out under the cursor."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QVBoxLayout, QWidget
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.charts import Chart, Series
+from guirel.ui.theme import Text, series_colour, tone
+
+_GLYPHS = {"line": "━", "dashed": "╍", "faint": "─", "area": "■", "points": "●", "stems": "┃", "mark": "◆"}
+_MOST_DECADES = 16
+_LONG_CURVE = 1500
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    """Takes logarithms as its values where `decades` is set; pyqtgraph's own log mode loses bands and zeros."""
+
+    decades = False
+
+    def tickValues(self, low: float, high: float, size: float) -> Any:
+        low, high = sorted((low, high))
+        if not self.decades:
+            return super().tickValues(low, high, size)[:2]
+        stride = max(1, int(np.ceil((high - low) * (28 if self.orientation == "left" else 70) / max(size, 1))))
+        powers = np.arange(np.floor(low / stride) * stride, high + 1, stride)
+        digits = [1] if high - low > 3 else [1, 2, 5] if high - low > 0.7 else range(1, 10)
+        ticks = [tick for tick in np.add.outer(powers, np.log10(digits)).ravel() if low <= tick <= high]
+        return [(stride, ticks if len(ticks) > 1 else list(np.linspace(low, high, 5)[1:-1]))]
+
+    def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
+        if not self.decades:
+            return [f"{value + 0.0:.7g}" if abs(value) > 1e-6 * spacing else "0" for value in values]
+        return [_power_text(10.0**value) for value in np.clip(values, -300, 300)]
+
+
+def _power_text(value: float) -> str:
+    if 0.0099 < value < 9999:
+        return f"{value:.4g}"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
+
+
+class ChartView(QWidget):
+    def __init__(self, *, small: bool = False) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self._outdated, self._small = False, small
+        self._items: list[Any] = []
+        self.describe: Callable[[float], str] = self._values_at
+        """The read-out for a position along the x axis."""
+        self.legend, self.note, self.readout = QLabel(), Text(shade="quiet", wrap=True), Text()
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self.legend.setWordWrap(True)
+        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.plot = pg.PlotWidget(axisItems={side: _Axis(side) for side in ("left", "bottom")}, enableMenu=False)
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot.setMouseEnabled(not small, not small)
+        self.plot.hideButtons()
+        self.plot.disableAutoRange()
+        self.plot.getPlotItem().setContentsMargins(2, 8, 12, 2)
+        self._cursor = pg.InfiniteLine(angle=90)
+        self._cursor.hide()
+        self.plot.addItem(self._cursor, ignoreBounds=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.legend)
+        layout.addWidget(self.plot, 1)
+        layout.addWidget(self.note)
+        if not small:
+            layout.addWidget(self.readout)
+            self.plot.showGrid(x=True, y=True, alpha=0.15)
+            self.plot.setToolTip("Drag to pan, scroll to zoom, double-click to see everything.")
+            self.plot.scene().sigMouseMoved.connect(self._follow_mouse)
+            self.plot.scene().sigMouseClicked.connect(self._fit_on_double_click)
+        self._take_colours()
+
+    def _take_colours(self) -> None:
+        self.plot.setBackground(QApplication.palette().color(QPalette.ColorRole.Base))
+        self._cursor.setPen(pg.mkPen(tone("quiet"), style=Qt.PenStyle.DotLine))
+        for side in ("left", "bottom"):
+            axis = self.plot.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(tone("quiet"))
+            axis.setTextPen(tone("plain"))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_cursor"):
+            self._take_colours()
+            self.display(self.chart, outdated=self._outdated)
+        super().changeEvent(event)
+
+    def display(self, chart: Chart | None, *, outdated: bool = False, note: str = "") -> None:
+        """An outdated chart is drawn in grey."""
+        self.chart, self._outdated = chart, outdated
+        for item in self._items:
+            self.plot.getViewBox().removeItem(item)
+        self._items = []
+        self.readout.clear()
+        self._cursor.hide()
+        figures = (
+            [f"{name} = {value:.4g}" for name, value in chart.figures.items()] if chart and not self._small else []
+        )
+        self.note.setText("\n".join(filter(None, [note or (chart.note if chart else ""), ";   ".join(figures)])))
+        self.note.setVisible(bool(self.note.text()))
+        self._write_legend(chart.series if chart else ())
+        if chart is None:
+            return
+        for side, label, log in (("bottom", chart.x_label, chart.log_x), ("left", chart.y_label, chart.log_y)):
+            axis = self.plot.getAxis(side)
+            if (axis.labelText, axis.decades) != (escape(label), log):
+                axis.decades, axis.picture = log, None
+                axis.setLabel(escape(label))
+        self.plot.showAxis("left", bool(chart.y_label))
+        for series in chart.series:
+            for item in self._draw(series):
+                self.plot.getViewBox().addItem(item, ignoreBounds=True)
+                self._items.append(item)
+        self.fit()
+
+    def _colour(self, series: Series) -> QColor:
+        return QColor("#9a9a9a") if self._outdated else series_colour(series.colour)
+
+    def _write_legend(self, all_series: tuple[Series, ...]) -> None:
+        entries = [
+            f'<span style="color:{self._colour(s).name()}">{_GLYPHS[s.style]}</span>&nbsp;'
+            + escape(s.name).replace(" ", "&nbsp;")
+            for s in all_series
+            if s.name
+        ]
+        self.legend.setText(" &nbsp; ".join(entries))
+        self.legend.setVisible(bool(entries))
+
+    @quiet
+    def _placed(self, series: Series) -> tuple[Floats, Floats, Floats]:
+        """x, y and the base in the plot's own coordinates; NaN where there is nothing to draw."""
+        assert self.chart is not None
+        x = np.log10(series.x) if self.chart.log_x else series.x
+        y, base = series.y, np.zeros(series.y.size) if series.base is None else series.base
+        if self.chart.log_y:
+            y = np.log10(y)
+            base = np.maximum(np.log10(np.maximum(base, 0)), y - 2 * _MOST_DECADES)
+        return x, np.where(np.isfinite(y), y, np.nan), base
+
+    def _draw(self, series: Series) -> list[Any]:
+        x, y, base = self._placed(series)
+        drawn = np.isfinite(x) & np.isfinite(y) & np.isfinite(base)
+        colour = self._colour(series)
+        pale = QColor(colour.red(), colour.green(), colour.blue(), 55 if series.style == "area" else 120)
+        if not drawn.any():
+            return []
+        if series.style in ("points", "mark"):
+            many = drawn.sum() > 50
+            look = {"symbol": "d", "size": 15} if series.style == "mark" else {"size": 4 if many else 8}
+            return [pg.ScatterPlotItem(x[drawn], y[drawn], pen=None, brush=pale if many else colour, **look)]
+        if series.style == "stems":
+            pen, ends = pg.mkPen(colour, width=2 if x.size < 300 else 1), np.column_stack([base, y]).ravel()
+            return [pg.PlotCurveItem(np.repeat(x, 2), ends, connect="pairs", pen=pen)]
+        if series.style == "area":
+            x, y, base = x[drawn], y[drawn], base[drawn]
+            fill = pg.QtWidgets.QGraphicsPathItem(pg.arrayToQPath(np.r_[x, x[::-1]], np.r_[y, base[::-1]]))
+            fill.setBrush(pale)
+            fill.setPen(pg.mkPen(None))
+            outline = [pg.PlotCurveItem(x, y, pen=pg.mkPen(colour, width=1.5), antialias=True)]
+            return [fill, *outline] if series.base is None else [fill]
+        thin = series.style == "faint" or x.size > _LONG_CURVE
+        style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
+        pen = pg.mkPen(pale if series.style == "faint" else colour, width=1 if thin else 2.2, style=style)
+        curve = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=x.size <= _LONG_CURVE)
+        curve.setSegmentedLineMode("off")
+        return [curve]
+
+    def fit(self) -> None:
+        if self.chart is None or not self._items:
+            return
+        xs, ys = [], []
+        for series in self.chart.series:
+            x, y, base = self._placed(series)
+            xs.append(x)
+            ys += [y] if series.style not in ("area", "stems") or self.chart.log_y else [y, base]
+        x, y = (values[np.isfinite(values)] for values in (np.concatenate(xs), np.concatenate(ys)))
+        lowest = max(y.min(), y.max() - _MOST_DECADES) if self.chart.log_y else y.min()
+        self.plot.setRange(xRange=_padded(x.min(), x.max(), 0.01), yRange=_padded(lowest, y.max(), 0.06), padding=0)
+
+    def _fit_on_double_click(self, event: Any) -> None:
+        if event.double():
+            self.fit()
+
+    def _follow_mouse(self, position: QPointF) -> None:
+        box = self.plot.getViewBox()
+        inside = self.chart is not None and box.sceneBoundingRect().contains(position)
+        self._cursor.setVisible(inside)
+        if inside and self.chart:
+            x = box.mapSceneToView(position).x()
+            self._cursor.setPos(x)
+            self.readout.setText(self.describe(10 ** min(x, 300) if self.chart.log_x else x))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._cursor.hide()
+        self.readout.clear()
+
+    def _values_at(self, x: float) -> str:
+        assert self.chart is not None
+        curves = [s for s in self.chart.series if s.name and s.style in ("line", "dashed") and s.x[0] <= x <= s.x[-1]]
+        values = [f"{series.name}: {np.interp(x, series.x, series.y):.4g}" for series in curves]
+        return "    ".join([f"{self.chart.x_label}: {x:.4g}", *values])
+
+
+def _padded(low: float, high: float, share: float) -> tuple[float, float]:
+    margin = share * (high - low) if high - low > 1e-6 * abs(high) else 0.2 * abs(high) or 1.0
+    return float(low - margin), float(high + margin)

@@ -1,0 +1,41 @@
+"""The Convergence tab: the final pf against the samples that it rests on."""
+
+import numpy as np
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from guirel.compute.analysis import BAND
+from guirel.compute.charts import Chart, Series
+from guirel.ui.assessment import Outcome
+from guirel.ui.plots.chart_view import ChartView
+
+
+class ConvergenceView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = ChartView()
+        QVBoxLayout(self).addWidget(self.view)
+
+    def display(self, outcome: Outcome | None, outdated: bool) -> None:
+        self.view.display(_chart(outcome) if outcome else None, outdated=outdated)
+
+
+def _chart(outcome: Outcome) -> Chart:
+    result = outcome.result
+    samples, pf, error = np.array(outcome.history, dtype=float).T
+    low, high = np.maximum(pf - BAND * error, 0), pf + BAND * error
+    series = [Series("estimate", samples, pf), Series("", samples, pf, "points")]
+    if samples.size > 1:
+        series.append(Series("95% error band", samples, high, "area", base=low))
+    else:
+        series.append(Series("95% error bar", samples, high, "stems", base=low))
+    simulated = result.method == "monte_carlo"
+    state = "Converged" if result.converged else "Not converged"
+    if result.pf_is_limit[-1]:
+        note = f"{state}: no failure in {result.samples:,} lives, so the curve is an upper limit."
+    elif result.samples == 1 and not simulated:
+        note = f"{state}. No variable needs averaging: the only error is that of the time integral, {error[-1]:.1e}."
+    else:
+        cov = 100 * error[-1] / max(pf[-1], 1e-300)
+        note = f"{state}: a COV of {cov:.2g}% with {result.samples:,} {'lives' if simulated else 'points'}."
+    x_label = "Simulated lives" if simulated else "Points"
+    return Chart("Convergence", x_label, f"pf at year {result.times[-1]:g}", tuple(series), note, log_x=True)

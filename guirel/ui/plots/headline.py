@@ -1,0 +1,62 @@
+"""The answer first: three figures, and the same in words."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from guirel.compute.result import Result
+from guirel.files import summary
+from guirel.ui.theme import Text
+
+
+class Headline(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.captions = [Text(shade="quiet") for _ in range(3)]
+        self.figures = [Text(size=2, bold=True) for _ in range(3)]
+        self.state = Text(shade="warning", bold=True, wrap=True)
+        self.sentence, self.method = Text(wrap=True), Text(shade="quiet", wrap=True)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(8, 6, 8, 2)
+        grid.setHorizontalSpacing(36)
+        grid.setVerticalSpacing(2)
+        for column, (caption, figure) in enumerate(zip(self.captions, self.figures, strict=True)):
+            grid.addWidget(caption, 0, column)
+            grid.addWidget(figure, 1, column)
+        self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        grid.addWidget(self.state, 0, 3, 2, 1)
+        grid.setColumnStretch(3, 1)
+        for row, text in enumerate((self.sentence, self.method), start=2):
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            grid.addWidget(text, row, 0, 1, 4)
+
+    def display(self, result: Result | None, state: str) -> None:
+        """Any `state` is a reason not to rely on the figures, which then turn grey."""
+        self.state.setText(state)
+        period = f", {result.times[-1]:g} years" if result else ""
+        captions = (f"Reliability index{period}", f"Failure probability{period}", "Service life")
+        for caption, figure, words, value in zip(self.captions, self.figures, captions, _figures(result), strict=True):
+            caption.setText(words)
+            figure.setText(value)
+            figure.set_shade("quiet" if state else "plain")
+        self.sentence.setText(
+            f"{summary.reliability_sentence(result)} {summary.life_sentence(result)}" if result else ""
+        )
+        self.sentence.set_shade("quiet" if state else "plain")
+        self.method.setText(summary.method_sentence(result) if result else "")
+
+
+def _figures(result: Result | None) -> tuple[str, str, str]:
+    if result is None:
+        return "–", "–", "–"
+    if result.project.decision.target_beta is None:
+        life = "no target"
+    elif result.service_life is None:
+        life = f"over {result.times[-1]:g} years"
+    else:
+        life = "unknown" if summary.life_is_unproven(result) else f"{summary.years_text(result.service_life)} years"
+    above, below = (">", "<") if result.pf_is_limit[-1] else ("≈", "≈") if result.approximation else ("=", "=")
+    return (
+        f"β {above} {summary.beta_text(result.beta[-1])}",
+        f"pf {below} {summary.probability_text(result.pf[-1])}",
+        life,
+    )

@@ -1,0 +1,68 @@
+"""The right side of the window: the headline, and the tabs under it."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from guirel.ui.assessment import Assessment
+from guirel.ui.plots.convergence import ConvergenceView
+from guirel.ui.plots.headline import Headline
+from guirel.ui.plots.reliability import ReliabilityView
+from guirel.ui.plots.studies import DetailsView, SampleLifeView, StudyView
+from guirel.ui.plots.table import TableView
+
+_GRACE_MS = 150
+"""A live run that ends within this time replaces the old result without greying it first, which would flicker."""
+
+
+class Results(QWidget):
+    def __init__(self, assessment: Assessment) -> None:
+        super().__init__()
+        self._assessment = assessment
+        self.headline, self.tabs = Headline(), QTabWidget()
+        self.reliability, self.sample_life = ReliabilityView(), SampleLifeView()
+        self.convergence, self.details, self.table = ConvergenceView(), DetailsView(), TableView()
+        self.tabs.addTab(self.reliability, "Reliability")
+        self.tabs.addTab(self.sample_life, "Sample life")
+        self.tabs.addTab(self.convergence, "Convergence")
+        self.tabs.addTab(self.details, "Details")
+        self.tabs.addTab(self.table, "Table")
+        self.studies: tuple[StudyView, ...] = (self.sample_life, self.details)
+        self.tabs.currentChanged.connect(self.refresh)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(2, 0, 6, 4)
+        self.column.addWidget(self.headline)
+        self.column.addWidget(self.tabs, 1)
+        self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
+        self._grace.timeout.connect(self.refresh)
+        assessment.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        if not (self._assessment.outdated and self._assessment.worker.busy):
+            self.refresh()
+        elif not self._grace.isActive():
+            self._grace.start()
+
+    def _state(self) -> str:
+        assessment, outcome = self._assessment, self._assessment.outcome
+        if assessment.worker.busy:
+            return "Computing…"
+        if not assessment.can_run:
+            return "Outdated: see the problem below" if outcome else "See the problem below"
+        if assessment.outdated or outcome is None:
+            return "Outdated: press Run" if outcome else "Press Run"
+        if outcome.result.converged:
+            return ""
+        return "Stopped: not converged" if outcome.stopped else "Not converged"
+
+    def refresh(self) -> None:
+        self._grace.stop()
+        outcome, outdated = self._assessment.outcome, self._assessment.outdated
+        result, tab = outcome.result if outcome else None, self.tabs.currentWidget()
+        self.headline.display(result, self._state())
+        self.reliability.display(result, outdated)
+        if tab is self.convergence:
+            self.convergence.display(outcome, outdated)
+        elif tab is self.table:
+            self.table.display(result, outdated)
+        elif isinstance(tab, StudyView):
+            tab.display(result.project if result else None, outdated)

@@ -1,0 +1,101 @@
+"""The tabs that compute a chart of their own, in a worker, and only while they are open."""
+
+from collections.abc import Callable, Generator, Hashable
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from guirel.compute.analysis import make_job
+from guirel.compute.charts import Chart
+from guirel.compute.member import prepare
+from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.studies.details import Study, studies
+from guirel.compute.studies.sample_life import sample_life
+from guirel.model.project import Project
+from guirel.ui.forms.editors import Choice
+from guirel.ui.plots.chart_view import ChartView
+from guirel.ui.worker import Worker
+
+
+def _make(study: Study, project: Project, stopping: Callable[[], bool]) -> Generator[None, None, Chart]:
+    return (yield from study(make_job(project)))
+
+
+class StudyView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.project: Project | None = None
+        self._outdated = False
+        self._asked: Hashable = None
+        self.view, self.worker, self.controls = ChartView(), Worker(self), QHBoxLayout()
+        self.worker.finished.connect(self._show)
+        layout = QVBoxLayout(self)
+        layout.addLayout(self.controls)
+        layout.addWidget(self.view, 1)
+
+    def display(self, project: Project | None, outdated: bool) -> None:
+        self.project, self._outdated = project, outdated
+        self.renew()
+
+    def renew(self) -> None:
+        raise NotImplementedError
+
+    def show_study(self, key: Hashable, study: Study | None, otherwise: str = "") -> None:
+        if study is None or self.project is None:
+            self.worker.cancel()
+            self._asked = None
+            self.view.display(None, note=otherwise)
+            return
+        if (key, self.project) != self._asked:
+            self._asked = (key, self.project)
+            self.worker.start(partial(_make, study, self.project))
+        if self.worker.busy:
+            self.view.display(self.view.chart, outdated=True, note="Computing…")
+        else:
+            self._show(self.view.chart)
+
+    def _show(self, chart: Chart | None) -> None:
+        self.view.display(chart, outdated=self._outdated)
+
+
+class SampleLifeView(StudyView):
+    def __init__(self) -> None:
+        super().__init__()
+        self._number = 0
+        self.failing, self.next_button = QCheckBox("Look for a life that fails"), QPushButton("Another life")
+        self.failing.setChecked(True)
+        self.failing.toggled.connect(self.renew)
+        self.next_button.clicked.connect(self._next)
+        self.controls.addWidget(self.failing, 1)
+        self.controls.addWidget(self.next_button)
+
+    def _next(self) -> None:
+        self._number += 1
+        self.renew()
+
+    def renew(self) -> None:
+        refusal = self.project and MONTE_CARLO.refusal(prepare(self.project))
+        study = partial(sample_life, number=self._number, failing=self.failing.isChecked())
+        self.show_study(
+            (self._number, self.failing.isChecked()),
+            None if refusal else study,
+            f"Simulation {refusal}." if refusal else "",
+        )
+
+
+class DetailsView(StudyView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.choice = Choice()
+        self.choice.setAccessibleName("What to show")
+        self.choice.setMinimumContentsLength(32)
+        self.choice.chosen.connect(self.renew)
+        self.controls.addWidget(self.choice)
+        self.controls.addStretch()
+
+    def renew(self) -> None:
+        found = studies(prepare(self.project)) if self.project else {}
+        title = self.choice.value if self.choice.value in found else next(iter(found), None)
+        self.choice.display([(name, name) for name in found], title)
+        self.choice.setEnabled(bool(found))
+        self.show_study(title, found.get(title or ""), "This model has no further charts.")

@@ -1,0 +1,156 @@
+"""The main window: it puts the parts together and connects them."""
+
+import logging
+import traceback
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QCloseEvent
+from PySide6.QtWidgets import QApplication, QCheckBox, QMainWindow, QProgressBar, QSplitter, QToolBar
+
+from guirel.files import summary
+from guirel.files.examples import OPENING_EXAMPLE
+from guirel.files.project_file import load
+from guirel.model.errors import Place
+from guirel.ui import dialogs
+from guirel.ui.assessment import Assessment
+from guirel.ui.document import Document
+from guirel.ui.menus import build_menus
+from guirel.ui.method_selector import MethodSelector
+from guirel.ui.panels.inputs import Inputs
+from guirel.ui.plots.results import Results
+from guirel.ui.problems import ProblemList
+from guirel.ui.project_files import ProjectFiles
+from guirel.ui.settings import Settings, log_file
+from guirel.ui.theme import Text
+
+_SIZE = QSize(1340, 720)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.settings = settings
+        self._reporting = False
+        self.document = Document(load(OPENING_EXAMPLE), self)
+        self.assessment = Assessment(self.document, self, live=settings.live)
+        self.files = ProjectFiles(self, self.document, settings)
+        self.inputs, self.results = Inputs(self.document), Results(self.assessment)
+        self.problems = ProblemList(self.document, self.assessment)
+        self.selector = MethodSelector(self.document, self.assessment)
+        self._lay_out()
+        self._add_toolbar()
+        build_menus(self)
+        self.problems.picked.connect(self._reveal)
+        self.assessment.changed.connect(self._show_status)
+        self.assessment.crashed.connect(self.report_unexpected)
+        for view in self.results.studies:
+            view.worker.failed.connect(self.report_unexpected)
+        for signal in (self.document.changed, self.document.saved):
+            signal.connect(self._show_title)
+        self._show_title()
+        self.assessment.follow_document()
+
+    def _lay_out(self) -> None:
+        self.results.column.addWidget(self.problems)
+        self._splitter = QSplitter()
+        self._splitter.addWidget(self.inputs)
+        self._splitter.addWidget(self.results)
+        self._splitter.setChildrenCollapsible(False)
+        self._splitter.setStretchFactor(1, 1)
+        self._splitter.setSizes([520, 820])
+        self.setCentralWidget(self._splitter)
+        self.status, self.progress = Text(shade="quiet"), QProgressBar()
+        self.progress.setFixedSize(160, self.fontMetrics().height())
+        self.progress.setTextVisible(False)
+        self.statusBar().addPermanentWidget(self.progress)
+        self.statusBar().addPermanentWidget(self.status)
+        self.resize(_SIZE.boundedTo(self.screen().availableSize()))
+        self.restoreGeometry(self.settings.layout("window"))
+        self._splitter.restoreState(self.settings.layout("splitter"))
+
+    def _add_toolbar(self) -> None:
+        self.run_action, self.stop_action = QAction("▶ Run", self), QAction("■ Stop", self)
+        self.run_action.setShortcut("F5")
+        self.run_action.triggered.connect(self.assessment.run)
+        self.stop_action.setShortcut("Esc")
+        self.stop_action.triggered.connect(self.assessment.worker.stop)
+        self.live_action = QAction("&Live", self, checkable=True, checked=self.settings.live)
+        self.live_action.toggled.connect(self._set_live)
+        live = QCheckBox("Live")
+        live.setToolTip("Compute again at every edit.")
+        live.setChecked(self.settings.live)
+        live.toggled.connect(self.live_action.setChecked)
+        self.live_action.toggled.connect(live.setChecked)
+        bar = QToolBar("Analysis", self, movable=False)
+        bar.setStyleSheet("QToolBar { spacing: 8px; padding: 3px 6px; }")
+        bar.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        bar.addWidget(Text("Method"))
+        bar.addWidget(self.selector)
+        bar.addActions([self.run_action, self.stop_action])
+        bar.addWidget(live)
+        self.addToolBar(bar)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+    def _set_live(self, live: bool) -> None:
+        self.settings.live = live
+        self.assessment.set_live(live)
+
+    def _reveal(self, place: Place) -> None:
+        if place == ("analysis", "method"):
+            self.selector.showPopup()
+        else:
+            self.inputs.reveal(place)
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(f"{self.files.name.replace('[*]', '[*][*]')}[*] – Guirel")
+        self.setWindowModified(self.document.modified)
+
+    def _show_status(self) -> None:
+        busy, outcome = self.assessment.worker.busy, self.assessment.outcome
+        self.run_action.setEnabled(self.assessment.can_run)
+        self.stop_action.setEnabled(busy)
+        current = outcome if outcome and not self.assessment.outdated else None
+        self.progress.setVisible(busy)
+        self.progress.setValue(int(100 * current.progress) if current else 0)
+        parts = []
+        if current:
+            result = current.result
+            if result.pf[-1] > 0 and not result.pf_is_limit[-1]:
+                parts.append(f"COV {100 * result.pf_error[-1] / result.pf[-1]:.2g}%")
+            if result.method == "monte_carlo":
+                parts.append(f"{result.samples:,} lives")
+            parts.append(f"{result.seconds:.3f} s" if result.seconds < 1 else f"{result.seconds:.1f} s")
+        self.status.setText(" · ".join(parts))
+
+    def copy_answer(self) -> None:
+        outcome = self.assessment.outcome
+        if outcome and not self.assessment.outdated and not self.assessment.worker.busy:
+            QApplication.clipboard().setText("\n".join(summary.answer(outcome.result)))
+            self.statusBar().showMessage("The answer is on the clipboard.", 4000)
+        else:
+            self.statusBar().showMessage("There is no current answer to copy.", 4000)
+
+    def report_unexpected(self, error: BaseException) -> None:
+        logging.getLogger(__name__).error("Unexpected error", exc_info=error)
+        if self._reporting:  # an error while painting would open one dialog after another
+            return
+        self._reporting = True
+        try:
+            dialogs.ask(
+                self,
+                "Something went wrong inside Guirel. Your work is still open, and can be saved.",
+                f"{type(error).__name__}: {error}\n\nThe log is in {log_file()}",
+                details="".join(traceback.format_exception(error)),
+            )
+        finally:
+            self._reporting = False
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        for worker in (self.assessment.worker, *(view.worker for view in self.results.studies)):
+            worker.shut_down()
+        self.settings.keep_layout("window", self.saveGeometry())
+        self.settings.keep_layout("splitter", self._splitter.saveState())
+        event.accept()

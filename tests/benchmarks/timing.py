@@ -1,0 +1,35 @@
+"""What the benchmarks share. Each time is also given in units of a yardstick measured in the same run."""
+
+import time
+from functools import cache
+
+import numpy as np
+
+
+def median_seconds(work, repeats=7):
+    work()
+    spans = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        spans.append(time.perf_counter() - started)
+    return float(np.median(spans))
+
+
+@cache
+def yardstick():
+    """The seconds that NumPy takes for a million normal draws."""
+    rng = np.random.default_rng(0)
+    return median_seconds(lambda: rng.standard_normal(1_000_000))
+
+
+def report(what, seconds, goal, remark=""):
+    print(
+        f"| {what} | {1e3 * seconds:.0f} ms | {seconds / yardstick():.1f} | {1e3 * goal:.0f} ms | {remark} |",
+        flush=True,
+    )
+
+
+def header():
+    print(f"Yardstick: a million normal draws take {1e3 * yardstick():.1f} ms.\n")
+    print("| case | time | in yardsticks | goal | |\n|---|---|---|---|---|")

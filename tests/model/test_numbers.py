@@ -1,0 +1,36 @@
+import pytest
+
+from guirel.model.numbers import format_number, parse_number
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("0.25", 0.25), ("0,25", 0.25), (" ,5 ", 0.5), ("3.", 3), ("1e-4", 1e-4), ("1,5E3", 1500), ("−2", -2),
+        ("0,250", 0.25), ("1.000", 1), ("1,0000", 1), ("1234,567", 1234.567), ("1,234.5", 1234.5), ("1.234,5", 1234.5),
+        ("1,000,000", 1e6), ("1 000", 1000), ("12\u202f345,6", 12345.6), ("1'000", 1000), ("1,250e3", 1250),
+    ],
+)  # fmt: skip
+def test_reads_what_people_type(text, value):
+    assert parse_number(text) == value
+
+
+@pytest.mark.parametrize(("text", "value"), [("15%", 0.15), ("7,5 %", 0.075), ("0.15", 0.15), ("350%", 3.5)])
+def test_ratios(text, value):
+    assert parse_number(text, ratio=True) == value
+    assert parse_number(format_number(value, ratio=True), ratio=True) == value
+
+
+@pytest.mark.parametrize("text", ["", "abc", "1e", "nan", "inf", "1_000", "1,2,3", "1.2.3", "1 2", "--1", ".", "5%"])
+def test_refuses_what_is_no_number(text):
+    with pytest.raises(ValueError):
+        parse_number(text)
+
+
+def test_asks_where_it_is_ambiguous():
+    with pytest.raises(ValueError, match="Type 1000 for thousands, or 1,0000"):
+        parse_number("1,000")
+    with pytest.raises(ValueError, match="ambiguous"):
+        parse_number("2.500", point_may_group=True)
+    with pytest.raises(ValueError, match=r"Type 15% or 0\.15"):
+        parse_number("15", ratio=True)

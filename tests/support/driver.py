@@ -1,0 +1,48 @@
+"""Drives the real window as a user does: by keys, and by the menus' actions."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+
+class Driver:
+    def __init__(self, window):
+        self.window, self.document = window, window.document
+
+    def row(self, *place):
+        self.window.inputs.reveal(place)
+        panel = self.window.inputs.panels[self.window.inputs.menu.currentRow()]
+        return next(row for row in panel.form.sheet.rows if row.place == place and row.shown)
+
+    def type(self, place, text):
+        editor = self.row(*place).editor
+        editor.selectAll()
+        QTest.keyClicks(editor, text) if text else QTest.keyClick(editor, Qt.Key.Key_Backspace)
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+
+    def choose(self, choice, words):
+        choice = self.row(*choice).editor if isinstance(choice, tuple) else choice
+        index = choice.findText(words, Qt.MatchFlag.MatchStartsWith)
+        assert index >= 0, words
+        choice.setCurrentIndex(index)
+        choice.activated.emit(index)
+
+    def trigger(self, words):
+        next(a for a in self.window.findChildren(QAction) if a.text().replace("&", "").startswith(words)).trigger()
+
+    def wait_until(self, condition, seconds=60):
+        from time import monotonic, sleep
+
+        end = monotonic() + seconds
+        while not condition():
+            assert monotonic() < end, "timed out"
+            QApplication.processEvents()
+            sleep(0.001)  # QTest.qWait would hold the interpreter's lock, and starve the worker
+
+    def settle(self):
+        workers = [self.window.assessment.worker, *(view.worker for view in self.window.results.studies)]
+        self.wait_until(lambda: not any(worker.busy for worker in workers))
+        QApplication.processEvents()
+        outcome = self.window.assessment.outcome
+        return outcome and outcome.result

@@ -1,0 +1,215 @@
+"""The real window, driven as a user drives it."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+import guirel
+from guirel.files.examples import examples
+from guirel.ui import assessment
+from guirel.ui.dialogs import Button
+from guirel.ui.method_selector import REMARK
+from guirel.ui.theme import series_colour
+
+RESISTANCE = ("structure", "components", 0, "resistance")
+
+
+def pixels_of(widget, colour):
+    image = widget.grab().toImage()
+    pixels = np.frombuffer(image.constBits(), np.uint32)
+    return int(np.sum(pixels == colour.rgba()))
+
+
+def start_long_run(user):
+    user.type(("analysis", "target_cov"), "0.01%")
+    user.type(("analysis", "max_samples"), "1e11")
+    user.choose(user.window.selector, "Monte Carlo")
+    user.wait_until(lambda: user.window.assessment.outcome.result.method == "monte_carlo")
+
+
+def test_type_run_read_stop_undo_save_reopen(user, tmp_path, monkeypatch):
+    window = user.window
+    user.trigger("New")
+    user.settle()
+    user.trigger("Live")
+    user.type(RESISTANCE, "3,266666667")
+    user.type(("period",), "40")
+    user.type(("decision", "target_beta"), "3")
+    user.type(("loads", 1, "intensity", "mean"), "0.4")
+    user.type(("loads", 1, "intensity", "cov"), "30%")
+    next(b for b in window.inputs.panels[1].form.children() if getattr(b, "text", str)() == "Trend").click()
+    user.type(("loads", 1, "trend", "mean"), "5e-3")
+    window.inputs.panels[2].add("power_law")
+    user.type(("deterioration", 0, "loss"), "40%")
+    user.type(("deterioration", 0, "after"), "40")
+    assert window.results.headline.state.text() == "Outdated: press Run"
+
+    user.trigger("▶ Run")
+    assert user.settle().pf[-1] == pytest.approx(0.0292235, rel=1e-4)
+    assert [figure.text() for figure in window.results.headline.figures] == ["β = 1.89", "pf = 0.0292", "32.3 years"]
+    typed = user.document.project
+
+    user.trigger("Live")
+    start_long_run(user)
+    user.trigger("■ Stop")
+    assert not user.settle().converged and window.results.headline.state.text() == "Stopped: not converged"
+
+    for _ in range(3):
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert user.document.project == typed and user.settle().method == "integration"
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "member"), ""))
+    user.trigger("Save")
+    assert not window.isWindowModified() and window.settings.recent_files == [tmp_path / "member.json"]
+    user.trigger("New")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(tmp_path / "member.json"), ""))
+    user.trigger("Open…")
+    assert user.document.project == typed and user.settle().service_life == pytest.approx(32.32, abs=0.01)
+
+
+def test_it_opens_computed_and_fits_a_small_screen(user):
+    window = user.window
+    assert window.results.headline.figures[0].text() == "β = 3.28"
+    assert window.minimumSizeHint().width() < 1200 and window.minimumSizeHint().height() < 680
+    plot = window.results.reliability.view.plot
+    assert pixels_of(plot, series_colour(0)) > 300 and pixels_of(plot, series_colour(-1)) > 300
+
+
+def test_a_wrong_value_stays_in_its_field_and_out_of_the_model(user, shown):
+    user.trigger("Live")
+    user.row("loads", 1, "rate").editor.selectAll()
+    user.row("loads", 1, "rate").editor.insert("1,000")
+    row = user.row("loads", 1, "rate")
+    assert row.editor.text() == "1,000" and "ambiguous" in row.message.text() and row.message.isVisible()
+    assert user.document.project.loads[1].rate == 1 and "Outdated" in user.window.results.headline.state.text()
+    user.window.inputs.open_panel(0)
+    problems = user.window.problems
+    assert "Loads › traffic › Events" in problems.item(0).text()
+    problems.itemClicked.emit(problems.item(0))
+    assert QApplication.focusWidget().text() == "1,000"
+    user.trigger("Save")
+    assert "before saving" in shown[-1]
+
+
+def test_an_impossible_correlation_is_named_with_its_range(user):
+    user.window.inputs.panels[3].add("variables")
+    user.choose(("correlation", 0, "between", 1), "corrosion.loss")
+    user.type(("correlation", 0, "rho"), "-0.99")
+    assert "reach -0.9" in user.row("correlation", 0, "rho").message.text()
+
+
+def test_each_way_to_give_a_distribution_keeps_it_and_is_saved(user):
+    for way in ("Mean and std", "Characteristic", "Mean and COV", "Nominal", "Characteristic"):
+        user.choose((*RESISTANCE, "way"), way)
+        resistance = user.document.project.structure.components[0].resistance
+        assert not user.document.problems and (resistance.mean, resistance.spread) == pytest.approx((6720, 672))
+    user.type((*RESISTANCE, "characteristic"), "5000")
+    user.type((*RESISTANCE, "cov"), "20%")
+    log_std = np.sqrt(np.log(1.04))
+    mean = user.document.project.structure.components[0].resistance.mean
+    assert mean == pytest.approx(5000 * np.exp(1.6448536 * log_std + log_std**2 / 2))
+    user.document.replace(user.document.project, None)
+    assert user.row(*RESISTANCE, "characteristic").editor.text() == "5000"
+
+
+def test_every_family_and_kind_can_be_chosen(user):
+    choice = user.row("deterioration", 0, "loss", "family").editor
+    for words in [choice.itemText(index) for index in range(choice.count())]:
+        user.choose(("deterioration", 0, "loss", "family"), words)
+        assert not user.document.problems, words
+    for words in ("Continuous", "Permanent", "Pulse"):
+        user.choose(("loads", 1, "kind"), words)
+        assert not user.document.problems and user.document.project.loads[1].trend.mean == 3
+
+
+def test_renaming_a_load_updates_what_refers_to_it(user):
+    user.window.inputs.panels[3].add("intervals")
+    user.type((*RESISTANCE[:-1], "effects", "traffic"), "1.1")
+    user.type(("loads", 1, "name"), "dead <b>trucks")
+    project = user.document.project
+    assert project.correlation[0].load == "dead <b>trucks"
+    assert project.structure.components[0].effects == {"dead": 1, "dead <b>trucks": 1.1}
+
+
+def test_the_selector_greys_out_and_says_why(user):
+    model = user.window.selector.model()
+    item = next(model.item(row) for row in range(model.rowCount()) if model.item(row).text() == "Outcrossing rate")
+    assert not item.isEnabled() and "pulse load “traffic”" in item.data(REMARK)
+    user.choose(user.window.selector, "Hazard")
+    user.choose(("loads", 1, "kind"), "Continuous")
+    assert "cannot take the continuous load" in user.window.problems.item(0).text()
+    assert not user.window.run_action.isEnabled()
+
+
+def test_a_newer_edit_cancels_the_older_run(user):
+    start_long_run(user)
+    user.choose(user.window.selector, "Automatic")
+    user.type(("analysis", "target_cov"), "2%")
+    assert user.settle().method == "integration" and not user.window.assessment.outdated
+
+
+def test_closing_during_a_run_is_clean(user):
+    start_long_run(user)
+    assert user.window.close() and not user.window.assessment.worker.busy
+
+
+def test_unsaved_work_is_asked_about(user, shown):
+    user.type(("period",), "60")
+    shown.answer = Button.Cancel
+    user.trigger("New")
+    assert not user.window.close() and user.document.project.period == 60 and len(shown) == 2
+
+
+def test_a_broken_file_leaves_the_project_as_it_was(user, shown, tmp_path):
+    user.type(("period",), "60")
+    (tmp_path / "bad.json").write_text('{"format": "guirel-project", "version": 7}')
+    user.window.files.open_path(tmp_path / "bad.json")
+    assert "newer Guirel" in shown[0] and user.document.project.period == 60 and user.window.isWindowModified()
+
+
+def test_an_unexpected_error_shows_a_dialog_and_keeps_the_work(user, shown, monkeypatch):
+    monkeypatch.setattr(assessment, "steps", lambda project: 1 / 0)
+    user.type(("period",), "9")
+    user.settle()
+    assert "ZeroDivisionError" in shown.pop() and user.document.project.period == 9
+    assert "Outdated" in user.window.results.headline.state.text()
+
+
+def test_pins_presets_and_the_read_out(user):
+    view = user.window.results.reliability
+    user.trigger("Pin curve")
+    user.choose(("decision", "preset"), "EN 1990 RC1: β 4.2 for 1 year")
+    assert user.settle().project.decision.target_basis == "annual" and view.measure.value.basis == "annual"
+    assert "pin 1 (β 3.28)" in [series.name for series in view.view.chart.series]
+    box = view.view.plot.getViewBox()
+    view.view.plot.scene().sigMouseMoved.emit(box.mapViewToScene(QPointF(30, 4.6)))
+    assert view.view.readout.text().startswith("Year 30:")
+
+
+def test_the_table_copies_into_a_spreadsheet(user):
+    user.window.results.tabs.setCurrentWidget(user.window.results.table)
+    user.window.results.table.copy_button.click()
+    header, *rows = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
+    assert header[:2] == ["Year", "pf"] and [float(row[1]) for row in rows] == pytest.approx(user.settle().pf, rel=1e-6)
+
+
+@pytest.mark.parametrize("example", examples(), ids=lambda example: example.path.stem)
+def test_every_example_shows_in_every_panel_and_tab(user, example):
+    window, results = user.window, user.window.results
+    window.files.open_path(example.path, as_copy=True)
+    assert user.settle().project == guirel.load(example.path)
+    for index, panel in enumerate(window.inputs.panels):
+        window.inputs.open_panel(index)
+        for row in range(panel.entries.count() if hasattr(panel, "entries") else 0):
+            panel.entries.setCurrentRow(row)
+            assert panel.preview.view.chart.series
+    for index in range(results.reliability.measure.count()):
+        user.choose(results.reliability.measure, results.reliability.measure.itemText(index))
+        assert pixels_of(results.reliability.view.plot, series_colour(0)) > 50
+    for tab in (results.sample_life, results.convergence, results.details):
+        results.tabs.setCurrentWidget(tab)
+        user.settle()
+        assert tab.view.chart is None or pixels_of(tab.view.plot, series_colour(0)) > 10
+    assert not window.isWindowModified()
