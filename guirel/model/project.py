@@ -110,6 +110,8 @@ def validate(data: Any, *, point_may_group: bool = False) -> Project:
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise ProjectError.at(("format",), f"this is not a Guirel project: it needs the key “format” set to “{FORMAT}”")
     version = data.get("version")
+    if isinstance(version, str) and version.strip().isdecimal() and len(version) < 9:
+        data = data | {"version": (version := int(version))}
     if isinstance(version, int | float) and version > FORMAT_VERSION:
         raise ProjectError.at(
             ("version",),

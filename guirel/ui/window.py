@@ -110,7 +110,7 @@ class MainWindow(QMainWindow):
         self.run_action.setEnabled(self.assessment.can_run)
         self.stop_action.setEnabled(busy)
         current = outcome if outcome and not self.assessment.outdated else None
-        self.progress.setVisible(busy)
+        self.progress.setVisible(busy and current is not None)
         self.progress.setValue(int(100 * current.progress) if current else 0)
         parts = []
         if current:

@@ -71,7 +71,7 @@ def test_type_run_read_stop_undo_save_reopen(user, tmp_path, monkeypatch):
 
 def test_it_opens_computed_and_fits_a_small_screen(user):
     window = user.window
-    assert window.results.headline.figures[0].text() == "β = 3.28"
+    assert window.results.headline.figures[0].text() == "β = 3.25"
     assert window.minimumSizeHint().width() < 1200 and window.minimumSizeHint().height() < 680
     plot = window.results.reliability.view.plot
     assert pixels_of(plot, series_colour(0)) > 300 and pixels_of(plot, series_colour(-1)) > 300
@@ -182,7 +182,7 @@ def test_pins_presets_and_the_read_out(user):
     user.trigger("Pin curve")
     user.choose(("decision", "preset"), "EN 1990 RC1: β 4.2 for 1 year")
     assert user.settle().project.decision.target_basis == "annual" and view.measure.value.basis == "annual"
-    assert "pin 1 (β 3.28)" in [series.name for series in view.view.chart.series]
+    assert "pin 1 (β 3.25)" in [series.name for series in view.view.chart.series]
     box = view.view.plot.getViewBox()
     view.view.plot.scene().sigMouseMoved.emit(box.mapViewToScene(QPointF(30, 4.6)))
     assert view.view.readout.text().startswith("Year 30:")

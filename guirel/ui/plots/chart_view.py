@@ -189,6 +189,7 @@ class ChartView(QWidget):
         x, y = (values[np.isfinite(values)] for values in (np.concatenate(xs), np.concatenate(ys)))
         lowest = max(y.min(), y.max() - _MOST_DECADES) if self.chart.log_y else y.min()
         self.plot.setRange(xRange=_padded(x.min(), x.max(), 0.01), yRange=_padded(lowest, y.max(), 0.06), padding=0)
+        self.plot.getViewBox().updateMatrix()  # left until the painting, it would ask for a second one
 
     def _fit_on_double_click(self, event: Any) -> None:
         if event.double():
