@@ -55,25 +55,20 @@ def _run_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
 def _as_text(result: Result, every_row: bool) -> str:
     lines = summary.answer(result)
     header, *rows = tables.cells(result)
     if not every_row:
         rows = [*rows[:-1:10], rows[-1]]
-    lines += [
-        "",
-        *(
-            "".join(f"{cell:>{max(len(name), 10) + 2}}" for cell, name in zip(row, header, strict=True))
-            for row in (header, *rows)
-        ),
-    ]
+    lines += ["", *_aligned([header, *rows])]
     for chart in result.details:
-        lines += [
-            "",
-            chart.title,
-            f"  {chart.note}",
-            *(f"  {name} = {value:.5g}" for name, value in chart.figures.items()),
-        ]
+        figures = [f"{name} = {value:.5g}" for name, value in chart.figures.items()]
+        lines += ["", chart.title, *(f"  {line}" for line in (chart.note, *(_aligned(chart.table) or figures)) if line)]
     return "\n".join(lines)
 
 

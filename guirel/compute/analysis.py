@@ -8,15 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Ints
+from guirel.compute.arrays import Floats, Ints, norm
 from guirel.compute.cautions import model_warnings, negative_resistance
 from guirel.compute.decisions.curve import Curve, beta_of
-from guirel.compute.member import prepare
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.method import Estimate, Job
 from guirel.compute.methods.monte_carlo import upper_limit
 from guirel.compute.parallel import one_blas_thread
+from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
+from guirel.compute.words import percent_text
 from guirel.model.errors import ProjectError
 from guirel.model.project import Project
 
@@ -92,6 +93,9 @@ class Step:
             samples=estimate.samples,
             seconds=self.seconds,
             warnings=tuple(warnings),
+            pf_lower=estimate.bounds[0][rows] if estimate.bounds else None,
+            pf_upper=estimate.bounds[1][rows] if estimate.bounds else None,
+            details=estimate.charts,
         )
 
     def _shortfall(self) -> list[str]:
@@ -101,9 +105,13 @@ class Step:
         row = np.searchsorted(estimate.times, self.job.horizon)
         cov = estimate.error[row] / max(estimate.pf[row], 1e-300)
         target = self.job.settings.target_cov
+        if estimate.pf[row] == 0:
+            return [
+                f"Not converged: none of {estimate.samples:,} samples could fail, which does not prove that none can."
+            ]
         if cov <= target:
             return [f"Not converged: earlier times have not reached the target COV of {100 * target:.3g}%."]
-        return [f"Not converged: pf has a COV of {100 * cov:.2g}%, and the target is {100 * target:.3g}%."]
+        return [f"Not converged: pf has a COV of {percent_text(cov)}, and the target is {100 * target:.3g}%."]
 
 
 def _annual(estimate: Estimate, curve: Curve, rows: Ints) -> tuple[Floats, Floats]:
@@ -111,7 +119,14 @@ def _annual(estimate: Estimate, curve: Curve, rows: Ints) -> tuple[Floats, Float
     times = estimate.times[rows]
     annual = curve.annual_at(times)
     if estimate.is_limit is None:
-        return annual, annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
+        error = annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
+        if estimate.deviations is None:
+            return annual, error
+        before = np.array([np.interp(times - 1, estimate.times, row) for row in estimate.deviations]) * (times > 1)
+        standing = np.maximum(1 - curve.at(times - 1) * (times > 1), 1e-300)
+        return annual, np.minimum(
+            np.maximum(error, norm(estimate.deviations[:, rows] - (1 - annual) * before) / standing), 1
+        )
     standing = np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
     annual = np.maximum(annual, upper_limit(estimate.samples))
     return annual, np.sqrt(annual / standing)
@@ -125,7 +140,10 @@ def _service_life(
         return None, (None, None), []
     curve, limit = Curve(estimate.times, estimate.pf), float(ndtr(-beta))
     if estimate.is_limit is None:
-        spread = BAND * float(np.max(estimate.error / np.maximum(estimate.pf, limit)))
+        values = curve.on_basis(basis, estimate.times)
+        near = np.array([np.argmax(values > limit) if values.max() > limit else values.argmax()])
+        error = _annual(estimate, curve, near)[1] if basis == "annual" else estimate.error[near]
+        spread = BAND * float(error[0] / max(values[near[0]], limit))
     else:
         # The failures that the target allows, in a life or in a year, are a Poisson count.
         allowed = limit * estimate.samples

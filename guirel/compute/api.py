@@ -34,4 +34,4 @@ def analyse(
         last = step or last
     assert last is not None
     result = last.result()
-    return replace(result, details=all_details(last.job)) if details else result
+    return replace(result, details=result.details + all_details(last.job)) if details else result

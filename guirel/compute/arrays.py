@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
+# NumPy's stubs lose the precision in most arithmetic, so the name alone says that these hold float64.
+Floats = NDArray[Any]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Real = Floats | float
@@ -21,6 +22,12 @@ np.empty(3 << 20)
 def quiet(function: _Function) -> _Function:
     """Let a function overflow or divide by zero in silence, where ±inf is the right limit."""
     return np.errstate(all="ignore")(function)
+
+
+def norm(parts: Floats) -> Floats:
+    """The root of the sum of squares down the first axis, also where the squares would underflow."""
+    size = np.maximum(np.abs(parts).max(axis=0), 1e-300)
+    return size * np.linalg.norm(parts / size, axis=0)
 
 
 def bisect(rising: Callable[[Floats], Real], level: Real, low: float, high: float, steps: int = 60) -> Floats:

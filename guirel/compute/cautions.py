@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from guirel.compute.member import Member
-from guirel.compute.probability.law import Truncated
+from guirel.compute.probability.families import Normal, law_of
+from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import Nataf, moments
 from guirel.model.quantity import Distribution, mean_of
 
@@ -28,11 +29,36 @@ def negative_resistance(member: Member, pf: float) -> list[str]:
 def _losses(member: Member) -> Iterator[str]:
     laws = member.variables.laws
     for loss in member.losses:
-        size, stated = laws[loss.size_name], mean_of(loss.entry.loss)
-        if isinstance(size, Truncated) and abs((mean := moments(size)[0]) - stated) > 0.01 * stated:
-            yield f"Truncation to 0–100% moves the mean loss of “{loss.entry.name}” from {stated:.2%} to {mean:.2%}."
-        if loss.start_name in member.variables.names and (early := float(laws[loss.start_name].cdf(0.0))) > 0.01:
-            yield f"“{loss.entry.name}” starts before year 0 in {early:.0%} of lives, which then begin with a loss."
+        name = loss.entry.name
+        if isinstance(size := laws.get(loss.variable("loss")), Truncated):
+            stated, mean = mean_of(loss.entry.loss), moments(size)[0]
+            if abs(mean - stated) > 0.01 * stated:
+                yield f"Truncation to 0–100% moves the mean loss of “{name}” from {stated:.2%} to {mean:.2%}."
+        if loss.heals and loss.width:
+            yield f"The loss of “{name}” can fall again: its noise lets the member heal, which a real one does not."
+            if (shift := _cut_at_zero(Normal(1.0, loss.entry.cov)) - 1) > 0.01:
+                yield f"Truncation at 0 raises the mean loss of “{name}” by {shift:.1%} of itself."
+        for key, value in loss.entry:
+            if isinstance(value, Distribution) and value.spread and key != "loss":
+                yield from _negative_values(name, key, value)
+
+
+def _cut_at_zero(law: Law) -> float:
+    """The mean of max(X, 0)."""
+    return float(np.maximum(law.ppf((np.arange(2000) + 0.5) / 2000), 0).mean())
+
+
+def _negative_values(name: str, key: str, value: Distribution) -> Iterator[str]:
+    law = law_of(value)
+    if (negative := float(law.cdf(0.0))) <= 0.01:
+        return
+    if key == "start":
+        yield f"“{name}” starts before year 0 in {negative:.0%} of lives, which then begin with a loss."
+    else:
+        yield (
+            f"The {key} of “{name}” is negative in {negative:.0%} of draws. Those count as 0, "
+            f"which moves its mean from {value.mean:.3g} to {_cut_at_zero(law):.3g}."
+        )
 
 
 def _large_covs(member: Member) -> Iterator[str]:

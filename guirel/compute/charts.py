@@ -1,5 +1,6 @@
 """A plot as plain data, so that the window, the command line and the API can each show it."""
 
+from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from guirel.compute.arrays import Floats
 
-Style = Literal["line", "dashed", "faint", "area", "points", "stems", "mark"]
+Style = Literal["line", "dashed", "thin", "faint", "area", "points", "stems", "mark"]
 
 
 def finite_list(values: Any) -> list[float | None]:
@@ -37,6 +38,8 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     figures: dict[str, float] = field(default_factory=dict)
+    table: tuple[tuple[str, ...], ...] = ()
+    """A header and rows, which show the figures in their place."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -45,8 +48,13 @@ class Chart:
             "x_label": self.x_label,
             "y_label": self.y_label,
             "figures": dict(zip(self.figures, finite_list(list(self.figures.values())), strict=True)),
+            "table": [list(row) for row in self.table],
             "series": [{"name": s.name, "x": finite_list(s.x), "y": finite_list(s.y)} for s in self.series],
         }
+
+
+Making = Generator[None, None, Chart]
+"""Gives signs of life, then returns its chart."""
 
 
 def with_unit(label: str, unit: str) -> str:

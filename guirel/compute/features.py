@@ -2,7 +2,10 @@
 
 from guirel.compute.member import Member
 
-BASIC = frozenset({"permanent", "power_law", "variables"})
+BASIC = frozenset({"permanent", "power_law", "hull", "table", "corrosion", "unknown", "damage_limit", "variables"})
+"""What is a function of time and of quantities drawn once."""
+PROCESSES = frozenset({"gamma_process", "increment_process", "noisy_power_law", "noisy_rate"})
+SHOCKS = frozenset({"shock", "shock_damage", "gradual_shock"})
 
 
 def features_of(member: Member) -> dict[str, str]:
@@ -16,8 +19,13 @@ def features_of(member: Member) -> dict[str, str]:
     found += [
         (entry.kind, f"the deterioration “{entry.name}” ({entry.label.lower()})") for entry in project.deterioration
     ]
+    found += [("unknown", "a loss of unknown family")] if member.unknown_loss else []
+    found += [("damage_limit", "a damage limit")] if member.limit_name else []
     for entry in project.correlation:
-        load = getattr(entry, "load", None)
-        if entry.rho and (load is None or load in varying):
-            found.append((entry.kind, f"correlated {entry.kind}" + (f" of “{load}”" if load else "")))
-    return dict(reversed(found))
+        key, names = entry.subject
+        if entry.strength and (key != "load" or names[0] in varying):
+            found.append((entry.kind, f"the correlation of {entry.label.lower()} (“{'”, “'.join(names)}”)"))
+    features: dict[str, str] = {}
+    for feature, words in found:
+        features.setdefault(feature, words)
+    return features

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints, quiet
+from guirel.compute.arrays import Flags, Floats, Ints, quiet
 from guirel.compute.member import Member
+from guirel.compute.methods.standing import first_zero
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.paths import PathMaker, Paths
 from guirel.compute.processes.pulses import Events, Pulses
@@ -14,6 +15,7 @@ from guirel.compute.processes.pulses import Events, Pulses
 BLOCK_ELEMENTS = 1 << 18
 """The size of the largest arrays of a block, which sets both its memory and its use of the cache."""
 MOST_EVENTS = 10_000_000
+MOST_SHOCKS = 200_000
 MOST_STEPS = 1_000_000
 _BLOCK_EVENTS = 1 << 22
 _LEAST_STEPS = 100
@@ -28,7 +30,28 @@ _PEAK_SLACK = 0.3
 def steps_needed(member: Member) -> int:
     quickest = max((load.spectrum.slope_std for load in member.continuous), default=0.0)
     step = _STEP * min(1.0, (member.project.analysis.target_cov / 0.002) ** 0.25)
-    return max(_LEAST_STEPS, int(np.ceil(member.period * quickest / step)))
+    healing = max((loss.width for loss in member.losses if loss.heals), default=0)
+    return max(_LEAST_STEPS, healing, int(np.ceil(member.period * quickest / step)))
+
+
+def history_width(member: Member) -> int:
+    """The numbers that the histories of one life's losses hold."""
+    shocks = sum(load.most_events for load in member.pulses if member.shocks_of(load))
+    return shocks + sum(loss.width for loss in member.losses)
+
+
+def draw_members(member: Member, rng: np.random.Generator, lives: int) -> tuple[Draws, dict[str, Events]]:
+    """All that decides the resistance of some lives, which includes the events of the loads that do damage."""
+    draws, events = member.draw(rng.standard_normal((lives, len(member.variables))), rng), {}
+    for load in member.pulses:
+        if shocks := member.shocks_of(load):
+            counts = load.arrivals(rng, np.ones(lives))
+            times, scores = load.time_of(counts), load.scores_from(rng.standard_normal(counts.shape))
+            events[load.name] = Events(np.arange(lives), np.ascontiguousarray(counts.T), np.ascontiguousarray(scores.T))
+            for shock in shocks:
+                history = shock.struck(draws, times, scores, rng.standard_normal(counts.shape))
+                draws = draws.with_history(shock.entry.name, history)
+    return draws, events
 
 
 @dataclass(frozen=True)
@@ -39,6 +62,12 @@ class Block:
     paths: list[Paths]
     failure: Floats
     """The time at which each fails; inf for those that last."""
+    damaged: Floats
+    """The time at which each reaches its damage limit."""
+
+    @property
+    def by_damage(self) -> Flags:
+        return self.damaged <= self.failure
 
 
 Watcher = Callable[[Pulses, Events], None]
@@ -51,28 +80,33 @@ class Simulator:
         steps = steps_needed(member)
         self.grid = np.linspace(0, member.period, steps + 1)
         self._makers = [PathMaker(load.spectrum, member.period / steps, steps) for load in member.continuous]
-        width = max(16, len(member.variables.laws) * 2, sum(maker.width for maker in self._makers))
+        width = max(
+            16, len(member.variables.laws) * 2, history_width(member) + sum(maker.width for maker in self._makers)
+        )
         width = max(width, *(load.run_length(256) for load in member.pulses), 0)
         events = sum(load.per_life for load in member.pulses)
         self.block_lives = max(1, min(BLOCK_ELEMENTS // width, max(int(_BLOCK_EVENTS / (events + 1)), 16)))
-        self.block_bytes = 48 * max(BLOCK_ELEMENTS, width)
-        self.cost = events + sum(maker.width for maker in self._makers) + 10
+        self.block_bytes = (96 if history_width(member) else 48) * max(BLOCK_ELEMENTS, width)
+        self.cost = events + 3 * history_width(member) + sum(maker.width for maker in self._makers) + 10
         """Roughly the random numbers in one life."""
 
     @quiet
     def block(self, rng: np.random.Generator, lives: int, watcher: Watcher | None = None) -> Block:
         member = self.member
-        draws = member.variables.draw(rng.standard_normal((lives, len(member.variables))))
-        block = Block(draws, [maker.draw(rng, lives) for maker in self._makers], np.full(lives, np.inf))
+        draws, drawn = draw_members(member, rng, lives)
+        block = Block(draws, [maker.draw(rng, lives) for maker in self._makers], *np.full((2, lives), np.inf))
         # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
-        least = member.least_margin(draws)
+        least, tolerance = member.worst(draws)
+        for weak in _batches(np.flatnonzero(tolerance <= 0), BLOCK_ELEMENTS // self.grid.size):
+            self._reach_damage_limit(block, weak)
         for load, paths in zip(member.continuous, block.paths, strict=True):
             least = least - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + _PEAK_SLACK)
         for weak in _batches(np.flatnonzero(least <= 0), BLOCK_ELEMENTS // self.grid.size):
             self._fail_between_events(block, weak)
         for pulses in member.pulses:
             threshold = pulses.intensity.least_score(least)[:, 0]
-            for events in pulses.events(rng, lives, pulses.run_length(BLOCK_ELEMENTS // lives)):
+            runs = pulses.events(rng, lives, pulses.run_length(BLOCK_ELEMENTS // lives))
+            for events in [drawn[pulses.name]] if pulses.name in drawn else runs:
                 if watcher:
                     watcher(pulses, events)
                 self._fail_at_events(block, pulses, events, threshold)
@@ -97,6 +131,13 @@ class Simulator:
             fails = effect + sum(self.continuous_effect(block, lives, times)) >= margin
             np.minimum.at(block.failure, lives[fails], times[fails])
 
+    def _reach_damage_limit(self, block: Block, weak: Ints) -> None:
+        def left(rows: Ints, times: Floats) -> Floats:
+            return self.member.tolerance(block.draws.take(weak[rows]), times)
+
+        times = np.broadcast_to(self.grid, (weak.size, self.grid.size))
+        block.damaged[weak] = block.failure[weak] = _closing_in(left, times, left(np.arange(weak.size), self.grid), 4)
+
     def _fail_between_events(self, block: Block, weak: Ints) -> None:
         """Find where the permanent and continuous loads alone use up the margin of these lives."""
         member, grid = self.member, self.grid
@@ -115,16 +156,31 @@ class Simulator:
             self._search_steps(block, weak[rows[some]], steps[some])
 
     def _search_steps(self, block: Block, lives: Ints, steps: Ints) -> None:
-        start, end = self.grid[steps, None], self.grid[steps + 1, None]
-        times = start * (1 - _FRACTIONS) + end * _FRACTIONS
+        times = self.grid[steps, None] * (1 - _FRACTIONS) + self.grid[steps + 1, None] * _FRACTIONS
         left = self.member.margin(block.draws.take(lives), times)
         for load, paths in zip(self.member.continuous, block.paths, strict=True):
             left = left - load.intensity.law(times).from_score(paths.within(lives, steps, _FRACTIONS))
-        rows = np.flatnonzero((left[:, 1:] <= 0).any(axis=1))
-        after = 1 + np.argmax(left[rows, 1:] <= 0, axis=1)
-        overshoot = np.clip(np.nan_to_num(left[rows, after] / (left[rows, after] - left[rows, after - 1])), 0, 1)
-        crossing = times[rows, after] - overshoot * (times[rows, after] - times[rows, after - 1])
-        np.minimum.at(block.failure, lives[rows], crossing)
+
+        def exact(rows: Ints, when: Floats) -> Floats:
+            effects = self.continuous_effect(block, np.repeat(lives[rows], when.shape[1]), when.ravel())
+            return self.member.margin(block.draws.take(lives[rows]), when) - sum(e.reshape(when.shape) for e in effects)
+
+        # A path is smooth at this scale; a loss need not be.
+        np.minimum.at(block.failure, lives, _closing_in(exact, times, left, 0 if self.member.continuous else 3))
+
+
+def _closing_in(left: Callable[[Ints, Floats], Floats], times: Floats, values: Floats, passes: int) -> Floats:
+    """The first zero of each row, sought again and again between the two times that hold it."""
+    found = first_zero(values, times)
+    rows = np.flatnonzero(np.isfinite(found) & (values[:, 0] > 0))
+    times, values = times[rows], values[rows]
+    for _ in range(passes if rows.size else 0):
+        after = np.maximum(np.argmax(values <= 0, axis=1), 1)[:, None]
+        start, end = np.take_along_axis(times, after - 1, axis=1), np.take_along_axis(times, after, axis=1)
+        times = start * (1 - _FRACTIONS) + end * _FRACTIONS
+        values = left(rows, times)
+        found[rows] = np.minimum(first_zero(values, times), end[:, 0])
+    return found
 
 
 def _batches(indices: Ints, size: int) -> Iterator[Ints]:

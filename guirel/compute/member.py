@@ -1,25 +1,19 @@
 """A project made ready for numerics: the member's resistance and loads as functions of draws and time."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, Real
-from guirel.compute.probability.extremes import Exponential
-from guirel.compute.probability.families import law_of
-from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws, Variables
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
-from guirel.compute.processes.losses import PowerLoss
+from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
-from guirel.compute.processes.series import Series, correlated_series
-from guirel.model.correlation import SerialCorrelation, VariablesCorrelation
-from guirel.model.errors import ProjectError
-from guirel.model.loads import ContinuousLoad, PulseLoad
+from guirel.compute.processes.shocks import ShockLoss
 from guirel.model.project import Project
-from guirel.model.quantity import std_of
+from guirel.model.quantity import is_unknown
 
 
 @dataclass(frozen=True)
@@ -46,12 +40,14 @@ class Permanent:
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """Loads that have no effect are left out. Times broadcast against the columns of `Draws`."""
+    """Loads that have no effect and do no damage are left out. Times broadcast against the columns of `Draws`."""
 
     project: Project
     variables: Variables
     resistance_name: str
-    losses: tuple[PowerLoss, ...]
+    limit_name: str | None
+    """The variable that is the damage limit, if there is one."""
+    losses: tuple[Loss[Any], ...]
     permanents: tuple[Permanent, ...]
     pulses: tuple[Pulses, ...]
     continuous: tuple[Continuous, ...]
@@ -60,12 +56,31 @@ class Member:
     def period(self) -> float:
         return self.project.period
 
+    @property
+    def has_histories(self) -> bool:
+        """Whether some loss is a random process."""
+        return any(loss.width for loss in self.losses)
+
+    @property
+    def unknown_loss(self) -> PowerLoss | None:
+        """The loss of which only two moments are known."""
+        return next((loss for loss in self.losses if isinstance(loss, PowerLoss) and is_unknown(loss.entry.loss)), None)
+
+    def shocks_of(self, load: Pulses) -> list[ShockLoss]:
+        return [loss for loss in self.losses if isinstance(loss, ShockLoss) and loss.load is load]
+
     def kinks(self) -> list[float]:
         """The times at which every life's resistance bends."""
         return [time for loss in self.losses for time in loss.kinks() if 0 < time < self.period]
 
+    def draw(self, points: Floats, rng: np.random.Generator | None = None) -> Draws:
+        """The variables at standard normal points, and the losses' histories: random with `rng`, else typical."""
+        draws = self.variables.draw(points)
+        histories = {loss.entry.name: found for loss in self.losses if (found := loss.history(draws, rng))}
+        return replace(draws, histories=histories)
+
     def loss(self, draws: Draws, t: Real) -> Floats:
-        return sum((loss.loss(draws, t) for loss in self.losses), np.zeros(np.shape(t)))
+        return sum((np.asarray(loss.loss(draws, t)) for loss in self.losses), np.zeros(np.shape(t)))
 
     def resistance(self, draws: Draws, t: Real) -> Floats:
         return draws.values[self.resistance_name] * np.maximum(1 - self.loss(draws, t), 0.0)
@@ -77,70 +92,15 @@ class Member:
         """What the resistance has left for the varying loads."""
         return self.resistance(draws, t) - self.permanent_effect(draws, t)
 
-    def least_margin(self, draws: Draws) -> Floats:
-        """No more than the least margin of each life: (lives, 1)."""
-        weakest = np.minimum(self.resistance(draws, 0.0), self.resistance(draws, self.period))
-        return weakest - sum(load.highest(draws) for load in self.permanents)
+    def tolerance(self, draws: Draws, t: Real) -> Floats:
+        """The loss that is left before the damage limit. Only for a member that has one."""
+        return draws.values[self.limit_name or ""] - self.loss(draws, t)
 
-
-@lru_cache(maxsize=8)
-def prepare(project: Project) -> Member:
-    """Raises `ProjectError` for what only numerics can find wrong, such as an impossible correlation."""
-    component = project.structure.components[0]
-    losses = tuple(PowerLoss(entry) for entry in project.deterioration)
-    laws = {name: law for loss in losses for name, law in loss.laws().items()}
-    resistance_name = f"{component.name}.resistance"
-    laws[resistance_name] = law_of(component.resistance)
-    weights = {resistance_name: std_of(component.resistance)}
-    permanents, pulses, continuous = [], [], []
-    for index, load in enumerate(project.loads):
-        intensity = Intensity(load.intensity, load.trend, component.effect_of(load.name), project.period)
-        if isinstance(load, PulseLoad):
-            pulses.append(_pulses(project, load, intensity))
-        elif isinstance(load, ContinuousLoad) and intensity.random:
-            continuous.append(_continuous(index, load, intensity))
-        else:
-            permanents.append(Permanent(load.name, intensity))
-            if intensity.random or load.kind == "permanent":
-                laws[load.name] = law_of(load.intensity)
-                weights[load.name] = abs(intensity.effect) * std_of(load.intensity)
-    pairs = [(i, c) for i, c in enumerate(project.correlation) if isinstance(c, VariablesCorrelation) and c.rho]
-    # The weightiest variable takes the last axis, where it can be integrated in closed form.
-    order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))
-    return Member(
-        project,
-        Variables({name: laws[name] for name in order}, pairs),
-        resistance_name,
-        losses,
-        tuple(load for load in permanents if load.intensity.effect),
-        tuple(load for load in pulses if load.intensity.effect and load.per_life > 0),
-        tuple(load for load in continuous if load.intensity.effect),
-    )
-
-
-def _continuous(index: int, load: ContinuousLoad, intensity: Intensity) -> Continuous:
-    try:
-        return Continuous.fitted(load.name, intensity, load.autocorrelation)
-    except ValueError as error:
-        raise ProjectError.at(("loads", index, "autocorrelation", "rho"), str(error)) from None
-
-
-def serial_law(entry: SerialCorrelation, load: PulseLoad) -> Law:
-    """The law of what a serial correlation ties together: a load's intensities, or its gaps in expected counts."""
-    return law_of(load.intensity) if entry.kind == "intensities" else Exponential(1.0, 1.0)  # type: ignore[attr-defined]
-
-
-def _pulses(project: Project, load: PulseLoad, intensity: Intensity) -> Pulses:
-    series: dict[str, Series] = {}
-    for index, entry in enumerate(project.correlation):
-        if isinstance(entry, VariablesCorrelation) or entry.load != load.name or not entry.rho:
-            continue
-        if entry.kind == "intensities" and not intensity.random:
-            raise ProjectError.at(
-                ("correlation", index, "load"), f"the intensity of “{load.name}” is fixed, so it has no correlation"
-            )
-        try:
-            series[entry.kind] = correlated_series(serial_law(entry, load), entry.rho)
-        except ValueError as error:
-            raise ProjectError.at(("correlation", index, "rho"), f"the {entry.kind} of “{load.name}” {error}") from None
-    return Pulses(load.name, intensity, load.rate, load.trend.rate, series.get("intensities"), series.get("intervals"))
+    def worst(self, draws: Draws) -> tuple[Floats, Floats]:
+        """No more than the least margin, and the least tolerance, of each life: (lives, 1) each."""
+        most = sum((np.asarray(loss.most(draws)) for loss in self.losses), np.zeros((draws.lives, 1)))
+        initial = draws.values[self.resistance_name]
+        margin = np.minimum(initial, initial * np.maximum(1 - most, 0.0)) - sum(
+            p.highest(draws) for p in self.permanents
+        )
+        return margin, (draws.values[self.limit_name] if self.limit_name else np.inf) - most

@@ -41,13 +41,19 @@ class Result:
     """Simulated lives, or quadrature points."""
     seconds: float
     warnings: tuple[str, ...]
+    pf_lower: Floats | None = None
+    pf_upper: Floats | None = None
+    """For a loss of unknown family: the bounds over all laws with its moments."""
     details: tuple[Chart, ...] = ()
+    """The charts that the method made along the way, and any that were asked for."""
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `guirel run --json` prints it."""
         curves = ("times", "pf", "beta", "pf_error", "annual_pf", "annual_pf_error", "density")
         data: dict[str, Any] = {"method": self.method, "reason": self.reason, "approximation": self.approximation}
         data |= {name: finite_list(getattr(self, name)) for name in curves}
+        if self.pf_lower is not None:
+            data |= {"pf_lower": finite_list(self.pf_lower), "pf_upper": finite_list(self.pf_upper)}
         data["pf_is_limit"] = self.pf_is_limit.tolist()
         if self.project.decision.target_beta is not None:
             data |= {"service_life": self.service_life, "service_life_range": list(self.service_life_range)}

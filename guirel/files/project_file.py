@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from guirel.compute.member import prepare
+from guirel.compute.preparation import prepare
 from guirel.files.atomic import write_atomically
 from guirel.model.errors import Place, Problem, ProjectError
 from guirel.model.project import Project

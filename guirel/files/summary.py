@@ -1,34 +1,16 @@
 """A result in words that can go into a report."""
 
-import math
-
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.result import Result
-
-
-def probability_text(value: float) -> str:
-    if value in (0, 1):
-        return f"{value:g}"
-    if value >= 0.01:
-        return f"{value:#.3g}"
-    mantissa, exponent = f"{value:.2e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
-
-
-def beta_text(beta: float) -> str:
-    return f"{beta:.2f}" if math.isfinite(beta) else "∞" if beta > 0 else "−∞"
-
-
-def years_text(years: float) -> str:
-    """Rounded down, for a service life must not be overstated."""
-    digits = 1 if years >= 1 else 3
-    return f"{math.floor(years * 10**digits + 1e-6) / 10**digits:g}"
+from guirel.compute.words import beta_text, probability_text, years_text
 
 
 def reliability_sentence(result: Result) -> str:
     row = int(result.times.argmax())
     pf, beta = probability_text(result.pf[row]), beta_text(result.beta[row])
     span = f"{result.times[row]:g} year{'' if result.times[row] == 1 else 's'}"
+    if result.pf[row] == 0:
+        return f"Over {span} the failure probability is 0, or too small to compute."
     if result.pf_is_limit[row]:
         return f"Over {span} the failure probability is below {pf} (β above {beta}), at 95% confidence."
     return f"Over {span} the failure probability is {pf} (β = {beta})."

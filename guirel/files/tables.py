@@ -8,6 +8,7 @@ from guirel.compute.result import Result
 
 
 def columns(result: Result) -> dict[str, Floats]:
+    bounds = {"Least pf": result.pf_lower, "Greatest pf": result.pf_upper}
     return {
         "Year": result.times,
         "pf": result.pf,
@@ -16,15 +17,17 @@ def columns(result: Result) -> dict[str, Floats]:
         "Annual pf": result.annual_pf,
         "Annual β": beta_of(result.annual_pf),
         "Density (/year)": result.density,
-    }
+    } | {name: bound for name, bound in bounds.items() if bound is not None}
 
 
 def cells(result: Result, *, digits: int = 4) -> list[list[str]]:
     """The header and the rows as text. A value that is only a limit has its < or > before it."""
     table = columns(result)
-    formats: tuple[str, ...] = ("{:g}", f"{{:.{digits - 1}e}}", "{:.1e}", f"{{:.{digits - 1}f}}")
-    formats += (formats[1], formats[3], formats[1])
-    signs = ("", "<", "", ">", "<", ">", "")
+    probability, index = f"{{:.{digits - 1}e}}", f"{{:.{digits - 1}f}}"
+    formats = [
+        {"Year": "{:g}", "Error of pf": "{:.1e}"}.get(name, index if "β" in name else probability) for name in table
+    ]
+    signs = [">" if "β" in name else "<" if name in ("pf", "Annual pf") else "" for name in table]
     rows = [list(table)]
     for is_limit, *values in zip(result.pf_is_limit, *table.values(), strict=True):
         texts = [form.format(value) if np.isfinite(value) else "" for form, value in zip(formats, values, strict=True)]

@@ -32,6 +32,11 @@ class Hidden:
 
 
 @dataclass(frozen=True)
+class PerEvent:
+    """A quantity that is drawn anew for each event, not once for a life."""
+
+
+@dataclass(frozen=True)
 class Paragraphs:
     """Text of several lines."""
 

@@ -1,13 +1,32 @@
-"""Correlation between time-invariant quantities, and from one load event to the next."""
+"""Dependence: between time-invariant quantities, from one event to the next, and of damage on its causes."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from guirel.model.base import Name, Number, Part, Refers
+from guirel.model.base import Invalid, Labels, Name, Number, Part, Refers
+
+Tau = Annotated[
+    Number, Field(ge=-0.99, le=0.99, title="Kendall's τ", description="The rank correlation; 0 is independence.")
+]
+ShockName = Annotated[Name, Field(title="Shock damage", description="A deterioration by shocks."), Refers("shock")]
 
 
-class VariablesCorrelation(Part):
+class BaseCorrelation(Part):
+    @property
+    def strength(self) -> float:
+        """Its ρ or τ. An entry of strength 0 is the same as none."""
+        return getattr(self, "rho", None) or getattr(self, "tau", 0.0)
+
+    @property
+    def subject(self) -> tuple[str, tuple[str, ...]]:
+        """The key that says what it is about, and the names there. No two entries of a kind may share them."""
+        key = next(key for key in ("between", "load", "deterioration") if hasattr(self, key))
+        names = getattr(self, key)
+        return key, (names,) if isinstance(names, str) else names
+
+
+class VariablesCorrelation(BaseCorrelation):
     """Two quantities that do not change with time tend to be high, or low, together."""
 
     label: ClassVar[str] = "Two variables"
@@ -20,7 +39,7 @@ class VariablesCorrelation(Part):
     rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, of the two themselves.")]
 
 
-class SerialCorrelation(Part):
+class SerialCorrelation(BaseCorrelation):
     starter: ClassVar[dict[str, Any]] = {"rho": 0.5}
 
     load: Annotated[Name, Field(title="Load", description="A pulse load."), Refers("pulse load")]
@@ -44,7 +63,58 @@ class IntervalsCorrelation(SerialCorrelation):
 
     kind: Literal["intervals"] = "intervals"
 
+    @model_validator(mode="after")
+    def _finite(self) -> Self:
+        if self.rho > 0.99:
+            raise Invalid(
+                "must be at most 0.99: with gaps that are all alike, the mean number of events is infinite", "rho"
+            )
+        return self
+
+
+class ShockDamageCorrelation(BaseCorrelation):
+    """Larger events do more damage."""
+
+    label: ClassVar[str] = "Damage and intensity"
+    starter: ClassVar[dict[str, Any]] = {"copula": "gaussian", "tau": 0.5}
+
+    kind: Literal["shock_damage"] = "shock_damage"
+    deterioration: ShockName
+    copula: Annotated[
+        Literal["gaussian", "clayton", "gumbel", "frank"],
+        Field(title="Copula", description="Clayton ties the small events most closely, and Gumbel the large ones."),
+        Labels(("Gaussian", "Clayton", "Gumbel", "Frank")),
+    ]
+    tau: Tau
+
+    @model_validator(mode="after")
+    def _reachable(self) -> Self:
+        if self.copula == "gumbel" and self.tau < 0:
+            raise Invalid("the Gumbel copula has no negative dependence; it reaches 0 to 0.99", "tau")
+        return self
+
+
+class GradualShockCorrelation(BaseCorrelation):
+    """A member that ages quickly also takes more damage from each event."""
+
+    label: ClassVar[str] = "Damage and gradual loss"
+    starter: ClassVar[dict[str, Any]] = {"tau": 0.3}
+
+    kind: Literal["gradual_shock"] = "gradual_shock"
+    deterioration: ShockName
+    gradual: Annotated[
+        Name,
+        Field(title="Gradual loss", description="A random deterioration of any other kind."),
+        Refers("gradual loss"),
+    ]
+    tau: Tau
+
 
 Correlation = Annotated[
-    VariablesCorrelation | IntensitiesCorrelation | IntervalsCorrelation, Field(discriminator="kind")
+    VariablesCorrelation
+    | IntensitiesCorrelation
+    | IntervalsCorrelation
+    | ShockDamageCorrelation
+    | GradualShockCorrelation,
+    Field(discriminator="kind"),
 ]

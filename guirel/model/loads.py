@@ -44,7 +44,7 @@ class Autocorrelation(Part):
 class BaseLoad(Part):
     name: Annotated[Name, Field(title="Name", description="Renaming updates whatever refers to this load.")]
 
-    def check_trend(self, period: float) -> None:
+    def check_period(self, period: float) -> None:
         """Raise `Invalid` unless the load still exists at the end of the period."""
         trend: Trend = self.trend  # type: ignore[attr-defined]
         intensity: float | Distribution = self.intensity  # type: ignore[attr-defined]
@@ -94,10 +94,10 @@ class PulseLoad(BaseLoad):
             raise ValueError("this version takes instantaneous pulses only, so the duration must be 0")
         return duration
 
-    def check_trend(self, period: float) -> None:
+    def check_period(self, period: float) -> None:
         if self.rate + self.trend.rate * period < -1e-12 * self.rate:
             raise Invalid(f"the rate would turn negative in year {-self.rate / self.trend.rate:.4g}", "trend", "rate")
-        super().check_trend(period)
+        super().check_period(period)
 
 
 class ContinuousLoad(BaseLoad):

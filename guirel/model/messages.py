@@ -22,13 +22,17 @@ _CAUSES = {
     "dict_type": "an object in {{ }} is needed",
     "model_type": "an object in {{ }} is needed",
     "model_attributes_type": "an object in {{ }} is needed",
+    "too_short": "needs at least {min_length} entry",
     "too_long": "can hold at most {max_length} entries",
     "union_tag_not_found": "this key is needed",
 }
 
 
 def problems_from(error: ValidationError) -> list[Problem]:
-    return [Problem(_place(finding), _cause(finding)) for finding in error.errors()]
+    findings = error.errors()
+    # A list whose entries are wrong is also reported as too short, which only misleads.
+    findings = [finding for finding in findings if finding["type"] != "too_short"] or findings
+    return [Problem(_place(finding), _cause(finding)) for finding in findings]
 
 
 def _place(finding: ErrorDetails) -> Place:

@@ -47,7 +47,8 @@ def _plain_digits(digits: str, point_may_group: bool, *, grouping: bool) -> str 
         elif mark in "' " or whole.count(mark) > 1:
             return bare
         elif mark == "," or point_may_group:
-            raise ValueError(f"{whole} is ambiguous. Type {bare} for thousands, or {whole}0 for a decimal")
+            decimal = whole.rstrip("0").rstrip(mark) if whole.endswith("0") else f"{whole}0"
+            raise ValueError(f"{whole} is ambiguous. Type {bare} for thousands, or {decimal} for a decimal")
     return digits.replace(",", ".") if _DECIMAL.fullmatch(digits) else None
 
 

@@ -1,17 +1,19 @@
 """The project: everything that one file holds."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from guirel.model.analysis import Analysis, Decision
 from guirel.model.base import Hidden, Invalid, Number, Paragraphs, Part, Unit, suggestion
-from guirel.model.correlation import Correlation, VariablesCorrelation
+from guirel.model.correlation import Correlation
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place, ProjectError
 from guirel.model.loads import Load
 from guirel.model.messages import problems_from
+from guirel.model.quantity import is_unknown
 from guirel.model.references import Data, invariant_places, references, targets, value_at
 from guirel.model.structure import Structure
 
@@ -61,23 +63,38 @@ class Project(Part):
         _check_names(data)
         _check_references(data)
         self._check_correlations_differ()
-        for index, load in enumerate(self.loads):
-            try:
-                load.check_trend(self.period)
-            except Invalid as error:
-                raise Invalid(str(error), "loads", index, *error.place) from None
+        self._check_unknown_losses()
+        for section, entries in (("loads", self.loads), ("deterioration", self.deterioration)):
+            for index, entry in enumerate(entries):
+                try:
+                    entry.check_period(self.period)
+                except Invalid as error:
+                    raise Invalid(str(error), section, index, *error.place) from None
         return self
 
     def _check_correlations_differ(self) -> None:
         seen = set()
         for index, entry in enumerate(self.correlation):
-            key = "between" if isinstance(entry, VariablesCorrelation) else "load"
-            names = frozenset(entry.between if isinstance(entry, VariablesCorrelation) else [entry.load])
-            if key == "between" and len(names) == 1:
+            key, names = entry.subject
+            if len(set(names)) < len(names):
                 raise Invalid("choose two different quantities", "correlation", index, key)
-            if (entry.kind, names) in seen:
+            if (entry.kind, frozenset(names)) in seen:
                 raise Invalid("this correlation is already given", "correlation", index, key)
-            seen.add((entry.kind, names))
+            seen.add((entry.kind, frozenset(names)))
+
+    def _check_unknown_losses(self) -> None:
+        unknown = [
+            (i, entry.name) for i, entry in enumerate(self.deterioration) if is_unknown(getattr(entry, "loss", 0))
+        ]
+        if len(unknown) > 1:
+            cause = "only one loss can be of unknown family: the bounds are over the laws of one variable"
+            raise Invalid(cause, "deterioration", unknown[1][0], "loss", "family")
+        for (_, name), (index, entry) in product(unknown, enumerate(self.correlation)):
+            if entry.strength and (
+                f"{name}.loss" in getattr(entry, "between", ()) or getattr(entry, "gradual", "") == name
+            ):
+                cause = f"the loss of “{name}” has no known family, so a correlation with it has no meaning"
+                raise Invalid(cause, "correlation", index, "between" if hasattr(entry, "between") else "gradual")
 
 
 def _named(data: Data) -> Iterator[list[tuple[str, Place]]]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from guirel.model.base import Invalid, Labels, Number, Part, Percent, Ratio
+from guirel.model.base import Invalid, Number, Part, Percent, Ratio
 
 FAMILY_LABELS = {
     "normal": "Normal",
@@ -21,6 +21,7 @@ FAMILY_LABELS = {
     "beta": "Beta",
     "inverse_lognormal": "Inverse lognormal",
     "gev": "Generalised extreme value",
+    "unknown": "Unknown (two moments only)",
 }
 Family = Literal[
     "normal", "lognormal", "gumbel", "gumbel_min", "frechet", "weibull", "gamma",
@@ -29,7 +30,7 @@ Family = Literal[
 FIXED_COV = {"exponential": 1.0, "rayleigh": math.sqrt(4 / math.pi - 1)}
 """The families with one parameter, and the COV that each always has."""
 POSITIVE = frozenset({"lognormal", "frechet", "weibull", "gamma", *FIXED_COV})
-OWN_KEYS = {"lower": "beta", "upper": "beta", "shape": "gev"}
+OWN_KEYS = {"lower": "beta", "upper": "beta", "shape": "gev", "weights": "unknown"}
 """Keys that belong to one family only."""
 LARGEST_COV = 20.0
 # A spread below this share of the mean is lost in rounding, and counts as none.
@@ -39,7 +40,7 @@ SMALLEST_COV = 1e-12
 class Distribution(Part):
     """A random variable. Mean and spread are those of the variable itself, never of its logarithm."""
 
-    family: Annotated[Family, Field(title="Distribution"), Labels(tuple(FAMILY_LABELS.values()))]
+    family: Annotated[Family, Field(title="Distribution")]
     mean: Annotated[Number, Field(title="Mean", description="The mean of the variable itself.")]
     cov: Annotated[
         Ratio | None, Field(ge=0, title="COV", description="Coefficient of variation: std over mean."), Percent()
@@ -96,7 +97,7 @@ class Distribution(Part):
     @model_validator(mode="after")
     def _exists(self) -> Self:
         for key, family in OWN_KEYS.items():
-            if getattr(self, key) is not None and self.family != family:
+            if getattr(self, key, None) is not None and self.family != family:
                 raise Invalid(f"only the {family} family has this key", key)
         if self.family == "gev" and self.shape is None:
             raise Invalid("the gev family needs its shape ξ", "shape")
@@ -139,6 +140,49 @@ class Share(Distribution):
     nominal: Annotated[Ratio | None, Field(title="Nominal", description="Mean = bias × nominal."), Percent()] = None
 
 
+def _weight(title: str) -> Any:
+    return Field(ge=0, title=f"Weight: {title}", description="Of this candidate family, in the weighted average.")
+
+
+class FamilyWeights(Part):
+    """How much the engineer believes in each candidate family. Only their ratios count."""
+
+    gamma: Annotated[Number, _weight("gamma")] = 1.0
+    beta: Annotated[Number, _weight("beta")] = 1.0
+    normal: Annotated[Number, _weight("normal")] = 1.0
+    inverse_lognormal: Annotated[Number, _weight("inv. logn.")] = 1.0
+    uniform: Annotated[Number, _weight("uniform")] = 1.0
+
+    @model_validator(mode="after")
+    def _not_all_zero(self) -> Self:
+        if not any(weight for _, weight in self):
+            raise Invalid("at least one weight must be above 0", "uniform")
+        return self
+
+
+class LossShare(Share):
+    """A loss, whose family may be unknown."""
+
+    family: Annotated[Literal[Family, "unknown"], Field(title="Distribution")]  # type: ignore[assignment]
+    weights: Annotated[FamilyWeights | None, Field(title="Weights of the candidates")] = None
+
+    def objection(self, mean: float, std: float) -> tuple[str, str] | None:
+        if self.family != "unknown" or std == 0:
+            return super().objection(mean, std)
+        key = "cov" if self.std is None else "std"
+        if not 0 < mean < 1:
+            return "mean", "must lie between 0 and 1 (100%)"
+        if self.fractile is not None:
+            return "fractile", "an unknown family has no fractiles"
+        if std**2 > mean * (1 - mean) * (1 + 1e-12):
+            most = math.sqrt((1 - mean) / mean)
+            return key, (
+                f"no law on 0–100% has these moments: with a mean of {mean:g} the COV can be at most "
+                f"{math.floor(1e4 * most + 1e-6) / 1e4:g} (a std of {most * mean:.4g})"
+            )
+        return (key, "an unknown family needs a COV of at least 0.1%, or 0") if std < 1e-3 * mean else None
+
+
 FIXED_TAG, RANDOM_TAG = "<fixed>", "<random>"
 
 
@@ -152,12 +196,23 @@ ShareQuantity = Annotated[
 ]
 
 
+LossQuantity = Annotated[
+    Annotated[Ratio, Tag(FIXED_TAG)] | Annotated[LossShare, Tag(RANDOM_TAG)], Discriminator(_tag), Percent()
+]
+
+
+def is_unknown(quantity: float | Distribution) -> bool:
+    return isinstance(quantity, LossShare) and quantity.family == "unknown" and quantity.spread > 0
+
+
 def distribution_class(annotation: Any) -> type[Distribution] | None:
     """The class of the random form of a field that holds a quantity; None for any other field."""
     for choice in get_args(annotation):
         kind, *marks = get_args(choice) or [None]
         if any(isinstance(mark, Tag) and mark.tag == RANDOM_TAG for mark in marks):
             return kind
+        if marks and (inner := distribution_class(kind)):  # a quantity that may be left out
+            return inner
     return None
 
 

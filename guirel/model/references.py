@@ -6,7 +6,7 @@ These work on plain data because the window must rename and remove while other f
 from collections.abc import Iterator
 from typing import Any, get_args
 
-from guirel.model.base import Part, Refers
+from guirel.model.base import Part, PerEvent, Refers
 from guirel.model.correlation import Correlation
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place
@@ -46,12 +46,18 @@ def entries(data: Data) -> Iterator[tuple[Place, Data, type[Part]]]:
             yield (section, index), entry, kinds[entry["kind"]]
 
 
+def invariant_keys(part: type[Part]) -> list[str]:
+    """The keys of an entry's quantities that are drawn once for a life."""
+    fields = part.model_fields.items()
+    return [key for key, field in fields if distribution_class(field.annotation) and PerEvent() not in field.metadata]
+
+
 def invariant_places(data: Data) -> list[tuple[str, Place]]:
     """The name and place of each quantity that is drawn once for a life."""
     found: list[tuple[str, Place]] = []
     for place, entry, part in entries(data):
         if place[0] != "loads":
-            keys = [key for key, field in part.model_fields.items() if distribution_class(field.annotation)]
+            keys = [key for key in invariant_keys(part) if key in entry or part.model_fields[key].default is not None]
             found += [(f"{name_in_use(entry)}.{key}", (*place, key)) for key in keys]
         elif entry["kind"] == "permanent":
             found.append((name_in_use(entry), (*place, "intensity")))
@@ -60,11 +66,13 @@ def invariant_places(data: Data) -> list[tuple[str, Place]]:
 
 def targets(data: Data) -> dict[str, list[str]]:
     """The names that each kind of reference can take."""
-    loads = data.get("loads", ())
+    loads, losses = data.get("loads", ()), data.get("deterioration", ())
     return {
         "component": [name_in_use(value_at(data, COMPONENT))],
         "load": [name_in_use(load) for load in loads],
         "pulse load": [name_in_use(load) for load in loads if load["kind"] == "pulse"],
+        "shock": [name_in_use(loss) for loss in losses if loss["kind"] == "shock"],
+        "gradual loss": [name_in_use(loss) for loss in losses if loss["kind"] != "shock"],
         "variable": [name for name, _ in invariant_places(data)],
     }
 
@@ -90,22 +98,11 @@ def name_in_use(entry: Data) -> str:
     return name.previous if isinstance(name, RefusedName) else name.strip()
 
 
-def _names_of(data: Data, place: Place) -> dict[str, list[str]]:
-    """The names, by kind of reference, that lead to one entry."""
-    own = [name_in_use(value_at(data, place))] if place[0] != "correlation" else []
-    return {
-        "component": own if place == COMPONENT else [],
-        "load": own if place[0] == "loads" else [],
-        "pulse load": own if place[0] == "loads" else [],
-        "variable": [name for name, at in invariant_places(data) if at[:-1] == place],
-    }
-
-
 def rename(data: Data, place: Place, typed: str) -> None:
     """Give the entry at `place` a new name, and update whatever refers to it."""
     entry = value_at(data, place)
     others = [other for other in value_at(data, place[:-1]) if other is not entry]
-    before = _names_of(data, place)
+    before = targets(data)
     previous = name_in_use(entry)
     entry["name"] = typed
     variables = targets(data)["variable"]
@@ -113,7 +110,7 @@ def rename(data: Data, place: Place, typed: str) -> None:
         entry["name"] = RefusedName(typed)
         entry["name"].previous = previous
         return
-    after = _names_of(data, place)
+    after = targets(data)
     for at, target in list(references(data)):
         new = dict(zip(before[target], after[target], strict=True))
         holder, value = value_at(data, at[:-1]), value_at(data, at)
@@ -124,15 +121,19 @@ def rename(data: Data, place: Place, typed: str) -> None:
 
 
 def remove(data: Data, place: Place) -> None:
-    """Take an entry from its list, with its load effect and the correlations that name it."""
-    names = _names_of(data, place)
-    doomed = [place]
-    for at, target in references(data):
-        value = value_at(data, at)
-        if isinstance(value, dict):
-            for name in names[target]:
-                value.pop(name, None)
-        elif set([value] if isinstance(value, str) else value) & set(names[target]):
-            doomed.append(at[:-1])
-    for section, index in sorted(set(doomed), reverse=True):
-        del data[str(section)][index]
+    """Take an entry from its list, with its load effect and the entries that cannot do without it."""
+    before = targets(data)
+    del value_at(data, place[:-1])[place[-1]]
+    while True:
+        gone = {target: set(before[target]) - set(names) for target, names in targets(data).items()}
+        for at, target in list(references(data)):
+            value = value_at(data, at)
+            if isinstance(value, dict):
+                value_at(data, at[:-1])[at[-1]] = {
+                    name: item for name, item in value.items() if name not in gone[target]
+                }
+            elif gone[target] & set([value] if isinstance(value, str) else value):
+                del value_at(data, at[:-2])[at[-2]]
+                break
+        else:
+            return

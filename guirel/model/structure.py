@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from guirel.model.base import EFFECT, Hidden, Name, Number, Part, Refers, Unit
-from guirel.model.quantity import Quantity, mean_of, require_mean
+from guirel.model.base import EFFECT, Hidden, Name, Number, Part, Percent, Refers, Unit
+from guirel.model.quantity import Quantity, ShareQuantity, mean_of, require_mean
 
 
 class Component(Part):
@@ -15,6 +15,11 @@ class Component(Part):
     resistance: Annotated[
         Quantity, Field(title="Resistance", description="The resistance at the start of service."), Unit(EFFECT)
     ]
+    damage_limit: Annotated[
+        ShareQuantity | None,
+        Field(title="Damage limit", description="The member also counts as failed once its total loss reaches this."),
+        Percent(),
+    ] = None
     effects: Annotated[
         dict[str, Number] | None,
         Field(title="Load effects", description="The effect on the member of one unit of each load."),
@@ -27,6 +32,8 @@ class Component(Part):
     @model_validator(mode="after")
     def _resists(self) -> Self:
         require_mean(self.resistance, mean_of(self.resistance) > 0, "must be above 0", "resistance")
+        if (limit := self.damage_limit) is not None:
+            require_mean(limit, 0 < mean_of(limit) <= 1, "must be above 0 and at most 1 (100%)", "damage_limit")
         return self
 
 

@@ -9,10 +9,10 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from guirel.compute.analysis import Step, steps
-from guirel.compute.member import prepare
-from guirel.compute.methods.catalogue import method_for
+from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
-from guirel.model.errors import GuirelError, MethodError, Problem
+from guirel.model.errors import GuirelError, Problem
 from guirel.model.project import Project
 from guirel.ui.document import Document
 from guirel.ui.worker import Pace, Worker
@@ -96,10 +96,12 @@ class Assessment(QObject):
     def follow_document(self) -> None:
         self.refusal = None
         if not self._document.problems:
-            try:
-                method_for(prepare(self._document.project))
-            except MethodError as error:
-                self.refusal = Problem(("analysis", "method"), str(error).removeprefix("analysis.method: "))
+            method = METHODS.get(name := self._document.project.analysis.method)
+            why = method.refusal(prepare(self._document.project)) if method else "is not in this version"
+            if why:
+                self.refusal = Problem(
+                    ("analysis", "method"), f"{method.title if method else name} {why}. Choose another"
+                )
         if self.worker.busy and (not self.can_run or self._started != _inputs(self._document.project)):
             self.worker.cancel()
             self._started = None

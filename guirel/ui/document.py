@@ -17,6 +17,7 @@ from guirel.ui.history import Edit, History
 class Document(QObject):
     changed = Signal()
     saved = Signal()
+    remarked = Signal(str)
     replaced = Signal()
     """Another project is about to be shown."""
     revealed = Signal(object)

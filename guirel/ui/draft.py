@@ -13,8 +13,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from guirel.compute.member import prepare
+from guirel.compute.preparation import prepare
 from guirel.compute.probability.characteristic import characteristic_value, mean_for
+from guirel.model.base import LARGEST
 from guirel.model.errors import Place, Problem, ProjectError
 from guirel.model.messages import problems_from
 from guirel.model.numbers import format_number, parse_number
@@ -80,38 +81,46 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
 
 
 def _work_out_mean(entered: Data, kind: type[Distribution], point_may_group: bool) -> None:
+    """Raises `ProjectError` with all that is wrong with the distribution, if its mean cannot be found."""
+    problems: list[Problem] = []
+
     def number(key: str, value: Any, ratio: bool) -> float:
         try:
             found = (
                 parse_number(value, ratio=ratio, point_may_group=point_may_group) if isinstance(value, str) else value
             )
+            if not abs(found) <= LARGEST:
+                raise ValueError("this number is too large")
         except ValueError as error:
-            raise ProjectError.at((key,), str(error)) from None
-        if not math.isfinite(found):
-            raise ProjectError.at((key,), "this number is too large")
+            problems.append(Problem((key,), str(error)))
+            return 0.5
         return found
 
     ratio = kind is not Distribution
     if "bias" in entered:
-        bias = number("bias", entered.pop("bias"), True)
-        mean = bias * number("nominal", entered.get("nominal", ""), ratio)
+        bias, nominal = number("bias", entered.pop("bias"), True), number("nominal", entered.get("nominal", ""), ratio)
+        mean: float | None = bias * nominal
     elif "characteristic" in entered:
         value = number("characteristic", entered.pop("characteristic"), ratio)
-        template = _template(entered, kind, value, point_may_group)
-        found = mean_for(template, value, template.fractile)
-        if found is None:
+        template = _template(entered, kind, value, point_may_group, problems)
+        mean = None if problems else mean_for(template, value, template.fractile)
+        if mean is None and not problems:
             at = format_number(template.fractile or 0, ratio=True)
-            raise ProjectError.at(("characteristic",), f"with this spread the family cannot have this value at {at}")
-        mean = found
+            problems.append(Problem(("characteristic",), f"with this spread the family cannot have this value at {at}"))
     else:
         return
+    if problems or mean is None:
+        _template(entered | {"fractile": None}, kind, 0.5, point_may_group, problems)
+        raise ProjectError(problems)
     # Opening a file must not move its mean by a rounding error.
     if not (isinstance(entered["mean"], float) and math.isclose(mean, entered["mean"], rel_tol=1e-9)):
         entered["mean"] = float(f"{mean:.12g}")
 
 
-def _template(entered: Data, kind: type[Distribution], value: float, point_may_group: bool) -> Distribution:
-    """The distribution as entered, with any mean that lets it exist."""
+def _template(
+    entered: Data, kind: type[Distribution], value: float, point_may_group: bool, known: list[Problem]
+) -> Distribution:
+    """The distribution as entered, with any mean that lets it exist. Otherwise raises, with the `known` problems."""
     context = {"point_may_group": point_may_group}
     middle = 0.5
     with suppress(ValueError):
@@ -124,7 +133,7 @@ def _template(entered: Data, kind: type[Distribution], value: float, point_may_g
         except ValidationError as error:
             failure = failure or error
     assert failure is not None
-    raise ProjectError(problems_from(failure))
+    raise ProjectError(dict.fromkeys([*known, *problems_from(failure)]))
 
 
 def distribution_at(data: Any, kind: type[Distribution]) -> Distribution | None:

@@ -4,8 +4,8 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QPainter, QPalette, QStandardItemModel
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from guirel.compute.member import prepare
 from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.preparation import prepare
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
 from guirel.ui.forms.editors import Choice

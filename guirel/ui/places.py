@@ -11,8 +11,9 @@ from guirel.model.structure import Component
 def entry_title(draft: Data, place: Place) -> str:
     entry = value_at(draft, place)
     label = KINDS[str(place[0])][entry["kind"]].label
-    subject = " and ".join(entry["between"]) if "between" in entry else entry.get("name", entry.get("load"))
-    return f"{subject} · {label.lower()}" if "between" not in entry else subject
+    if "between" in entry:
+        return " and ".join(entry["between"])
+    return f"{next(entry[key] for key in ('name', 'load', 'deterioration') if key in entry)} · {label.lower()}"
 
 
 def place_title(draft: Data, place: Place) -> str:
@@ -27,7 +28,9 @@ def place_title(draft: Data, place: Place) -> str:
         words = [str(place[0]).capitalize(), entry.get("name", "").strip() or f"entry {int(place[1]) + 1}"]
     for step in rest:
         field = part.model_fields.get(step) if part and isinstance(step, str) else None
-        words.append(field.title if field and field.title else str(step).capitalize())
+        words.append(
+            field.title if field and field.title else f"row {step + 1}" if isinstance(step, int) else step.capitalize()
+        )
         kind = field.annotation if field else None
         part = distribution_class(kind) or (kind if isinstance(kind, type) and issubclass(kind, Part) else None)
     return " › ".join(words)

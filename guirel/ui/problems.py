@@ -21,7 +21,6 @@ class ProblemList(QListWidget):
         self.setWordWrap(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
-        self.setFixedHeight(int(4.4 * self.fontMetrics().lineSpacing()))
         self.itemClicked.connect(self._pick)
         self.itemActivated.connect(self._pick)
         assessment.changed.connect(self._refresh)
@@ -40,6 +39,9 @@ class ProblemList(QListWidget):
             for text, place in lines:
                 QListWidgetItem(text, self).setForeground(tone("warning" if place is None else "error"))
         self.setVisible(bool(lines))
+        metrics, width = self.fontMetrics(), max(self.width() - 40, 400)
+        rows = sum(1 + metrics.horizontalAdvance(text) // width for text, _ in lines)
+        self.setFixedHeight(int((min(max(rows, 2), 5) + 0.6) * metrics.lineSpacing()))
 
     def _pick(self, item: QListWidgetItem) -> None:
         if (place := self._shown[self.row(item)][1]) is not None:

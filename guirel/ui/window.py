@@ -2,11 +2,13 @@
 
 import logging
 import traceback
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QMainWindow, QProgressBar, QSplitter, QToolBar
 
+from guirel.compute.words import percent_text
 from guirel.files import summary
 from guirel.files.examples import OPENING_EXAMPLE
 from guirel.files.project_file import load
@@ -40,6 +42,8 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self._add_toolbar()
         build_menus(self)
+        self.document.replaced.connect(self.results.reliability.name_pins)
+        self.document.remarked.connect(partial(self.statusBar().showMessage, timeout=8000))
         self.problems.picked.connect(self._reveal)
         self.assessment.changed.connect(self._show_status)
         self.assessment.crashed.connect(self.report_unexpected)
@@ -116,7 +120,7 @@ class MainWindow(QMainWindow):
         if current:
             result = current.result
             if result.pf[-1] > 0 and not result.pf_is_limit[-1]:
-                parts.append(f"COV {100 * result.pf_error[-1] / result.pf[-1]:.2g}%")
+                parts.append(f"error of pf {percent_text(result.pf_error[-1] / result.pf[-1])}")
             if result.method == "monte_carlo":
                 parts.append(f"{result.samples:,} lives")
             parts.append(f"{result.seconds:.3f} s" if result.seconds < 1 else f"{result.seconds:.1f} s")

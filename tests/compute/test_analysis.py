@@ -6,8 +6,8 @@ from scipy import stats
 
 import guirel
 from guirel.compute.analysis import make_job, standard_times, steps
-from guirel.compute.member import prepare
 from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.preparation import prepare
 from guirel.compute.studies.details import finish
 from guirel.compute.studies.sample_life import sample_life
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
@@ -94,7 +94,7 @@ def test_auto_chooses_and_says_why(model, method):
 
 
 def test_a_method_refuses_a_feature_that_it_does_not_list():
-    with pytest.raises(guirel.MethodError, match="cannot take correlated intensities of “live”"):
+    with pytest.raises(guirel.MethodError, match="cannot take the correlation of successive intensities"):
         guirel.analyse(project(correlation=[ALIKE]), method="integration")
     older = replace(METHODS["monte_carlo"], handles=frozenset({"permanent", "pulse"}))
     assert "ageing" in older.refusal(prepare(project()))

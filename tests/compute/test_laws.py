@@ -1,5 +1,7 @@
 """One suite over every distribution family."""
 
+from typing import get_args
+
 import mpmath
 import numpy as np
 import pytest
@@ -10,12 +12,12 @@ from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Truncated
 from guirel.compute.probability.nataf import Nataf, moments
 from guirel.compute.processes.spectra import SHAPES, Spectrum
-from guirel.model.quantity import FAMILY_LABELS, Distribution
+from guirel.model.quantity import Distribution, Family
 from tests.support.projects import q
 from tests.support.scipy_laws import scipy_law
 
 MORE = {"gev": {"shape": 0.1}, "beta": {"lower": 0.0, "upper": 2.0}}
-EACH = [q(f, 0.4, None if f in ("exponential", "rayleigh") else 0.3, **MORE.get(f, {})) for f in FAMILY_LABELS]
+EACH = [q(f, 0.4, None if f in ("exponential", "rayleigh") else 0.3, **MORE.get(f, {})) for f in get_args(Family)]
 EACH += [q("gev", 0.4, 0.3, shape=shape) for shape in (-0.3, 0.0, 1e-3)] + [q("gamma", 1, 2), q("weibull", 1e6, 0.01)]
 each = pytest.mark.parametrize("quantity", EACH, ids=lambda quantity: "-".join(map(str, quantity.values())))
 

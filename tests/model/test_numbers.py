@@ -28,7 +28,7 @@ def test_refuses_what_is_no_number(text):
 
 
 def test_asks_where_it_is_ambiguous():
-    with pytest.raises(ValueError, match="Type 1000 for thousands, or 1,0000"):
+    with pytest.raises(ValueError, match="Type 1000 for thousands, or 1 for a decimal"):
         parse_number("1,000")
     with pytest.raises(ValueError, match="ambiguous"):
         parse_number("2.500", point_may_group=True)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 import guirel
 from guirel.files.examples import examples
+from guirel.model.references import KINDS
 from guirel.ui import assessment
 from guirel.ui.dialogs import Button
 from guirel.ui.method_selector import REMARK
@@ -182,7 +183,7 @@ def test_pins_presets_and_the_read_out(user):
     user.trigger("Pin curve")
     user.choose(("decision", "preset"), "EN 1990 RC1: β 4.2 for 1 year")
     assert user.settle().project.decision.target_basis == "annual" and view.measure.value.basis == "annual"
-    assert "pin 1 (β 3.25)" in [series.name for series in view.view.chart.series]
+    assert "pin 1 (β 3.25 over 50 years)" in [series.name for series in view.view.chart.series]
     box = view.view.plot.getViewBox()
     view.view.plot.scene().sigMouseMoved.emit(box.mapViewToScene(QPointF(30, 4.6)))
     assert view.view.readout.text().startswith("Year 30:")
@@ -211,5 +212,51 @@ def test_every_example_shows_in_every_panel_and_tab(user, example):
     for tab in (results.sample_life, results.convergence, results.details):
         results.tabs.setCurrentWidget(tab)
         user.settle()
-        assert tab.view.chart is None or pixels_of(tab.view.plot, series_colour(0)) > 10
+        assert tab.view.chart is None or sum(pixels_of(tab.view.plot, series_colour(n)) for n in (0, 1)) > 10
     assert not window.isWindowModified()
+
+
+def test_looking_through_families_and_kinds_loses_nothing(user):
+    before = user.document.project
+    for place, choices in (
+        (("loads", 1, "intensity", "family"), ("Exponential", "Fixed", "Generalised", "Gumbel (largest")),
+        (("loads", 1, "kind"), ("Permanent", "Continuous", "Pulse")),
+    ):
+        for words in choices:
+            user.choose(place, words)
+    assert user.document.project == before
+
+
+def test_tab_goes_from_the_list_into_the_form(user):
+    user.window.inputs.open_panel(1)
+    user.window.inputs.panels[1].remove_button.setFocus()
+    names = []
+    for _ in range(3):
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        names.append(QApplication.focusWidget().accessibleName())
+    assert names == ["Kind", "Name", "Intensity"]
+
+
+def test_every_kind_of_entry_starts_valid_with_a_picture(user):
+    user.trigger("Live")
+    for panel in user.window.inputs.panels[1:4]:
+        for kind in KINDS[panel.section]:
+            panel.add(kind)
+            assert not user.document.problems and panel.preview.view.chart.series, kind
+    user.choose((*RESISTANCE[:-1], "damage_limit", "family"), "Lognormal")
+    assert user.document.project.structure.components[0].damage_limit.mean == 0.4
+    user.type(("deterioration", 4, "name"), "cracks")
+    assert {entry.deterioration for entry in user.document.project.correlation[-2:]} == {"cracks"}
+    user.row("loads", 1, "name")
+    user.window.inputs.panels[1].remove_button.click()
+    assert not user.document.problems and [entry.kind for entry in user.document.project.correlation] == ["variables"]
+
+
+def test_a_table_of_losses_is_pasted_and_corrected(user):
+    user.window.inputs.panels[2].add("table")
+    row = user.row("deterioration", 1, "points")
+    QApplication.clipboard().setText("Year\tLoss\r\n10\t2 %\r\n30\t0,01\r\n50\t0.1\r\n")
+    row.paste()
+    assert row.message.text().startswith("Row 2: the loss in year 30 is below")
+    row.table.item(1, 1).setText("4%")
+    assert [point.loss for point in user.document.project.deterioration[1].points] == [0.02, 0.04, 0.1]

@@ -115,3 +115,35 @@ def test_the_error_estimate_is_honest():
     pf, error = np.array([run.pf for run in runs]), np.array([run.pf_error for run in runs])
     assert np.mean(np.abs(pf - pf.mean(axis=0)) <= 1.96 * error) >= 0.9
     assert np.abs(pf / pf.mean(axis=0) - 1).max() < 1.5e-3
+
+
+@pytest.mark.parametrize("effect", [1, -1])
+def test_a_permanent_load_that_scatters_more_than_the_resistance(effect):
+    model = project(q("normal", 2, 0.1), [dead(q("normal", effect, 0.3))], [], member={"effects": {"dead": effect}})
+    assert guirel.analyse(model).pf == pytest.approx(stats.norm.sf(1 / np.hypot(0.2, 0.3)), rel=1e-3)
+
+
+def test_a_rare_early_start_is_found():
+    loss = ageing(q("lognormal", 0.3, 0.3), 5, start=q("normal", 100, 0.1))
+    result = guirel.analyse(project(q("lognormal", 3, 0.03), [dead(q("normal", 1, 0.05))], [loss]), at=[50])
+    assert_agrees(result, 1.26e-9, rtol=0.01)
+
+
+@pytest.mark.parametrize("basis", ["cumulative", "annual"])
+def test_an_early_service_life_does_not_depend_on_the_period(basis):
+    def life(period):
+        decision = {"target_beta": 2.7, "target_basis": basis}
+        return guirel.analyse(
+            project(q("lognormal", 3, 0.2), [dead(), pulse(q("gumbel", 0.6, 0.1), 50)], [], period, decision=decision)
+        ).service_life
+
+    assert [life(period) for period in (50, 500, 1e5)] == pytest.approx([0.2104] * 3, rel=0.01)
+
+
+def test_the_annual_pf_has_an_honest_error_where_few_members_are_left():
+    result = guirel.analyse(project(q("lognormal", 1.8, 0.1), deterioration=[ageing(0.4)]), at=[50])
+    assert abs(result.annual_pf[0] - 0.3676) < 4 * result.annual_pf_error[0] + 1e-4
+
+
+def test_a_gamma_resistance_with_almost_no_spread():
+    assert guirel.analyse(project(q("gamma", 1, 1e-5), [dead(1 - 5e-5)], [])).pf[0] == pytest.approx(2.866e-7, rel=1e-3)

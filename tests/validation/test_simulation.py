@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import guirel
-from guirel.compute.member import prepare
+from guirel.compute.preparation import prepare
 from guirel.compute.processes.paths import PathMaker
 from guirel.compute.processes.spectra import Spectrum
 from tests.support.checks import assert_agrees, assert_same_curve
@@ -115,3 +115,12 @@ def test_auto_simulates_a_low_barrier_and_outcrossing_warns():
 def test_a_barrier_that_sweeps_through_the_load_is_certain_failure():
     model = project(2.0, [continuous(q("normal", 1, 0.05), rho=0.9, lag=100)], [ageing(0.9)])
     assert guirel.analyse(model, method="outcrossing").pf[-1] == pytest.approx(1)
+
+
+def test_failure_between_events_is_timed_on_the_true_margin():
+    steep = project(q("lognormal", 2, 0.2), [dead()], [ageing(0.3, exponent=0.2)])
+    assert_agrees(
+        simulate(steep, [0.01], 0.05),
+        stats.lognorm.cdf(1 / (1 - 0.3 * 0.0002**0.2), np.log(1.04) ** 0.5, scale=2 / 1.04**0.5),
+    )
+    assert simulate(project(3.0, [], [ageing(1.0, 10.01)], period=100), [10.02]).pf[0] == 1

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import guirel
-from guirel.compute.member import prepare
+from guirel.compute.preparation import prepare
 from guirel.compute.studies.load_charts import maximum_exceedance
 from tests.support.projects import continuous, dead, project
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from guirel.compute.lives import Simulator
 from guirel.compute.member import Member
+from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
@@ -29,20 +30,21 @@ def _can_simulate(job: Job, estimate: Estimate) -> bool:
     return lives < 0.8 * job.settings.max_samples and lives * Simulator(job.member).cost < _AFFORDABLE_NUMBERS
 
 
-def _by_crossings(job: Job) -> Run:
+def _by_crossings(method: Method, job: Job) -> Run:
     checked = False
-    for estimate in OUTCROSSING.run(job):
+    for estimate in method.run(job):
         if estimate is None:
             yield None
             continue
         low = estimate.doubt > DOUBT_LIMIT
-        if low and not checked and _can_simulate(job, estimate):
+        # Simulation would lose the bounds of a loss of unknown family.
+        if low and not checked and not estimate.bounds and _can_simulate(job, estimate):
             reason = f"the barrier is so low that Poisson crossings could be {estimate.doubt:.0%} off"
             yield from _with_reason(MONTE_CARLO, job, reason)
             return
         checked = True
         high = "one continuous load meets a barrier high enough for Poisson crossings"
-        yield replace(estimate, reason="failure is too rare, or the load too quick, to simulate" if low else high)
+        yield replace(estimate, reason="simulation is no option for this model" if low else high)
 
 
 def run(job: Job) -> Run:
@@ -51,13 +53,16 @@ def run(job: Job) -> Run:
         why = "the pulse loads are independent" if member.pulses else "no load varies at random in time"
         return _with_reason(INTEGRATION, job, f"{why}, so the integral is exact")
     if not OUTCROSSING.refusal(member):
-        return _by_crossings(job)
-    nearest = OUTCROSSING if member.continuous else INTEGRATION
-    return _with_reason(MONTE_CARLO, job, f"{nearest.title.lower()} {nearest.refusal(member)}")
+        return _by_crossings(OUTCROSSING, job)
+    if CONDITIONAL.refusal(member):
+        return _with_reason(MONTE_CARLO, job, f"conditional simulation {CONDITIONAL.refusal(member)}")
+    if member.continuous:
+        return _by_crossings(CONDITIONAL, job)
+    return _with_reason(CONDITIONAL, job, f"hazard integration {INTEGRATION.refusal(member)}")
 
 
 def _objection(member: Member) -> str | None:
-    methods = (INTEGRATION, OUTCROSSING, MONTE_CARLO)
+    methods = (INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO)
     refusals = [method.refusal(member) for method in methods]
     if not all(refusals):
         return None

@@ -2,6 +2,7 @@
 
 from guirel.compute.member import Member
 from guirel.compute.methods.auto import AUTO
+from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Method
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
@@ -9,12 +10,12 @@ from guirel.compute.methods.outcrossing import OUTCROSSING
 from guirel.model.base import suggestion
 from guirel.model.errors import MethodError
 
-METHODS = {method.id: method for method in (AUTO, INTEGRATION, OUTCROSSING, MONTE_CARLO)}
+METHODS = {method.id: method for method in (AUTO, INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO)}
 
 
-def method_for(member: Member) -> Method:
-    """The method that the project names. Raises `MethodError` if it cannot take the model."""
-    name = member.project.analysis.method
+def method_for(member: Member, name: str | None = None) -> Method:
+    """The named method, by default the project's. Raises `MethodError` if it cannot take the model."""
+    name = name or member.project.analysis.method
     if name not in METHODS:
         raise MethodError(f"analysis.method: this version has no method “{name}”. {suggestion(name, METHODS)}")
     if refusal := METHODS[name].refusal(member):

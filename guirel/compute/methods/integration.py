@@ -7,31 +7,39 @@ import numpy as np
 from guirel.compute.arrays import Floats
 from guirel.compute.features import BASIC
 from guirel.compute.member import Member
+from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.pulses import Pulses
 
 
-def hazard(member: Member, draws: Draws, times: Floats) -> Floats:
+def hazard(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:
     """Σ λ(t)·P(S ≥ margin(t)) over the pulse loads, which never coincide: (lives, times)."""
     margin = member.margin(draws, times)
-    first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in member.pulses)
+    first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in loads)
     return sum(others, first)
 
 
-def failure_by_pulses(member: Member, draws: Draws, times: Floats) -> Floats:
+def failure_by_pulses(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:
     """1 − exp(−∫ hazard), by Simpson's rule on each step: (lives, times)."""
     steps = np.diff(times)
-    rates = hazard(member, draws, np.concatenate([times, times[:-1] + steps / 2]))
+    rates = hazard(member, loads, draws, np.concatenate([times, times[:-1] + steps / 2]))
     ends, middles = rates[:, : times.size], rates[:, times.size :]
     minus_integral = np.zeros(ends.shape)
     np.cumsum((ends[:, :-1] + 4 * middles + ends[:, 1:]) * (steps / -6), axis=1, out=minus_integral[:, 1:])
     return -np.expm1(minus_integral) + 0.0
 
 
+def given_pulses(job: Job, loads: tuple[Pulses, ...]) -> Given:
+    return Given(job.member, partial(failure_by_pulses, job.member, loads) if loads else None, job.damage_only)
+
+
 def run(job: Job) -> Run:
-    conditional = partial(failure_by_pulses, job.member) if job.member.pulses else None
-    return Conditioning(job, conditional, standing=True).estimates(INTEGRATION.id)
+    conditioning = Conditioning(job, given_pulses(job, job.member.pulses))
+    yield from conditioning.survey()
+    yield from incomplete.estimates(conditioning, INTEGRATION.id)
 
 
 INTEGRATION = Method(

@@ -1,11 +1,13 @@
 """What every method is given, and what it gives back."""
 
 from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
 from guirel.compute.arrays import Flags, Floats
+from guirel.compute.charts import Chart
 from guirel.compute.features import features_of
 from guirel.compute.member import Member
 from guirel.model.analysis import Analysis
@@ -19,10 +21,21 @@ class Job:
     horizon: float
     """The last time that the caller asked for: a simulation's target COV applies there."""
     threads: int | None = None
+    damage_only: bool = False
+    """Count only the failures by the damage limit. A method that gives `damage_pf` has no need of it."""
 
     @property
     def settings(self) -> Analysis:
         return self.member.project.analysis
+
+    @property
+    def grid(self) -> Floats:
+        """The times, with those that their annual values and an early service life need in a long period."""
+        step = float(np.diff(self.times).max())
+        if step <= 1:
+            return self.times
+        early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))
+        return np.unique([*self.times, *early, *(self.times[self.times > 1] - 1)])
 
     def rng(self, *stream: int) -> np.random.Generator:
         """A generator that depends on the seed and the stream's number alone."""
@@ -47,12 +60,33 @@ class Estimate:
     """What the method assumes beyond the model itself."""
     doubt: float = 0.0
     """How far, as a share of pf, that assumption may put it off."""
+    deviations: Floats | None = None
+    """Independent parts of the error, (parts, times), from which that of a difference in time follows."""
+    bounds: tuple[Floats, Floats] | None = None
+    """The least and the greatest pf, for a loss of unknown family."""
+    damage_pf: Floats | None = None
+    """The part of pf that the damage limit causes."""
+    charts: tuple[Chart, ...] = ()
+    """What the method found along the way."""
     reason: str = ""
     """Why the automatic choice took this method."""
 
 
 Run = Generator[Estimate | None, None, None]
 """Ever better estimates. A None is a sign of life, so that the caller can stop between two of them."""
+
+
+def last_estimate(run: Run, until: Callable[[Estimate], bool] = lambda _: False) -> Generator[None, None, Estimate]:
+    """Run a method to its end, or until an estimate is good enough, passing on its signs of life."""
+    last = None
+    with closing(run):
+        for estimate in run:
+            last = estimate or last
+            if estimate and until(estimate):
+                break
+            yield
+    assert last is not None
+    return last
 
 
 @dataclass(frozen=True)

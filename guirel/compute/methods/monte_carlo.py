@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, Ints
-from guirel.compute.features import BASIC
-from guirel.compute.lives import MOST_EVENTS, MOST_STEPS, Simulator, steps_needed
+from guirel.compute.features import BASIC, PROCESSES, SHOCKS
+from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, MOST_STEPS, Simulator, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.parallel import in_order
@@ -28,15 +29,17 @@ def lives_needed(pf: float, cov: float) -> float:
 
 def run(job: Job) -> Run:
     simulator = Simulator(job.member)
-    between = job.times[:-1, None] + np.diff(job.times)[:, None] * np.arange(1, _BINS_PER_STEP) / _BINS_PER_STEP
-    times = np.union1d(job.times, between)
+    between = job.grid[:-1, None] + np.diff(job.grid)[:, None] * np.arange(1, _BINS_PER_STEP) / _BINS_PER_STEP
+    times = np.union1d(job.grid, between)
     size, most = simulator.block_lives, job.settings.max_samples
 
     def count_failures(index: int, check: Callable[[], None]) -> Ints:
-        failure = simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: check()).failure
-        return np.bincount(np.searchsorted(times, failure[failure <= times[-1]]), minlength=times.size)
+        block = simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: check())
+        failed = block.failure <= times[-1]
+        bins = np.searchsorted(times, block.failure[failed])
+        return np.array([np.bincount(some, minlength=times.size) for some in (bins, bins[block.by_damage[failed]])])
 
-    counts, lives = np.zeros(times.size, dtype=np.intp), 0
+    counts, lives = np.zeros((2, times.size), dtype=np.intp), 0
     with closing(in_order(count_failures, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
         for found in blocks:
             if found is None:
@@ -44,8 +47,8 @@ def run(job: Job) -> Run:
                 continue
             counts += found
             lives = min(lives + size, most)
-            estimate = _estimate(job, times, np.cumsum(counts), lives)
-            yield estimate
+            estimate = _estimate(job, times, np.cumsum(counts[0]), lives)
+            yield replace(estimate, damage_pf=np.cumsum(counts[1]) / lives)
             if estimate.converged:
                 return
 
@@ -59,6 +62,8 @@ def _estimate(job: Job, times: Floats, failures: Ints, lives: int) -> Estimate:
     converged = seen >= _LEAST_FAILURES and cov <= job.settings.target_cov
     progress = min(1.0, max(lives / job.settings.max_samples, (job.settings.target_cov / cov) ** 2 * (seen > 0)))
     warnings = []
+    if job.member.unknown_loss:
+        warnings.append("The loss of unknown family is drawn from its weight-free law. Simulation gives no bounds.")
     if seen == 0:
         warnings.append(
             f"No failure was seen in {lives:,} lives up to year {job.horizon:g}: "
@@ -73,6 +78,8 @@ def _estimate(job: Job, times: Floats, failures: Ints, lives: int) -> Estimate:
 def _objection(member: Member) -> str | None:
     if (events := sum(load.per_life for load in member.pulses)) > MOST_EVENTS:
         return f"takes up to {MOST_EVENTS:,} events in a life, and this model has {events:.3g}"
+    if (events := sum(load.per_life for load in member.pulses if member.shocks_of(load))) > MOST_SHOCKS:
+        return f"takes up to {MOST_SHOCKS:,} damaging events in a life, and this model has {events:.3g}"
     if (steps := steps_needed(member) * len(member.continuous)) > MOST_STEPS:
         return f"takes up to {MOST_STEPS:,} time steps in a life, and loads that change this fast need {steps:.3g}"
     return None
@@ -82,7 +89,7 @@ MONTE_CARLO = Method(
     id="monte_carlo",
     title="Monte Carlo simulation",
     summary="Takes every model and assumes nothing more. Slow for a pf below about 1e-4.",
-    handles=BASIC | {"pulse", "continuous", "intensities", "intervals"},
+    handles=BASIC | PROCESSES | SHOCKS | {"pulse", "continuous", "intensities", "intervals"},
     run=run,
     objection=_objection,
 )

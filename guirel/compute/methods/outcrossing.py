@@ -9,7 +9,9 @@ from scipy.special import ndtr
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.features import BASIC
 from guirel.compute.member import Member
+from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.law import FARTHEST_SCORE, normal_pdf
 from guirel.compute.probability.variables import Draws
@@ -82,27 +84,26 @@ def poisson_doubt(member: Member, conditioning: Conditioning) -> float:
     matches simulation well enough to size that effect.
     """
     pilot, times = conditioning.pilot, conditioning.times
-    plain, crowded = (pilot.mean(failure_by_crossing(member, pilot.draws, times, crowding=n)) for n in (0, 2))
+    loads, fallen = conditioning.given.parts(pilot.draws, times)
+    plain = pilot.mean(np.maximum(loads, fallen))
+    crowded = pilot.mean(np.maximum(failure_by_crossing(member, pilot.draws, times, crowding=2), fallen))
     return float(np.max(crowded / np.maximum(plain, 1e-300))) - 1
 
 
-def run(job: Job) -> Run:
-    conditioning = Conditioning(job, partial(failure_by_crossing, job.member), standing=False)
-    doubt = None
-    for estimate in conditioning.estimates(OUTCROSSING.id):
-        if estimate is None:
-            yield None
-            continue
-        doubt = max(poisson_doubt(job.member, conditioning), 0.0) if doubt is None else doubt
-        warning = (
-            f"The barrier is low, so crossings are not Poisson: pf may be off by about {doubt:.0%}, "
-            "and not on the safe side. Check it by simulation."
-        )
-        yield replace(
+def by_crossings(job: Job, method: str) -> Run:
+    conditioning = Conditioning(job, Given(job.member, partial(failure_by_crossing, job.member), job.damage_only))
+    yield from conditioning.survey()
+    doubt = 0.0 if job.damage_only else max(poisson_doubt(job.member, conditioning), 0.0)
+    warning = (
+        f"The barrier is low, so crossings are not Poisson: pf may be off by about {doubt:.0%}, "
+        "and not on the safe side. Check it by simulation."
+    )
+    for estimate in incomplete.estimates(conditioning, method):
+        yield estimate and replace(
             estimate,
-            approximation="Crossings are taken as Poisson, given the time-invariant variables.",
+            approximation="Crossings are taken as Poisson, given the resistance and the permanent loads.",
             doubt=doubt,
-            warnings=(warning,) if doubt > DOUBT_LIMIT else (),
+            warnings=estimate.warnings + (warning,) * (doubt > DOUBT_LIMIT),
         )
 
 
@@ -117,6 +118,6 @@ OUTCROSSING = Method(
     title="Outcrossing rate",
     summary="Instant for one continuous load. An approximation, close unless the barrier is low.",
     handles=BASIC | {"continuous"},
-    run=run,
+    run=partial(by_crossings, method="outcrossing"),
     objection=_objection,
 )

@@ -1,15 +1,14 @@
 """A first, rough look at a conditional failure curve, to find which times it needs."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 
 import numpy as np
 
 from guirel.compute.arrays import Flags, Floats
+from guirel.compute.decisions.curve import Curve
+from guirel.compute.member import Member
+from guirel.compute.methods.given import Conditional
 from guirel.compute.probability.proposals import Proposal, negligible
-from guirel.compute.probability.variables import Draws, Variables
-
-Conditional = Callable[[Draws, Floats], Floats]
-"""The chance of failure by each time of a grid that starts at 0, given the draws: -> (lives, times)."""
 
 _MOST_ADDED_TIMES = 1500
 
@@ -21,10 +20,14 @@ def coarse_times(times: Floats) -> Floats:
 class Pilot:
     """A few weighted draws that stand for the whole average."""
 
-    def __init__(self, variables: Variables, proposal: Proposal, rng: np.random.Generator) -> None:
-        each = 1 if not variables.names else 128 if len(variables) > 1 and len(proposal.patches) < 3 else 64
+    def __init__(self, member: Member, proposal: Proposal, rng: np.random.Generator) -> None:
+        dimensions = proposal.dimensions
+        each = 1 if dimensions == 0 else 128 if dimensions > 1 and len(proposal.patches) < 3 else 64
         points, self._weights = proposal.sample_all(each, rng)
-        self.draws = variables.draw(points)
+        self._decision = member.project.decision
+        self.draws = member.draw(points, rng)
+        # The roughness of a random history averages out, and is no reason for finer steps.
+        self._smooth = member.draw(points) if member.has_histories else self.draws
 
     def mean(self, values: Floats) -> Floats:
         """(draws, times) -> (times,)."""
@@ -33,38 +36,41 @@ class Pilot:
     def refine(
         self, curve: Conditional, times: Floats, tolerance: float
     ) -> Generator[None, None, tuple[Floats, Floats]]:
-        """Halve the steps that the time integral, or reading between two times, needs.
+        """Halve the steps that the time integral needs, and divide the one in which the target is missed.
 
         Returns the times, and the relative error that the time integral still has at each.
         """
         exact, asked = self.draws.lives == 1, times
-        for level in range(30 if exact else 8):
+        for _ in range(30 if exact else 8):
             fine = np.sort(np.concatenate([times, 0.5 * (times[1:] + times[:-1])]))
-            pf = self.mean(curve(self.draws, fine))[::2]
-            gap = self.mean(curve(self.draws, times)) - pf
+            pf = self.mean(curve(self._smooth, fine))[::2]
+            gap = self.mean(curve(self._smooth, times)) - pf
             scale = np.maximum(pf, negligible(pf))
             # With a rule of second order, three quarters of the error show in the gap.
             error = np.clip(np.abs(gap) / scale / 0.75, 1e-12, 1.0)
-            rough = _rough_steps(
-                gap, np.where(np.isin(times, asked), tolerance * (0.02 if exact else 1) * scale, np.inf)
-            )
-            steep = (pf[1:] > 3 * pf[:-1]) & (pf[1:] > 1e-9) & (level < (16 if exact else 3))
-            halved = (rough | steep) & (np.diff(times) > 1e-12 * times[1:])
-            if not halved.any() or times.size + halved.sum() > asked.size + _MOST_ADDED_TIMES:
+            allowed = np.where(np.isin(times, asked), tolerance * (0.02 if exact else 1) * scale, np.inf)
+            halved = _rough_steps(gap, allowed) & (np.diff(times) > 1e-12 * times[1:])
+            added = np.concatenate([fine[1::2][halved], self._about_the_target(Curve(times, np.minimum(pf, 1)), exact)])
+            if added.size == 0 or times.size + added.size > asked.size + _MOST_ADDED_TIMES:
                 break
-            previous, times = times, np.union1d(times, fine[1::2][halved])
+            previous, times = times, np.union1d(times, added)
             error = np.interp(times, previous, error)
-            if not rough.any() and not exact:
-                return _quartered(times, previous, halved, error)
             yield
         return times, error
 
-
-def _quartered(times: Floats, previous: Floats, steep: Flags, error: Floats) -> tuple[Floats, Floats]:
-    """Steps that are only steep need no second look: divide them further at once."""
-    quarters = previous[:-1][steep, None] + np.diff(previous)[steep, None] * [0.25, 0.75]
-    finer = np.union1d(times, quarters)
-    return finer, np.interp(finer, times, error)
+    def _about_the_target(self, curve: Curve, exact: bool) -> Floats:
+        """More times in the step where the service life ends, if reading between its ends could be wrong."""
+        decision, times = self._decision, curve.times
+        life = None if decision.target_beta is None else curve.service_life(decision.target_beta, decision.target_basis)
+        if not life:
+            return np.zeros(0)
+        after = int(np.searchsorted(times, life))
+        start, end = times[after - 1 : after + 1]
+        values = curve.on_basis(decision.target_basis, np.array([start, end]))
+        if (values[1] <= 1.5 * values[0] and end - start < 0.1 * end) or end - start < (1e-6 if exact else 2e-3) * end:
+            return np.zeros(0)
+        inner = np.linspace(start, end, 9)[1:-1]
+        return np.concatenate([inner, inner[inner > 1] - 1]) if decision.target_basis == "annual" else inner
 
 
 def _rough_steps(gap: Floats, allowed: Floats) -> Flags:

@@ -1,4 +1,4 @@
-"""Failure under the permanent loads alone, at t = 0 or between pulses.
+"""Failure with no varying load: under the permanent loads alone, or by reaching the damage limit.
 
 Given the variables that is a step from 0 to 1, which quadrature resolves slowly. The margin is linear in the
 resistance, a permanent load or a loss, so the step is integrated in closed form along the last variable.
@@ -9,47 +9,71 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Flags, Floats, quiet
+from guirel.compute.arrays import Floats, quiet
 from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import PowerLoss
 
 
-def has_fallen(margin: Floats) -> Flags:
-    """Whether the margin has been used up by each time: (lives, times)."""
-    return np.logical_or.accumulate(margin <= 0, axis=1)
+@quiet
+def first_zero(left: Floats, times: Floats) -> Floats:
+    """When each row first falls to 0, along straight lines; inf if it never does. (lives, times) -> (lives,)."""
+    rows, after = np.arange(len(left)), np.argmax(left <= 0, axis=1)
+    times = np.broadcast_to(times, left.shape)
+    before = np.maximum(after - 1, 0)
+    overshoot = np.clip(np.nan_to_num(left[rows, after] / (left[rows, after] - left[rows, before])), 0, 1 - 1e-9)
+    crossing = times[rows, after] - overshoot * (times[rows, after] - times[rows, before])
+    return np.where(left[rows, after] <= 0, crossing, np.inf)
+
+
+def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool = True) -> tuple[Floats, Floats]:
+    """When the margin is used up, and when the damage limit is reached, as far as a grid shows: (lives,) each."""
+    found = np.full((2, draws.lives), np.inf)
+    margin, tolerance = member.worst(draws)
+    if by_margin and (weak := margin[:, 0] <= 0).any():
+        found[0, weak] = first_zero(member.margin(draws.take(weak), times), times)
+    if (weak := tolerance[:, 0] <= 0).any():
+        found[1, weak] = first_zero(member.tolerance(draws.take(weak), times), times)
+    return found[0], found[1]
+
+
+def _last_loss(member: Member) -> PowerLoss | None:
+    last = member.variables.names[-1]
+    return next((loss for loss in member.losses if isinstance(loss, PowerLoss) and loss.size_variable == last), None)
 
 
 def has_closed_form(member: Member) -> bool:
     if not member.variables.names:
         return False
     last = member.variables.names[-1]
-    if last in (loss.size_name for loss in member.losses):
-        return True
-    return last == member.resistance_name or any(p.name == last and not p.intensity.drifts for p in member.permanents)
+    steady = any(load.name == last and not load.intensity.drifts for load in member.permanents)
+    return last == member.resistance_name or steady or _last_loss(member) is not None
 
 
 @quiet
-def fall_probability(member: Member, points: Floats, times: Floats) -> Floats:
+def fall_probability(member: Member, points: Floats, rng: np.random.Generator | None, times: Floats) -> Floats:
     """The chance of having fallen, given all variables but the last: (lives, variables − 1) -> (lives, times)."""
     variables = member.variables
     last = variables.names[-1]
-    draws = variables.draw(np.pad(points, ((0, 0), (0, 1))))
+    draws = member.draw(np.pad(points, ((0, 0), (0, 1))), rng)
     without = replace(draws, values=draws.values | {last: np.zeros((draws.lives, 1))})
-    slope, rest = _linear_margin(member, without, last, times)
-    score = (variables.laws[last].to_score(-rest / slope) - draws.scores[last]) / variables.factor[-1, -1]
-    chance = np.where(slope == 0, rest <= 0, ndtr(np.sign(slope) * score))
-    return np.maximum.accumulate(np.broadcast_to(chance, (draws.lives, times.size)), axis=1)
+    chance = np.zeros((draws.lives, times.size))
+    for slope, rest in _linear_limits(member, without, times):
+        score = (variables.laws[last].to_score(-rest / slope) - draws.scores[last]) / variables.factor[-1, -1]
+        chance = np.maximum(chance, np.where(slope == 0, rest <= 0, ndtr(np.sign(slope) * score)))
+    return np.maximum.accumulate(chance, axis=1)
 
 
-def _linear_margin(member: Member, draws: Draws, name: str, times: Floats) -> tuple[Floats, Floats]:
-    """The slope and the rest of a margin whose sign is that of rest + slope·x. `draws` has x = 0."""
-    carried = member.permanent_effect(draws, times)
-    if name == member.resistance_name:
-        return np.maximum(1 - member.loss(draws, times), 0.0), -carried
-    for load in member.permanents:
-        if load.name == name:
-            return np.array(load.intensity.effect), member.margin(draws, times)
+def _linear_limits(member: Member, draws: Draws, times: Floats) -> list[tuple[Floats, Floats]]:
+    """A slope and a rest for each way to fall, which happens where rest + slope·x ≤ 0. `draws` has x = 0."""
+    last, loss = member.variables.names[-1], _last_loss(member)
+    carried, growth = member.permanent_effect(draws, times), loss.growth(draws, times) if loss else np.zeros(())
+    limits = [(-growth, member.tolerance(draws, times))] if member.limit_name else []
+    if last == member.resistance_name:
+        return [*limits, (np.maximum(1 - member.loss(draws, times), 0.0), -carried)]
+    if loss is None:
+        effect = next(load.intensity.effect for load in member.permanents if load.name == last)
+        return [*limits, (np.array(-effect), member.margin(draws, times))]
     # A loss comes last only beside a fixed resistance. With nothing left, a lifting load still leaves a margin.
-    growth = next(loss for loss in member.losses if loss.size_name == name).growth(draws, times)
-    slope = -draws.values[member.resistance_name] * growth
-    return np.where(carried < 0, 0.0, slope), member.margin(draws, times)
+    slope = np.where(carried < 0, 0.0, -draws.values[member.resistance_name] * growth)
+    return [*limits, (slope, member.margin(draws, times))]

@@ -1,9 +1,12 @@
 """Where in standard normal space a member is weakest: the starting points for importance sampling."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
+from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.member import Member
+from guirel.compute.probability.variables import Draws
 
 _RADII = np.array([0.75, 1.5, 2.25, 3, 3.75, 4.5, 5.25, 6, 7, 8, 9, 10.5, 12, 14, 17, 21, 26, 32])
 _SHARES_OF_PERIOD = np.array([0.01, 0.3, 1.0])
@@ -11,23 +14,41 @@ _MOST_AXES = 4
 _STEPS = 4
 
 
-@quiet
 def weak_points(member: Member) -> Floats:
-    """The origin, the most harmful axes, and the least margin on many spheres at a few times: (points, variables).
-
-    The search starts from several axes, for a member can be weak in more ways than one.
-    """
+    """The origin, the most harmful axes, and the least margin on many spheres at a few times: (points, variables)."""
     dimensions = len(member.variables)
     if dimensions <= 1:
         return np.concatenate([-_RADII, [0], _RADII])[:, None] if dimensions else np.zeros((1, 0))
+    resistance = abs(float(member.variables.laws[member.resistance_name].from_score(0.0)))
 
-    def margin(points: Floats, times: Floats | float) -> Floats:
-        return member.margin(member.variables.draw(points), times)[:, 0]
+    def waiting(draws: Draws, times: Real) -> Floats:
+        """Before a loss has begun the margin is flat. This slight slope leads to where it begins sooner."""
+        waits = (np.clip(loss.onset(draws) - times, 0, 1e9 * member.period) / member.period for loss in member.losses)
+        return 1e-3 * sum(map(np.log1p, waits), np.zeros(()))
 
+    def margin(points: Floats, times: Real) -> Floats:
+        draws = member.draw(points)
+        return (member.margin(draws, times) + resistance * waiting(draws, times))[:, 0]
+
+    def tolerance(points: Floats, times: Real) -> Floats:
+        draws = member.draw(points)
+        return (member.tolerance(draws, times) + waiting(draws, times))[:, 0]
+
+    found = [_search(member, guide) for guide in ([margin, tolerance] if member.limit_name else [margin])]
+    return np.concatenate([np.zeros((1, dimensions)), *found])
+
+
+@quiet
+def _search(member: Member, margin: Callable[[Floats, Real], Floats]) -> Floats:
+    """It starts from several axes, for a member can be weak in more ways than one."""
+    dimensions = len(member.variables)
     axes = np.eye(dimensions)
     probes = np.concatenate([axes, -axes])
     harm = margin(np.zeros((1, dimensions)), member.period) - margin(5 * probes, member.period)
-    starts = probes[np.argsort(-harm)[: min(_MOST_AXES, dimensions)]]
+    # What starts late does its harm only far out.
+    harm = np.maximum(harm, (margin(np.zeros((1, dimensions)), member.period) - margin(10 * probes, member.period)) / 2)
+    # Random histories make each point dear, and their failures have one broad region.
+    starts = probes[np.argsort(-harm)[: min(2 if member.has_histories else _MOST_AXES, dimensions)]]
     start, radius, time = (grid.reshape(-1, 1) for grid in np.meshgrid(range(len(starts)), _RADII, _SHARES_OF_PERIOD))
     points = radius * starts[start[:, 0]]
     stencil = 0.1 * np.concatenate([np.zeros((1, dimensions)), axes])
@@ -37,7 +58,7 @@ def weak_points(member: Member) -> Floats:
         downhill = np.nan_to_num(_unit(margins[:, :1] - margins[:, 1:]))
         points = radius * _unit(points / radius + 0.95 * downhill)
     rays = (_RADII[:, None, None] * starts).reshape(-1, dimensions)
-    return np.concatenate([np.zeros((1, dimensions)), rays, points])
+    return np.concatenate([rays, points])
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
+from guirel.compute.arrays import Floats, Real, norm
 from guirel.compute.parallel import in_order
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.proposals import Integrand, Proposal
@@ -15,58 +15,85 @@ _STUDENT = 1.2
 """Widens an error found from so few replicates, so that 1.96 errors still cover 95%."""
 _CACHE_SIZED = 1 << 16
 _BATCH_BYTES = 128 * _CACHE_SIZED
+_MOST_AT_ONCE = 1 << 13
 _POINT_COST = 20
 """Making a point costs about as much as this many values of the curve."""
 
 
 class Average:
-    """A running mean over one patch of a proposal, with its standard error."""
+    """A running mean over one patch of a proposal, with its standard error.
+
+    A `sampled` integrand takes random numbers of its own, and is averaged on scrambled Sobol points.
+    """
 
     def __init__(
-        self, integrand: Integrand, proposal: Proposal, patch: int, times: int, rng: np.random.Generator
+        self,
+        integrand: Integrand,
+        proposal: Proposal,
+        patch: int,
+        times: int,
+        rng: np.random.Generator,
+        *,
+        sampled: bool = False,
+        cost: int = 0,
+        first: int = 128,
     ) -> None:
-        self._integrand, self._proposal, self._patch = integrand, proposal, patch
-        self._points = Points(proposal.dimensions, REPLICATES, rng)
-        self._batch = 1 << (max(_CACHE_SIZED // (REPLICATES * (times + _POINT_COST)), 1).bit_length() - 1)
-        self._sums = np.zeros((REPLICATES, times))
+        """`cost` is the size of any further arrays for one point, and `first` the first points of each replicate."""
+        self._integrand, self._proposal, self._patch, self._sampled = integrand, proposal, patch, sampled
+        self._exact = proposal.dimensions == 0 and not sampled
+        self._first = min(first, 64) if proposal.dimensions == 1 or sampled else first
+        self._rng, self._points = rng, Points(proposal.dimensions, REPLICATES, rng, sobol=sampled)
+        self._cost = times + _POINT_COST + cost
+        self._batch = 1 << (max(_CACHE_SIZED // (REPLICATES * self._cost), 1).bit_length() - 1)
+        self._sums, self._largest = np.zeros((REPLICATES, times)), np.zeros(times)
         self._each = 0
 
     @property
     def evaluations(self) -> int:
-        return self._each * REPLICATES
+        return int(self._exact) or self._each * REPLICATES
 
     @property
     def work(self) -> int:
         """The cost so far, in values of the curve."""
-        return self.evaluations * (self._sums.shape[1] + _POINT_COST)
+        return self.evaluations * self._cost
 
     @property
     def mean(self) -> Floats:
         return self._sums.mean(axis=0) / self._each
 
     @property
+    def deviations(self) -> Floats:
+        """How each replicate differs from the mean, scaled so that their norm is the standard error."""
+        return (self._sums / self._each - self.mean) * (_STUDENT / np.sqrt(REPLICATES * (REPLICATES - 1)))
+
+    @property
     def error(self) -> Floats:
-        size = np.maximum(np.abs(self._sums).max(axis=0), 1e-300)  # squares of tiny sums would underflow
-        return _STUDENT * size * (self._sums / size).std(axis=0, ddof=1) / (self._each * np.sqrt(REPLICATES))
+        """With noise it is no less than the part of the weightiest point, which the next may as well bring."""
+        return np.maximum(norm(self.deviations), self._largest / self.evaluations)
 
     def double(self, threads: int | None) -> Iterator[None]:
         """Take as many points again, pausing between batches."""
-        dimensions = self._proposal.dimensions
-        if dimensions == 0:
-            self._sums[:], self._each = self._integrand(np.zeros((1, 0))), 1
+        if self._exact:
+            self._sums[:], self._each = self._integrand(np.zeros((1, 0)), None), 1
             return
-        wanted = self._each or (64 if dimensions == 1 else 128)
-        batch = min(wanted, self._batch)
-        uniform = self._points.next(wanted)
-
-        def total(index: int, check: object) -> Floats:
-            some = uniform[:, index * batch : (index + 1) * batch].reshape(-1, dimensions)
-            points, weights = self._proposal.sample(self._patch, some)
-            values = self._integrand(points).reshape(REPLICATES, batch, -1)
-            return np.einsum("rn,rnt->rt", weights.reshape(REPLICATES, batch), values)
-
-        with closing(in_order(total, wanted // batch, threads, _BATCH_BYTES)) as totals:
-            for found in totals:
-                self._sums += 0.0 if found is None else found
-                yield
+        wanted = self._each or self._first
+        for _ in range(-(-wanted // _MOST_AT_ONCE)):
+            yield from self._add(self._points.next(min(wanted, _MOST_AT_ONCE)), threads)
         self._each += wanted
+
+    def _add(self, uniform: Floats, threads: int | None) -> Iterator[None]:
+        batch, seed = min(uniform.shape[1], self._batch), int(self._rng.integers(1 << 62))
+
+        def total(index: int, check: object) -> tuple[Floats, Real]:
+            some = uniform[:, index * batch : (index + 1) * batch].reshape(REPLICATES * batch, -1)
+            points, weights = self._proposal.sample(self._patch, some)
+            rng = np.random.Generator(np.random.SFC64([seed, index])) if self._sampled else None
+            parts = self._integrand(points, rng) * weights[:, None]
+            return parts.reshape(REPLICATES, batch, -1).sum(axis=1), np.abs(parts).max(axis=0) if self._sampled else 0.0
+
+        with closing(in_order(total, uniform.shape[1] // batch, threads, _BATCH_BYTES)) as totals:
+            for found in totals:
+                if found:
+                    self._sums += found[0]
+                    self._largest = np.maximum(self._largest, found[1])
+                yield

@@ -11,7 +11,8 @@ from scipy import special
 from guirel.compute.arrays import Floats, Real, lagrange_weights, quiet
 from guirel.compute.probability import extremes
 from guirel.compute.probability.law import Fixed, Law, Scaled, normal_pdf
-from guirel.model.quantity import Distribution, mean_of, std_of
+from guirel.compute.probability.two_moments import weight_free_law
+from guirel.model.quantity import Distribution, is_unknown, mean_of, std_of
 
 
 class _FromNormal(Law):
@@ -188,13 +189,35 @@ class _Tabulated(Law):
 
 
 @dataclass(frozen=True)
+class _NarrowGamma(_FromNormal):
+    """Wilson and Hilferty's cube, good to 1e-4 for a shape this large, where SciPy's lower tail is not."""
+
+    shape: Real
+    scale: Real
+
+    def from_score(self, score: Real) -> Floats:
+        return self.shape * self.scale * (1 - 1 / (9 * self.shape) + score / (3 * np.sqrt(self.shape))) ** 3
+
+    def to_score(self, x: Real) -> Floats:
+        return (np.cbrt(x / (self.shape * self.scale)) - 1 + 1 / (9 * self.shape)) * 3 * np.sqrt(self.shape)
+
+    def pdf(self, x: Real) -> Floats:
+        share = np.maximum(x / (self.shape * self.scale), 0.5)
+        return normal_pdf(self.to_score(x)) * share ** (-2 / 3) / (np.sqrt(self.shape) * self.scale)
+
+    def parameters(self) -> dict[str, Real]:
+        return {"shape": self.shape, "scale": self.scale}
+
+
+@dataclass(frozen=True)
 class Gamma(_Tabulated):
     shape: Real
     scale: Real
 
     @classmethod
-    def from_moments(cls, mean: Real, std: Real) -> "Gamma":
-        return cls((mean / std) ** 2, std**2 / mean)
+    def from_moments(cls, mean: Real, std: Real) -> Law:
+        shape = (mean / std) ** 2
+        return _NarrowGamma(shape, std**2 / mean) if np.all(shape > 3e5) else cls(shape, std**2 / mean)
 
     def cdf(self, x: Real) -> Floats:
         return special.gammainc(self.shape, np.maximum(x, 0.0) / self.scale)
@@ -279,7 +302,7 @@ class Beta(_Tabulated):
         return {"α": self.a, "β": self.b}
 
 
-_FROM_MOMENTS: dict[str, Callable[[Real, Real], Law]] = {
+FROM_MOMENTS: dict[str, Callable[[Real, Real], Law]] = {
     "normal": Normal,
     "lognormal": Lognormal.from_moments,
     "gumbel": extremes.Gumbel.from_moments,
@@ -300,9 +323,11 @@ def law_with_moments(quantity: float | Distribution, mean: Real, std: Real) -> L
         return Fixed(mean)
     if quantity.family == "beta":
         return Beta.from_moments(mean, std, *quantity.limits)
+    if is_unknown(quantity):
+        return weight_free_law(float(mean), float(std))
     if quantity.family == "gev":
         return extremes.GeneralisedExtreme.from_moments(mean, std, quantity.shape or 0.0)
-    return _FROM_MOMENTS[quantity.family](mean, std)
+    return FROM_MOMENTS[quantity.family](mean, std)
 
 
 @lru_cache(maxsize=256)

@@ -39,9 +39,11 @@ class Nataf:
     def __init__(self, first: Law, second: Law) -> None:
         a, b = _coefficients(first)[1:], _coefficients(second)[1:]
         self._series = (a / np.linalg.norm(a)) * (b / np.linalg.norm(b))
+        self._series = self._series[: np.flatnonzero(np.abs(self._series) > 1e-15)[-1] + 1]
 
     def pearson(self, score_rho: Real) -> Floats:
-        return np.power.outer(score_rho, np.arange(1, _NODES)) @ self._series
+        powers = np.cumprod(np.multiply.outer(score_rho, np.ones(self._series.size)), axis=-1)
+        return powers @ self._series
 
     @property
     def reach(self) -> tuple[float, float]:

@@ -1,18 +1,22 @@
 """Sampling densities that cover where an integrand over standard normal variables lives."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.probability.points import Points
 
-Integrand = Callable[[Floats], Floats]
-"""Standard normal points to a probability at each time: (points, variables) -> (points, times)."""
+Integrand = Callable[[Floats, np.random.Generator | None], Floats]
+"""Standard normal points to a probability at each time: (points, variables) -> (points, times).
+
+Whatever else is random in it comes from the generator; without one it takes a typical course.
+"""
 
 # The scale of a logistic law, per std of the integrand that it is to cover. Lattices do best with a wide one.
 _LOGISTIC_SCALE = 0.9
+_NOISY_SHARE = 0.68
 _LEAST_VARIANCE = 0.4
 _MOST_PATCHES = 8
 _PATCH_RADIUS = 3.0
@@ -33,6 +37,11 @@ class Patch:
     axes: Floats
     """One direction in each row."""
     widths: Floats
+    """Of the integrand; the logistic scales are a share of them."""
+
+    @classmethod
+    def at_origin(cls, dimensions: int) -> "Patch":
+        return cls(np.zeros(dimensions), np.eye(dimensions), np.ones(dimensions))
 
     @classmethod
     def with_moments(cls, centre: Floats, covariance: Floats) -> "Patch":
@@ -65,6 +74,17 @@ class Proposal:
     def dimensions(self) -> int:
         return self.patches[0].centre.size
 
+    def for_noise(self) -> "Proposal":
+        """For an integrand with random numbers of its own.
+
+        Noise spoils what a wide law does for a lattice, and leaves its waste. It can also fail an ordinary member,
+        which no search among the variables sees, so one patch lies at the origin.
+        """
+        patches = self.patches
+        if self.dimensions and not any(np.linalg.norm(patch.centre) < 0.7 for patch in patches):
+            patches = (*patches, Patch.at_origin(self.dimensions))
+        return Proposal(tuple(replace(p, widths=np.maximum(p.widths, 0.9) * _NOISY_SHARE) for p in patches))
+
     def sample(self, patch: int, uniform: Floats) -> tuple[Floats, Floats]:
         """Points of one patch, and the weight of each: (n, variables) -> (n, variables), (n,)."""
         points = self.patches[patch].sample(uniform)
@@ -78,7 +98,7 @@ class Proposal:
         return np.concatenate(points), np.concatenate(weights) / each
 
 
-def _importance(parts: Floats, sizes: Floats) -> Floats:
+def importance_of(parts: Floats, sizes: Floats) -> Floats:
     """Each point's part in the curve, with all times counted alike: (points, times), (times,) -> (points,)."""
     seen = sizes > negligible(sizes)
     return (parts[:, seen] / sizes[seen]).max(axis=1, initial=0.0)
@@ -118,15 +138,15 @@ def _refitted(patch: Patch, points: Floats, importance: Floats) -> Patch:
 def locate(integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
     """A proposal over the integrand: placed among the candidate points, then refitted on its own samples."""
     dimensions = candidates.shape[1]
-    plain = Proposal((Patch(np.zeros(dimensions), np.eye(dimensions), np.ones(dimensions)),))
+    plain = Proposal((Patch.at_origin(dimensions),))
     if dimensions == 0:
         return plain
-    parts = np.exp(-0.5 * (candidates**2).sum(axis=1))[:, None] * integrand(candidates)
-    patches = _cover(candidates, _importance(parts, parts.max(axis=0)))
+    parts = np.exp(-0.5 * (candidates**2).sum(axis=1))[:, None] * integrand(candidates, None)
+    patches = _cover(candidates, importance_of(parts, parts.max(axis=0)))
     proposal = Proposal(tuple(patches)) if patches else plain
     each = 32 << min(dimensions, 5)
     points, weights = proposal.sample_all(each, rng)
-    parts = weights[:, None] * integrand(points)
-    importance = _importance(parts, parts.sum(axis=0)).reshape(-1, each)
+    parts = weights[:, None] * integrand(points, rng)
+    importance = importance_of(parts, parts.sum(axis=0)).reshape(-1, each)
     own_points = points.reshape(-1, each, dimensions)
     return Proposal(tuple(map(_refitted, proposal.patches, own_points, importance)))

@@ -1,7 +1,8 @@
 """The quantities that are drawn once for a life, and their joint law."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -15,18 +16,36 @@ NUGGET = 1e-10
 """Added to the diagonal of a correlation matrix, so that perfect correlation still has a Cholesky factor."""
 
 
+class History(Protocol):
+    def at(self, rows: Ints, when: Floats, /) -> Floats:
+        """The value in each of these lives; `when` broadcasts against a column of them."""
+
+
 @dataclass(frozen=True)
 class Draws:
-    """The time-invariant quantities of some lives, by name. Each array is a column: (lives, 1)."""
+    """What is drawn for some lives, by name. Each array is a column: (lives, 1)."""
 
     lives: int
     values: dict[str, Floats]
     scores: dict[str, Floats]
+    histories: dict[str, History] = field(default_factory=dict)
+    _rows: dict[str, Ints] = field(default_factory=dict)
+    """Where these lives are in each history that was drawn for more of them. Histories are too large to copy."""
 
     def take(self, rows: Ints | Flags) -> "Draws":
         values = {name: column[rows] for name, column in self.values.items()}
         scores = {name: column[rows] for name, column in self.scores.items()}
-        return Draws(len(next(iter(values.values()))), values, scores)
+        places = {name: self.rows_in(name)[rows] for name in self.histories}
+        return Draws(len(next(iter(values.values()))), values, scores, self.histories, places)
+
+    def rows_in(self, name: str) -> Ints:
+        return self._rows[name] if name in self._rows else np.arange(self.lives)
+
+    def with_history(self, name: str, history: History) -> "Draws":
+        return replace(self, histories=self.histories | {name: history})
+
+    def history_at(self, name: str, when: Floats) -> Floats:
+        return self.histories[name].at(self.rows_in(name), when)
 
 
 class Variables:

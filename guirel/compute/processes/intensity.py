@@ -41,8 +41,8 @@ class Intensity:
     def law(self, t: Real) -> Law:
         """The law of its effect at each time."""
         own = self.own_law(t)
-        if isinstance(own, Fixed):
-            return Fixed(self.effect * own.value)
+        if isinstance(own, Fixed) or not self.effect:
+            return Fixed(self.effect * own.from_score(0.0))
         return own if self.effect == 1 else Scaled(own, self.effect)
 
     @cached_property

@@ -1,49 +1,149 @@
-"""The loss of resistance that each deterioration entry causes."""
+"""Losses that are functions of time and of quantities drawn once."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
+from scipy.special import erfcinv
 
-from guirel.compute.arrays import Floats, Real
+from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law, Truncated
-from guirel.compute.probability.variables import Draws
-from guirel.model.deterioration import PowerLaw
+from guirel.compute.probability.two_moments import Discrete
+from guirel.compute.probability.variables import Draws, History
+from guirel.model.deterioration import BaseDeterioration, Corrosion, HullCorrosion, LossTable, PowerLaw
 from guirel.model.quantity import mean_of, std_of
+from guirel.model.references import invariant_keys
+
+_Entry = TypeVar("_Entry", bound=BaseDeterioration)
 
 
-@dataclass(frozen=True)
-class PowerLoss:
-    """loss·((t − start)/after)^exponent (Mori and Ellingwood 1993)."""
+@dataclass(frozen=True, eq=False)
+class Loss(ABC, Generic[_Entry]):
+    """What one deterioration entry takes from the resistance. Times broadcast against the columns of `Draws`."""
 
-    entry: PowerLaw
+    entry: _Entry
+    period: float
 
-    @property
-    def size_name(self) -> str:
-        return f"{self.entry.name}.loss"
+    heals: ClassVar[bool] = False
+    size_keys: ClassVar[tuple[str, ...]] = ()
+    """The quantities that scale the loss, the most telling first."""
 
-    @property
-    def start_name(self) -> str:
-        return f"{self.entry.name}.start"
+    @abstractmethod
+    def loss(self, draws: Draws, t: Real) -> Real: ...
+
+    def variable(self, key: str) -> str:
+        return f"{self.entry.name}.{key}"
 
     def laws(self) -> dict[str, Law]:
-        size = law_of(self.entry.loss)
-        return {
-            self.size_name: size if isinstance(size, Fixed) else Truncated(size, 0.0, 1.0),
-            self.start_name: law_of(self.entry.start),
-        }
+        """The law of each quantity that it draws once, by the variable's name."""
+        return {self.variable(key): law_of(getattr(self.entry, key)) for key in invariant_keys(type(self.entry))}
+
+    def value(self, draws: Draws, key: str) -> Real:
+        """A column, or a plain number where the quantity is fixed, which is much quicker."""
+        quantity = getattr(self.entry, key)
+        return draws.values[self.variable(key)] if std_of(quantity) else mean_of(quantity)
+
+    @property
+    def size_variable(self) -> str | None:
+        """The random variable that best says whether this life's loss is large."""
+        return next((self.variable(key) for key in self.size_keys if std_of(getattr(self.entry, key))), None)
+
+    def onset(self, draws: Draws) -> Real:
+        """When the loss begins."""
+        return self.value(draws, "start") if hasattr(self.entry, "start") else 0.0
+
+    def age(self, draws: Draws, t: Real) -> Floats:
+        return np.maximum(np.subtract(t, self.onset(draws)), 0.0)
+
+    def most(self, draws: Draws) -> Real:
+        """No less than the largest loss of each life."""
+        return self.loss(draws, self.period)
 
     def kinks(self) -> list[float]:
-        return [] if std_of(self.entry.start) else [mean_of(self.entry.start)]
+        """Times that a grid must hold to follow the loss."""
+        start = getattr(self.entry, "start", 0.0)
+        return [] if std_of(start) else [mean_of(start)]
+
+    @property
+    def width(self) -> int:
+        """The numbers that the history of one life holds; 0 for a loss that needs none."""
+        return 0
+
+    def history(self, draws: Draws, rng: np.random.Generator | None) -> History | None:
+        """The random course of the loss in each life; without `rng`, its typical course given the draws."""
+        return None
+
+
+def power(base: Floats, exponent: float) -> Floats:
+    return base if exponent == 1 else base**exponent
+
+
+class PowerLoss(Loss[PowerLaw]):
+    """loss·((t − start)/after)^exponent (Mori and Ellingwood 1993)."""
+
+    size_keys = ("loss",)
+
+    def laws(self) -> dict[str, Law]:
+        laws = super().laws()
+        if not isinstance(size := laws[self.variable("loss")], Fixed | Discrete):
+            laws[self.variable("loss")] = Truncated(size, 0.0, 1.0)
+        return laws
 
     def is_linear(self) -> bool:
         return self.entry.exponent == 1 and not mean_of(self.entry.start) and not std_of(self.entry.start)
 
     def growth(self, draws: Draws, t: Real) -> Floats:
         """The loss for a size of 1."""
-        start = draws.values[self.start_name] if std_of(self.entry.start) else mean_of(self.entry.start)
-        age = np.maximum(np.subtract(t, start), 0.0) / self.entry.after
-        return age if self.entry.exponent == 1 else age**self.entry.exponent
+        return power(self.age(draws, t) / self.entry.after, self.entry.exponent)
 
     def loss(self, draws: Draws, t: Real) -> Floats:
-        return draws.values[self.size_name] * self.growth(draws, t)
+        return self.value(draws, "loss") * self.growth(draws, t)
+
+
+class HullLoss(Loss[HullCorrosion]):
+    """a₁·a₂·(t − start)^b·ε (Ayyub et al. 2015)."""
+
+    size_keys = ("thinning", "factor", "strength")
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        thinning, factor, strength = (np.maximum(self.value(draws, key), 0.0) for key in self.size_keys)
+        return thinning * strength * factor * power(self.age(draws, t), self.entry.exponent)
+
+
+class TableLoss(Loss[LossTable]):
+    size_keys = ("factor",)
+
+    def kinks(self) -> list[float]:
+        return [point.time for point in self.entry.points]
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        points = {0.0: 0.0} | {point.time: point.loss for point in self.entry.points}
+        return np.maximum(self.value(draws, "factor"), 0.0) * np.interp(t, list(points), list(points.values()))
+
+
+class CorrosionLoss(Loss[Corrosion]):
+    """Fick's law up to initiation (Collepardi et al. 1972), then the lost bar area (Frangopol et al. 1997)."""
+
+    size_keys = ("rate",)
+
+    @quiet
+    def onset(self, draws: Draws) -> Floats:
+        """Solves threshold = surface·erfc(cover / 2√(D(t)·t)), with D(t) = D·(t₀/t)ⁿ; inf if it never holds."""
+        cover, diffusion, surface, threshold, ageing = (
+            np.maximum(self.value(draws, key), 0.0) for key in ("cover", "diffusion", "surface", "threshold", "ageing")
+        )
+        ageing = np.minimum(ageing, 0.999)
+        spread = (cover / (2 * erfcinv(threshold / surface))) ** 2
+        time = (spread / (diffusion * self.entry.reference_age**ageing)) ** (1 / (1 - ageing))
+        return np.where((threshold < surface) & (diffusion > 0), time, np.inf)
+
+    def kinks(self) -> list[float]:
+        keys = ("cover", "diffusion", "surface", "threshold", "ageing")
+        return [] if any(std_of(getattr(self.entry, key)) for key in keys) else [float(self.onset(Draws(0, {}, {})))]
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        speed = 2 * np.maximum(self.value(draws, "rate"), 0.0) / np.maximum(self.value(draws, "diameter"), 1e-100)
+        eaten = np.minimum(speed * self.age(draws, t), 1.0)
+        return eaten * (2 - eaten)

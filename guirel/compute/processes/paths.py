@@ -40,6 +40,19 @@ class Paths:
         return np.einsum("ns,ks->nk", self._stencils(lives, steps), lagrange_weights(fractions + _LEAD, STENCIL))
 
 
+def autoregression(noise: Floats, decay: float) -> Floats:
+    """Scores of unit variance whose correlation falls by exp(−decay) a step: (lives, steps) -> (lives, steps)."""
+    scores, fresh = noise.copy(), np.sqrt(-np.expm1(-2 * decay))
+    # The recursion is a running sum once each term is grown by its place; runs keep that from overflowing.
+    run = max(1, int(min(200 / decay, noise.shape[1])))
+    for start in range(1, noise.shape[1], run):
+        terms = fresh * noise[:, start : start + run]
+        terms[:, 0] += np.exp(-decay) * scores[:, start - 1]
+        growth = np.exp(decay * np.arange(terms.shape[1]))
+        scores[:, start : start + run] = np.cumsum(terms * growth, axis=1) / growth
+    return scores
+
+
 class PathMaker:
     """Short records come from the eigenvectors of their covariance, long ones from their spectrum by FFT."""
 

@@ -40,13 +40,18 @@ class Pulses:
 
     @quiet
     def time_of(self, count: Floats) -> Floats:
-        """The inverse of `count`."""
+        """The inverse of `count`; inf beyond the period."""
         root = np.sqrt(np.maximum(self.initial_rate**2 + 2 * self.rate_trend * count, 0.0))
-        return np.where(count > 0, 2 * count / (self.initial_rate + root), 0.0)
+        return np.where(count < self.per_life, 2 * count / np.maximum(self.initial_rate + root, 1e-300), np.inf)
 
     @property
     def per_life(self) -> float:
         return float(self.count(self.intensity.period))
+
+    @property
+    def most_events(self) -> int:
+        """About as many as the busiest of many lives has."""
+        return int(self.per_life + 5 * np.sqrt(self.per_life) + 4) * (4 if self.gaps else 1)
 
     def run_length(self, longest: int) -> int:
         """How many events to draw at a time for each life: enough for most lives, where they fit."""
@@ -54,23 +59,44 @@ class Pulses:
             return RUN
         return max(1, min(longest, int(self.per_life + np.sqrt(self.per_life)) + 1))
 
-    def events(self, rng: np.random.Generator, lives: int, run_length: int) -> Iterator[Events]:
-        """Draw events, with no time grid, until every life has passed the end of the period."""
-        active, clock = np.arange(lives), np.zeros(lives)
-        scores = gap_scores = None
+    def _arrival_runs(self, rng: np.random.Generator, ends: Floats, run_length: int) -> Iterator[tuple[Ints, Floats]]:
+        """The lives still short of their end, and their next arrivals in expected-count time: (events, lives)."""
+        active, clock, gap_scores = np.arange(ends.size), np.zeros(ends.size), None
         while active.size:
-            shape = (run_length, active.size)
             if self.gaps:
-                gap_scores = self.gaps.next_run(rng.standard_normal(shape), gap_scores)
+                gap_scores = self.gaps.next_run(rng.standard_normal((run_length, active.size)), gap_scores)
                 counts = -log_ndtr(-gap_scores)
             else:
-                counts = rng.standard_exponential(shape)
+                counts = rng.standard_exponential((run_length, active.size))
             counts[0] += clock
             np.cumsum(counts, axis=0, out=counts)
-            noise = rng.standard_normal(shape)
-            scores = self.sizes.next_run(noise, scores) if self.sizes else noise
-            yield Events(active, counts, scores)
-            going = counts[-1] < self.per_life
+            yield active, counts
+            going = counts[-1] < ends[active]
             active, clock = active[going], counts[-1, going]
-            scores = scores[:, going] if self.sizes else None
             gap_scores = None if gap_scores is None else gap_scores[:, going]
+
+    def events(self, rng: np.random.Generator, lives: int, run_length: int) -> Iterator[Events]:
+        """Draw events, with no time grid, until every life has passed the end of the period."""
+        carried = None
+        for active, counts in self._arrival_runs(rng, np.full(lives, self.per_life), run_length):
+            noise = rng.standard_normal(counts.shape)
+            scores = self.sizes.next_run(noise, carried) if self.sizes else noise
+            yield Events(active, counts, scores)
+            carried = scores[:, counts[-1] < self.per_life] if self.sizes else None
+
+    def arrivals(self, rng: np.random.Generator, speed: Floats) -> Floats:
+        """All the events of each life at once, in expected-count time: (lives, events), inf after a life's last.
+
+        A life's events come `speed` times as often as the load says.
+        """
+        runs = []
+        for active, counts in self._arrival_runs(rng, self.per_life * speed, self.run_length(1 << 30)):
+            runs.append(np.full((speed.size, len(counts)), np.inf))
+            runs[-1][active] = counts.T / speed[active, None]
+        counts = np.hstack(runs)
+        counts[counts >= self.per_life] = np.inf
+        return counts[:, : max(1, int(np.isfinite(counts).any(axis=0).sum()))]
+
+    def scores_from(self, noise: Floats) -> Floats:
+        """The scores of all of a life's events from independent ones: (lives, events)."""
+        return self.sizes.whole(noise) if self.sizes else noise

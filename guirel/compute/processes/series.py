@@ -32,6 +32,23 @@ class Series:
         """The scores that follow the previous run, from independent normal noise: (RUN, lives) each."""
         return self.first @ noise if previous is None else self.carry @ previous + self.fresh @ noise
 
+    def whole(self, noise: Floats) -> Floats:
+        """All the scores of each life at once: (lives, events) -> (lives, events)."""
+        padded = np.pad(noise, ((0, 0), (0, -noise.shape[1] % RUN))).T
+        runs: list[Floats] = []
+        for start in range(0, len(padded), RUN):
+            runs.append(self.next_run(padded[start : start + RUN], runs[-1] if runs else None))
+        return np.ascontiguousarray(np.vstack(runs)[: noise.shape[1]].T)
+
+    def factor(self, events: int) -> Floats:
+        """The lower triangular matrix that takes the noise of so many events to their scores."""
+        return _whole_factor(self, 1 << events.bit_length())[:events, :events]
+
+
+@lru_cache(maxsize=4)
+def _whole_factor(series: Series, events: int) -> Floats:
+    return np.ascontiguousarray(series.whole(np.eye(events)).T)
+
 
 def _factor(nataf: Nataf, rho: float) -> tuple[Floats, Floats] | None:
     """The scores' correlation at each lag and its Cholesky factor, or None if no such sequence exists."""

@@ -7,19 +7,20 @@ from functools import partial
 import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Series
-from guirel.compute.member import Member, prepare
-from guirel.compute.methods.conditioning import Conditioning, last_estimate
+from guirel.compute.charts import Chart, Making, Series
+from guirel.compute.member import Member
+from guirel.compute.methods import incomplete
+from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.given import Conditional, Given
 from guirel.compute.methods.integration import INTEGRATION
-from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.methods.outcrossing import OUTCROSSING, failure_by_crossing
+from guirel.compute.preparation import prepare
 from guirel.compute.probability.extremes import Gumbel
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import PowerLoss
 from guirel.model.project import Project
 from guirel.model.quantity import mean_of, std_of
-
-Making = Generator[None, None, Chart]
-"""Gives signs of life, then returns its chart."""
 
 
 def curves_chart(title: str, note: str, curves: dict[str, Estimate]) -> Chart:
@@ -34,11 +35,19 @@ def curves_chart(title: str, note: str, curves: dict[str, Estimate]) -> Chart:
     return Chart(title, "Year", "Failure probability", series, note, log_y=True, figures=figures)
 
 
+def _averaged(job: Job, by_loads: Conditional) -> Generator[None, None, Estimate]:
+    conditioning = Conditioning(job, Given(job.member, by_loads))
+    yield from conditioning.survey()
+    return (yield from last_estimate(incomplete.estimates(conditioning, "")))
+
+
 def has_gumbel_form(member: Member) -> bool:
     """Whether every pulse is Gumbel with a constant spread, and the margin falls in a straight line."""
     gumbel = all(type(p.intensity.own_law(0.0)) is Gumbel and p.intensity.effect > 0 for p in member.pulses)
     spreads = any(p.intensity.trend.std for p in member.pulses) or any(p.intensity.drifts for p in member.permanents)
-    straight = all(loss.is_linear() for loss in member.losses)
+    straight = not member.unknown_loss and all(
+        isinstance(loss, PowerLoss) and loss.is_linear() for loss in member.losses
+    )
     return bool(member.pulses) and gumbel and straight and not spreads and not INTEGRATION.refusal(member)
 
 
@@ -67,8 +76,7 @@ def failure_by_gumbel_form(member: Member, draws: Draws, times: Floats) -> Float
 
 def gumbel_form(job: Job) -> Making:
     exact = yield from last_estimate(INTEGRATION.run(job))
-    conditioning = Conditioning(job, partial(failure_by_gumbel_form, job.member), standing=True)
-    closed = yield from last_estimate(conditioning.estimates(INTEGRATION.id))
+    closed = yield from _averaged(job, partial(failure_by_gumbel_form, job.member))
     note = (
         "The closed form is an approximation: it replaces the Gumbel tail by its exponential, "
         "which errs on the safe side and is close while one event rarely causes failure."
@@ -80,8 +88,7 @@ def load_models(job: Job) -> Making:
     """The continuous load as stated, as a discrete load (Wang, Zhang and Beer, eq. 21) and as a normal one."""
     member = job.member
     curves = {"as stated": (yield from last_estimate(OUTCROSSING.run(job)))}
-    discrete = Conditioning(job, partial(failure_by_crossing, member, moving=False), standing=False)
-    curves["as a discrete load"] = yield from last_estimate(discrete.estimates(OUTCROSSING.id))
+    curves["as a discrete load"] = yield from _averaged(job, partial(failure_by_crossing, member, moving=False))
     normal = replace(job, member=prepare(_with_normal_load(member)))
     curves["as a normal load"] = yield from last_estimate(OUTCROSSING.run(normal))
     note = (

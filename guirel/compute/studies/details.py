@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from guirel.compute.charts import Chart
+from guirel.compute.charts import Chart, Making
 from guirel.compute.member import Member
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import OUTCROSSING
-from guirel.compute.studies import comparisons, load_charts
-from guirel.compute.studies.comparisons import Making
+from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.studies import comparisons, load_charts, loss_charts
 from guirel.compute.studies.sample_life import sample_life
 
 Study = Callable[[Job], Making]
@@ -25,7 +25,10 @@ def _at_once(chart_of: Callable[[Member], Chart]) -> Study:
 
 def studies(member: Member) -> dict[str, Study]:
     """The studies that have a meaning for this model, by title."""
-    found: dict[str, Study] = {}
+    found: dict[str, Study] = {"Failure modes": loss_charts.failure_modes} if member.limit_name else {}
+    for loss in member.losses:
+        if isinstance(loss, CorrosionLoss):
+            found[f"Initiation of “{loss.entry.name}”"] = _at_once(partial(loss_charts.initiation_chart, loss=loss))
     if comparisons.has_gumbel_form(member):
         found["Gumbel closed form"] = comparisons.gumbel_form
     if not OUTCROSSING.refusal(member):

@@ -14,7 +14,7 @@ from guirel.compute.processes.pulses import Pulses
 
 def _median_barrier(member: Member) -> tuple[Floats, Floats, str]:
     times = np.linspace(0, member.period, 401)
-    median = member.variables.draw(np.zeros((1, len(member.variables))))
+    median = member.draw(np.zeros((1, len(member.variables))))
     at_medians = " Drawn with every random variable at its median." if member.variables.names else ""
     return times, equivalent_resistance(member, median, times), at_medians
 

@@ -4,14 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from guirel.compute.arrays import Real
 from guirel.compute.charts import Chart, Series, with_unit
-from guirel.compute.member import Member, serial_law
+from guirel.compute.lives import draw_members, history_width
+from guirel.compute.member import Member
+from guirel.compute.preparation import serial_law
 from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.processes.series import correlated_series
-from guirel.model.correlation import VariablesCorrelation
+from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.studies.loss_charts import initiation_chart
+from guirel.model.correlation import GradualShockCorrelation, ShockDamageCorrelation, VariablesCorrelation
 from guirel.model.loads import ContinuousLoad, PulseLoad
 
 _SCATTER_POINTS = 400
@@ -62,10 +68,13 @@ def _spectral_previews(fitted: Continuous, load: ContinuousLoad) -> list[Chart]:
 
 
 def deterioration_previews(member: Member, index: int) -> list[Chart]:
-    times, draws = np.linspace(0, member.period, 101), _draws(member, 500)
+    lives, loss = min(400, 200_000 // (history_width(member) + 1)), member.losses[index]
+    if lives < _SAMPLE_PATHS:
+        return []
+    times, draws = np.linspace(0, member.period, 151), draw_members(member, np.random.default_rng(0), lives)[0]
 
-    def chart(title: str, loss: np.ndarray) -> Chart:
-        percent = 100 * np.minimum(loss, 1.0)
+    def chart(title: str, losses: Real) -> Chart:
+        percent = 100 * np.broadcast_to(np.minimum(losses, 1.0), (lives, times.size))
         series = [Series("mean", times, percent.mean(axis=0))]
         if np.ptp(percent, axis=0).any():
             low, high = np.quantile(percent, [0.05, 0.95], axis=0)
@@ -73,7 +82,9 @@ def deterioration_previews(member: Member, index: int) -> list[Chart]:
             series = [Series("5–95%", times, high, "area", base=low), *paths, *series]
         return Chart(title, "Year", "Loss (%)", tuple(series))
 
-    charts = [chart("This loss", member.losses[index].loss(draws, times))]
+    charts = [chart("This loss", loss.loss(draws, times))]
+    if isinstance(loss, CorrosionLoss):
+        charts.append(replace(initiation_chart(member, loss, 4000), title="Initiation", note=""))
     return [*charts, chart("All losses", member.loss(draws, times))] if len(member.losses) > 1 else charts
 
 
@@ -82,6 +93,22 @@ def correlation_previews(member: Member, index: int) -> list[Chart]:
     if isinstance(entry, VariablesCorrelation):
         draws, labels = _draws(member, _SCATTER_POINTS), entry.between
         x, y = (draws.values[name][:, 0] for name in entry.between)
+    elif isinstance(entry, ShockDamageCorrelation | GradualShockCorrelation):
+        shock = next(s for s in member.losses if isinstance(s, ShockLoss) and s.entry.name == entry.deterioration)
+        draws, (scores, noise) = (
+            _draws(member, _SCATTER_POINTS),
+            np.random.default_rng(1).standard_normal((2, _SCATTER_POINTS, 1)),
+        )
+        y = 100 * shock.damages(draws, scores, noise)[:, 0]
+        if isinstance(entry, ShockDamageCorrelation):
+            own = -scores if shock.load.intensity.effect < 0 else scores
+            x, labels = shock.load.intensity.own_law(0.0).from_score(own[:, 0]), ("Intensity", "Damage (%)")
+        else:
+            gradual = next(loss for loss in member.losses if loss.entry.name == entry.gradual)
+            final = gradual.loss(
+                draws.with_history(entry.gradual, h) if (h := gradual.history(draws, None)) else draws, member.period
+            )
+            x, labels = 100 * np.broadcast_to(final, scores.shape)[:, 0], ("Final gradual loss (%)", "Damage (%)")
     else:
         load = next(load for load in member.project.loads if load.name == entry.load and isinstance(load, PulseLoad))
         law = serial_law(entry, load)

@@ -52,7 +52,7 @@ def _replay(simulator: Simulator, rng: np.random.Generator, lives: int, life: in
         series.append(Series(name, lived, _steady_effect(simulator, block, life, lived), colour=1))
     for colour, load in enumerate(member.pulses, start=2):
         counts, scores = np.concatenate(seen[load.name], axis=1)
-        when = load.time_of(counts[counts < load.per_life])
+        when = load.time_of(counts)
         when = when[when <= end]
         effect = load.intensity.law(when).from_score(scores[: when.size]) if when.size else when
         largest = np.sort(np.argsort(-np.abs(effect))[:_MOST_STEMS])
@@ -62,7 +62,7 @@ def _replay(simulator: Simulator, rng: np.random.Generator, lives: int, life: in
     note = f"This life lasts the {member.period:g} years."
     if np.isfinite(failure):
         series.append(Series("failure", np.array([failure]), member.resistance(draws, failure)[0], "mark", -1))
-        note = f"This life fails in year {failure:.3g}."
+        note = f"This life {'reaches its damage limit' if block.by_damage[life] else 'fails'} in year {failure:.3g}."
     y_label = with_unit("Load effect and resistance", member.project.unit)
     return Chart("Sample life", "Year", y_label, tuple(series), note + remark)
 

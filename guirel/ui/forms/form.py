@@ -14,7 +14,9 @@ from guirel.model.references import Data, targets
 from guirel.ui.document import Document
 from guirel.ui.draft import set_value
 from guirel.ui.forms.quantity_rows import QuantityRows
-from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, mark_of
+from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, mark_of, number_text
+from guirel.ui.forms.table_row import TableRow
+from guirel.ui.places import place_title
 from guirel.ui.theme import Text
 
 
@@ -31,7 +33,7 @@ class EffectRow(NumberRow):
 
     def refresh(self) -> None:
         effects = self.document.value(self.place[:-1])
-        self.edit.display(self._text(1.0 if effects is None else effects.get(self.place[-1], 0.0)))
+        self.edit.display(number_text(1.0 if effects is None else effects.get(self.place[-1], 0.0), self.spec))
 
 
 class Form(QWidget):
@@ -64,6 +66,8 @@ class Form(QWidget):
             QuantityRows(sheet, place, spec, distribution)
         elif isinstance(kind, type) and issubclass(kind, Part):
             self._add_part(place, spec, kind)
+        elif get_origin(kind) is tuple:
+            TableRow(sheet, place, spec, get_args(kind)[0])
         elif get_origin(kind) is Literal:
             labels = mark_of(field, Labels)
             options = list(zip(get_args(kind), labels.texts if labels else get_args(kind), strict=True))
@@ -140,7 +144,8 @@ class Form(QWidget):
                 causes.setdefault(row, problem.cause)
         # An edit here can make something in another form impossible.
         if self._document.problems and not causes and (row := self.row_at(self._document.last_edited)):
-            causes[row] = f"Elsewhere: {self._document.problems[0].cause}"
+            problem = self._document.problems[0]
+            causes[row] = f"{place_title(self._document.draft, problem.place)}: {problem.cause}"
         for row in self.sheet.rows:
             row.refresh()
             row.show_problem(causes.get(row, ""))

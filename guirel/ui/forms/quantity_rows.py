@@ -1,13 +1,13 @@
 """The rows of a quantity: its family, and its parameters in whichever way the engineer has them."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from guirel.compute.probability.characteristic import characteristic_value
 from guirel.compute.probability.families import law_of
 from guirel.model.errors import Place
 from guirel.model.numbers import format_number, parse_number
-from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, Distribution
+from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, Distribution, FamilyWeights
 from guirel.model.references import Data, value_at
 from guirel.ui.draft import distribution_at
 from guirel.ui.forms.rows import ChoiceRow, NumberRow, Sheet, Spec
@@ -21,6 +21,7 @@ _WAYS = {
 }
 _WAY_KEYS = ("nominal", "bias", "characteristic", "fractile")
 _STARTING_COV = 0.1
+_STARTING_LIMIT = 0.4
 
 
 def _rounded(value: float) -> float:
@@ -30,11 +31,15 @@ def _rounded(value: float) -> float:
 class QuantityRows:
     def __init__(self, sheet: Sheet, place: Place, spec: Spec, kind: type[Distribution]) -> None:
         self._document, self._place, self._spec, self._kind = sheet.document, place, spec, kind
-        families = [("fixed", "Fixed value"), *FAMILY_LABELS.items()]
+        self._optional = not spec.required and spec.default is None
+        self._kept: Data = {}
+        """What a change of family has dropped, so that looking through the families loses nothing."""
+        families = [("none", "None")] * self._optional + [("fixed", "Fixed value")]
+        families += [(family, FAMILY_LABELS[family]) for family in get_args(kind.model_fields["family"].annotation)]
         ChoiceRow(
             sheet, (*place, "family"), spec, lambda: families, current=self._family, choose=self._set_family, bold=True
         )
-        self._value = NumberRow(sheet, place, replace(spec, title="Value", required=True, default=None))
+        self._value = NumberRow(sheet, place, replace(spec, title="Value", required=spec.default is None))
         how = Spec("Given by", "The numbers that you have. Changing this keeps the distribution.")
         self._way_row = ChoiceRow(sheet, (*place, "way"), how, self._ways, current=self._way, choose=self._set_way)
 
@@ -49,11 +54,15 @@ class QuantityRows:
             "fractile": declared("fractile", sized=False),
             "cov": declared("cov", sized=False),
             "std": declared("std"),
-            "lower": declared("lower", required=False),
-            "upper": declared("upper", required=False),
+            "lower": replace(declared("lower", required=False), default=0.0),
+            "upper": replace(declared("upper", required=False), default=1.0),
             "shape": declared("shape", sized=False),
         }
         self._rows = {key: NumberRow(sheet, (*place, key), row_spec) for key, row_spec in specs.items()}
+        self._weights = []
+        if "weights" in kind.model_fields:
+            for key, field in FamilyWeights.model_fields.items():
+                self._weights.append(NumberRow(sheet, (*place, "weights", key), Spec.of(field)))
         self._native = Text(shade="quiet", wrap=True)
         sheet.span(self._native, 1)
         sheet.updates.append(self._update)
@@ -66,26 +75,31 @@ class QuantityRows:
         return distribution_at(value_at(self._document.worked_out, self._place), self._kind)
 
     def _family(self) -> str:
-        return self._entered().get("family", "fixed")
+        absent = self._optional and self._document.value(self._place) is None
+        return "none" if absent else self._entered().get("family", "fixed")
 
     def _way(self) -> str:
         entered = self._entered()
         return next((way for way in ("bias", "characteristic", "std") if way in entered), "cov")
 
     def _ways(self) -> list[tuple[str, str]]:
-        ways = _WAYS | {"cov": "Mean"} if self._family() in FIXED_COV else _WAYS
-        return [(way, words) for way, words in ways.items() if way != "std" or self._family() not in FIXED_COV]
+        family = self._family()
+        ways = _WAYS | {"cov": "Mean"} if family in FIXED_COV else _WAYS
+        lacking = "std" if family in FIXED_COV else "characteristic" if family == "unknown" else ""
+        return [(way, words) for way, words in ways.items() if way != lacking]
 
     def _update(self) -> None:
         entered, way = self._entered(), self._way()
         shown = {key for key in entered if key != "mean" or way in ("cov", "std")}
         shown |= {key for key, family in OWN_KEYS.items() if family == entered.get("family")}
-        self._value.set_shown(not entered)
+        self._value.set_shown(self._family() == "fixed")
+        for weight in self._weights:
+            weight.set_shown(self._family() == "unknown")
         self._way_row.set_shown(bool(entered))
         for key, row in self._rows.items():
             row.set_shown(key in shown)
         distribution = self._distribution() if entered else None
-        self._native.setVisible(bool(entered))
+        self._native.setVisible(bool(entered) and self._family() != "unknown")
         self._native.setText(self._describe(distribution, way) if distribution else "")
 
     def _describe(self, distribution: Distribution, way: str) -> str:
@@ -109,19 +123,27 @@ class QuantityRows:
     def _set_family(self, family: str) -> None:
         if family == self._family():
             return
-        mean = self._mean()
-        if family == "fixed":
-            self._store(mean)
+        mean = self._kept.get("mean", _STARTING_LIMIT) if self._family() == "none" else self._mean()
+        before = self._entered()
+        if "cov" in before or "std" in before:
+            self._kept = {key: value for key, value in self._kept.items() if key not in ("cov", "std")}
+        self._kept |= {key: before[key] for key in ("cov", "std", *OWN_KEYS) if key in before} | {"mean": mean}
+        if family in ("none", "fixed"):
+            self._store(mean if family == "fixed" else None)
             return
-        entered = {key: value for key, value in self._entered().items() if OWN_KEYS.get(key, family) == family}
-        entered = {"mean": mean} | entered | {"family": family}
-        if family in FIXED_COV:
-            entered = {key: value for key, value in entered.items() if key not in ("cov", "std")}
-        elif "cov" not in entered and "std" not in entered:
+        # A start or an ageing exponent of 0 has no COV, and few families allow it.
+        entered = before | self._kept | {"family": family} | ({"mean": ""} if mean == 0 and not before else {})
+        dropped = (
+            ("cov", "std") if family in FIXED_COV else ("characteristic", "fractile") if family == "unknown" else ()
+        )
+        entered = {
+            key: value for key, value in entered.items() if OWN_KEYS.get(key, family) == family and key not in dropped
+        }
+        if family not in FIXED_COV and "cov" not in entered and "std" not in entered:
             entered["cov"] = _STARTING_COV
         if family == "gev":
-            entered["shape"] = 0.1
-        if family == "beta" and isinstance(mean, float) and mean >= 1:
+            entered.setdefault("shape", 0.1)
+        if family == "beta" and isinstance(mean, float) and mean >= 1 and "upper" not in entered:
             entered |= {"lower": 0.0, "upper": float(f"{2 * mean:.2g}")}
         self._store(entered)
 

@@ -50,6 +50,12 @@ class Spec:
         return replace(spec, **changes)
 
 
+def number_text(value: Any, spec: Spec) -> str:
+    if isinstance(value, float):
+        return format_number(value, ratio=spec.ratio)
+    return "" if value is None or isinstance(value, dict) else str(value)
+
+
 class Sheet:
     """The grid that rows are added to."""
 
@@ -86,7 +92,7 @@ class Row:
 
     def _suggestions(self) -> QWidget:
         button = QToolButton()
-        button.setText("Usual")
+        button.setText("Usual  ")
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setMenu(QMenu(button))
         for name, value in self.spec.suggestions:
@@ -119,20 +125,15 @@ class NumberRow(Row):
     def __init__(self, sheet: Sheet, place: Place, spec: Spec) -> None:
         self.edit = LineEdit()
         super().__init__(sheet, place, spec, self.edit)
-        self.edit.setPlaceholderText(self._text(spec.default))
+        self.edit.setPlaceholderText(number_text(spec.default, spec))
         self.edit.textEdited.connect(self._store)
-
-    def _text(self, value: Any) -> str:
-        if isinstance(value, float):
-            return format_number(value, ratio=self.spec.ratio)
-        return "" if value is None or isinstance(value, dict) else str(value)
 
     def _store(self, text: str) -> None:
         self.document.set(self.place, text if text or self.spec.required else None, self.spec.title, self.edit.visit)
 
     def refresh(self) -> None:
         super().refresh()
-        self.edit.display(self._text(self.document.value(self.place)))
+        self.edit.display(number_text(self.document.value(self.place), self.spec))
 
 
 class TextRow(Row):

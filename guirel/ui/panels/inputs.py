@@ -23,6 +23,7 @@ class Inputs(QWidget):
             self.menu.addItem(panel.title)
             self.menu.item(index).setSizeHint(QSize(0, int(2.4 * metrics.height())))
             self._stack.addWidget(panel)
+            panel.last_before_form = panel.remove_button if isinstance(panel, ListPanel) else self.menu
         self.menu.setAccessibleName("Input panels")
         self.menu.setFrameShape(QFrame.Shape.NoFrame)
         self.menu.setStyleSheet("QListWidget::item { padding-left: 6px; }")

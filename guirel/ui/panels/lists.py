@@ -1,6 +1,7 @@
 """The panels that edit a list: loads, deterioration and correlation."""
 
 from collections.abc import Hashable
+from copy import deepcopy
 from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QMenu, QPushButton, QVBoxLayout
@@ -25,6 +26,9 @@ class ListPanel(Panel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.section = self.sections[0]
+        self._kept: dict[str, Data] = {}
+        """By name, what a change of kind has dropped, so that looking through the kinds loses nothing."""
+        document.replaced.connect(self._kept.clear)
         self.entries, self.add_button, self.remove_button = QListWidget(), QPushButton("Add"), QPushButton("Remove")
         self.entries.setAccessibleName(self.title)
         self.entries.setFixedHeight(5 * self.fontMetrics().lineSpacing())
@@ -112,10 +116,20 @@ class ListPanel(Panel):
         self.reveal((*place, "name"))
 
     def _remove(self) -> None:
+        def count() -> int:
+            return sum(len(self.document.value((section,))) for section in KINDS)
+
+        before = count()
         self.document.edit("remove an entry", self.place, partial(remove, place=self.place))
+        if more := before - count() - 1:
+            self.document.remarked.emit(
+                f"Also removed what could not do without it: {more} more. Undo brings all back."
+            )
 
     def _change_kind(self, kind: str) -> None:
-        change = partial(change_kind, project=self.document.project, place=self.place, kind=kind)
+        entry = self._entry() or {}
+        kept = self._kept[entry["name"]] = self._kept.get(entry["name"], {}) | entry
+        change = partial(change_kind, project=self.document.project, place=self.place, kind=kind, old=deepcopy(kept))
         self.document.edit("change Kind", (*self.place, "kind"), change)
 
     def pictures(self, member: Member) -> list[Chart]:

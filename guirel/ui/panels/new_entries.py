@@ -20,7 +20,7 @@ def _free_references(draft: Data, part: type[Part]) -> Data | str:
         refers = mark_of(field, Refers)
         if not refers or not field.is_required():
             continue
-        used = [entry[key] for entry in draft["correlation"] if entry["kind"] == kind]
+        used = [entry[key] for entry in draft["correlation"] if entry["kind"] == kind and key != "gradual"]
         choices: list[Any]
         if get_origin(field.annotation) is tuple:
             random = [name for name, place in invariant_places(draft) if isinstance(value_at(draft, place), dict)]
@@ -52,6 +52,8 @@ def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
     if section == "loads":
         size = float(f"{0.1 * mean_of(project.structure.components[0].resistance):.1g}")
         entry["intensity"] = size if kind == "permanent" else {"family": "gumbel", "mean": size, "cov": 0.3}
+    if kind == "table":
+        entry["points"] = [{"time": project.period / 2, "loss": 0.03}, {"time": project.period, "loss": 0.1}]
     return entry
 
 
@@ -63,9 +65,9 @@ def add_entry(draft: Data, project: Project, section: str, kind: str) -> None:
         effects[entry["name"]] = 1.0
 
 
-def change_kind(draft: Data, project: Project, place: Place, kind: str) -> None:
-    """Keep every value that the new kind also has."""
-    section, old = str(place[0]), value_at(draft, place)
+def change_kind(draft: Data, project: Project, place: Place, kind: str, old: Data) -> None:
+    """Keep every old value that the new kind also has."""
+    section = str(place[0])
     fields = KINDS[section][kind].model_fields
     entry = _starter(draft, project, section, kind) | {key: old[key] for key in old if key in fields and key != "kind"}
     if "trend" in entry:

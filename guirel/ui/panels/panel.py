@@ -1,13 +1,15 @@
 """What every input panel has: a scrolling form, and a live picture under it."""
 
 from collections.abc import Hashable
+from itertools import pairwise
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabBar, QVBoxLayout, QWidget
 
 from guirel.compute.charts import Chart
-from guirel.compute.member import Member, prepare
+from guirel.compute.member import Member
+from guirel.compute.preparation import prepare
 from guirel.model.errors import Place
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
@@ -62,6 +64,7 @@ class Panel(QWidget):
         self.form: Form | None = None
         self._shape: Hashable = None
         self.scroller, self.preview = QScrollArea(), Preview()
+        self.last_before_form: QWidget = self.scroller
         self.scroller.setWidgetResizable(True)
         self.scroller.setFrameShape(QFrame.Shape.NoFrame)
         self.scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -114,12 +117,24 @@ class Panel(QWidget):
         self._shape, self.form = self.shape(), Form(self.document)
         self.build(self.form)
         self.scroller.setWidget(self.form)
+        self._chain_focus()
         if focused and (row := self.form.row_at(focused)):
             row.editor.setFocus()
+
+    def _chain_focus(self) -> None:
+        """A form made after the rest of the window would come last in the order of the Tab key."""
+        assert self.form is not None
+        stops = [
+            w
+            for w in self.form.findChildren(QWidget)
+            if w.focusPolicy() & Qt.FocusPolicy.TabFocus and w.window() is self.window()
+        ]
+        for before, after in pairwise([self.last_before_form, *stops]):
+            QWidget.setTabOrder(before, after)
 
     def reveal(self, place: Place) -> None:
         """Put the cursor in the field at a place."""
         self.refresh()
         if self.form and (row := self.form.row_at(place)):
-            row.editor.setFocus()
+            row.editor.setFocus(Qt.FocusReason.TabFocusReason)  # which also selects the text
             self.scroller.ensureWidgetVisible(row.editor)

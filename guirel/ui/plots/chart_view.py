@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QVBoxLayout, QW
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Series
+from guirel.ui.plots.text_table import TextTable
 from guirel.ui.theme import Text, series_colour, tone
 
-_GLYPHS = {"line": "━", "dashed": "╍", "faint": "─", "area": "■", "points": "●", "stems": "┃", "mark": "◆"}
+_GLYPHS = {"line": "━", "dashed": "╍", "faint": "─", "thin": "─", "area": "■", "points": "●", "stems": "┃", "mark": "◆"}
 _MOST_DECADES = 16
 _LONG_CURVE = 1500
 
@@ -32,12 +33,18 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         powers = np.arange(np.floor(low / stride) * stride, high + 1, stride)
         digits = [1] if high - low > 3 else [1, 2, 5] if high - low > 0.7 else range(1, 10)
         ticks = [tick for tick in np.add.outer(powers, np.log10(digits)).ravel() if low <= tick <= high]
-        return [(stride, ticks if len(ticks) > 1 else list(np.linspace(low, high, 5)[1:-1]))]
+        return [(stride, ticks if len(ticks) > 1 else _round_ticks(low, high))]
 
     def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
         if not self.decades:
             return [f"{value + 0.0:.7g}" if abs(value) > 1e-6 * spacing else "0" for value in values]
         return [_power_text(10.0**value) for value in np.clip(values, -300, 300)]
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    """The logarithms of round values, for a range too narrow to hold two of the usual ticks."""
+    values = [float(f"{10**tick:.2g}") for tick in np.clip(np.linspace(low, high, 6), -300, 300)]
+    return [tick for tick in np.log10(sorted(set(values))) if low <= tick <= high]
 
 
 def _power_text(value: float) -> str:
@@ -56,6 +63,7 @@ class ChartView(QWidget):
         self.describe: Callable[[float], str] = self._values_at
         """The read-out for a position along the x axis."""
         self.legend, self.note, self.readout = QLabel(), Text(shade="quiet", wrap=True), Text()
+        self.table = TextTable()
         self.legend.setTextFormat(Qt.TextFormat.RichText)
         self.legend.setWordWrap(True)
         self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -74,7 +82,9 @@ class ChartView(QWidget):
         layout.setSpacing(3)
         layout.addWidget(self.legend)
         layout.addWidget(self.plot, 1)
+        layout.addWidget(self.table)
         layout.addWidget(self.note)
+        self.table.hide()
         if not small:
             layout.addWidget(self.readout)
             self.plot.showGrid(x=True, y=True, alpha=0.15)
@@ -107,11 +117,16 @@ class ChartView(QWidget):
         self.readout.clear()
         self._cursor.hide()
         figures = (
-            [f"{name} = {value:.4g}" for name, value in chart.figures.items()] if chart and not self._small else []
+            [f"{name} = {value:.4g}" for name, value in chart.figures.items()]
+            if chart and not (self._small or chart.table)
+            else []
         )
         self.note.setText("\n".join(filter(None, [note or (chart.note if chart else ""), ";   ".join(figures)])))
         self.note.setVisible(bool(self.note.text()))
         self._write_legend(chart.series if chart else ())
+        self.table.display(chart.table if chart else ())
+        for side in ("left", "bottom"):
+            self.plot.showAxis(side, bool(chart and (side == "bottom" or chart.y_label)))
         if chart is None:
             return
         for side, label, log in (("bottom", chart.x_label, chart.log_x), ("left", chart.y_label, chart.log_y)):
@@ -119,7 +134,6 @@ class ChartView(QWidget):
             if (axis.labelText, axis.decades) != (escape(label), log):
                 axis.decades, axis.picture = log, None
                 axis.setLabel(escape(label))
-        self.plot.showAxis("left", bool(chart.y_label))
         for series in chart.series:
             for item in self._draw(series):
                 self.plot.getViewBox().addItem(item, ignoreBounds=True)
@@ -171,7 +185,7 @@ class ChartView(QWidget):
             fill.setPen(pg.mkPen(None))
             outline = [pg.PlotCurveItem(x, y, pen=pg.mkPen(colour, width=1.5), antialias=True)]
             return [fill, *outline] if series.base is None else [fill]
-        thin = series.style == "faint" or x.size > _LONG_CURVE
+        thin = series.style in ("faint", "thin") or x.size > _LONG_CURVE
         style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
         pen = pg.mkPen(pale if series.style == "faint" else colour, width=1 if thin else 2.2, style=style)
         curve = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=x.size <= _LONG_CURVE)
@@ -210,7 +224,9 @@ class ChartView(QWidget):
 
     def _values_at(self, x: float) -> str:
         assert self.chart is not None
-        curves = [s for s in self.chart.series if s.name and s.style in ("line", "dashed") and s.x[0] <= x <= s.x[-1]]
+        curves = [
+            s for s in self.chart.series if s.name and s.style in ("line", "dashed", "thin") and s.x[0] <= x <= s.x[-1]
+        ]
         values = [f"{series.name}: {np.interp(x, series.x, series.y):.4g}" for series in curves]
         return "    ".join([f"{self.chart.x_label}: {x:.4g}", *values])
 

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from guirel.compute.analysis import BAND
 from guirel.compute.charts import Chart, Series
+from guirel.compute.words import percent_text
 from guirel.ui.assessment import Outcome
 from guirel.ui.plots.chart_view import ChartView
 
@@ -32,10 +33,10 @@ def _chart(outcome: Outcome) -> Chart:
     state = "Converged" if result.converged else "Not converged"
     if result.pf_is_limit[-1]:
         note = f"{state}: no failure in {result.samples:,} lives, so the curve is an upper limit."
-    elif result.samples == 1 and not simulated:
+    elif result.samples <= 2 and not simulated:
         note = f"{state}. No variable needs averaging: the only error is that of the time integral, {error[-1]:.1e}."
     else:
-        cov = 100 * error[-1] / max(pf[-1], 1e-300)
-        note = f"{state}: a COV of {cov:.2g}% with {result.samples:,} {'lives' if simulated else 'points'}."
+        cov = percent_text(error[-1] / max(pf[-1], 1e-300))
+        note = f"{state}: a COV of {cov} with {result.samples:,} {'lives' if simulated else 'points'}."
     x_label = "Simulated lives" if simulated else "Points"
     return Chart("Convergence", x_label, f"pf at year {result.times[-1]:g}", tuple(series), note, log_x=True)

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from guirel.compute.result import Result
+from guirel.compute.words import beta_text, probability_text, years_text
 from guirel.files import summary
 from guirel.ui.theme import Text
 
@@ -53,10 +54,10 @@ def _figures(result: Result | None) -> tuple[str, str, str]:
     elif result.service_life is None:
         life = f"over {result.times[-1]:g} years"
     else:
-        life = "unknown" if summary.life_is_unproven(result) else f"{summary.years_text(result.service_life)} years"
+        life = "unknown" if summary.life_is_unproven(result) else f"{years_text(result.service_life)} years"
     above, below = (">", "<") if result.pf_is_limit[-1] else ("≈", "≈") if result.approximation else ("=", "=")
     return (
-        f"β {above} {summary.beta_text(result.beta[-1])}",
-        f"pf {below} {summary.probability_text(result.pf[-1])}",
+        f"β {above} {beta_text(result.beta[-1])}",
+        f"pf {below} {probability_text(result.pf[-1])}",
         life,
     )

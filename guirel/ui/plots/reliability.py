@@ -11,7 +11,8 @@ from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import beta_of
 from guirel.compute.result import Result
-from guirel.files.summary import beta_text, life_is_unproven, probability_text, years_text
+from guirel.compute.words import beta_text, probability_text, years_text
+from guirel.files.summary import life_is_unproven
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.chart_view import ChartView
 
@@ -94,9 +95,18 @@ class ReliabilityView(QWidget):
         if self.result:
             self._pinned += 1
             rough = "" if self.result.converged else ", not converged"
-            name = f"pin {self._pinned} (β {beta_text(self.result.beta[-1])}{rough})"
+            name = (
+                f"pin {self._pinned} (β {beta_text(self.result.beta[-1])} over {self.result.times[-1]:g} years{rough})"
+            )
             self.pins = [*self.pins[1 - _MOST_PINS :], (name, self.result)]
             self._draw()
+
+    def name_pins(self) -> None:
+        """Pins outlive their project, so that two projects can be compared; from then on they say whose they are."""
+        self.pins = [
+            (name if ": " in name else f"{pin.project.title[:30] or 'earlier project'}: {name}", pin)
+            for name, pin in self.pins
+        ]
 
     def clear_pins(self) -> None:
         self.pins, self._pinned = [], 0
@@ -115,7 +125,7 @@ class ReliabilityView(QWidget):
             series.append(Series(name, pinned.times, measure.shown(values), "dashed", 1 + number % _MOST_PINS))
         series += _target_series(self.result, measure)
         y_label = measure.title if measure.basis else "Density (1/year)"
-        note = "" if self.result.pf.any() else "Failure cannot happen in this model, so there is no curve."
+        note = "" if self.result.pf.any() else "pf is 0, or too small to compute (below 1e-300), so there is no curve."
         log = measure.basis is not None and not measure.as_beta
         self.view.display(
             Chart(measure.title, "Year", y_label, tuple(series), note, log_y=log), outdated=self._outdated
@@ -145,6 +155,9 @@ def _result_series(result: Result, measure: Measure) -> list[Series]:
         Series("this model", times, measure.shown(seen)),
         Series("95% error band", times, measure.shown(seen + BAND * error), "area", base=measure.shown(low)),
     ]
+    if measure.basis == "cumulative" and result.pf_lower is not None and result.pf_upper is not None:
+        for name, bound in (("bounds over all laws of the loss", result.pf_upper), ("", result.pf_lower)):
+            series.append(Series(name, times, measure.shown(np.where(np.isnan(values), np.nan, bound)), "thin"))
     if result.pf_is_limit[1]:
         limit = measure.shown(np.where(result.pf_is_limit, values, np.nan))
         series.append(Series("limit: no failure seen", times, limit, "dashed"))

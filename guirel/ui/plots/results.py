@@ -65,4 +65,4 @@ class Results(QWidget):
         elif tab is self.table:
             self.table.display(result, outdated)
         elif isinstance(tab, StudyView):
-            tab.display(result.project if result else None, outdated)
+            tab.display(result, outdated)

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, 
 
 from guirel.compute.analysis import make_job
 from guirel.compute.charts import Chart
-from guirel.compute.member import prepare
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.preparation import prepare
+from guirel.compute.result import Result
 from guirel.compute.studies.details import Study, studies
 from guirel.compute.studies.sample_life import sample_life
 from guirel.model.project import Project
@@ -25,6 +26,8 @@ class StudyView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.project: Project | None = None
+        self.found: dict[str, Chart] = {}
+        """The charts that came with the result."""
         self._outdated = False
         self._asked: Hashable = None
         self.view, self.worker, self.controls = ChartView(), Worker(self), QHBoxLayout()
@@ -33,8 +36,9 @@ class StudyView(QWidget):
         layout.addLayout(self.controls)
         layout.addWidget(self.view, 1)
 
-    def display(self, project: Project | None, outdated: bool) -> None:
-        self.project, self._outdated = project, outdated
+    def display(self, result: Result | None, outdated: bool) -> None:
+        self.project, self._outdated = result.project if result else None, outdated
+        self.found = {chart.title: chart for chart in result.details} if result else {}
         self.renew()
 
     def renew(self) -> None:
@@ -94,8 +98,11 @@ class DetailsView(StudyView):
         self.controls.addStretch()
 
     def renew(self) -> None:
-        found = studies(prepare(self.project)) if self.project else {}
-        title = self.choice.value if self.choice.value in found else next(iter(found), None)
-        self.choice.display([(name, name) for name in found], title)
-        self.choice.setEnabled(bool(found))
-        self.show_study(title, found.get(title or ""), "This model has no further charts.")
+        offered = studies(prepare(self.project)) if self.project else {}
+        titles = [*self.found, *offered]
+        title = self.choice.value if self.choice.value in titles else next(iter(titles), "")
+        self.choice.display([(name, name) for name in titles], title or None)
+        self.choice.setVisible(bool(titles))
+        self.show_study(title, offered.get(title), "This model has no further charts.")
+        if title in self.found:
+            self._show(self.found[title])

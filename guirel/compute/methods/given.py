@@ -1,0 +1,61 @@
+"""The failure curve given the time-invariant variables and the history of the resistance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+from guirel.compute.member import Member
+from guirel.compute.methods.standing import fall_times
+from guirel.compute.probability.variables import Draws
+
+Conditional = Callable[[Draws, Floats], Floats]
+"""The chance of failure by each time of a grid that starts at 0, given the draws: -> (lives, times)."""
+
+
+def read_at(curves: Floats, times: Floats, when: Floats) -> Floats:
+    """Each life's curve at its own times, along straight lines: (lives, times), (lives, n) -> (lives, n)."""
+    position = np.interp(when, times, np.arange(times.size))
+    step = np.minimum(position.astype(np.intp), max(times.size - 2, 0))
+    before, after = (np.take_along_axis(curves, np.minimum(step + k, times.size - 1), axis=1) for k in (0, 1))
+    return before + (position - step) * (after - before)
+
+
+@dataclass(frozen=True)
+class Given:
+    member: Member
+    by_loads: Conditional | None
+    """The part of the varying loads; None if there are none."""
+    damage_only: bool = False
+    """Count only the lives that the damage limit ends."""
+
+    @property
+    def sampled(self) -> bool:
+        """Whether the curve needs random numbers beyond the variables."""
+        return self.member.has_histories
+
+    @property
+    def width(self) -> int:
+        """The random numbers that one life takes beyond the variables."""
+        return sum(loss.width for loss in self.member.losses)
+
+    @property
+    def has_plain_step(self) -> bool:
+        """Whether `fall_probability` is the mean of its step. A continuous load never leaves the member alone."""
+        return not self.member.continuous and not self.damage_only
+
+    def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
+        """The chance of failure by the varying loads, and 1 where the member has fallen without them."""
+        loads = self.by_loads(draws, times) if self.by_loads else np.zeros((draws.lives, times.size))
+        overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.continuous)
+        if self.damage_only:
+            standing = (damage < overload)[:, None] * (1 - read_at(loads, times, damage[:, None]))
+            return np.zeros(loads.shape), standing * (times >= damage[:, None])
+        return loads, 1.0 * (times >= np.minimum(overload, damage)[:, None])
+
+    def curve(self, draws: Draws, times: Floats, rng: np.random.Generator | None = None) -> Floats:
+        return np.maximum(*self.parts(draws, times))
+
+    def at_points(self, points: Floats, rng: np.random.Generator | None, times: Floats) -> Floats:
+        return self.curve(self.member.draw(points, rng), times, rng)

@@ -1,0 +1,150 @@
+"""From a project to its `Member`, with the checks that need numerics, such as whether a correlation can be."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from guirel.compute.member import Member, Permanent
+from guirel.compute.probability.extremes import Exponential
+from guirel.compute.probability.families import law_of
+from guirel.compute.probability.law import Law
+from guirel.compute.probability.variables import Variables
+from guirel.compute.processes import losses, random_losses
+from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.losses import Loss
+from guirel.compute.processes.pulses import Pulses
+from guirel.compute.processes.series import Series, correlated_series
+from guirel.compute.processes.shocks import ShockLoss
+from guirel.model.correlation import (
+    GradualShockCorrelation,
+    IntensitiesCorrelation,
+    IntervalsCorrelation,
+    SerialCorrelation,
+    ShockDamageCorrelation,
+    VariablesCorrelation,
+)
+from guirel.model.deterioration import Shock
+from guirel.model.errors import ProjectError
+from guirel.model.loads import ContinuousLoad, PulseLoad
+from guirel.model.project import Project
+from guirel.model.quantity import LARGEST_COV, std_of
+
+_GRADUAL: dict[str, type[Loss[Any]]] = {
+    "power_law": losses.PowerLoss,
+    "hull": losses.HullLoss,
+    "table": losses.TableLoss,
+    "corrosion": losses.CorrosionLoss,
+    "gamma_process": random_losses.GammaLoss,
+    "increment_process": random_losses.IncrementLoss,
+    "noisy_power_law": random_losses.NoisyLoss,
+    "noisy_rate": random_losses.NoisyRateLoss,
+}
+
+
+@lru_cache(maxsize=8)
+def prepare(project: Project) -> Member:
+    """Raises `ProjectError` for what only numerics can find wrong."""
+    component = project.structure.components[0]
+    resistance_name = f"{component.name}.resistance"
+    laws = {resistance_name: law_of(component.resistance)}
+    weights = {resistance_name: std_of(component.resistance)}
+    permanents, pulses, continuous = [], {}, []
+    for index, load in enumerate(project.loads):
+        intensity = Intensity(load.intensity, load.trend, component.effect_of(load.name), project.period)
+        if isinstance(load, PulseLoad):
+            pulses[load.name] = _pulses(project, load, intensity)
+        elif isinstance(load, ContinuousLoad) and intensity.random:
+            continuous.append(_continuous(index, load, intensity))
+        else:
+            permanents.append(Permanent(load.name, intensity))
+            if intensity.random or load.kind == "permanent":
+                laws[load.name] = law_of(load.intensity)
+                weights[load.name] = abs(intensity.effect) * std_of(load.intensity)
+    all_losses = _losses(project, pulses)
+    laws |= {name: law for loss in all_losses for name, law in loss.laws().items()}
+    limit_name = None
+    if component.damage_limit is not None:
+        limit_name = f"{component.name}.damage_limit"
+        laws[limit_name] = law_of(component.damage_limit)
+    pairs = [(i, c) for i, c in enumerate(project.correlation) if isinstance(c, VariablesCorrelation) and c.rho]
+    # The weightiest variable takes the last axis, where it can be integrated in closed form.
+    order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))
+    damaging = {entry.load for entry in project.deterioration if isinstance(entry, Shock)}
+    return Member(
+        project,
+        Variables({name: laws[name] for name in order}, pairs),
+        resistance_name,
+        limit_name,
+        all_losses,
+        tuple(load for load in permanents if load.intensity.effect),
+        tuple(
+            load for load in pulses.values() if (load.intensity.effect or load.name in damaging) and load.per_life > 0
+        ),
+        tuple(load for load in continuous if load.intensity.effect),
+    )
+
+
+def _continuous(index: int, load: ContinuousLoad, intensity: Intensity) -> Continuous:
+    try:
+        return Continuous.fitted(load.name, intensity, load.autocorrelation)
+    except ValueError as error:
+        raise ProjectError.at(("loads", index, "autocorrelation", "rho"), str(error)) from None
+
+
+def serial_law(entry: SerialCorrelation, load: PulseLoad) -> Law:
+    """The law of what a serial correlation ties together: a load's intensities, or its gaps in expected counts."""
+    return law_of(load.intensity) if isinstance(entry, IntensitiesCorrelation) else Exponential(1.0, 1.0)
+
+
+def _require_random(random: object, what: str, index: int, key: str) -> None:
+    if not random:
+        raise ProjectError.at(("correlation", index, key), f"{what} is fixed, so it has no correlation")
+
+
+def _pulses(project: Project, load: PulseLoad, intensity: Intensity) -> Pulses:
+    series: dict[str, Series] = {}
+    for index, entry in enumerate(project.correlation):
+        if isinstance(entry, IntensitiesCorrelation | IntervalsCorrelation) and entry.load == load.name and entry.rho:
+            _require_random(
+                intensity.random or entry.kind == "intervals", f"the intensity of “{load.name}”", index, "load"
+            )
+            try:
+                series[entry.kind] = correlated_series(serial_law(entry, load), entry.rho)
+            except ValueError as error:
+                cause = f"the {entry.kind} of “{load.name}” {error}"
+                raise ProjectError.at(("correlation", index, "rho"), cause) from None
+    return Pulses(load.name, intensity, load.rate, load.trend.rate, series.get("intensities"), series.get("intervals"))
+
+
+def _losses(project: Project, pulses: dict[str, Pulses]) -> tuple[Loss[Any], ...]:
+    gradual = {e.name: _GRADUAL[e.kind](e, project.period) for e in project.deterioration if not isinstance(e, Shock)}
+    for index, entry in enumerate(project.deterioration):
+        if isinstance(loss := gradual.get(entry.name), random_losses.IncrementLoss):
+            means, stds = loss.increments
+            if not np.all((stds <= 5 * LARGEST_COV * means) & (stds >= 1e-8 * means)):
+                cause = "with these two powers some increments get a COV that is absurdly large or small"
+                raise ProjectError.at(("deterioration", index, "variance_exponent"), cause)
+    return tuple(
+        _shock(project, entry, pulses[entry.load], gradual) if isinstance(entry, Shock) else gradual[entry.name]
+        for entry in project.deterioration
+    )
+
+
+def _shock(project: Project, shock: Shock, load: Pulses, gradual: dict[str, Loss[Any]]) -> ShockLoss:
+    ties: dict[str, Any] = {}
+    for index, entry in enumerate(project.correlation):
+        if not isinstance(entry, ShockDamageCorrelation | GradualShockCorrelation):
+            continue
+        if entry.deterioration != shock.name or not entry.tau:
+            continue
+        _require_random(std_of(shock.damage), f"the damage of “{shock.name}”", index, "deterioration")
+        if isinstance(entry, ShockDamageCorrelation):
+            _require_random(load.intensity.random, f"the intensity of “{load.name}”", index, "deterioration")
+            ties |= {"copula": entry.copula, "load_tau": entry.tau}
+        else:
+            size = gradual[entry.gradual].size_variable
+            _require_random(size, f"the size of the loss “{entry.gradual}”", index, "gradual")
+            ties |= {"gradual": size, "gradual_tau": entry.tau}
+    return ShockLoss(shock, project.period, load, **ties)

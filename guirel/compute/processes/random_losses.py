@@ -1,0 +1,311 @@
+"""Losses that are random processes, drawn on a grid of ages.
+
+The broad course of each comes from a few variables of its own, so that quadrature and importance sampling can
+steer it like any other variable. Plain random numbers fill in the rest.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, Ints, Real
+from guirel.compute.probability.families import FROM_MOMENTS, Beta, Gamma, Normal, law_of
+from guirel.compute.probability.law import Law
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import Loss, power
+from guirel.compute.processes.paths import PathMaker, autoregression
+from guirel.compute.processes.spectra import Spectrum
+from guirel.model.deterioration import GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate
+
+_Entry = TypeVar("_Entry", GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate)
+_ANCHORS = (1.0, 0.5, 0.25, 0.75, 0.125)
+"""The shares of the period up to which a variable of its own steers the loss."""
+
+
+@dataclass(frozen=True)
+class GridHistory:
+    """Values at the nodes of a clock, (lives, nodes), joined by straight lines.
+
+    Where `phase` is given, `jump` of each step's rise comes at once, at that share of the step.
+    """
+
+    clock: Floats
+    values: Floats
+    phase: Floats | None = None
+    jump: Floats | None = None
+
+    def at(self, rows: Ints, clock: Floats) -> Floats:
+        position = np.interp(clock, self.clock, np.arange(self.clock.size))
+        step = np.minimum(position.astype(np.intp), self.clock.size - 2)
+        share = position - step
+        if self.phase is not None and self.jump is not None:
+            share = share + self.jump[step] * ((share > self.phase[rows, None]) - share)
+        index = rows[:, None] * self.clock.size + step
+        before = self.values.take(index)
+        return before + share * (self.values.take(index + 1) - before)
+
+
+def _accumulated(increments: Floats) -> Floats:
+    return np.pad(np.cumsum(increments, axis=1), ((0, 0), (1, 0)))
+
+
+def _gamma_draws(rng: np.random.Generator, shapes: Floats, lives: int) -> Floats:
+    """G(a) = G(a + 1)·U^(1/a), which is twice as quick for small shapes. The last term stands in for an underflow."""
+    size = (lives, shapes.size)
+    return (
+        rng.standard_gamma(shapes + 1, size) * np.exp(np.maximum(np.log(rng.random(size)) / shapes, -600))
+        + 1e-200 * shapes
+    )
+
+
+class _Process(Loss[_Entry]):
+    @property
+    @abstractmethod
+    def random(self) -> bool: ...
+
+    @abstractmethod
+    def _own_laws(self) -> list[Law]:
+        """The laws of the variables that steer it. The first rises with the loss as a whole."""
+
+    @abstractmethod
+    def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
+        """`steering` is (lives, own variables)."""
+
+    @property
+    def _steps(self) -> int:
+        return 128
+
+    @property
+    def _span(self) -> float:
+        """The greatest age that the loss reaches."""
+        earliest = float(law_of(self.entry.start).from_score(-7.0))
+        return float(np.clip(self.period - earliest, 1e-3 * self.period, 4 * self.period))
+
+    @cached_property
+    def _ages(self) -> Floats:
+        return np.linspace(0, self._span, self._steps + 1)
+
+    def growth(self, age: Floats) -> Floats:
+        """The mean loss over the stated one."""
+        return power(age / self.entry.after, self.entry.exponent)
+
+    @cached_property
+    def _steering(self) -> dict[str, Law]:
+        # A line break keeps these names apart from every name that a project can give.
+        return {f"{self.entry.name}\n{index}": law for index, law in enumerate(self._own_laws() if self.random else [])}
+
+    def laws(self) -> dict[str, Law]:
+        return self._steering | super().laws()
+
+    @property
+    def size_variable(self) -> str | None:
+        return next(iter(self._steering), None)
+
+    @property
+    def width(self) -> int:
+        return self._ages.size * self.random
+
+    def history(self, draws: Draws, rng: np.random.Generator | None) -> GridHistory | None:
+        return self._history(np.hstack([draws.values[name] for name in self._steering]), rng) if self.random else None
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        growth = self.growth(self.age(draws, t))
+        return draws.history_at(self.entry.name, growth) if self.random else self.entry.mean * growth
+
+
+class GammaLoss(_Process[GammaProcess]):
+    """The loss at the end is gamma. Beta shares divide it among five stretches, and Dirichlet ones within each."""
+
+    # Each share gives the loss at the middle node from those at the outer two.
+    _BRIDGE = ((0, 64, 128), (0, 32, 64), (64, 96, 128), (0, 16, 32))
+
+    @property
+    def random(self) -> bool:
+        return self.entry.cov >= 1e-4
+
+    @cached_property
+    def _shapes(self) -> Floats:
+        return self.growth(self._ages) / self.entry.cov**2
+
+    def _own_laws(self) -> list[Law]:
+        shapes = self._shapes
+        shares = [Beta(shapes[b] - shapes[a], shapes[c] - shapes[b], 0.0, 1.0) for a, b, c in self._BRIDGE]
+        return [Gamma(shapes[-1], self.entry.mean * self.entry.cov**2), *shares]
+
+    def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
+        lives, shapes = len(steering), np.diff(self._shapes)
+        anchors = {0: np.zeros(lives), 128: steering[:, 0]}
+        for share, (a, b, c) in zip(steering.T[1:], self._BRIDGE, strict=True):
+            anchors[b] = anchors[a] + share * (anchors[c] - anchors[a])
+        nodes = sorted(anchors)
+        parts = _gamma_draws(rng, shapes, lives) if rng else np.tile(shapes, (lives, 1))
+        scales = np.diff([anchors[node] for node in nodes], axis=0).T / np.add.reduceat(parts, nodes[:-1], axis=1)
+        values = _accumulated(parts * np.repeat(scales, np.diff(nodes), axis=1))
+        # This much of a jump gives the loss within a step the mean and variance of the true gamma bridge.
+        return GridHistory(self.growth(self._ages), values, rng.random(lives) if rng else None, (shapes + 1) ** -0.5)
+
+
+class _ScoreProcess(_Process[_Entry]):
+    """A loss made from a stationary series of normal scores, whose weighted sums up to the anchors are steered."""
+
+    @property
+    @abstractmethod
+    def _weights(self) -> Floats:
+        """How much each score adds to the loss."""
+
+    @abstractmethod
+    def _correlation(self, lags: Floats) -> Floats:
+        """Of scores so many nodes apart."""
+
+    @abstractmethod
+    def _free_scores(self, rng: np.random.Generator, lives: int) -> Floats: ...
+
+    @cached_property
+    def _sums(self) -> tuple[Floats, Floats]:
+        """Weights of uncorrelated sums of unit variance, and each score's covariance with each sum."""
+        size = self._weights.size
+        kernel = self._correlation(np.abs(np.arange(1.0 - size, size)))
+        sums: list[tuple[Floats, Floats]] = []
+        for share in _ANCHORS:
+            weights = self._weights * (np.arange(size) < share * size)
+            links = np.convolve(kernel, weights, "valid")
+            whole = weights @ links
+            for earlier, earlier_links in sums:
+                overlap = weights @ earlier_links
+                weights, links = weights - overlap * earlier, links - overlap * earlier_links
+            if (variance := weights @ links) > 1e-3 * whole:
+                sums.append((weights / np.sqrt(variance), links / np.sqrt(variance)))
+        return np.array([weights for weights, _ in sums]), np.array([links for _, links in sums])
+
+    def _own_laws(self) -> list[Law]:
+        return [Normal(0.0, 1.0)] * len(self._sums[0])
+
+    def _scores(self, steering: Floats, rng: np.random.Generator | None) -> Floats:
+        weights, links = self._sums
+        free = self._free_scores(rng, len(steering)) if rng else np.zeros((len(steering), self._weights.size))
+        return free + (steering - free @ weights.T) @ links
+
+
+class IncrementLoss(_ScoreProcess[IncrementProcess]):
+    """Independent increments whose means and variances each follow their own power of age."""
+
+    @property
+    def random(self) -> bool:
+        return True
+
+    @cached_property
+    def _ages(self) -> Floats:
+        return self.entry.step * np.arange(np.ceil(self._span / self.entry.step) + 1)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        entry = self.entry
+        return entry.mean * entry.cov * np.sqrt(np.diff((self._ages / entry.after) ** entry.variance_exponent))
+
+    @cached_property
+    def increments(self) -> tuple[Floats, Floats]:
+        """The mean and the std of each."""
+        return self.entry.mean * np.diff(self.growth(self._ages)), self._weights
+
+    @cached_property
+    def _law(self) -> Law:
+        return FROM_MOMENTS[self.entry.family](*self.increments)
+
+    def _correlation(self, lags: Floats) -> Floats:
+        return 1.0 * (lags == 0)
+
+    def _free_scores(self, rng: np.random.Generator, lives: int) -> Floats:
+        return rng.standard_normal((lives, self._weights.size))
+
+    def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
+        return GridHistory(self._ages, _accumulated(self._law.from_score(self._scores(steering, rng))))
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        return draws.history_at(self.entry.name, self.age(draws, t))
+
+
+class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
+    """The mean loss times max(0, 1 + COV·ε(t)), with ε a Gaussian process (after Melchers 2003)."""
+
+    heals = True
+
+    @property
+    def random(self) -> bool:
+        return self.entry.cov > 0
+
+    @property
+    def _steps(self) -> int:
+        return max(64, int(20 * self.period / self.entry.correlation_time))
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return Spectrum("gaussian", 1 / self.entry.correlation_time)
+
+    @cached_property
+    def _maker(self) -> PathMaker:
+        return PathMaker(self._spectrum, self._ages[1], self._steps)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        # Each stretch counts most near its end, where the loss is largest.
+        return (self._ages / self._ages[-1]) ** 6
+
+    def _correlation(self, lags: Floats) -> Floats:
+        return self._spectrum.correlation(lags * self._ages[1])
+
+    def _free_scores(self, rng: np.random.Generator, lives: int) -> Floats:
+        return self._maker.draw(rng, lives).on_grid
+
+    def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
+        return GridHistory(
+            self._ages, self.entry.mean * np.maximum(1 + self.entry.cov * self._scores(steering, rng), 0)
+        )
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        age = self.age(draws, t)
+        return self.growth(age) * (draws.history_at(self.entry.name, age) if self.random else self.entry.mean)
+
+    def most(self, draws: Draws) -> Real:
+        history = draws.histories.get(self.entry.name)
+        peak = (
+            history.values[draws.rows_in(self.entry.name)].max(axis=1, keepdims=True)
+            if isinstance(history, GridHistory)
+            else self.entry.mean
+        )
+        return peak * self.growth(self.age(draws, self.period))
+
+    def kinks(self) -> list[float]:
+        """A loss that heals can fail the member between two times that it passes, so those must be close."""
+        close = self.period / 100 <= self.entry.correlation_time / 20 or not self.random
+        return super().kinks() + ([] if close else list(np.linspace(0, self.period, self._steps + 1)))
+
+
+class NoisyRateLoss(_ScoreProcess[NoisyRate]):
+    """The mean rate times exp(η − σ²/2), with η an Ornstein-Uhlenbeck process (Bhattacharya et al. 2008)."""
+
+    @property
+    def random(self) -> bool:
+        return self.entry.noise > 0
+
+    @property
+    def _steps(self) -> int:
+        """exp(η) forgets more quickly than η does, the more so the larger the noise."""
+        return max(128, int(4 * (1 + self.entry.noise**2) * self.period / self.entry.correlation_time))
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return self.entry.mean * np.diff(self.growth(self._ages))
+
+    def _correlation(self, lags: Floats) -> Floats:
+        return np.exp(-lags * self._ages[1] / self.entry.correlation_time)
+
+    def _free_scores(self, rng: np.random.Generator, lives: int) -> Floats:
+        return autoregression(rng.standard_normal((lives, self._steps)), self._ages[1] / self.entry.correlation_time)
+
+    def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
+        noise = self.entry.noise
+        factors = np.exp(noise * self._scores(steering, rng) - noise**2 / 2)
+        return GridHistory(self.growth(self._ages), _accumulated(self._weights * factors))

@@ -1,0 +1,63 @@
+"""Damage that the events of a pulse load do (Wang and Zhang 2018)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, Ints, Real
+from guirel.compute.probability.copulas import tied_score
+from guirel.compute.probability.families import law_of
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import Loss
+from guirel.compute.processes.pulses import Pulses
+from guirel.model.deterioration import Shock
+from guirel.model.quantity import mean_of
+
+
+@dataclass(frozen=True)
+class ShockHistory:
+    times: Floats
+    """(lives, events), rising; inf after a life's last."""
+    totals: Floats
+    """The damage before each event, and after the last: (lives, events + 1)."""
+    period: float
+
+    @cached_property
+    def _keys(self) -> Floats:
+        """All lives laid end to end, so that one search serves them all."""
+        return (
+            np.minimum(self.times, 1.5 * self.period) + 2 * self.period * np.arange(len(self.times))[:, None]
+        ).ravel()
+
+    def at(self, rows: Ints, t: Floats) -> Floats:
+        """The damage of the events strictly before t."""
+        return self.totals.take(np.searchsorted(self._keys, t + 2 * self.period * rows[:, None]) + rows[:, None])
+
+
+@dataclass(frozen=True, eq=False)
+class ShockLoss(Loss[Shock]):
+    """Its history comes with the load's events. Until those are drawn it stands at its mean."""
+
+    load: Pulses
+    copula: str = "gaussian"
+    load_tau: float = 0.0
+    gradual: str | None = None
+    """The variable that sizes the gradual loss which the damage depends on."""
+    gradual_tau: float = 0.0
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        if self.entry.name in draws.histories:
+            return draws.history_at(self.entry.name, np.asarray(t))
+        return mean_of(self.entry.damage) * self.load.count(t)
+
+    def damages(self, draws: Draws, scores: Floats, noise: Floats) -> Floats:
+        """The damage of each event, from the score of its effect and an independent one: (lives, events)."""
+        if self.gradual:
+            noise = tied_score("gaussian", self.gradual_tau, draws.scores[self.gradual], noise)
+        own = tied_score(self.copula, self.load_tau, -scores if self.load.intensity.effect < 0 else scores, noise)
+        return np.maximum(law_of(self.entry.damage).from_score(own), 0.0)
+
+    def struck(self, draws: Draws, times: Floats, scores: Floats, noise: Floats) -> ShockHistory:
+        totals = np.pad(np.cumsum(self.damages(draws, scores, noise), axis=1), ((0, 0), (1, 0)))
+        return ShockHistory(times, totals, self.period)

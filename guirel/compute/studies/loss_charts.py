@@ -1,0 +1,61 @@
+"""Charts of the deterioration: when corrosion starts, and how the two failure modes share the failures."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.arrays import quiet
+from guirel.compute.charts import Chart, Making, Series
+from guirel.compute.member import Member
+from guirel.compute.methods.catalogue import method_for
+from guirel.compute.methods.method import Job, last_estimate
+from guirel.compute.processes.losses import CorrosionLoss
+
+
+def initiation_chart(member: Member, loss: CorrosionLoss, lives: int = 200_000) -> Chart:
+    draws = member.variables.draw(np.random.default_rng(0).standard_normal((lives, len(member.variables))))
+    onsets = np.sort(np.broadcast_to(loss.onset(draws), (lives, 1)).ravel())
+    times = np.linspace(0, member.period, 201)
+    started = np.searchsorted(onsets, times, "right") / lives
+    figures = {f"{share:.0%} have started by year": float(onsets[int(share * lives)]) for share in (0.05, 0.5, 0.95)}
+    figures = {name: year for name, year in figures.items() if np.isfinite(year)}
+    figures |= {
+        "share started within the period": float(started[-1]),
+        "share that never starts": float(np.isinf(onsets).mean()),
+    }
+    note = f"The distribution of the time to initiation, from {lives:,} simulated members."
+    series = (Series("corrosion has started", times, started, "area"),)
+    return Chart(f"Initiation of “{loss.entry.name}”", "Year", "Probability", series, note, figures=figures)
+
+
+@quiet
+def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    return np.where(whole > 0, np.minimum(part / whole, 1.0), np.nan)
+
+
+def failure_modes(job: Job) -> Making:
+    """The lives that the damage limit ends are computed as a curve of their own, by the method of the result."""
+    total = yield from last_estimate(method_for(job.member).run(job))
+    if total.damage_pf is None:
+        # Its error counts against the whole pf, so a mode that hardly occurs needs few samples.
+        enough = job.settings.target_cov * total.pf[-1] / 4
+        run = method_for(job.member, total.method).run(replace(job, damage_only=True))
+        damage = yield from last_estimate(run, until=lambda found: found.samples > 4000 and found.error[-1] < enough)
+        by_damage, error = np.interp(total.times, damage.times, damage.pf), damage.error[-1]
+    else:
+        by_damage, error = total.damage_pf, np.sqrt(total.damage_pf[-1] / total.samples)
+    share = 100 * _ratio(by_damage, total.pf if total.is_limit is None else total.pf * ~total.is_limit)
+    series = (
+        Series("damage limit", total.times, share, "area", 1, base=np.zeros(share.size)),
+        Series("overload", total.times, 100 + 0 * share, "area", 0, base=share),
+        Series("share of the damage limit (%)", total.times, share, colour=1),
+    )
+    damaged = float(min(by_damage[-1], total.pf[-1]))
+    figures = {
+        "pf by the damage limit": damaged,
+        "its error": float(error),
+        "pf by overload": float(total.pf[-1]) - damaged,
+    }
+    note = "Of the members that have failed by each year, the share that each mode ended first."
+    note += "" if total.converged else " Not converged."
+    return Chart("Failure modes", "Year", "Share of the failures (%)", series, note, figures=figures)

@@ -1,0 +1,41 @@
+"""A small table of text under a chart. Ctrl+C copies all of it."""
+
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
+
+_MOST_ROWS_SHOWN = 9
+
+
+class TextTable(QTableWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows: tuple[tuple[str, ...], ...] = ()
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 3)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setStretchLastSection(True)
+
+    def display(self, rows: tuple[tuple[str, ...], ...]) -> None:
+        self.setVisible(bool(rows))
+        if rows and rows != self._rows:
+            self._rows = rows
+            self.setColumnCount(len(rows[0]))
+            self.setRowCount(len(rows) - 1)
+            self.setHorizontalHeaderLabels(list(rows[0]))
+            for row, cells in enumerate(rows[1:]):
+                for column, text in enumerate(cells):
+                    self.setItem(row, column, QTableWidgetItem(f"{text}   "))
+            shown = min(len(rows) - 1, _MOST_ROWS_SHOWN) * self.verticalHeader().defaultSectionSize()
+            self.setFixedHeight(shown + self.horizontalHeader().sizeHint().height() + 4)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            QApplication.clipboard().setText("".join("\t".join(row) + "\n" for row in self._rows))
+        else:
+            super().keyPressEvent(event)
