@@ -51,6 +51,7 @@ def _run_parser() -> argparse.ArgumentParser:
     add("--max-samples", metavar="N", help="the most lives to simulate")
     add("--threads", metavar="N", type=int, help="threads for simulation; all cores by default")
     add("--details", action="store_true", help="add comparisons, fitted parameters and a sample life")
+    add("--compare", action="store_true", help="add a comparison of every method that fits")
     add("--json", action="store_true", help="print one JSON object")
     return parser
 

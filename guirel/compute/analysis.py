@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats, Ints, norm
-from guirel.compute.cautions import model_warnings, negative_resistance
+from guirel.compute.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.method import Estimate, Job
@@ -40,13 +40,19 @@ def standard_times(period: float) -> Floats:
 def make_job(project: Project, at: Sequence[float] | None = None, threads: int | None = None) -> Job:
     times = standard_times(project.period)
     if at is None:
-        return Job(prepare(project), times, project.period, threads)
+        return Job(prepare(project).with_fresh_findings(), times, project.period, threads, project.period / 10)
     if not 0 < len(at) <= MOST_TIMES:
         raise ProjectError.at(("at",), f"give between 1 and {MOST_TIMES} times")
     for t in at:
         if not 0 <= t <= project.period:
             raise ProjectError.at(("at",), f"{t:g} is outside the period, 0 to {project.period:g} years")
-    return Job(prepare(project), np.union1d(times, at), max(at), threads)
+    return Job(
+        prepare(project).with_fresh_findings(),
+        np.union1d(times, at),
+        max(at),
+        threads,
+        min((t for t in at if t), default=project.period),
+    )
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,8 @@ class Step:
         is_limit = np.zeros(estimate.times.size, bool) if estimate.is_limit is None else estimate.is_limit
         life, life_range, life_warnings = _service_life(member.project, estimate)
         annual, annual_error = _annual(estimate, curve, rows)
-        warnings = [*estimate.warnings]
+        noticed, trusted = formula_warnings(member, float(estimate.pf[-1]))
+        warnings = [*noticed, *estimate.warnings]
         if final:
             warnings += [*self._shortfall(), *life_warnings, *model_warnings(member)]
             warnings += negative_resistance(member, float(estimate.pf[-1]))
@@ -74,22 +81,25 @@ class Step:
                 warnings.append(
                     f"No failure was seen up to year {times[is_limit[rows]].max():g}: until then pf is an upper limit."
                 )
+        cumulative = np.nan if estimate.kind == "point_in_time" else 1.0
         return Result(
             project=member.project,
             method=estimate.method,
             reason=estimate.reason,
             approximation=estimate.approximation,
+            kind=estimate.kind,
             times=times,
+            evaluations=estimate.evaluations,
             pf=estimate.pf[rows],
             pf_error=estimate.error[rows],
             pf_is_limit=is_limit[rows],
             beta=beta_of(estimate.pf[rows]),
-            annual_pf=annual,
-            annual_pf_error=annual_error,
-            density=curve.density_at(times, 2 * time_step(member.period)),
+            annual_pf=annual * cumulative,
+            annual_pf_error=annual_error * cumulative,
+            density=curve.density_at(times, 2 * time_step(member.period)) * cumulative,
             service_life=life,
             service_life_range=life_range,
-            converged=estimate.converged,
+            converged=estimate.converged and trusted,
             samples=estimate.samples,
             seconds=self.seconds,
             warnings=tuple(warnings),
@@ -100,7 +110,7 @@ class Step:
 
     def _shortfall(self) -> list[str]:
         estimate = self.estimate
-        if estimate.converged:
+        if estimate.converged or (estimate.is_limit is None and estimate.evaluations):
             return []
         row = np.searchsorted(estimate.times, self.job.horizon)
         cov = estimate.error[row] / max(estimate.pf[row], 1e-300)
@@ -118,10 +128,11 @@ def _annual(estimate: Estimate, curve: Curve, rows: Ints) -> tuple[Floats, Float
     """The annual pf and its error. In a simulation they rest on that year's failures alone, and on no less than 3."""
     times = estimate.times[rows]
     annual = curve.annual_at(times)
-    if estimate.is_limit is None:
+    if not estimate.counted:
         error = annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
         if estimate.deviations is None:
-            return annual, error
+            earlier = np.interp(times - 1, estimate.times, estimate.error) * (times > 1)
+            return annual, np.maximum(error, np.sqrt(np.maximum(estimate.error[rows] ** 2 - earlier**2, 0.0)))
         before = np.array([np.interp(times - 1, estimate.times, row) for row in estimate.deviations]) * (times > 1)
         standing = np.maximum(1 - curve.at(times - 1) * (times > 1), 1e-300)
         return annual, np.minimum(
@@ -136,10 +147,13 @@ def _service_life(
     project: Project, estimate: Estimate
 ) -> tuple[float | None, tuple[float | None, float | None], list[str]]:
     beta, basis = project.decision.target_beta, project.decision.target_basis
-    if beta is None:
+    if beta is None or estimate.kind == "point_in_time":
         return None, (None, None), []
     curve, limit = Curve(estimate.times, estimate.pf), float(ndtr(-beta))
-    if estimate.is_limit is None:
+    if not estimate.counted:
+        if estimate.is_limit is not None and estimate.is_limit[0] and estimate.pf[0] > limit:
+            unknown = f"No failure as rare as a β of {beta:g} was sampled, so the service life is given as 0."
+            return 0.0, (0.0, float(estimate.times[estimate.is_limit][-1]) or project.period), [unknown]
         values = curve.on_basis(basis, estimate.times)
         near = np.array([np.argmax(values > limit) if values.max() > limit else values.argmax()])
         error = _annual(estimate, curve, near)[1] if basis == "annual" else estimate.error[near]
@@ -155,6 +169,8 @@ def _service_life(
             return 0.0, (0.0, curve.service_life(float(beta_of(8 / estimate.samples)), basis)), [unknown]
         spread = BAND / np.sqrt(allowed)
     life = curve.service_life(beta, basis)
+    if life == 0:
+        return 0.0, (0.0, 0.0), []
     short, long = (curve.service_life(float(beta_of(min(limit * f, 1))), basis) for f in (1 / (1 + spread), 1 + spread))
     if short is None or (project.period if long is None else long) - short <= 0.1 * max(short, 1.0):
         return life, (short, long), []

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from guirel.compute.analysis import steps
 from guirel.compute.result import Result
-from guirel.compute.studies.details import all_details
+from guirel.compute.studies.details import all_details, finish
+from guirel.compute.studies.method_comparison import compare_methods
 from guirel.model.project import Project
 
 
@@ -19,10 +20,12 @@ def analyse(
     max_samples: int | None = None,
     threads: int | None = None,
     details: bool = False,
+    compare: bool = False,
 ) -> Result:
     """Compute a project's failure curve. Options that are given override the project's `analysis` section.
 
-    `at` picks the times to report; `details` adds the charts that explain the result. Raises `ProjectError`
+    `at` picks the times to report; `details` adds the charts that explain the result, and `compare`
+    one of every method that fits. Raises `ProjectError`
     for a wrong model or option and `MethodError` for a method that cannot take the model. A result that
     did not reach its target is returned with `converged` false.
     """
@@ -34,4 +37,5 @@ def analyse(
         last = step or last
     assert last is not None
     result = last.result()
-    return replace(result, details=result.details + all_details(last.job)) if details else result
+    more = (all_details(last.job) if details else ()) + ((finish(compare_methods(last.job)),) if compare else ())
+    return replace(result, details=result.details + more)

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from guirel.compute.formula import Findings
 from guirel.compute.member import Member
 from guirel.compute.probability.families import Normal, law_of
 from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import Nataf, moments
+from guirel.model.formula import symbol
 from guirel.model.quantity import Distribution, mean_of
 
 
@@ -24,6 +26,23 @@ def negative_resistance(member: Member, pf: float) -> list[str]:
         f"The resistance is below zero with probability {chance:.1e}, a real part of pf. "
         "A lognormal or Weibull distribution has no such tail."
     ]
+
+
+def formula_warnings(member: Member, pf: float) -> tuple[list[str], bool]:
+    """What a run noticed about its formula, and whether the result can be trusted all the same."""
+    findings, warnings = member.formula.findings if member.formula else Findings(), []
+    if findings.undefined_chance > 1e-6 * pf:
+        values = ", ".join(
+            f"{name} = {value:.5g}" for name, value in list(findings.undefined_at.items())[:20] if name != "pi"
+        )
+        warnings.append(
+            f"The limit state is not a number at {values}. Such points count as failures; mend the formula."
+        )
+    if findings.islands:
+        warnings.append(
+            "The limit state is safe again beyond a load that fails it. That range counts as failure: pf is too high."
+        )
+    return warnings, findings.undefined_chance <= 1e-3 * pf
 
 
 def _losses(member: Member) -> Iterator[str]:
@@ -85,6 +104,10 @@ def _drifting_shapes(member: Member) -> Iterator[str]:
 
 def _idle_loads(member: Member) -> Iterator[str]:
     effects = member.project.structure.components[0].effects
+    if member.project.structure.variables and not member.formula:
+        yield "The variables have no effect, for the member has no formula as its limit state."
     for load in member.project.loads:
-        if effects is not None and load.name not in effects:
+        if member.formula and symbol(load.name) not in member.formula.names:
+            yield f"The load “{load.name}” is not in the limit state, so it has no effect."
+        elif not member.formula and effects is not None and load.name not in effects:
             yield f"The load “{load.name}” is missing from the member's effects, so it has none."

@@ -53,8 +53,8 @@ class Chart:
         }
 
 
-Making = Generator[None, None, Chart]
-"""Gives signs of life, then returns its chart."""
+Making = Generator[Chart | None, None, Chart]
+"""Gives signs of life or the chart so far, then returns its chart."""
 
 
 def with_unit(label: str, unit: str) -> str:

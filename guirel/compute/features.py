@@ -2,10 +2,16 @@
 
 from guirel.compute.member import Member
 
-BASIC = frozenset({"permanent", "power_law", "hull", "table", "corrosion", "unknown", "damage_limit", "variables"})
+BASIC = frozenset(
+    {"permanent", "power_law", "hull", "table", "corrosion", "unknown", "damage_limit", "variables", "formula"}
+)
 """What is a function of time and of quantities drawn once."""
+KNOWN_LAWS = BASIC - {"unknown"}
 PROCESSES = frozenset({"gamma_process", "increment_process", "noisy_power_law", "noisy_rate"})
+SERIES = frozenset({"intensities", "intervals"})
+SMOOTH = frozenset({"continuous", "processes"})
 SHOCKS = frozenset({"shock", "shock_damage", "gradual_shock"})
+EVERYTHING = BASIC | PROCESSES | SERIES | SMOOTH | SHOCKS | {"pulse", "rough"}
 
 
 def features_of(member: Member) -> dict[str, str]:
@@ -21,6 +27,16 @@ def features_of(member: Member) -> dict[str, str]:
     ]
     found += [("unknown", "a loss of unknown family")] if member.unknown_loss else []
     found += [("damage_limit", "a damage limit")] if member.limit_name else []
+    found += [("formula", "a formula as the limit state")] if member.formula else []
+    found += [
+        (
+            "rough",
+            f"the exponential autocorrelation of “{load.name}”, which has no derivative; "
+            "use path integration or simulation",
+        )
+        for load in member.continuous
+        if load.spectrum.rough
+    ]
     for entry in project.correlation:
         key, names = entry.subject
         if entry.strength and (key != "load" or names[0] in varying):

@@ -1,19 +1,27 @@
 """A project made ready for numerics: the member's resistance and loads as functions of draws and time."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, Real
+from guirel.compute.formula import UNDEFINED, Formula
+from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.variables import Draws, Variables
+from guirel.compute.processes.coherence import Coherence
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.model.formula import symbol
 from guirel.model.project import Project
 from guirel.model.quantity import is_unknown
+
+_Source = Callable[[Draws, Real, Mapping[str, Real]], Real]
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,26 @@ class Member:
     permanents: tuple[Permanent, ...]
     pulses: tuple[Pulses, ...]
     continuous: tuple[Continuous, ...]
+    coherence: Coherence
+    formula: Formula | None = None
+    """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
+
+    def with_fresh_findings(self) -> "Member":
+        return replace(self, formula=Formula(self.formula.steps)) if self.formula else self
+
+    @cached_property
+    def is_affine(self) -> bool:
+        """Whether the limit state is linear in the loads that vary."""
+        return not self.formula or self.formula.is_affine_in(
+            [symbol(load.name) for load in self.pulses + self.continuous]
+        )
+
+    @cached_property
+    def is_timeless(self) -> bool:
+        changing = (
+            self.losses or self.pulses or self.continuous or any(load.intensity.drifts for load in self.permanents)
+        )
+        return not changing and not (self.formula and "t" in self.formula.names)
 
     @property
     def period(self) -> float:
@@ -89,12 +117,70 @@ class Member:
         return sum((load.effect(draws, t) for load in self.permanents), np.zeros(()))
 
     def margin(self, draws: Draws, t: Real) -> Floats:
-        """What the resistance has left for the varying loads."""
-        return self.resistance(draws, t) - self.permanent_effect(draws, t)
+        """The limit state with no varying load."""
+        return self.state(draws, t, {})
+
+    def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
+        """The limit state under these effects of the varying loads, by name; the others are 0. Failure is ≤ 0."""
+        if self.formula is None:
+            return reduce(np.subtract, effects.values(), self.resistance(draws, t) - self.permanent_effect(draws, t))
+        values = {word: source(draws, t, effects) for word, (source, _) in self._words.items()}
+        result = self.formula.evaluate(values)
+        shape = np.broadcast_shapes((draws.lives, 1), np.shape(t), result.shape)
+        if not np.isfinite(result).all():
+            if np.isnan(result).any():
+                self.formula.findings.note_undefined(
+                    np.broadcast_to(result, shape), values, lambda w, x: self._words[w][1](x)
+                )
+            result = np.clip(np.nan_to_num(result, nan=UNDEFINED), UNDEFINED, -UNDEFINED)
+        return np.broadcast_to(result, shape)
+
+    @cached_property
+    def _words(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:
+        """For each word of the formula: where its value comes from, and the normal score of a value."""
+
+        def scored(law: Law) -> Callable[[Floats], Real]:
+            return (lambda values: 0.0) if isinstance(law, Fixed) else law.to_score
+
+        def varying(name: str) -> _Source:
+            return lambda draws, t, effects: effects.get(name, 0.0)
+
+        def constant(name: str) -> _Source:
+            return lambda draws, t, effects: draws.values[name]
+
+        def permanent(load: Permanent) -> _Source:
+            return lambda draws, t, effects: load.effect(draws, t)
+
+        laws, plain = self.variables.laws, scored(Fixed(0.0))
+        words: dict[str, tuple[_Source, Callable[[Floats], Real]]] = {
+            "pi": (lambda draws, t, effects: np.pi, plain),
+            "t": (lambda draws, t, effects: t, plain),
+            "R": (
+                lambda draws, t, effects: self.resistance(draws, t),
+                plain if self.losses else scored(laws[self.resistance_name]),
+            ),
+        }
+        words |= {symbol(load.name): (varying(load.name), plain) for load in self.project.loads}
+        words |= {symbol(load.name): (varying(load.name), scored(load.intensity.law(0.0))) for load in self.continuous}
+        words |= {symbol(load.name): (permanent(load), scored(load.intensity.law(0.0))) for load in self.permanents}
+        words |= {
+            symbol(name): (constant(name), scored(laws[name]))
+            for name in self.project.structure.variables
+            if name in laws
+        }
+        return {word: found for word, found in words.items() if self.formula and word in self.formula.names}
 
     def tolerance(self, draws: Draws, t: Real) -> Floats:
         """The loss that is left before the damage limit. Only for a member that has one."""
         return draws.values[self.limit_name or ""] - self.loss(draws, t)
+
+    def with_damage_limit(self, draws: Draws, t: Real, state: Floats) -> Floats:
+        """One limit state for both failure modes, with the tolerance scaled to the size of the other."""
+        return np.minimum(state, self._typical_state * self.tolerance(draws, t)) if self.limit_name else state
+
+    @cached_property
+    def _typical_state(self) -> float:
+        return abs(float(self.margin(self.draw(np.zeros((1, len(self.variables)))), 0.0)[0, 0])) or 1.0
 
     def worst(self, draws: Draws) -> tuple[Floats, Floats]:
         """No more than the least margin, and the least tolerance, of each life: (lives, 1) each."""
@@ -103,4 +189,6 @@ class Member:
         margin = np.minimum(initial, initial * np.maximum(1 - most, 0.0)) - sum(
             p.highest(draws) for p in self.permanents
         )
+        if self.formula:
+            margin = np.full((draws.lives, 1), -np.inf)
         return margin, (draws.values[self.limit_name] if self.limit_name else np.inf) - most

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from guirel.compute.formula import Formula
 from guirel.compute.member import Member, Permanent
 from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Variables
 from guirel.compute.processes import losses, random_losses
+from guirel.compute.processes.coherence import coherence_of
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.losses import Loss
@@ -21,12 +23,14 @@ from guirel.model.correlation import (
     GradualShockCorrelation,
     IntensitiesCorrelation,
     IntervalsCorrelation,
+    ProcessesCorrelation,
     SerialCorrelation,
     ShockDamageCorrelation,
     VariablesCorrelation,
 )
 from guirel.model.deterioration import Shock
 from guirel.model.errors import ProjectError
+from guirel.model.formula import parse, symbol
 from guirel.model.loads import ContinuousLoad, PulseLoad
 from guirel.model.project import Project
 from guirel.model.quantity import LARGEST_COV, std_of
@@ -48,11 +52,20 @@ def prepare(project: Project) -> Member:
     """Raises `ProjectError` for what only numerics can find wrong."""
     component = project.structure.components[0]
     resistance_name = f"{component.name}.resistance"
-    laws = {resistance_name: law_of(component.resistance)}
-    weights = {resistance_name: std_of(component.resistance)}
+    formula = Formula(parse(component.limit_state)) if component.limit_state else None
+    resistance = 1.0 if component.resistance is None else component.resistance
+    laws, weights = {resistance_name: law_of(resistance)}, {resistance_name: std_of(resistance)}
+    tied = {name for entry in project.correlation for name in getattr(entry, "between", ())}
+    used = formula.names if formula else set()
+    laws |= {
+        name: law_of(value)
+        for name, value in project.structure.variables.items()
+        if symbol(name) in used or name in tied
+    }
     permanents, pulses, continuous = [], {}, []
     for index, load in enumerate(project.loads):
-        intensity = Intensity(load.intensity, load.trend, component.effect_of(load.name), project.period)
+        effect = float(symbol(load.name) in used) if formula else component.effect_of(load.name)
+        intensity = Intensity(load.intensity, load.trend, effect, project.period)
         if isinstance(load, PulseLoad):
             pulses[load.name] = _pulses(project, load, intensity)
         elif isinstance(load, ContinuousLoad) and intensity.random:
@@ -72,6 +85,7 @@ def prepare(project: Project) -> Member:
     # The weightiest variable takes the last axis, where it can be integrated in closed form.
     order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))
     damaging = {entry.load for entry in project.deterioration if isinstance(entry, Shock)}
+    acting = tuple(load for load in continuous if load.intensity.effect)
     return Member(
         project,
         Variables({name: laws[name] for name in order}, pairs),
@@ -82,7 +96,9 @@ def prepare(project: Project) -> Member:
         tuple(
             load for load in pulses.values() if (load.intensity.effect or load.name in damaging) and load.per_life > 0
         ),
-        tuple(load for load in continuous if load.intensity.effect),
+        acting,
+        coherence_of(acting, _between_processes(project, continuous)),
+        formula,
     )
 
 
@@ -101,6 +117,14 @@ def serial_law(entry: SerialCorrelation, load: PulseLoad) -> Law:
 def _require_random(random: object, what: str, index: int, key: str) -> None:
     if not random:
         raise ProjectError.at(("correlation", index, key), f"{what} is fixed, so it has no correlation")
+
+
+def _between_processes(project: Project, loads: list[Continuous]) -> list[tuple[int, ProcessesCorrelation]]:
+    entries = [(i, c) for i, c in enumerate(project.correlation) if isinstance(c, ProcessesCorrelation) and c.rho]
+    for index, entry in entries:
+        for name in entry.between:
+            _require_random(any(load.name == name for load in loads), f"“{name}”", index, "between")
+    return entries
 
 
 def _pulses(project: Project, load: PulseLoad, intensity: Intensity) -> Pulses:

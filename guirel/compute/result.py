@@ -5,6 +5,7 @@ from typing import Any
 
 from guirel.compute.arrays import Flags, Floats
 from guirel.compute.charts import Chart, finite_list
+from guirel.compute.methods.method import Kind
 from guirel.model.project import Project
 
 
@@ -20,6 +21,8 @@ class Result:
     """Why auto chose it."""
     approximation: str
     """What the method assumes beyond the model. Empty for a method that is exact up to `pf_error`."""
+    kind: Kind
+    """Whether `pf` is "cumulative", as usual, or only "point_in_time" or an "upper_bound"."""
     times: Floats
     pf: Floats
     pf_error: Floats
@@ -41,11 +44,18 @@ class Result:
     """Simulated lives, or quadrature points."""
     seconds: float
     warnings: tuple[str, ...]
+    evaluations: int | None = None
+    """Calls of the limit state, for the methods that economise on them."""
     pf_lower: Floats | None = None
     pf_upper: Floats | None = None
     """For a loss of unknown family: the bounds over all laws with its moments."""
     details: tuple[Chart, ...] = ()
     """The charts that the method made along the way, and any that were asked for."""
+
+    @property
+    def has_service_life(self) -> bool:
+        """False where `service_life` is None for want of a target or of a cumulative curve."""
+        return self.project.decision.target_beta is not None and self.kind != "point_in_time"
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `guirel run --json` prints it."""
@@ -55,7 +65,10 @@ class Result:
         if self.pf_lower is not None:
             data |= {"pf_lower": finite_list(self.pf_lower), "pf_upper": finite_list(self.pf_upper)}
         data["pf_is_limit"] = self.pf_is_limit.tolist()
-        if self.project.decision.target_beta is not None:
+        data["kind"] = self.kind
+        if self.evaluations is not None:
+            data["evaluations"] = self.evaluations
+        if self.has_service_life:
             data |= {"service_life": self.service_life, "service_life_range": list(self.service_life_range)}
         data |= {
             "converged": self.converged,

@@ -4,6 +4,8 @@ import math
 
 
 def probability_text(value: float) -> str:
+    if math.isnan(value):
+        return "–"
     if value in (0, 1):
         return f"{value:g}"
     if value >= 0.01:

@@ -9,10 +9,14 @@ def reliability_sentence(result: Result) -> str:
     row = int(result.times.argmax())
     pf, beta = probability_text(result.pf[row]), beta_text(result.beta[row])
     span = f"{result.times[row]:g} year{'' if result.times[row] == 1 else 's'}"
+    if result.kind == "point_in_time":
+        return f"In year {result.times[row]:g} the point-in-time failure probability is {pf} (β = {beta})."
+    if result.kind == "upper_bound":
+        return f"Over {span} the failure probability is at most {pf} (β at least {beta}): an upper bound."
     if result.pf[row] == 0:
         return f"Over {span} the failure probability is 0, or too small to compute."
     if result.pf_is_limit[row]:
-        return f"Over {span} the failure probability is below {pf} (β above {beta}), at 95% confidence."
+        return f"Over {span} the failure probability is below {pf} (β above {beta}): no failure was seen."
     return f"Over {span} the failure probability is {pf} (β = {beta})."
 
 
@@ -23,7 +27,7 @@ def life_is_unproven(result: Result) -> bool:
 
 def life_sentence(result: Result) -> str:
     decision = result.project.decision
-    if decision.target_beta is None:
+    if not result.has_service_life:
         return ""
     target = f"The {decision.target_basis} target β = {decision.target_beta:g}"
     if result.service_life is None:
@@ -31,8 +35,8 @@ def life_sentence(result: Result) -> str:
     if life_is_unproven(result):
         return f"{target} cannot be checked with so few samples."
     if result.service_life == 0:
-        return f"{target} is missed from the start."
-    return f"{target} holds for {years_text(result.service_life)} years."
+        return f"{target} is missed from the start{' by this bound' * (result.kind == 'upper_bound')}."
+    return f"{target} holds for {'at least ' * (result.kind == 'upper_bound')}{years_text(result.service_life)} years."
 
 
 def answer(result: Result) -> list[str]:

@@ -11,7 +11,7 @@ def columns(result: Result) -> dict[str, Floats]:
     bounds = {"Least pf": result.pf_lower, "Greatest pf": result.pf_upper}
     return {
         "Year": result.times,
-        "pf": result.pf,
+        {"point_in_time": "Point-in-time pf", "upper_bound": "Bound on pf"}.get(result.kind, "pf"): result.pf,
         "Error of pf": result.pf_error,
         "β": result.beta,
         "Annual pf": result.annual_pf,

@@ -33,8 +33,13 @@ class Analysis(Part):
         Field(gt=0, le=0.5, title="Target COV", description="Simulation stops when pf has this relative error."),
     ] = 0.02
     max_samples: Annotated[
-        Whole, Field(ge=1, le=10**12, title="Most lives", description="Simulation stops here at the latest.")
+        Whole, Field(ge=1, le=10**12, title="Most samples", description="Simulation stops here at the latest.")
     ] = 10_000_000
+    paths: Annotated[
+        Literal["auto", "spectral", "karhunen_loeve", "recursion"],
+        Field(title="Load paths", description="How continuous loads are simulated. All give the same pf."),
+        Labels(("Quickest", "Spectral, by FFT", "Karhunen-Loève", "Exact recursion")),
+    ] = "auto"
     seed: Annotated[Whole, Field(ge=0, title="Seed", description="One seed always gives one result.")] = 1
 
 

@@ -42,6 +42,11 @@ class Paragraphs:
 
 
 @dataclass(frozen=True)
+class Formula:
+    """Text that is a formula."""
+
+
+@dataclass(frozen=True)
 class Labels:
     """The words shown for the values of a choice, in their order."""
 
@@ -80,7 +85,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close:
         return f"Did you mean “{lowered[close[0]]}”?"
     nearest = get_close_matches(word.lower(), lowered, n=1, cutoff=0)[0]
-    return f"The nearest is “{lowered[nearest]}”; the choices are {', '.join(known)}"
+    return f"The nearest is “{lowered[nearest]}”" + (f"; the choices are {', '.join(known)}" if len(known) < 30 else "")
 
 
 def _number(value: Any, info: ValidationInfo, *, ratio: bool) -> float:

@@ -39,6 +39,19 @@ class VariablesCorrelation(BaseCorrelation):
     rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, of the two themselves.")]
 
 
+class ProcessesCorrelation(BaseCorrelation):
+    """Two continuous loads tend to be high, or low, at the same moment."""
+
+    label: ClassVar[str] = "Two continuous loads"
+    starter: ClassVar[dict[str, Any]] = {"rho": 0.3}
+
+    kind: Literal["processes"] = "processes"
+    between: Annotated[
+        tuple[Name, Name], Field(title="Between", description="Two continuous loads."), Refers("continuous load")
+    ]
+    rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, at the same instant.")]
+
+
 class SerialCorrelation(BaseCorrelation):
     starter: ClassVar[dict[str, Any]] = {"rho": 0.5}
 
@@ -112,6 +125,7 @@ class GradualShockCorrelation(BaseCorrelation):
 
 Correlation = Annotated[
     VariablesCorrelation
+    | ProcessesCorrelation
     | IntensitiesCorrelation
     | IntervalsCorrelation
     | ShockDamageCorrelation

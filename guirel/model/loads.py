@@ -31,9 +31,11 @@ class Autocorrelation(Part):
     """How closely a continuous load follows its own past."""
 
     model: Annotated[
-        Literal["sextic", "gaussian", "sinc"],
-        Field(title="Shape", description="Sextic: spectrum a/(ω⁶+b). Gaussian: exp(−τ²). Sinc: a flat, cut-off band."),
-        Labels(("Sextic spectrum", "Gaussian", "Sinc")),
+        Literal["sextic", "gaussian", "sinc", "exponential"],
+        Field(
+            title="Shape", description="Sextic: a/(ω⁶+b). Gaussian: exp(−τ²). Sinc: a flat band. Exponential: rough."
+        ),
+        Labels(("Sextic spectrum", "Gaussian", "Sinc", "Exponential")),
     ]
     rho: Annotated[
         Number, Field(gt=-1, lt=1, title="Correlation ρ", description="Pearson correlation of the load at the lag.")

@@ -11,10 +11,11 @@ from guirel.model.base import Hidden, Invalid, Number, Paragraphs, Part, Unit, s
 from guirel.model.correlation import Correlation
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place, ProjectError
+from guirel.model.formula import FormulaError, check_names, names_in, parse
 from guirel.model.loads import Load
 from guirel.model.messages import problems_from
 from guirel.model.quantity import is_unknown
-from guirel.model.references import Data, invariant_places, references, targets, value_at
+from guirel.model.references import COMPONENT, Data, invariant_places, listed, references, symbols, targets, value_at
 from guirel.model.structure import Structure
 
 FORMAT: Final = "guirel-project"
@@ -55,13 +56,23 @@ class Project(Part):
             load["trend"] = {key: change for key, change in load["trend"].items() if change}
             if not load["trend"]:
                 del load["trend"]
+        if not data["structure"]["variables"]:
+            del data["structure"]["variables"]
         return data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        data = self.model_dump(mode="json", exclude_none=True)
-        _check_names(data)
+        data = listed(self.model_dump(mode="json", exclude_none=True))
+        try:
+            _check_names(data)
+        except Invalid as error:
+            section, index = error.place[:2]
+            place = (
+                ("structure", "variables", data["variables"][index]["name"]) if section == "variables" else error.place
+            )
+            raise Invalid(str(error), *place) from None
         _check_references(data)
+        self._check_limit_state(data)
         self._check_correlations_differ()
         self._check_unknown_losses()
         for section, entries in (("loads", self.loads), ("deterioration", self.deterioration)):
@@ -71,6 +82,24 @@ class Project(Part):
                 except Invalid as error:
                     raise Invalid(str(error), section, index, *error.place) from None
         return self
+
+    def _check_limit_state(self, data: Data) -> None:
+        component = self.structure.components[0]
+        if component.limit_state is None:
+            return
+        steps = parse(component.limit_state)
+        try:
+            check_names(steps, [*(word for word, _ in symbols(data)), "pi"])
+        except FormulaError as error:
+            raise Invalid(str(error), *COMPONENT, "limit_state") from None
+        if (
+            self.deterioration
+            and component.damage_limit is None
+            and not (component.resistance and "R" in names_in(steps))
+        ):
+            raise Invalid(
+                "deterioration acts on the resistance R, which this formula does not use", *COMPONENT, "limit_state"
+            )
 
     def _check_correlations_differ(self) -> None:
         seen = set()
@@ -102,6 +131,8 @@ def _named(data: Data) -> Iterator[list[tuple[str, Place]]]:
     for section in ("loads", "deterioration"):
         yield [(entry["name"], (section, index, "name")) for index, entry in enumerate(data[section])]
     yield [(name, (*place[:-1], "name")) for name, place in invariant_places(data)]
+    if "limit_state" in value_at(data, COMPONENT):
+        yield symbols(data)
 
 
 def _check_names(data: Data) -> None:

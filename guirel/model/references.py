@@ -1,6 +1,7 @@
 """Names that refer to other entries, found and kept in step on data in the layout of the file.
 
-These work on plain data because the window must rename and remove while other fields hold wrong values.
+The variables are `listed`. These work on plain data because the window must rename and remove while other
+fields hold wrong values.
 """
 
 from collections.abc import Iterator
@@ -10,9 +11,10 @@ from guirel.model.base import Part, PerEvent, Refers
 from guirel.model.correlation import Correlation
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place
+from guirel.model.formula import renamed, symbol
 from guirel.model.loads import Load
 from guirel.model.quantity import distribution_class
-from guirel.model.structure import Component
+from guirel.model.structure import Component, Variable
 
 Data = dict[str, Any]
 COMPONENT: Place = ("structure", "components", 0)
@@ -24,7 +26,25 @@ def _kinds(union: Any) -> dict[str, type[Part]]:
 
 
 KINDS = {"loads": _kinds(Load), "deterioration": _kinds(Deterioration), "correlation": _kinds(Correlation)}
+KINDS["variables"] = {"variable": Variable}
 """For each list in a project, the class of each kind of entry."""
+
+
+def listed(data: Data) -> Data:
+    """The file's layout, with the variables as a list of named entries like every other."""
+    structure = dict(data["structure"])
+    variables = [
+        {"kind": "variable", "name": name, "value": value} for name, value in structure.pop("variables", {}).items()
+    ]
+    return data | {"structure": structure, "variables": variables}
+
+
+def filed(data: Data) -> Data:
+    """The reverse of `listed`."""
+    variables = {entry["name"].strip(): entry["value"] for entry in data["variables"]}
+    return {key: value for key, value in data.items() if key != "variables"} | {
+        "structure": data["structure"] | {"variables": variables}
+    }
 
 
 def value_at(data: Any, place: Place, default: Any = None) -> Any:
@@ -56,7 +76,9 @@ def invariant_places(data: Data) -> list[tuple[str, Place]]:
     """The name and place of each quantity that is drawn once for a life."""
     found: list[tuple[str, Place]] = []
     for place, entry, part in entries(data):
-        if place[0] != "loads":
+        if place[0] == "variables":
+            found.append((name_in_use(entry), (*place, "value")))
+        elif place[0] != "loads":
             keys = [key for key in invariant_keys(part) if key in entry or part.model_fields[key].default is not None]
             found += [(f"{name_in_use(entry)}.{key}", (*place, key)) for key in keys]
         elif entry["kind"] == "permanent":
@@ -71,10 +93,23 @@ def targets(data: Data) -> dict[str, list[str]]:
         "component": [name_in_use(value_at(data, COMPONENT))],
         "load": [name_in_use(load) for load in loads],
         "pulse load": [name_in_use(load) for load in loads if load["kind"] == "pulse"],
+        "continuous load": [name_in_use(load) for load in loads if load["kind"] == "continuous"],
         "shock": [name_in_use(loss) for loss in losses if loss["kind"] == "shock"],
         "gradual loss": [name_in_use(loss) for loss in losses if loss["kind"] != "shock"],
         "variable": [name for name, _ in invariant_places(data)],
     }
+
+
+def symbols(data: Data) -> list[tuple[str, Place]]:
+    """The words that a formula can use, each with the place of the name that gives it. pi is there unless taken."""
+    found: list[tuple[str, Place]] = [
+        (word, ()) for word in ("tR" if "resistance" in value_at(data, COMPONENT) else "t")
+    ]
+    for section in ("loads", "variables"):
+        found += [
+            (symbol(name_in_use(entry)), (section, index, "name")) for index, entry in enumerate(data.get(section, ()))
+        ]
+    return found
 
 
 def references(data: Data) -> Iterator[tuple[Place, str]]:
@@ -105,12 +140,21 @@ def rename(data: Data, place: Place, typed: str) -> None:
     before = targets(data)
     previous = name_in_use(entry)
     entry["name"] = typed
-    variables = targets(data)["variable"]
-    if not typed.strip() or typed.strip() in map(name_in_use, others) or len(set(variables)) < len(variables):
+    variables, formula = targets(data)["variable"], value_at(data, (*COMPONENT, "limit_state"))
+    in_formula = formula is not None and place[0] in ("loads", "variables")
+    spelt_alike = in_formula and [name for name, _ in symbols(data)].count(symbol(typed)) > 1
+    if (
+        not typed.strip()
+        or typed.strip() in map(name_in_use, others)
+        or len(set(variables)) < len(variables)
+        or spelt_alike
+    ):
         entry["name"] = RefusedName(typed)
         entry["name"].previous = previous
         return
     after = targets(data)
+    if in_formula:
+        value_at(data, COMPONENT)["limit_state"] = renamed(formula, previous, typed)
     for at, target in list(references(data)):
         new = dict(zip(before[target], after[target], strict=True))
         holder, value = value_at(data, at[:-1]), value_at(data, at)

@@ -1,4 +1,4 @@
-"""The draft: what the forms hold, right or wrong, in the layout of the file.
+"""The draft: what the forms hold, right or wrong, in the layout of the file with the variables listed.
 
 Numbers stay as the text that was typed. A distribution entered by its nominal or characteristic value has a
 further key, `bias` or `characteristic`, from which its mean is worked out before the draft is checked.
@@ -21,7 +21,7 @@ from guirel.model.messages import problems_from
 from guirel.model.numbers import format_number, parse_number
 from guirel.model.project import Project, validate
 from guirel.model.quantity import Distribution, distribution_class
-from guirel.model.references import Data, entries
+from guirel.model.references import Data, RefusedName, entries, filed, listed
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def _distributions(data: Data) -> Iterator[tuple[Place, Data, type[Distribution]
 
 
 def draft_of(project: Project) -> Data:
-    data = project.to_dict()
+    data = listed(project.to_dict())
     for _, entered, kind in _distributions(data):
         distribution = kind(**entered)
         if distribution.nominal is not None:
@@ -66,6 +66,12 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
     data = deepcopy(draft)
     problems: list[Problem] = []
     unsolved = []
+    # The file keeps variables by name, so two of one name would be one there.
+    for index, variable in enumerate(data["variables"]):
+        if isinstance(variable["name"], RefusedName):
+            cause = "this name is already used" if variable["name"].strip() else "a name is needed"
+            problems.append(Problem(("variables", index, "name"), cause))
+            variable["name"] = variable["name"].previous
     for place, entered, kind in _distributions(data):
         try:
             _work_out_mean(entered, kind, point_may_group)
@@ -73,11 +79,19 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
             problems += [Problem((*place, *problem.place), problem.cause) for problem in error.problems]
             unsolved.append(place)
     try:
-        project = validate(data, point_may_group=point_may_group)
+        project = validate(filed(data), point_may_group=point_may_group)
         prepare(project)
     except ProjectError as error:
-        problems += [p for p in error.problems if not any(p.place[: len(place)] == place for place in unsolved)]
+        found = [Problem(_listed_place(data, problem.place), problem.cause) for problem in error.problems]
+        problems += [p for p in found if not any(p.place[: len(place)] == place for place in unsolved)]
     return Checked(None if problems else project, tuple(problems), data)
+
+
+def _listed_place(data: Data, place: Place) -> Place:
+    if place[:2] != ("structure", "variables") or len(place) < 3:
+        return place
+    index = next(index for index, variable in enumerate(data["variables"]) if variable["name"].strip() == place[2])
+    return ("variables", index, "value", *place[3:])
 
 
 def _work_out_mean(entered: Data, kind: type[Distribution], point_may_group: bool) -> None:

@@ -59,7 +59,7 @@ def build_menus(window: "MainWindow") -> None:
     _add(menu, "&Copy the answer", window.copy_answer, "Ctrl+Shift+C")
 
     menu = bar.addMenu("&Analysis")
-    menu.addActions([window.run_action, window.stop_action, window.live_action])
+    menu.addActions([window.run_action, window.stop_action, window.live_action, window.compare_action])
     menu.addSeparator()
     _add(menu, "&Pin curve", window.results.reliability.pin, "Ctrl+K")
     _add(menu, "&Clear pins", window.results.reliability.clear_pins, "Ctrl+Shift+K")

@@ -4,7 +4,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtGui import QPainter, QPalette, QStandardItemModel
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.methods.catalogue import GROUPS, METHODS
 from guirel.compute.preparation import prepare
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
@@ -13,14 +13,14 @@ from guirel.ui.theme import tone
 
 REMARK = Qt.ItemDataRole.UserRole + 1
 _PLACE = ("analysis", "method")
-_PADDING = 6
+_PADDING = 4
 
 
 class _TwoLines(QStyledItemDelegate):
-    """An entry's name, and under it when to use it or why it cannot be used."""
+    """An entry's name, and under it when to use it or why it cannot be used. A heading has one line."""
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
-        return QSize(0, 2 * option.fontMetrics.height() + _PADDING)
+        return QSize(0, (2 if index.data(REMARK) else 1) * option.fontMetrics.height() + _PADDING)
 
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
@@ -29,6 +29,12 @@ class _TwoLines(QStyledItemDelegate):
         selected = enabled and bool(option.state & QStyle.StateFlag.State_Selected)
         on_highlight = option.palette.color(QPalette.ColorRole.HighlightedText)
         area = option.rect.adjusted(_PADDING, _PADDING // 2, -_PADDING, -_PADDING // 2)
+        if not index.data(REMARK):
+            painter.fillRect(option.rect, option.palette.window())
+            painter.setPen(tone("plain"))
+            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, index.data().upper())
+            return
+        area.setLeft(area.left() + 2 * _PADDING * bool(index.row()))
         painter.save()
         painter.fillRect(option.rect, option.palette.highlight() if selected else option.palette.base())
         painter.setOpacity(1.0 if enabled else 0.7)
@@ -46,6 +52,8 @@ class MethodSelector(Choice):
     def __init__(self, document: Document, assessment: Assessment) -> None:
         super().__init__()
         self._document, self._assessment = document, assessment
+        self._judged: object = None
+        self._judged_count = 0
         self.setAccessibleName("Method")
         self.setMinimumContentsLength(30)
         self.setItemDelegate(_TwoLines(self))
@@ -56,15 +64,30 @@ class MethodSelector(Choice):
         self._document.set(_PLACE, method, "Method")
 
     def _refresh(self) -> None:
-        self.display([(method.id, method.title) for method in METHODS.values()], self._document.value(_PLACE))
-        member, model, outcome = prepare(self._document.project), self.model(), self._assessment.outcome
-        assert isinstance(model, QStandardItemModel)
-        for row in range(self.count()):
-            method = list(METHODS.values())[row] if row < len(METHODS) else None
-            refusal = method.refusal(member) if method else "is not in this version"
-            model.item(row).setEnabled(not refusal)
-            model.item(row).setData(method.summary if method and not refusal else f"Unavailable: it {refusal}.", REMARK)
+        options = [
+            option
+            for heading, methods in GROUPS.items()
+            for option in [(heading, heading)] * bool(heading) + [(method.id, method.title) for method in methods]
+        ]
+        self.display(options, self._document.value(_PLACE))
+        outcome = self._assessment.outcome
         picked = outcome and outcome.result.project.analysis.method == self.value == "auto"
         self.setItemText(0, "Automatic" + (f": {METHODS[outcome.result.method].title}" if outcome and picked else ""))
+        if self._judged is not self._document.project or self.count() != self._judged_count:
+            self._judge(options)
+
+    def _judge(self, options: list[tuple[str, str]]) -> None:
+        self._judged, self._judged_count = self._document.project, self.count()
+        member, model = prepare(self._document.project), self.model()
+        assert isinstance(model, QStandardItemModel)
+        for row in range(self.count()):
+            name = options[row][0] if row < len(options) else None
+            refusal = METHODS[name].refusal(member) if name in METHODS else "is not in this version"
+            remark = "" if name in GROUPS else f"Unavailable: it {refusal}." if refusal else METHODS[name or ""].summary
+            model.item(row).setEnabled(not refusal)
+            model.item(row).setData(remark, REMARK)
+
+    def showPopup(self) -> None:
         widest = max(self.fontMetrics().horizontalAdvance(self.itemData(row, REMARK)) for row in range(self.count()))
-        self.view().setMinimumWidth(min(widest + 4 * _PADDING, 900))
+        self.view().setMinimumWidth(min(widest + 6 * _PADDING, 1000))
+        super().showPopup()

@@ -21,7 +21,7 @@ def place_title(draft: Data, place: Place) -> str:
     part: type[Part] | None = Project
     words, rest = [], place
     if place[:3] == COMPONENT:
-        part, words, rest = Component, ["Structure"], place[3:]
+        part, words, rest = Component, ["Structure"] * (place[-1] != "limit_state"), place[3:]
     elif len(place) > 1 and place[0] in KINDS:
         entry = value_at(draft, place[:2])
         part, rest = KINDS[str(place[0])][entry["kind"]], place[2:]

@@ -5,8 +5,8 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart; the blue is lighter on a dark ground.
-_ON_LIGHT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d1f")
-_ON_DARK = ("#56b4e9", "#e69f00", "#2fbf96", "#cc79a7", "#f0e442", "#b0b0b0")
+_ON_LIGHT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d1f", "#222222", "#6a3d9a")
+_ON_DARK = ("#56b4e9", "#e69f00", "#2fbf96", "#cc79a7", "#f0e442", "#b0b0b0", "#ffffff", "#b08ae0")
 
 
 def is_dark() -> bool:

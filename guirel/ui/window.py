@@ -36,7 +36,7 @@ class MainWindow(QMainWindow):
         self.document = Document(load(OPENING_EXAMPLE), self)
         self.assessment = Assessment(self.document, self, live=settings.live)
         self.files = ProjectFiles(self, self.document, settings)
-        self.inputs, self.results = Inputs(self.document), Results(self.assessment)
+        self.inputs, self.results = Inputs(self.document), Results(self.document, self.assessment)
         self.problems = ProblemList(self.document, self.assessment)
         self.selector = MethodSelector(self.document, self.assessment)
         self._lay_out()
@@ -46,6 +46,7 @@ class MainWindow(QMainWindow):
         self.document.remarked.connect(partial(self.statusBar().showMessage, timeout=8000))
         self.problems.picked.connect(self._reveal)
         self.assessment.changed.connect(self._show_status)
+        self.results.compare.worker.busy_changed.connect(self._show_status)
         self.assessment.crashed.connect(self.report_unexpected)
         for view in self.results.studies:
             view.worker.failed.connect(self.report_unexpected)
@@ -77,7 +78,10 @@ class MainWindow(QMainWindow):
         self.run_action.setShortcut("F5")
         self.run_action.triggered.connect(self.assessment.run)
         self.stop_action.setShortcut("Esc")
-        self.stop_action.triggered.connect(self.assessment.worker.stop)
+        self.stop_action.triggered.connect(self._stop)
+        self.compare_action = QAction("Compare methods", self, toolTip="Run every method that fits, side by side.")
+        self.compare_action.setShortcut("F6")
+        self.compare_action.triggered.connect(self.results.compare_methods)
         self.live_action = QAction("&Live", self, checkable=True, checked=self.settings.live)
         self.live_action.toggled.connect(self._set_live)
         live = QCheckBox("Live")
@@ -92,8 +96,14 @@ class MainWindow(QMainWindow):
         bar.addWidget(self.selector)
         bar.addActions([self.run_action, self.stop_action])
         bar.addWidget(live)
+        bar.addSeparator()
+        bar.addAction(self.compare_action)
         self.addToolBar(bar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+    def _stop(self) -> None:
+        self.assessment.worker.stop()
+        self.results.compare.stop()
 
     def _set_live(self, live: bool) -> None:
         self.settings.live = live
@@ -112,7 +122,8 @@ class MainWindow(QMainWindow):
     def _show_status(self) -> None:
         busy, outcome = self.assessment.worker.busy, self.assessment.outcome
         self.run_action.setEnabled(self.assessment.can_run)
-        self.stop_action.setEnabled(busy)
+        self.stop_action.setEnabled(busy or self.results.compare.worker.busy)
+        self.compare_action.setEnabled(not self.document.problems)
         current = outcome if outcome and not self.assessment.outdated else None
         self.progress.setVisible(busy and current is not None)
         self.progress.setValue(int(100 * current.progress) if current else 0)
@@ -121,7 +132,9 @@ class MainWindow(QMainWindow):
             result = current.result
             if result.pf[-1] > 0 and not result.pf_is_limit[-1]:
                 parts.append(f"error of pf {percent_text(result.pf_error[-1] / result.pf[-1])}")
-            if result.method == "monte_carlo":
+            if result.evaluations:
+                parts.append(f"{result.evaluations:,} evaluations")
+            elif result.method == "monte_carlo":
                 parts.append(f"{result.samples:,} lives")
             parts.append(f"{result.seconds:.3f} s" if result.seconds < 1 else f"{result.seconds:.1f} s")
         self.status.setText(" · ".join(parts))

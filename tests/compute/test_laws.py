@@ -11,7 +11,7 @@ from guirel.compute.probability.characteristic import characteristic_value, mean
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Truncated
 from guirel.compute.probability.nataf import Nataf, moments
-from guirel.compute.processes.spectra import SHAPES, Spectrum
+from guirel.compute.processes.spectra import Spectrum
 from guirel.model.quantity import Distribution, Family
 from tests.support.projects import q
 from tests.support.scipy_laws import scipy_law
@@ -89,7 +89,7 @@ def test_nataf_against_closed_forms():
     assert Nataf(exponential, exponential).reach == pytest.approx((1 - np.pi**2 / 6, 1))
 
 
-@pytest.mark.parametrize("model", SHAPES)
+@pytest.mark.parametrize("model", ["sextic", "gaussian", "sinc"])
 def test_each_spectrum_is_the_transform_of_its_correlation(model):
     spectrum = Spectrum.through(model, 0.4, 2.0)
     end = spectrum.scale * (1 if model == "sinc" else 200)

@@ -7,6 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import guirel
+from guirel.compute.preparation import prepare
 from guirel.files.examples import examples
 from guirel.model.references import KINDS
 from guirel.ui import assessment
@@ -203,10 +204,10 @@ def test_every_example_shows_in_every_panel_and_tab(user, example):
     assert user.settle().project == guirel.load(example.path)
     for index, panel in enumerate(window.inputs.panels):
         window.inputs.open_panel(index)
-        for row in range(panel.entries.count() if hasattr(panel, "entries") else 0):
-            panel.entries.setCurrentRow(row)
+        for row in range(panel.entries.topLevelItemCount() if hasattr(panel, "entries") else 0):
+            panel.reveal((panel.section, row))
             assert panel.preview.view.chart.series
-    for index in range(results.reliability.measure.count()):
+    for index in range(2 if prepare(user.document.project).is_timeless else results.reliability.measure.count()):
         user.choose(results.reliability.measure, results.reliability.measure.itemText(index))
         assert pixels_of(results.reliability.view.plot, series_colour(0)) > 50
     for tab in (results.sample_life, results.convergence, results.details):
@@ -241,6 +242,8 @@ def test_every_kind_of_entry_starts_valid_with_a_picture(user):
     user.trigger("Live")
     for panel in user.window.inputs.panels[1:4]:
         for kind in KINDS[panel.section]:
+            if kind == "processes":
+                user.window.inputs.panels[1].add("continuous")
             panel.add(kind)
             assert not user.document.problems and panel.preview.view.chart.series, kind
     user.choose((*RESISTANCE[:-1], "damage_limit", "family"), "Lognormal")
@@ -249,7 +252,10 @@ def test_every_kind_of_entry_starts_valid_with_a_picture(user):
     assert {entry.deterioration for entry in user.document.project.correlation[-2:]} == {"cracks"}
     user.row("loads", 1, "name")
     user.window.inputs.panels[1].remove_button.click()
-    assert not user.document.problems and [entry.kind for entry in user.document.project.correlation] == ["variables"]
+    assert not user.document.problems and [entry.kind for entry in user.document.project.correlation] == [
+        "variables",
+        "processes",
+    ]
 
 
 def test_a_table_of_losses_is_pasted_and_corrected(user):
@@ -260,3 +266,46 @@ def test_a_table_of_losses_is_pasted_and_corrected(user):
     assert row.message.text().startswith("Row 2: the loss in year 30 is below")
     row.table.item(1, 1).setText("4%")
     assert [point.loss for point in user.document.project.deterioration[1].points] == [0.02, 0.04, 0.1]
+
+
+def test_a_formula_is_completed_marked_and_renamed(user):
+    panel = user.window.inputs.panels[4]
+    panel.add("variable")
+    user.type(("variables", 0, "name"), "model")
+    editor = panel.formula.sheet.rows[0].editor
+    editor.setFocus()
+    QTest.keyClicks(editor, "model*R - dead - tra")
+    assert (
+        editor.extraSelections()[0].cursor.selectedText() == "tra"
+        and "at character 18" in user.window.problems.item(0).text()
+    )
+    QTest.keyClick(editor.completer.popup(), Qt.Key.Key_Return)
+    assert editor.toPlainText() == "model*R - dead - traffic" and not editor.extraSelections()
+    user.type(("variables", 0, "name"), "dead")
+    assert "already used" in user.row("variables", 0, "name").message.text()
+    user.type(("variables", 0, "name"), "k")
+    user.type(("variables", 0, "value", "cov"), "x")
+    assert "not a number" in user.row("variables", 0, "value", "cov").message.text()
+    user.type(("variables", 0, "value", "cov"), "1%")
+    assert editor.toPlainText() == "k*R - dead - traffic" and user.settle().beta[-1] == pytest.approx(3.24, abs=0.01)
+
+
+def test_compare_runs_on_one_click_and_goes_grey_after_an_edit(user):
+    user.window.files.open_path(examples()[0].path.with_stem("four-branch"), as_copy=True)
+    user.trigger("Compare methods")
+    user.settle()
+    view = user.window.results.compare.view
+    assert view.isVisible() and {"FORM", "Subset simulation"} <= {row[0] for row in view.chart.table}
+    user.type(("period",), "2")
+    assert "Outdated" in view.note.text()
+
+
+def test_a_bound_and_a_point_in_time_value_say_so(user):
+    user.window.files.open_path(examples()[0].path.with_stem("corroded-beam"), as_copy=True)
+    headline = user.window.results.headline
+    user.choose(user.window.selector, "PHI2+")
+    user.settle()
+    assert headline.figures[1].text().startswith("pf ≤") and "upper bound" in headline.sentence.text()
+    user.choose(user.window.selector, "FORM")
+    user.settle()
+    assert headline.figures[2].text() == "not by this method" and "point-in-time" in headline.sentence.text()

@@ -6,7 +6,7 @@ from scipy import stats
 
 import guirel
 from guirel.compute.preparation import prepare
-from guirel.compute.processes.paths import PathMaker
+from guirel.compute.processes.paths import path_maker
 from guirel.compute.processes.spectra import Spectrum
 from tests.support.checks import assert_agrees, assert_same_curve
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
@@ -84,11 +84,12 @@ def test_events_k_apart_have_the_correlation_rho_to_the_k(rho):
 
 
 @pytest.mark.parametrize("model", ["sextic", "gaussian", "sinc"])
-@pytest.mark.parametrize("steps", [100, 1500], ids=["eigenvectors", "fft"])
-def test_paths_have_their_correlation_and_cross_at_rices_rate(model, steps):
+@pytest.mark.parametrize(("generator", "steps"), [("karhunen_loeve", 100), ("spectral", 1500), ("recursion", 300)])
+def test_paths_have_their_correlation_and_cross_at_rices_rate(model, generator, steps):
+    model = "sextic" if generator == "recursion" else model
     spectrum, rng = Spectrum(model, 2.0), np.random.default_rng(3)
     step, lives = 0.35 / spectrum.slope_std, 1_500_000 // steps
-    paths = PathMaker(spectrum, step, steps).draw(rng, lives)
+    paths = path_maker(spectrum, step, steps, generator).draw(rng, lives)
     scores = paths.on_grid
     for lag in (0, 3, 9):
         found = np.mean(scores[:, : steps + 1 - lag] * scores[:, lag:])

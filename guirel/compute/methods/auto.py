@@ -1,79 +1,173 @@
-"""The automatic choice: the quickest method that is right for the model."""
+"""The automatic choice: the quickest method that is right for the model, and another if it shows itself wrong."""
 
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 
+from guirel.compute.features import EVERYTHING
 from guirel.compute.lives import Simulator
 from guirel.compute.member import Member
+from guirel.compute.methods import importance, subset
 from guirel.compute.methods.conditional import CONDITIONAL
+from guirel.compute.methods.importance import IMPORTANCE, Plan
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
 from guirel.compute.methods.outcrossing import DOUBT_LIMIT, OUTCROSSING
+from guirel.compute.methods.path_integration import PATH_INTEGRATION
+from guirel.compute.methods.sampling import horizon_column
+from guirel.compute.methods.subset import SUBSET
+from guirel.compute.probability.mixtures import FULL_COVARIANCE
 
-_AFFORDABLE_NUMBERS = 2e9
-"""The random numbers of a simulation that takes about half a minute."""
+MOST_QUADRATURE_VARIABLES = 16
+# Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.
+_PILOT, _CHEAP, _AFFORDABLE = 3e5, 3e6, 2e9
+_POOR_SAMPLER = 300
+"""Importance sampling whose one sample has this relative variance has missed its mark."""
 
 
-def _with_reason(method: Method, job: Job, reason: str) -> Run:
-    with closing(method.run(job)) as run:
+def _with_reason(run: Run, reason: str) -> Run:
+    with closing(run):
         for estimate in run:
             yield estimate and replace(estimate, reason=reason)
 
 
-def _can_simulate(job: Job, estimate: Estimate) -> bool:
-    if MONTE_CARLO.refusal(job.member):
-        return False
-    lives = lives_needed(float(np.interp(job.horizon, estimate.times, estimate.pf)), job.settings.target_cov)
-    return lives < 0.8 * job.settings.max_samples and lives * Simulator(job.member).cost < _AFFORDABLE_NUMBERS
+def _quadrature_for(member: Member) -> tuple[Method, str] | None:
+    """The method that integrates the loads out, and why it suits; None where sampling whole lives is better."""
+    if not member.unknown_loss:
+        alone = member.formula and not (member.pulses or member.continuous or member.has_histories)
+        many = len(member.variables) > MOST_QUADRATURE_VARIABLES and not IMPORTANCE.refusal(member)
+        if (alone and member.variables.names) or many:
+            return None
+    if not INTEGRATION.refusal(member):
+        why = "the pulse loads are independent" if member.pulses else "no load varies at random in time"
+        return INTEGRATION, f"{why}, so the integral is exact"
+    if not PATH_INTEGRATION.refusal(member) and (not member.variables.names or member.unknown_loss):
+        return PATH_INTEGRATION, "the one load is a Markov process, which it follows exactly"
+    high = "the barrier is high enough for Poisson crossings"
+    if not OUTCROSSING.refusal(member):
+        return OUTCROSSING, high
+    if not CONDITIONAL.refusal(member):
+        return CONDITIONAL, high if member.continuous else f"hazard integration {INTEGRATION.refusal(member)}"
+    return None
 
 
-def _by_crossings(method: Method, job: Job) -> Run:
-    checked = False
-    for estimate in method.run(job):
-        if estimate is None:
-            yield None
-            continue
-        low = estimate.doubt > DOUBT_LIMIT
-        # Simulation would lose the bounds of a loss of unknown family.
-        if low and not checked and not estimate.bounds and _can_simulate(job, estimate):
-            reason = f"the barrier is so low that Poisson crossings could be {estimate.doubt:.0%} off"
-            yield from _with_reason(MONTE_CARLO, job, reason)
-            return
-        checked = True
-        high = "one continuous load meets a barrier high enough for Poisson crossings"
-        yield replace(estimate, reason="simulation is no option for this model" if low else high)
+def _misgiving(member: Member, estimate: Estimate) -> str | None:
+    if member.formula and member.formula.findings.islands:
+        return "the limit state fails in several separate ranges of a load"
+    if np.isinf(estimate.doubt):
+        return "several loads meet a curved barrier"
+    if estimate.doubt > DOUBT_LIMIT:
+        return f"the barrier is so low that Poisson crossings could be {estimate.doubt:.0%} off"
+    return None
 
 
 def run(job: Job) -> Run:
+    member, choice = job.member, _quadrature_for(job.member)
+    if choice is None:
+        many = len(member.variables) > MOST_QUADRATURE_VARIABLES
+        yield from _by_sampling(job, f"there are {len(member.variables)} variables" if many else "")
+        return
+    with closing(choice[0].run(job)) as first:
+        for estimate in first:
+            misgiving = estimate and _misgiving(member, estimate)
+            # Sampling would lose the bounds of a loss of unknown family.
+            if estimate and misgiving and not estimate.bounds and _can_sample(job, estimate):
+                break
+            yield estimate and replace(estimate, reason="sampling cannot do better here" if misgiving else choice[1])
+        else:
+            return
+    if member.formula:
+        member.formula.findings.islands = False
+    yield from _by_sampling(job, misgiving or "")
+
+
+def _plain_work(job: Job, pf: float) -> float:
+    """Of plain simulation to the target; inf if it cannot get there."""
+    lives = lives_needed(pf, job.settings.target_cov)
+    able = not MONTE_CARLO.refusal(job.member) and lives < 0.8 * job.settings.max_samples
+    return lives * Simulator(job.member).cost if able else np.inf
+
+
+def _can_sample(job: Job, estimate: Estimate) -> bool:
+    pf = float(np.interp(job.horizon, estimate.times, estimate.pf))
+    return not IMPORTANCE.refusal(job.member) or _plain_work(job, pf) < _AFFORDABLE
+
+
+def _pilot_pf(job: Job) -> Generator[None, None, float]:
+    """From a short plain simulation; 0 if it sees too few failures to tell."""
+    if MONTE_CARLO.refusal(job.member):
+        return 0.0
+    simulator, failures, lives = Simulator(job.member), 0, 0
+    size = min(simulator.block_lives, max(int(_PILOT / simulator.cost), 500))
+    while lives * simulator.cost < 0.5 * _PILOT or (lives < 1000 and lives * simulator.cost < 30 * _PILOT):
+        failures += int(np.sum(simulator.block(job.rng(6, lives), size).failure <= job.horizon))
+        lives += size
+        yield
+    return failures / lives if failures >= 5 else 0.0
+
+
+def _by_sampling(job: Job, why: str) -> Run:
     member = job.member
-    if not INTEGRATION.refusal(member):
-        why = "the pulse loads are independent" if member.pulses else "no load varies at random in time"
-        return _with_reason(INTEGRATION, job, f"{why}, so the integral is exact")
-    if not OUTCROSSING.refusal(member):
-        return _by_crossings(OUTCROSSING, job)
-    if CONDITIONAL.refusal(member):
-        return _with_reason(MONTE_CARLO, job, f"conditional simulation {CONDITIONAL.refusal(member)}")
-    if member.continuous:
-        return _by_crossings(CONDITIONAL, job)
-    return _with_reason(CONDITIONAL, job, f"hazard integration {INTEGRATION.refusal(member)}")
+    pf = yield from _pilot_pf(job)
+
+    def because(more: str) -> str:
+        return f"{why}, and {more}" if why else more
+
+    steerable, splittable = not IMPORTANCE.refusal(member), not SUBSET.refusal(member)
+    work = _plain_work(job, pf)
+    if work < _CHEAP or (pf > 0.02 and work < np.inf) or (not steerable and work < _AFFORDABLE):
+        yield from _with_reason(MONTE_CARLO.run(job), because("failure is common enough to count"))
+    elif steerable:
+        plan = yield from importance.plan(job)
+        where = f"failure is rare, in {plan.regions} separate regions" if plan.regions > 1 else "failure is rare"
+        if trouble := (yield from _by_importance(job, plan, because(where))):
+            instead = MONTE_CARLO if work < _AFFORDABLE else SUBSET
+            yield from _with_reason(instead.run(job), because(f"importance sampling {trouble}"))
+    elif splittable:
+        yield from _with_reason(SUBSET.run(job), because("failure is rare and has no design point to sample about"))
+    else:
+        yield from _with_reason(MONTE_CARLO.run(job), because("no quicker method can take this model"))
+
+
+def _by_importance(job: Job, plan: Plan, reason: str) -> Generator[Estimate | None, None, str | None]:
+    """Returns what went wrong, if something did."""
+    with closing(importance.by_plan(job, plan)) as run:
+        for estimate in run:
+            if estimate is None:
+                yield None
+                continue
+            row, samples = np.searchsorted(estimate.times, job.horizon), estimate.samples - plan.evaluations
+            pf, error = float(estimate.pf[row]), float(estimate.error[row])
+            if samples > 50_000 and samples * (error / pf) ** 2 > _POOR_SAMPLER:
+                return "found no good place to sample"
+            # With many variables or no design point, a region can hide from it. Another method must see the same.
+            blind = plan.space.leading > FULL_COVARIANCE or plan.regions == 0
+            if estimate.converged and blind and _subset_sees_more(job, plan, pf):
+                return "missed failures that subset simulation found"
+            yield replace(estimate, reason=reason)
+    return None
+
+
+def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
+    column = horizon_column(job, plan.space)
+    tally = subset.one_run(plan.space, column, job.rng(7), lambda: None)
+    return bool(tally.total[column] - 2.5 * np.sqrt(tally.squares[column]) > 1.3 * pf * tally.units)
 
 
 def _objection(member: Member) -> str | None:
-    methods = (INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO)
-    refusals = [method.refusal(member) for method in methods]
-    if not all(refusals):
+    if _quadrature_for(member) or not all(method.refusal(member) for method in (MONTE_CARLO, IMPORTANCE, SUBSET)):
         return None
-    return "finds no method: " + "; ".join(f"{m.title} {why}" for m, why in zip(methods, refusals, strict=True))
+    return f"finds no method: even simulation {MONTE_CARLO.refusal(member)}"
 
 
 AUTO = Method(
     id="auto",
     title="Automatic",
     summary="Picks the best method that can take the model, and says why.",
-    handles=MONTE_CARLO.handles,
+    handles=EVERYTHING,
     run=run,
     objection=_objection,
 )

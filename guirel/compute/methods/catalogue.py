@@ -3,23 +3,38 @@
 from guirel.compute.member import Member
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.conditional import CONDITIONAL
+from guirel.compute.methods.form import FORM, SORM
+from guirel.compute.methods.importance import IMPORTANCE
 from guirel.compute.methods.integration import INTEGRATION
+from guirel.compute.methods.joint_crossing import JOINT_CROSSING
+from guirel.compute.methods.latin_hypercube import LATIN_HYPERCUBE
 from guirel.compute.methods.method import Method
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
-from guirel.compute.methods.outcrossing import OUTCROSSING
+from guirel.compute.methods.outcrossing import MARKOV_CROSSING, OUTCROSSING
+from guirel.compute.methods.path_integration import PATH_INTEGRATION
+from guirel.compute.methods.phi2 import PHI2, PHI2_PLUS
+from guirel.compute.methods.rays import DIRECTIONAL, LINE
+from guirel.compute.methods.subset import SUBSET
 from guirel.model.base import suggestion
 from guirel.model.errors import MethodError
 
-METHODS = {method.id: method for method in (AUTO, INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO)}
+GROUPS: dict[str, tuple[Method, ...]] = {
+    "": (AUTO,),
+    "Integrating over the loads": (INTEGRATION, OUTCROSSING, CONDITIONAL),
+    "Sampling whole lives": (MONTE_CARLO, IMPORTANCE, SUBSET, LINE, DIRECTIONAL, LATIN_HYPERCUBE),
+    "Design point": (FORM, SORM, PHI2, PHI2_PLUS),
+    "Crossings that are not Poisson": (MARKOV_CROSSING, JOINT_CROSSING, PATH_INTEGRATION),
+}
+METHODS = {method.id: method for group in GROUPS.values() for method in group}
 
 
-def method_for(member: Member, name: str | None = None) -> Method:
-    """The named method, by default the project's. Raises `MethodError` if it cannot take the model."""
-    name = name or member.project.analysis.method
+def method_for(member: Member) -> Method:
+    """The method that the project names. Raises `MethodError` if it cannot take the model."""
+    name = member.project.analysis.method
     if name not in METHODS:
         raise MethodError(f"analysis.method: this version has no method “{name}”. {suggestion(name, METHODS)}")
     if refusal := METHODS[name].refusal(member):
         able = [method.id for method in METHODS.values() if not method.refusal(member)]
-        advice = f". Use {' or '.join(able)}" if able else ""
+        advice = f". These can: {', '.join(able)}" if able else ""
         raise MethodError(f"analysis.method: {name} {refusal}{advice}")
     return METHODS[name]

@@ -1,6 +1,6 @@
 """Sample the history of the resistance, and integrate the loads out given it."""
 
-from guirel.compute.features import BASIC, PROCESSES, SHOCKS
+from guirel.compute.features import EVERYTHING
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete, outcrossing
 from guirel.compute.methods.conditioning import Conditioning
@@ -29,8 +29,8 @@ def run(job: Job) -> Run:
 
 
 def _objection(member: Member) -> str | None:
-    if member.continuous and (member.pulses or len(member.continuous) > 1):
-        return "takes a continuous load only where no other load varies"
+    if member.continuous and member.pulses:
+        return "takes continuous loads or pulse loads, not both"
     if (events := sum(load.per_life for load in stepwise_loads(member))) > MOST_EVENTS:
         return f"takes up to {MOST_EVENTS:,} correlated or damaging events in a life, and this model has {events:,.0f}"
     return None
@@ -40,7 +40,7 @@ CONDITIONAL = Method(
     id="conditional",
     title="Conditional simulation",
     summary="For random deterioration, shocks and correlated loads; quick at small probabilities.",
-    handles=BASIC | PROCESSES | SHOCKS | {"pulse", "continuous", "intensities", "intervals"},
+    handles=EVERYTHING - {"rough"},
     run=run,
     objection=_objection,
 )

@@ -57,16 +57,18 @@ class Conditioning:
     def _smoothable(self) -> bool:
         return self.given.has_plain_step and has_closed_form(self._member)
 
-    def survey(self) -> Iterator[None]:
+    def survey(self, *, refine: bool = True) -> Iterator[None]:
         """Find where failures lie, and which times the curve needs."""
         self.candidates = weak_points(self._member)
         coarse = coarse_times(self.times)
         self.proposal = locate(lambda u, rng: self.given.at_points(u, rng, coarse)[:, 1:], self.candidates, self.rng)
         yield
         self.pilot = Pilot(self._member, self.proposal, self.rng)
-        self.times, self.time_error = yield from self.pilot.refine(
-            self.given.curve, self.times, self._aim / (16 if self.given.sampled else 2)
-        )
+        self.time_error = np.zeros(self.times.size)
+        if refine:
+            self.times, self.time_error = yield from self.pilot.refine(
+                self.given.curve, self.times, self._aim / (16 if self.given.sampled else 2)
+            )
 
     def estimates(self, method: str) -> Run:
         job, length = self.job, self.times.size

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from guirel.compute.arrays import Floats
+from guirel.compute.barriers import barriers, beyond
 from guirel.compute.features import BASIC
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
@@ -17,8 +18,11 @@ from guirel.compute.processes.pulses import Pulses
 
 def hazard(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:
     """Σ λ(t)·P(S ≥ margin(t)) over the pulse loads, which never coincide: (lives, times)."""
-    margin = member.margin(draws, times)
-    first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in loads)
+    if member.formula:
+        first, *others = (load.rate(times) * beyond(*barriers(member, load, draws, times)) for load in loads)
+    else:
+        margin = member.margin(draws, times)
+        first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in loads)
     return sum(others, first)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from guirel.compute.charts import Chart
 from guirel.compute.features import features_of
 from guirel.compute.member import Member
 from guirel.model.analysis import Analysis
+
+Kind = Literal["cumulative", "point_in_time", "upper_bound"]
+"""What a curve gives: the chance of having failed by each time, of failing at that instant, or a bound on the first."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Job:
     horizon: float
     """The last time that the caller asked for: a simulation's target COV applies there."""
     threads: int | None = None
+    earliest: float = 0.0
+    """The first time that the caller cares about. An approximation is judged from there on."""
     damage_only: bool = False
     """Count only the failures by the damage limit. A method that gives `damage_pf` has no need of it."""
 
@@ -68,6 +74,10 @@ class Estimate:
     """The part of pf that the damage limit causes."""
     charts: tuple[Chart, ...] = ()
     """What the method found along the way."""
+    kind: Kind = "cumulative"
+    counted: bool = False
+    """Whether pf is a plain count of failures among `samples` lives."""
+    evaluations: int | None = None
     reason: str = ""
     """Why the automatic choice took this method."""
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.arrays import Floats, Ints
-from guirel.compute.features import BASIC, PROCESSES, SHOCKS
-from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, MOST_STEPS, Simulator, steps_needed
+from guirel.compute.features import EVERYTHING
+from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, Simulator, path_objection, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.parallel import in_order
@@ -18,7 +18,7 @@ _LEAST_FAILURES = 10
 _BINS_PER_STEP = 8
 
 
-def upper_limit(lives: int) -> float:
+def upper_limit(lives: float) -> float:
     """The pf at which seeing no failure in so many lives has a chance of 1 − CONFIDENCE."""
     return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
 
@@ -48,7 +48,7 @@ def run(job: Job) -> Run:
             counts += found
             lives = min(lives + size, most)
             estimate = _estimate(job, times, np.cumsum(counts[0]), lives)
-            yield replace(estimate, damage_pf=np.cumsum(counts[1]) / lives)
+            yield replace(estimate, damage_pf=np.cumsum(counts[1]) / lives, counted=True)
             if estimate.converged:
                 return
 
@@ -80,16 +80,14 @@ def _objection(member: Member) -> str | None:
         return f"takes up to {MOST_EVENTS:,} events in a life, and this model has {events:.3g}"
     if (events := sum(load.per_life for load in member.pulses if member.shocks_of(load))) > MOST_SHOCKS:
         return f"takes up to {MOST_SHOCKS:,} damaging events in a life, and this model has {events:.3g}"
-    if (steps := steps_needed(member) * len(member.continuous)) > MOST_STEPS:
-        return f"takes up to {MOST_STEPS:,} time steps in a life, and loads that change this fast need {steps:.3g}"
-    return None
+    return path_objection(member, steps_needed(member))
 
 
 MONTE_CARLO = Method(
     id="monte_carlo",
     title="Monte Carlo simulation",
     summary="Takes every model and assumes nothing more. Slow for a pf below about 1e-4.",
-    handles=BASIC | PROCESSES | SHOCKS | {"pulse", "continuous", "intensities", "intervals"},
+    handles=EVERYTHING,
     run=run,
     objection=_objection,
 )

@@ -43,7 +43,7 @@ def _last_loss(member: Member) -> PowerLoss | None:
 
 
 def has_closed_form(member: Member) -> bool:
-    if not member.variables.names:
+    if not member.variables.names or member.formula:
         return False
     last = member.variables.names[-1]
     steady = any(load.name == last and not load.intensity.drifts for load in member.permanents)

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import logsumexp, ndtr
+from scipy.special import logsumexp
 
 from guirel.compute.arrays import Floats, quiet
+from guirel.compute.barriers import barriers, beyond
 from guirel.compute.member import Member
 from guirel.compute.methods.event_tilts import Drawn, Tilt, draw_events, tilts_for
 from guirel.compute.methods.given import Given, read_at
@@ -123,12 +124,12 @@ class Stepwise(Given):
         """When each event comes, its chance of failure given those before, and whether it did fail the member."""
         member, load = self.member, events.load
         when = np.minimum(events.times, member.period)
-        loss = member.loss(draws, when)
-        margin = draws.values[member.resistance_name] * np.maximum(1 - loss, 0.0) - member.permanent_effect(draws, when)
-        reached = events.real & (margin > 0) & (when < seen[:, None])
+        reached = events.real & (member.margin(draws, when) > 0) & (when < seen[:, None])
         if member.limit_name:
-            reached &= loss < draws.values[member.limit_name]
-        threshold = load.intensity.law(when).to_score(margin)
+            reached &= member.tolerance(draws, when) > 0
+        upper, lower = barriers(member, load, draws, when)
         own = load.sizes.factor(when.shape[1]).diagonal() if load.sizes else 1.0
-        chance = ndtr((events.scores - own * events.noise - threshold) / own)
-        return events.times, np.where(reached, chance, 0.0), reached & (events.scores >= threshold)
+        mean = events.scores - own * events.noise
+        chance = beyond((upper - mean) / own, None if lower is None else (lower - mean) / own)
+        failed = (events.scores >= upper) | (lower is not None and events.scores <= lower)
+        return events.times, np.where(reached, chance, 0.0), reached & failed

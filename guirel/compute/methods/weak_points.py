@@ -1,6 +1,7 @@
 """Where in standard normal space a member is weakest: the starting points for importance sampling."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ def weak_points(member: Member) -> Floats:
     dimensions = len(member.variables)
     if dimensions <= 1:
         return np.concatenate([-_RADII, [0], _RADII])[:, None] if dimensions else np.zeros((1, 0))
+    varying = member.pulses + member.continuous if member.formula else ()
     resistance = abs(float(member.variables.laws[member.resistance_name].from_score(0.0)))
 
     def waiting(draws: Draws, times: Real) -> Floats:
@@ -26,15 +28,19 @@ def weak_points(member: Member) -> Floats:
         waits = (np.clip(loss.onset(draws) - times, 0, 1e9 * member.period) / member.period for loss in member.losses)
         return 1e-3 * sum(map(np.log1p, waits), np.zeros(()))
 
-    def margin(points: Floats, times: Real) -> Floats:
+    def margin(points: Floats, times: Real, load_score: float = 2.0) -> Floats:
         draws = member.draw(points)
-        return (member.margin(draws, times) + resistance * waiting(draws, times))[:, 0]
+        # In a formula, a variable may matter only under load.
+        effects = {load.name: load.intensity.law(times).from_score(load_score) for load in varying}
+        return (member.state(draws, times, effects) + resistance * waiting(draws, times) * (not member.formula))[:, 0]
 
     def tolerance(points: Floats, times: Real) -> Floats:
         draws = member.draw(points)
         return (member.tolerance(draws, times) + waiting(draws, times))[:, 0]
 
-    found = [_search(member, guide) for guide in ([margin, tolerance] if member.limit_name else [margin])]
+    guides: list[Callable[[Floats, Real], Floats]] = [margin]
+    guides += [partial(margin, load_score=-2.0)] * bool(varying) + [tolerance] * bool(member.limit_name)
+    found = [_search(member, guide) for guide in guides]
     return np.concatenate([np.zeros((1, dimensions)), *found])
 
 
@@ -49,6 +55,10 @@ def _search(member: Member, margin: Callable[[Floats, Real], Floats]) -> Floats:
     harm = np.maximum(harm, (margin(np.zeros((1, dimensions)), member.period) - margin(10 * probes, member.period)) / 2)
     # Random histories make each point dear, and their failures have one broad region.
     starts = probes[np.argsort(-harm)[: min(2 if member.has_histories else _MOST_AXES, dimensions)]]
+    if member.formula:
+        # A formula can fail the member on either side of an axis, or between the axes only.
+        others = _unit(np.random.default_rng(0).standard_normal((3, dimensions)))
+        starts = np.concatenate([probes[np.argsort(-harm)[: 2 * _MOST_AXES]], others, -others])
     start, radius, time = (grid.reshape(-1, 1) for grid in np.meshgrid(range(len(starts)), _RADII, _SHARES_OF_PERIOD))
     points = radius * starts[start[:, 0]]
     stencil = 0.1 * np.concatenate([np.zeros((1, dimensions)), axes])

@@ -1,5 +1,7 @@
-"""Sample paths of a stationary Gaussian process: exact on a grid, and interpolated between its nodes."""
+"""Sample paths of stationary Gaussian processes: exact on a grid, and interpolated between its nodes."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +13,11 @@ from guirel.compute.processes.spectra import Spectrum
 
 STENCIL = 8
 """The nodes of the interpolating polynomial. The grid runs half as many beyond each end of the period."""
-_LEAD = STENCIL // 2 - 1
-_MOST_EIGEN_NODES = 640
+LEAD = STENCIL // 2 - 1
+MOST_EIGEN_NODES = 1500
+_CHEAP_EIGEN_NODES = 640
+LONGEST_MEMORY = 64
+"""The spectral generator takes a process whose memory is up to this many records long."""
 
 
 @dataclass(frozen=True)
@@ -20,24 +25,34 @@ class Paths:
     scores: Floats
     """(lives, nodes), with the nodes beyond the ends."""
     step: float
+    decay: float = 0.0
+    """For a path with no derivative: its correlation falls by exp(−decay) a step."""
 
     @property
     def on_grid(self) -> Floats:
         """The scores at 0, step, ... up to the end of the period: (lives, steps + 1)."""
-        return self.scores[:, _LEAD:-_LEAD]
+        return self.scores[:, LEAD:-LEAD]
 
     def _stencils(self, lives: Ints, steps: Ints) -> Floats:
         return self.scores[lives[:, None], steps[:, None] + np.arange(STENCIL)]
 
-    def at(self, lives: Ints, times: Floats) -> Floats:
-        """The score of each life at its own time: (n,), (n,) -> (n,)."""
+    def at(self, lives: Ints, times: Floats, noise: Floats | float = 0.0) -> Floats:
+        """The score of each life at its own time: (n,), (n,) -> (n,).
+
+        A path with no derivative is still random between two nodes, and takes a normal `noise` for that.
+        """
         position = times / self.step
         steps = np.minimum(position.astype(np.intp), self.scores.shape[1] - STENCIL)
-        return (self._stencils(lives, steps) * lagrange_weights(position - steps + _LEAD, STENCIL)).sum(axis=1)
+        if not self.decay:
+            return (self._stencils(lives, steps) * lagrange_weights(position - steps + LEAD, STENCIL)).sum(axis=1)
+        gone = self.decay * np.clip(position - steps, 0, 1)
+        before, after, whole = np.sinh(self.decay - gone), np.sinh(gone), np.sinh(self.decay)
+        mean = (before * self.on_grid[lives, steps] + after * self.on_grid[lives, steps + 1]) / whole
+        return mean + noise * np.sqrt(2 * before * after / whole)
 
     def within(self, lives: Ints, steps: Ints, fractions: Floats) -> Floats:
         """The scores at the same fractions of one step of each life: (n,), (n,), (k,) -> (n, k)."""
-        return np.einsum("ns,ks->nk", self._stencils(lives, steps), lagrange_weights(fractions + _LEAD, STENCIL))
+        return self._stencils(lives, steps) @ lagrange_weights(fractions + LEAD, STENCIL).T
 
 
 def autoregression(noise: Floats, decay: float) -> Floats:
@@ -53,49 +68,127 @@ def autoregression(noise: Floats, decay: float) -> Floats:
     return scores
 
 
-class PathMaker:
-    """Short records come from the eigenvectors of their covariance, long ones from their spectrum by FFT."""
+class PathMaker(ABC):
+    """A linear map from independent normal numbers to the scores on a grid."""
+
+    size: int
+    """The normal numbers that one path takes."""
 
     def __init__(self, spectrum: Spectrum, step: float, steps: int) -> None:
-        self._step = step
-        self._nodes = steps + STENCIL - 1
-        # The FFT repeats after its length, which must hold the record and the process's memory.
-        memory = spectrum.memory / step
-        self._by_fft = self._nodes > _MOST_EIGEN_NODES and memory < 8 * self._nodes
-        if self._by_fft:
-            self.width = 2 * next_fast_len(int(self._nodes + memory) // 2 + 1, real=True)
-            self._basis = self._amplitudes(spectrum)
-        else:
-            self.width = self._nodes
-            self._basis = self._modes(spectrum)
+        self.spectrum, self.step, self.nodes = spectrum, step, steps + STENCIL - 1
+        self.width = self.nodes
+        """The size of the largest array for one path."""
 
-    def _amplitudes(self, spectrum: Spectrum) -> Floats:
-        """Each frequency carries the variance of its band, here sampled at eight points."""
-        spacing = 2 * np.pi / (self.width * self._step)
-        omega = spacing * (np.arange(self.width // 2)[:, None] + (np.arange(8) - 3.5) / 8)
-        variance = np.trim_zeros(np.round(2 * spacing * spectrum.density(omega).mean(axis=1), 18), "b")
-        variance[0] /= 2
-        amplitudes = np.sqrt(variance / variance.sum()) / 2
-        amplitudes[0] *= 2
-        return amplitudes
+    @abstractmethod
+    def _scores(self, noise: Floats) -> Floats: ...
 
-    def _modes(self, spectrum: Spectrum) -> Floats:
-        """(modes, nodes). A record slow against its grid is solved on a coarser one and interpolated."""
-        stride = -(-self._nodes // _MOST_EIGEN_NODES)
-        coarse = self._nodes if stride == 1 else (self._nodes - 1) // stride + STENCIL
-        variances, vectors = np.linalg.eigh(toeplitz(spectrum.correlation(stride * self._step * np.arange(coarse))))
-        kept = variances > 1e-12 * variances[-1]
-        modes = (vectors[:, kept] * np.sqrt(variances[kept])).T
-        if stride == 1:
-            return np.ascontiguousarray(modes)
-        whole, part = np.divmod(np.arange(self._nodes), stride)
-        weights = lagrange_weights(part / stride + _LEAD, STENCIL)
-        return sum(
-            (modes[:, whole + node] * weights[:, node] for node in range(1, STENCIL)), modes[:, whole] * weights[:, 0]
-        )
+    def from_noise(self, noise: Floats) -> Paths:
+        return Paths(self._scores(noise), self.step, self.step * self.spectrum.scale * self.spectrum.rough)
 
     def draw(self, rng: np.random.Generator, lives: int) -> Paths:
-        if not self._by_fft:
-            return Paths(rng.standard_normal((lives, len(self._basis))) @ self._basis, self._step)
-        noise = rng.standard_normal((lives, 2 * len(self._basis))).view(np.complex128)
-        return Paths(irfft(noise * self._basis, self.width, norm="forward")[:, : self._nodes], self._step)
+        return self.from_noise(rng.standard_normal((lives, self.size)))
+
+
+class Spectral(PathMaker):
+    """The spectral representation, summed by FFT. Its period holds the record and the memory."""
+
+    def __init__(self, spectrum: Spectrum, step: float, steps: int, memory: float | None = None) -> None:
+        super().__init__(spectrum, step, steps)
+        length = self.nodes + min((memory or spectrum.memory) / step, LONGEST_MEMORY * self.nodes)
+        self.width = 2 * next_fast_len(int(length) // 2 + 1, real=True)
+        spacing = 2 * np.pi / (self.width * step)
+        if spectrum.rough:
+            # On a grid, its long tail of frequencies folds back onto those that the grid can hold.
+            near = np.exp(-step * spectrum.scale)
+            variance = 1 / (1 - 2 * near * np.cos(step * spacing * np.arange(self.width // 2)) + near**2)
+        else:
+            # Each frequency carries the variance of its band, here sampled at eight points.
+            omega = spacing * (np.arange(self.width // 2)[:, None] + (np.arange(8) - 3.5) / 8)
+            variance = np.trim_zeros(np.round(2 * spacing * spectrum.density(omega).mean(axis=1), 13), "b")
+        variance[0] /= 2
+        self._amplitudes = np.sqrt(variance / variance.sum()) / 2
+        self._amplitudes[0] *= 2
+        self.size = 2 * self._amplitudes.size
+
+    def _scores(self, noise: Floats) -> Floats:
+        terms = np.ascontiguousarray(noise).view(np.complex128) * self._amplitudes
+        return irfft(terms, self.width, norm="forward")[:, : self.nodes]
+
+
+class KarhunenLoeve(PathMaker):
+    """The eigenvectors of the record's covariance. A slow record is solved on a coarser grid and interpolated."""
+
+    def __init__(self, spectrum: Spectrum, step: float, steps: int) -> None:
+        super().__init__(spectrum, step, steps)
+        stride = 1 if spectrum.rough else max(1, min(self.nodes // 100, int(0.25 / (spectrum.slope_std * step))))
+        coarse = self.nodes if stride == 1 else (self.nodes - 1) // stride + STENCIL
+        variances, vectors = np.linalg.eigh(toeplitz(spectrum.correlation(stride * step * np.arange(coarse))))
+        kept = variances > 1e-10 * variances[-1]
+        modes = (vectors[:, kept] * np.sqrt(variances[kept])).T[::-1]
+        if stride > 1:
+            whole, part = np.divmod(np.arange(self.nodes), stride)
+            weights = lagrange_weights(part / stride + LEAD, STENCIL)
+            modes = np.sum([modes[:, whole + node] * weights[:, node] for node in range(STENCIL)], axis=0)
+        self._modes, self.size = np.ascontiguousarray(modes), len(modes)
+
+    def _scores(self, noise: Floats) -> Floats:
+        return noise @ self._modes
+
+
+class Recursion(PathMaker):
+    """Exact steps of a Markov state: one number for the exponential model, three for the sextic."""
+
+    MODELS = ("exponential", "sextic")
+
+    def __init__(self, spectrum: Spectrum, step: float, steps: int) -> None:
+        super().__init__(spectrum, step, steps)
+        self.width = self.size = self.nodes * (1 if spectrum.rough else 3)
+
+    def _scores(self, noise: Floats) -> Floats:
+        lag = self.step * self.spectrum.scale
+        if self.spectrum.rough:
+            return autoregression(noise, lag)
+        # The state is the score and its first two derivatives.
+        roots, vectors = np.linalg.eig(np.array([[0.0, 1, 0], [0, 0, 1], [-1, -2, -2]]))
+        carry = ((vectors * np.exp(roots * lag)) @ np.linalg.inv(vectors)).real
+        steady = np.array([[1, 0, -0.5], [0, 0.5, 0], [-0.5, 0, 1]])
+        variances, axes = np.linalg.eigh(steady - carry @ steady @ carry.T)
+        shocks = noise.reshape(len(noise), self.nodes, 3).transpose(1, 2, 0)
+        states = (axes * np.sqrt(np.maximum(variances, 0))) @ shocks
+        states[0] = np.linalg.cholesky(steady) @ shocks[0]
+        for node in range(1, self.nodes):
+            states[node] += carry @ states[node - 1]
+        return np.ascontiguousarray(states[:, 0].T)
+
+
+GENERATORS: dict[str, type[PathMaker]] = {"spectral": Spectral, "karhunen_loeve": KarhunenLoeve, "recursion": Recursion}
+
+
+def path_maker(spectrum: Spectrum, step: float, steps: int, generator: str = "auto") -> PathMaker:
+    if generator == "auto":
+        by_modes = steps <= _CHEAP_EIGEN_NODES or spectrum.memory > 8 * step * steps
+        generator = "recursion" if spectrum.rough else "karhunen_loeve" if by_modes else "spectral"
+    return GENERATORS[generator](spectrum, step, steps)
+
+
+class PathSet:
+    """The paths of all the continuous loads. Correlated ones are spectral, and share their noise at each frequency."""
+
+    def __init__(self, spectra: Sequence[Spectrum], coherence: Floats, step: float, steps: int, generator: str) -> None:
+        self._mixing = None
+        if np.any(coherence != np.eye(len(spectra))):
+            memory = max(spectrum.memory for spectrum in spectra)
+            self.makers: list[PathMaker] = [Spectral(spectrum, step, steps, memory) for spectrum in spectra]
+            self._mixing = np.linalg.cholesky(coherence + 1e-10 * np.eye(len(spectra)))
+            self.size = len(spectra) * max(maker.size for maker in self.makers)
+        else:
+            self.makers = [path_maker(spectrum, step, steps, generator) for spectrum in spectra]
+            self.size = sum(maker.size for maker in self.makers)
+        self.width = sum(maker.width for maker in self.makers)
+
+    def from_noise(self, noise: Floats) -> list[Paths]:
+        if self._mixing is None:
+            parts = np.split(noise, np.cumsum([maker.size for maker in self.makers])[:-1].astype(int), axis=1)
+            return [maker.from_noise(part) for maker, part in zip(self.makers, parts, strict=False)]
+        mixed = self._mixing @ noise.reshape(len(noise), len(self.makers), -1)
+        return [maker.from_noise(mixed[:, index, : maker.size]) for index, maker in enumerate(self.makers)]

@@ -16,7 +16,7 @@ from guirel.compute.probability.families import FROM_MOMENTS, Beta, Gamma, Norma
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import Loss, power
-from guirel.compute.processes.paths import PathMaker, autoregression
+from guirel.compute.processes.paths import PathMaker, autoregression, path_maker
 from guirel.compute.processes.spectra import Spectrum
 from guirel.model.deterioration import GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate
 
@@ -246,7 +246,7 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
 
     @cached_property
     def _maker(self) -> PathMaker:
-        return PathMaker(self._spectrum, self._ages[1], self._steps)
+        return path_maker(self._spectrum, self._ages[1], self._steps)
 
     @cached_property
     def _weights(self) -> Floats:

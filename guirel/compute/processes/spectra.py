@@ -20,6 +20,8 @@ class Shape:
     """The lag at which the correlation stops falling for the first time."""
     memory: float
     """The lag after which the correlation can be neglected."""
+    bandwidth: float
+    """Vanmarcke's q = √(1 − λ₁²/λ₀λ₂)."""
 
 
 def _sextic(lag: Floats) -> Floats:
@@ -28,11 +30,19 @@ def _sextic(lag: Floats) -> Floats:
 
 
 SHAPES = {
-    "sextic": Shape(_sextic, lambda omega: 1.5 / np.pi / (omega**6 + 1), np.sqrt(0.5), 4.3412, 30.0),
+    "sextic": Shape(_sextic, lambda omega: 1.5 / np.pi / (omega**6 + 1), np.sqrt(0.5), 4.3412, 30.0, np.sqrt(1 / 3)),
     "gaussian": Shape(
-        lambda lag: np.exp(-(lag**2)), lambda omega: np.exp(-(omega**2) / 4) / np.sqrt(4 * np.pi), np.sqrt(2), 6.0, 6.0
+        lambda lag: np.exp(-(lag**2)),
+        lambda omega: np.exp(-(omega**2) / 4) / np.sqrt(4 * np.pi),
+        np.sqrt(2),
+        6.0,
+        6.0,
+        np.sqrt(1 - 2 / np.pi),
     ),
-    "sinc": Shape(lambda lag: np.sinc(lag / np.pi), lambda omega: 0.5 * (omega <= 1), np.sqrt(1 / 3), 4.4934, 1000.0),
+    "sinc": Shape(
+        lambda lag: np.sinc(lag / np.pi), lambda omega: 0.5 * (omega <= 1), np.sqrt(1 / 3), 4.4934, 1000.0, 0.5
+    ),
+    "exponential": Shape(lambda lag: np.exp(-lag), lambda omega: 1 / np.pi / (1 + omega**2), np.inf, 36.0, 15.0, 1.0),
 }
 
 
@@ -66,10 +76,24 @@ class Spectrum:
         return SHAPES[self.model].slope_std * self.scale
 
     @property
+    def rough(self) -> bool:
+        """Whether the paths have no derivative."""
+        return self.model == "exponential"
+
+    @property
+    def pace(self) -> float:
+        """How many times a year a path does something new. A grid's step is a share of its inverse."""
+        return 10 * self.scale if self.rough else self.slope_std
+
+    @property
+    def bandwidth(self) -> float:
+        return SHAPES[self.model].bandwidth
+
+    @property
     def memory(self) -> float:
         return SHAPES[self.model].memory / self.scale
 
     def parameters(self) -> dict[str, float]:
         if self.model == "sextic":
             return {"a": 1.5 / np.pi * self.scale**5, "b": self.scale**6}
-        return {"correlation length": 1 / self.scale} if self.model == "gaussian" else {"cut-off ω": self.scale}
+        return {"cut-off ω": self.scale} if self.model == "sinc" else {"correlation length": 1 / self.scale}

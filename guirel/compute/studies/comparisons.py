@@ -14,7 +14,7 @@ from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Conditional, Given
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Estimate, Job, last_estimate
-from guirel.compute.methods.outcrossing import OUTCROSSING, failure_by_crossing
+from guirel.compute.methods.outcrossing import OUTCROSSING, Crossings, failure_by_crossing
 from guirel.compute.preparation import prepare
 from guirel.compute.probability.extremes import Gumbel
 from guirel.compute.probability.variables import Draws
@@ -48,7 +48,14 @@ def has_gumbel_form(member: Member) -> bool:
     straight = not member.unknown_loss and all(
         isinstance(loss, PowerLoss) and loss.is_linear() for loss in member.losses
     )
-    return bool(member.pulses) and gumbel and straight and not spreads and not INTEGRATION.refusal(member)
+    return (
+        bool(member.pulses)
+        and not member.formula
+        and gumbel
+        and straight
+        and not spreads
+        and not INTEGRATION.refusal(member)
+    )
 
 
 @quiet
@@ -88,7 +95,7 @@ def load_models(job: Job) -> Making:
     """The continuous load as stated, as a discrete load (Wang, Zhang and Beer, eq. 21) and as a normal one."""
     member = job.member
     curves = {"as stated": (yield from last_estimate(OUTCROSSING.run(job)))}
-    curves["as a discrete load"] = yield from _averaged(job, partial(failure_by_crossing, member, moving=False))
+    curves["as a discrete load"] = yield from _averaged(job, partial(failure_by_crossing, member, model="discrete"))
     normal = replace(job, member=prepare(_with_normal_load(member)))
     curves["as a normal load"] = yield from last_estimate(OUTCROSSING.run(normal))
     note = (
@@ -96,6 +103,18 @@ def load_models(job: Job) -> Making:
         "a normal load with the same mean and std has another tail."
     )
     return curves_chart("Discrete and normal load models", note, curves)
+
+
+def crossing_models(job: Job) -> Making:
+    curves = {}
+    models: dict[str, Crossings] = {"Poisson": "poisson", "Markov": "markov", "Vanmarcke": "vanmarcke"}
+    for name, model in models.items():
+        curves[name] = yield from _averaged(job, partial(failure_by_crossing, job.member, model=model))
+    note = (
+        "Three approximations. Markov divides Rice's rate by the chance of being safe; "
+        "Vanmarcke also counts a clump of crossings as one, and was made for narrow spectra."
+    )
+    return curves_chart("Poisson, Markov and Vanmarcke crossings", note, curves)
 
 
 def _with_normal_load(member: Member) -> Project:

@@ -17,7 +17,7 @@ Study = Callable[[Job], Making]
 
 def _at_once(chart_of: Callable[[Member], Chart]) -> Study:
     def study(job: Job) -> Making:
-        yield
+        yield None
         return chart_of(job.member)
 
     return study
@@ -31,12 +31,14 @@ def studies(member: Member) -> dict[str, Study]:
             found[f"Initiation of “{loss.entry.name}”"] = _at_once(partial(loss_charts.initiation_chart, loss=loss))
     if comparisons.has_gumbel_form(member):
         found["Gumbel closed form"] = comparisons.gumbel_form
-    if not OUTCROSSING.refusal(member):
+    if not OUTCROSSING.refusal(member) and len(member.continuous) == 1:
         found["Discrete and normal load models"] = comparisons.load_models
         found["Equivalent resistance"] = _at_once(load_charts.barrier_chart)
         found["Crossing rate"] = _at_once(load_charts.crossing_rate_chart)
+    if not OUTCROSSING.refusal(member):
+        found["Poisson, Markov and Vanmarcke crossings"] = comparisons.crossing_models
     independent = tuple(load for load in member.pulses if load.intensity.random and not (load.sizes or load.gaps))
-    for load in independent + member.continuous:
+    for load in independent + tuple(load for load in member.continuous if not load.spectrum.rough):
         found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
     return found
 
@@ -50,5 +52,5 @@ def finish(making: Making) -> Chart:
 
 
 def all_details(job: Job) -> tuple[Chart, ...]:
-    life: list[Study] = [] if MONTE_CARLO.refusal(job.member) else [sample_life]
+    life: list[Study] = [] if MONTE_CARLO.refusal(job.member) or job.member.is_timeless else [sample_life]
     return tuple(finish(study(job)) for study in (*studies(job.member).values(), *life))

@@ -6,7 +6,7 @@ from scipy.special import ndtr
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Series, with_unit
 from guirel.compute.member import Member
-from guirel.compute.methods.outcrossing import crossings, equivalent_resistance
+from guirel.compute.methods.outcrossing import crossings, equivalent_resistances
 from guirel.compute.probability.law import FARTHEST_SCORE
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.pulses import Pulses
@@ -16,7 +16,7 @@ def _median_barrier(member: Member) -> tuple[Floats, Floats, str]:
     times = np.linspace(0, member.period, 401)
     median = member.draw(np.zeros((1, len(member.variables))))
     at_medians = " Drawn with every random variable at its median." if member.variables.names else ""
-    return times, equivalent_resistance(member, median, times), at_medians
+    return times, np.minimum.reduce(equivalent_resistances(member, median, times)[0]), at_medians
 
 
 def barrier_chart(member: Member) -> Chart:

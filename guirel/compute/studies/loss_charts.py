@@ -7,8 +7,11 @@ import numpy as np
 from guirel.compute.arrays import quiet
 from guirel.compute.charts import Chart, Making, Series
 from guirel.compute.member import Member
-from guirel.compute.methods.catalogue import method_for
+from guirel.compute.methods.conditional import CONDITIONAL
+from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Job, last_estimate
+from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.outcrossing import OUTCROSSING
 from guirel.compute.processes.losses import CorrosionLoss
 
 
@@ -34,12 +37,17 @@ def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
 
 
 def failure_modes(job: Job) -> Making:
-    """The lives that the damage limit ends are computed as a curve of their own, by the method of the result."""
-    total = yield from last_estimate(method_for(job.member).run(job))
+    """The lives that the damage limit ends are computed as a curve of their own, by a method that can tell them."""
+    method = next(
+        m for m in (INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO) if not m.refusal(job.member) or m is MONTE_CARLO
+    )
+    if job.settings.method == MONTE_CARLO.id:
+        method = MONTE_CARLO
+    total = yield from last_estimate(method.run(job))
     if total.damage_pf is None:
         # Its error counts against the whole pf, so a mode that hardly occurs needs few samples.
         enough = job.settings.target_cov * total.pf[-1] / 4
-        run = method_for(job.member, total.method).run(replace(job, damage_only=True))
+        run = method.run(replace(job, damage_only=True))
         damage = yield from last_estimate(run, until=lambda found: found.samples > 4000 and found.error[-1] < enough)
         by_damage, error = np.interp(total.times, damage.times, damage.pf), damage.error[-1]
     else:
@@ -57,5 +65,6 @@ def failure_modes(job: Job) -> Making:
         "pf by overload": float(total.pf[-1]) - damaged,
     }
     note = "Of the members that have failed by each year, the share that each mode ended first."
+    note += f" By {method.title.lower()}. {total.approximation}".rstrip()
     note += "" if total.converged else " Not converged."
     return Chart("Failure modes", "Year", "Share of the failures (%)", series, note, figures=figures)

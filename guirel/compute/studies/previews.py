@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Real
+from guirel.compute.arrays import Floats, Real
 from guirel.compute.charts import Chart, Series, with_unit
 from guirel.compute.lives import draw_members, history_width
 from guirel.compute.member import Member
 from guirel.compute.preparation import serial_law
+from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law
+from guirel.compute.probability.nataf import Nataf
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
@@ -17,7 +19,12 @@ from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.processes.series import correlated_series
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.studies.loss_charts import initiation_chart
-from guirel.model.correlation import GradualShockCorrelation, ShockDamageCorrelation, VariablesCorrelation
+from guirel.model.correlation import (
+    GradualShockCorrelation,
+    ProcessesCorrelation,
+    ShockDamageCorrelation,
+    VariablesCorrelation,
+)
 from guirel.model.loads import ContinuousLoad, PulseLoad
 
 _SCATTER_POINTS = 400
@@ -37,8 +44,15 @@ def _density(name: str, law: Law) -> Series:
 
 
 def structure_previews(member: Member) -> list[Chart]:
+    if member.project.structure.components[0].resistance is None:
+        return []
     density = _density("", member.variables.laws[member.resistance_name])
     return [Chart("Density", with_unit("Initial resistance", member.project.unit), "", (density,))]
+
+
+def variable_previews(member: Member, index: int) -> list[Chart]:
+    name, quantity = list(member.project.structure.variables.items())[index]
+    return [Chart("Density", name, "", (_density("", law_of(quantity)),))]
 
 
 def load_previews(member: Member, index: int) -> list[Chart]:
@@ -58,9 +72,11 @@ def _spectral_previews(fitted: Continuous, load: ContinuousLoad) -> list[Chart]:
     note = ", ".join(
         f"{name} = {value:.4g}" for name, value in {"ρ′": fitted.score_rho, **spectrum.parameters()}.items()
     )
-    lags = np.linspace(0, max(6 / spectrum.slope_std, 1.1 * load.autocorrelation.lag), 200)
+    lags = np.linspace(
+        0, max((4 / spectrum.scale if spectrum.rough else 6 / spectrum.slope_std), 1.1 * load.autocorrelation.lag), 200
+    )
     given = Series("", np.array([load.autocorrelation.lag]), np.array([fitted.score_rho]), "points", 1)
-    omega = np.linspace(0, 3.5 * spectrum.slope_std, 200)
+    omega = np.linspace(0, (5 * spectrum.scale if spectrum.rough else 3.5 * spectrum.slope_std), 200)
     return [
         Chart("Autocorrelation", "Lag (years)", "ρ′", (Series("", lags, spectrum.correlation(lags)), given), note),
         Chart("Spectrum", "ω (rad/year)", "S(ω)", (Series("", omega, spectrum.density(omega), "area"),), note),
@@ -88,11 +104,22 @@ def deterioration_previews(member: Member, index: int) -> list[Chart]:
     return [*charts, chart("All losses", member.loss(draws, times))] if len(member.losses) > 1 else charts
 
 
+def _pairs(first: Law, second: Law, score_rho: float) -> tuple[Floats, Floats]:
+    scores, noise = np.random.default_rng(0).standard_normal((2, _SCATTER_POINTS))
+    return first.from_score(scores), second.from_score(score_rho * scores + np.sqrt(max(1 - score_rho**2, 0)) * noise)
+
+
 def correlation_previews(member: Member, index: int) -> list[Chart]:
     entry = member.project.correlation[index]
     if isinstance(entry, VariablesCorrelation):
         draws, labels = _draws(member, _SCATTER_POINTS), entry.between
         x, y = (draws.values[name][:, 0] for name in entry.between)
+    elif isinstance(entry, ProcessesCorrelation):
+        laws = [law_of(load.intensity) for name in entry.between for load in member.project.loads if load.name == name]
+        (x, y), labels = (
+            _pairs(laws[0], laws[1], float(Nataf(*laws).score_rho(entry.rho)) if entry.rho else 0.0),
+            entry.between,
+        )
     elif isinstance(entry, ShockDamageCorrelation | GradualShockCorrelation):
         shock = next(s for s in member.losses if isinstance(s, ShockLoss) and s.entry.name == entry.deterioration)
         draws, (scores, noise) = (
@@ -113,7 +140,6 @@ def correlation_previews(member: Member, index: int) -> list[Chart]:
         load = next(load for load in member.project.loads if load.name == entry.load and isinstance(load, PulseLoad))
         law = serial_law(entry, load)
         rho = float(correlated_series(law, entry.rho).score_rho[1]) if entry.rho else 0.0
-        first, noise = np.random.default_rng(0).standard_normal((2, _SCATTER_POINTS))
-        x, y = law.from_score(first), law.from_score(rho * first + np.sqrt(max(1 - rho**2, 0)) * noise)
+        x, y = _pairs(law, law, rho)
         labels = ("One event", "The next") if entry.kind == "intensities" else ("One gap / mean gap", "The next")
     return [Chart("Scatter", *labels, (Series("", x, y, "points"),))]

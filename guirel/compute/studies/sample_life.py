@@ -6,7 +6,8 @@ import numpy as np
 
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series, with_unit
-from guirel.compute.lives import Block, Simulator
+from guirel.compute.crossing_search import Course
+from guirel.compute.lives import Simulator
 from guirel.compute.methods.method import Job
 from guirel.compute.processes.pulses import Events, Pulses
 
@@ -43,32 +44,48 @@ def _replay(simulator: Simulator, rng: np.random.Generator, lives: int, life: in
     block = simulator.block(rng, lives, keep)
     member, failure = simulator.member, float(block.failure[life])
     end = min(failure, member.period) if failure > 0 else member.period
-    draws = block.draws.take(np.array([life]))
     times = np.linspace(0, member.period, int(np.clip(4 * simulator.grid.size, 400, _MOST_POINTS)))
-    lived = np.append(times[times < end], end)
-    series = [Series("resistance", times, member.resistance(draws, times)[0])]
-    if member.permanents or member.continuous:
-        name = " + ".join(load.name for load in member.permanents + member.continuous)
-        series.append(Series(name, lived, _steady_effect(simulator, block, life, lived), colour=1))
+    shown = _Shown(block.course, life)
+    series = shown.background(times, np.append(times[times < end], end))
     for colour, load in enumerate(member.pulses, start=2):
         counts, scores = np.concatenate(seen[load.name], axis=1)
         when = load.time_of(counts)
-        when = when[when <= end]
-        effect = load.intensity.law(when).from_score(scores[: when.size]) if when.size else when
-        largest = np.sort(np.argsort(-np.abs(effect))[:_MOST_STEMS])
-        base = _steady_effect(simulator, block, life, when[largest]) if when.size else when
-        name = load.name + (f" (largest {_MOST_STEMS:,})" if when.size > _MOST_STEMS else "")
-        series.append(Series(name, when[largest], base + effect[largest], "stems", colour, base))
+        if (when := when[when <= end]).size:
+            effect = load.intensity.law(when).from_score(scores[: when.size])
+            largest = np.sort(np.argsort(-np.abs(effect))[:_MOST_STEMS])
+            when, effects = when[largest], {load.name: effect[largest]}
+            name = load.name + (f" (largest {_MOST_STEMS:,})" if effect.size > _MOST_STEMS else "")
+            series.append(Series(name, when, shown.level(when, effects), "stems", colour, shown.level(when, {})))
     note = f"This life lasts the {member.period:g} years."
     if np.isfinite(failure):
-        series.append(Series("failure", np.array([failure]), member.resistance(draws, failure)[0], "mark", -1))
+        series.append(
+            Series("failure", np.array([failure]), np.interp([failure], series[0].x, series[0].y), "mark", -1)
+        )
         note = f"This life {'reaches its damage limit' if block.by_damage[life] else 'fails'} in year {failure:.3g}."
-    y_label = with_unit("Load effect and resistance", member.project.unit)
+    y_label = "Limit state" if member.formula else with_unit("Load effect and resistance", member.project.unit)
     return Chart("Sample life", "Year", y_label, tuple(series), note + remark)
 
 
-def _steady_effect(simulator: Simulator, block: Block, life: int, times: Floats) -> Floats:
-    """The permanent and continuous loads of one life together."""
-    permanent = simulator.member.permanent_effect(block.draws.take(np.array([life])), times)
-    continuous = simulator.continuous_effect(block, np.full(times.size, life), times)
-    return sum(continuous, np.broadcast_to(permanent, (1, times.size))[0])
+class _Shown:
+    """One life as it is drawn: loads against the resistance, or a formula's value against 0."""
+
+    def __init__(self, course: Course, life: int) -> None:
+        self._course, self._member, self._rows = course, course.member, np.array([life])
+        self._draws = course.draws.take(self._rows)
+
+    def level(self, times: Floats, pulses: dict[str, Floats]) -> Floats:
+        effects = self._course.effects_at(self._rows, times[None]) | pulses
+        state = np.clip(self._member.state(self._draws, times, effects)[0], -1e100, 1e100)
+        return state if self._member.formula else self._member.resistance(self._draws, times)[0] - state
+
+    def background(self, times: Floats, lived: Floats) -> list[Series]:
+        """What must not be passed, and then what acts between events."""
+        member = self._member
+        if member.formula:
+            return [
+                Series("failure at 0", times, 0 * times, "dashed", -1),
+                Series("limit state", lived, self.level(lived, {})),
+            ]
+        name = " + ".join(load.name for load in member.permanents + member.continuous)
+        steady = [Series(name, lived, self.level(lived, {}), colour=1)] if name else []
+        return [Series("resistance", times, member.resistance(self._draws, times)[0]), *steady]

@@ -7,12 +7,13 @@ from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
-from guirel.model.base import Hidden, Labels, Paragraphs, Part, Refers
+from guirel.model.base import Formula, Hidden, Labels, Paragraphs, Part, Refers
 from guirel.model.errors import Place
 from guirel.model.quantity import distribution_class
 from guirel.model.references import Data, targets
 from guirel.ui.document import Document
 from guirel.ui.draft import set_value
+from guirel.ui.forms.formula_row import FormulaRow
 from guirel.ui.forms.quantity_rows import QuantityRows
 from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, mark_of, number_text
 from guirel.ui.forms.table_row import TableRow
@@ -72,6 +73,8 @@ class Form(QWidget):
             labels = mark_of(field, Labels)
             options = list(zip(get_args(kind), labels.texts if labels else get_args(kind), strict=True))
             ChoiceRow(sheet, place, spec, lambda: options)
+        elif mark_of(field, Formula):
+            FormulaRow(sheet, place, spec)
         elif place[-1] == "name":
             NameRow(sheet, place, spec)
         elif kind is str:

@@ -123,7 +123,11 @@ class QuantityRows:
     def _set_family(self, family: str) -> None:
         if family == self._family():
             return
-        mean = self._kept.get("mean", _STARTING_LIMIT) if self._family() == "none" else self._mean()
+        mean = (
+            self._kept.get("mean", _STARTING_LIMIT if self._spec.ratio else 1.0)
+            if self._family() == "none"
+            else self._mean()
+        )
         before = self._entered()
         if "cov" in before or "std" in before:
             self._kept = {key: value for key, value in self._kept.items() if key not in ("cov", "std")}

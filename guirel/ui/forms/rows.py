@@ -70,7 +70,9 @@ class Sheet:
 
 
 class Row:
-    def __init__(self, sheet: Sheet, place: Place, spec: Spec, editor: QWidget, *, bold: bool = False) -> None:
+    def __init__(
+        self, sheet: Sheet, place: Place, spec: Spec, editor: QWidget, *, bold: bool = False, below: bool = False
+    ) -> None:
         self.document, self.place, self.spec, self.editor = sheet.document, place, spec, editor
         self.label, self.message = Text(spec.title, bold=bold), Text(shade="error", wrap=True)
         self.unit = Text(shade="quiet")
@@ -83,7 +85,10 @@ class Row:
         self.side: QWidget | None = self._suggestions() if spec.suggestions else self.unit if spec.unit else None
         line = sheet.grid.rowCount()
         sheet.grid.addWidget(self.label, line, 0)
-        sheet.grid.addWidget(editor, line, 1, 1, 1 if self.side or isinstance(self, NumberRow) else 2)
+        if below:
+            sheet.span(editor)
+        else:
+            sheet.grid.addWidget(editor, line, 1, 1, 1 if self.side or isinstance(self, NumberRow) else 2)
         if self.side:
             sheet.grid.addWidget(self.side, line, 2)
         sheet.span(self.message)
@@ -139,10 +144,8 @@ class NumberRow(Row):
 class TextRow(Row):
     def __init__(self, sheet: Sheet, place: Place, spec: Spec, *, paragraphs: bool = False) -> None:
         self.edit = ParagraphEdit() if paragraphs else LineEdit()
-        super().__init__(sheet, place, spec, self.edit, bold=paragraphs)
+        super().__init__(sheet, place, spec, self.edit, bold=paragraphs, below=paragraphs)
         self.edit.textEdited.connect(self._store)
-        if paragraphs:
-            sheet.span(self.edit)
 
     def _store(self, text: str) -> None:
         self.document.set(self.place, text, self.spec.title, self.edit.visit)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QStackedWidget, 
 from guirel.model.errors import Place
 from guirel.ui.document import Document
 from guirel.ui.panels.analysis import AnalysisPanel
+from guirel.ui.panels.limit_state import LimitStatePanel
 from guirel.ui.panels.lists import CorrelationPanel, DeteriorationPanel, ListPanel, LoadsPanel
 from guirel.ui.panels.panel import Panel
 from guirel.ui.panels.structure import StructurePanel
@@ -15,7 +16,7 @@ class Inputs(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        kinds = (StructurePanel, LoadsPanel, DeteriorationPanel, CorrelationPanel, AnalysisPanel)
+        kinds = (StructurePanel, LoadsPanel, DeteriorationPanel, CorrelationPanel, LimitStatePanel, AnalysisPanel)
         self.panels: list[Panel] = [kind(document) for kind in kinds]
         self.menu, self._stack = QListWidget(), QStackedWidget()
         metrics = self.fontMetrics()
@@ -42,10 +43,11 @@ class Inputs(QWidget):
         self._label_panels()
 
     def _label_panels(self) -> None:
-        wrong = {problem.place[0] for problem in self._document.problems if problem.place}
         for index, panel in enumerate(self.panels):
             count = len(self._document.value((panel.section,))) if isinstance(panel, ListPanel) else 0
-            marks = (f" ({count})" if count else "") + (" ⚠" if wrong & set(panel.sections) else "")
+            marks = (f" ({count})" if count else "") + (
+                " ⚠" if any(panel.edits(p.place) for p in self._document.problems) else ""
+            )
             self.menu.item(index).setText(panel.title + marks)
 
     def open_panel(self, index: int) -> None:
@@ -54,6 +56,6 @@ class Inputs(QWidget):
 
     def reveal(self, place: Place) -> None:
         for index, panel in enumerate(self.panels):
-            if place and place[0] in panel.sections:
+            if panel.edits(place):
                 self.menu.setCurrentRow(index)
                 panel.reveal(place)

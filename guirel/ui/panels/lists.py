@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from copy import deepcopy
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QMenu, QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout
 
 from guirel.compute.charts import Chart
 from guirel.compute.member import Member
@@ -14,6 +14,7 @@ from guirel.model.references import KINDS, Data, remove
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
+from guirel.ui.panels.entry_list import EntryList
 from guirel.ui.panels.new_entries import add_entry, change_kind, lack_for
 from guirel.ui.panels.panel import Panel
 from guirel.ui.places import entry_title
@@ -22,6 +23,8 @@ from guirel.ui.theme import Text
 
 class ListPanel(Panel):
     when_empty = ""
+    columns: tuple[str, ...] = ()
+    """The headings, where the list is a table."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -29,14 +32,20 @@ class ListPanel(Panel):
         self._kept: dict[str, Data] = {}
         """By name, what a change of kind has dropped, so that looking through the kinds loses nothing."""
         document.replaced.connect(self._kept.clear)
-        self.entries, self.add_button, self.remove_button = QListWidget(), QPushButton("Add"), QPushButton("Remove")
+        self.entries, self.add_button, self.remove_button = (
+            EntryList(self.columns),
+            QPushButton("Add"),
+            QPushButton("Remove"),
+        )
         self.entries.setAccessibleName(self.title)
-        self.entries.setFixedHeight(5 * self.fontMetrics().lineSpacing())
-        self.entries.currentRowChanged.connect(self.refresh)
+        self.entries.row_changed.connect(self.refresh)
         self.add_menu = QMenu(self)
         self.add_menu.setToolTipsVisible(True)
         self.add_menu.aboutToShow.connect(self._fill_add_menu)
-        self.add_button.setMenu(self.add_menu)
+        if len(KINDS[self.section]) > 1:
+            self.add_button.setMenu(self.add_menu)
+        else:
+            self.add_button.clicked.connect(partial(self.add, *KINDS[self.section]))
         self.remove_button.clicked.connect(self._remove)
         buttons = QVBoxLayout()
         buttons.addWidget(self.add_button)
@@ -47,14 +56,14 @@ class ListPanel(Panel):
         top.addWidget(self.entries, 1)
         top.addLayout(buttons)
         self.column.insertLayout(0, top)
-        document.replaced.connect(partial(self._select, 0))
+        document.replaced.connect(partial(self.entries.select, 0))
 
     @property
     def place(self) -> Place:
-        return (self.section, self.entries.currentRow())
+        return (self.section, self.entries.row)
 
     def _entry(self) -> Data | None:
-        return self.document.value(self.place) if self.entries.currentRow() >= 0 else None
+        return self.document.value(self.place) if self.entries.row >= 0 else None
 
     def shape(self) -> Hashable:
         entry = self._entry()
@@ -75,27 +84,20 @@ class ListPanel(Panel):
     def refresh(self) -> None:
         count = len(self.document.value((self.section,)))
         wrong = {problem.place[:2] for problem in self.document.problems}
-        row = self.entries.currentRow()
-        self.entries.blockSignals(True)
-        while self.entries.count() > count:
-            self.entries.takeItem(count)
-        self.entries.addItems([""] * (count - self.entries.count()))
-        for index in range(count):
-            place = (self.section, index)
-            self.entries.item(index).setText(("⚠ " if place in wrong else "") + entry_title(self.document.draft, place))
-        self._select(min(max(row, 0), count - 1))
+        rows = [self.cells((self.section, index)) for index in range(count)]
+        self.entries.display(
+            [(("⚠ " if (self.section, i) in wrong else "") + first, *rest) for i, (first, *rest) in enumerate(rows)]
+        )
         self.remove_button.setEnabled(count > 0)
         super().refresh()
 
-    def _select(self, row: int) -> None:
-        self.entries.blockSignals(True)
-        self.entries.setCurrentRow(row)
-        self.entries.blockSignals(False)
+    def cells(self, place: Place) -> tuple[str, ...]:
+        return (entry_title(self.document.draft, place),)
 
     def reveal(self, place: Place) -> None:
         self.refresh()
         if len(place) > 1 and isinstance(place[1], int):
-            self._select(min(place[1], self.entries.count() - 1))
+            self.entries.select(min(place[1], self.entries.topLevelItemCount() - 1))
         super().reveal(place)
 
     def _fill_add_menu(self) -> None:
@@ -137,8 +139,9 @@ class ListPanel(Panel):
             "loads": previews.load_previews,
             "deterioration": previews.deterioration_previews,
             "correlation": previews.correlation_previews,
+            "variables": previews.variable_previews,
         }[self.section]
-        return make(member, self.entries.currentRow()) if self._entry() else []
+        return make(member, self.entries.row) if self._entry() else []
 
 
 class LoadsPanel(ListPanel):

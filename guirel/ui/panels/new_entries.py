@@ -24,8 +24,13 @@ def _free_references(draft: Data, part: type[Part]) -> Data | str:
         choices: list[Any]
         if get_origin(field.annotation) is tuple:
             random = [name for name, place in invariant_places(draft) if isinstance(value_at(draft, place), dict)]
+            random, noun = (
+                (random, "random variables")
+                if refers.target == "variable"
+                else (targets(draft)[refers.target], f"{refers.target}s")
+            )
             choices = [list(pair) for pair in combinations(random, 2) if set(pair) not in map(set, used)]
-            lack = "two more random variables" if used else "two random variables"
+            lack = f"two more {noun}" if used else f"two {noun}"
         else:
             choices = [name for name in targets(draft)[refers.target] if name not in used]
             lack = f"{'another' if used else 'a'} {refers.target}"
@@ -46,11 +51,14 @@ def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
     references = _free_references(draft, part)
     entry = {"kind": kind, **deepcopy(part.starter), **({} if isinstance(references, str) else references)}
     if "name" in entry:
-        taken = {name_in_use(other) for other in draft[section]}
-        names = (entry["name"] if number == 1 else f"{entry['name']} {number}" for number in count(1))
+        taken = {name_in_use(other) for other in (*draft[section], *draft["loads"], *draft["variables"])}
+        names = (
+            entry["name"] if number == 1 else f"{entry['name']}{' ' * (section != 'variables')}{number}"
+            for number in count(1)
+        )
         entry["name"] = next(name for name in names if name not in taken)
     if section == "loads":
-        size = float(f"{0.1 * mean_of(project.structure.components[0].resistance):.1g}")
+        size = float(f"{0.1 * mean_of(project.structure.components[0].resistance or 10.0):.1g}")
         entry["intensity"] = size if kind == "permanent" else {"family": "gumbel", "mean": size, "cov": 0.3}
     if kind == "table":
         entry["points"] = [{"time": project.period / 2, "loss": 0.03}, {"time": project.period, "loss": 0.1}]

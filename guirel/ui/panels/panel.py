@@ -75,6 +75,9 @@ class Panel(QWidget):
         self.column.addWidget(self.preview)
         document.changed.connect(self._refresh_if_shown)
 
+    def edits(self, place: Place) -> bool:
+        return bool(place) and place[0] in self.sections and place[-1] != "limit_state"
+
     def shape(self) -> Hashable:
         """What decides which rows the form has. It is built anew when this changes."""
         return ()

@@ -17,11 +17,19 @@ class StructurePanel(Panel):
     sections = ("structure", "title", "unit", "notes")
 
     def shape(self) -> Hashable:
-        return tuple(targets(self.document.draft)["load"])
+        return tuple(targets(self.document.draft)["load"]), self._has_effects()
+
+    def _has_effects(self) -> bool:
+        """A formula says itself what each load does."""
+        return self.document.value((*COMPONENT, "limit_state")) is None or bool(
+            self.document.value((*COMPONENT, "effects"))
+        )
 
     def build(self, form: Form) -> None:
         form.add_fields((), Project, ["title", "unit"])
-        form.add_fields(COMPONENT, Component)
+        form.add_fields(
+            COMPONENT, Component, ["name", "resistance", "damage_limit", *["effects"] * self._has_effects()]
+        )
         form.add_fields((), Project, ["notes"])
 
     def pictures(self, member: Member) -> list[Chart]:

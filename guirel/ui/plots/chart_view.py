@@ -125,6 +125,7 @@ class ChartView(QWidget):
         self.note.setVisible(bool(self.note.text()))
         self._write_legend(chart.series if chart else ())
         self.table.display(chart.table if chart else ())
+        self.table.setEnabled(not outdated)
         for side in ("left", "bottom"):
             self.plot.showAxis(side, bool(chart and (side == "bottom" or chart.y_label)))
         if chart is None:

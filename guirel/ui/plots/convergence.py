@@ -33,10 +33,12 @@ def _chart(outcome: Outcome) -> Chart:
     state = "Converged" if result.converged else "Not converged"
     if result.pf_is_limit[-1]:
         note = f"{state}: no failure in {result.samples:,} lives, so the curve is an upper limit."
+    elif result.evaluations:
+        note = f"{state} after {result.evaluations:,} evaluations of the limit state."
     elif result.samples <= 2 and not simulated:
         note = f"{state}. No variable needs averaging: the only error is that of the time integral, {error[-1]:.1e}."
     else:
         cov = percent_text(error[-1] / max(pf[-1], 1e-300))
         note = f"{state}: a COV of {cov} with {result.samples:,} {'lives' if simulated else 'points'}."
-    x_label = "Simulated lives" if simulated else "Points"
+    x_label = "Simulated lives" if simulated else "Evaluations" if result.evaluations else "Points"
     return Chart("Convergence", x_label, f"pf at year {result.times[-1]:g}", tuple(series), note, log_x=True)

@@ -33,7 +33,9 @@ class Headline(QWidget):
     def display(self, result: Result | None, state: str) -> None:
         """Any `state` is a reason not to rely on the figures, which then turn grey."""
         self.state.setText(state)
-        period = f", {result.times[-1]:g} years" if result else ""
+        period = f", {result.times[-1]:g} year{'' if result.times[-1] == 1 else 's'}" if result else ""
+        if result and result.kind == "point_in_time":
+            period = f" at the instant {result.times[-1]:g}"
         captions = (f"Reliability index{period}", f"Failure probability{period}", "Service life")
         for caption, figure, words, value in zip(self.captions, self.figures, captions, _figures(result), strict=True):
             caption.setText(words)
@@ -51,11 +53,15 @@ def _figures(result: Result | None) -> tuple[str, str, str]:
         return "–", "–", "–"
     if result.project.decision.target_beta is None:
         life = "no target"
+    elif not result.has_service_life:
+        life = "not by this method"
     elif result.service_life is None:
         life = f"over {result.times[-1]:g} years"
     else:
         life = "unknown" if summary.life_is_unproven(result) else f"{years_text(result.service_life)} years"
     above, below = (">", "<") if result.pf_is_limit[-1] else ("≈", "≈") if result.approximation else ("=", "=")
+    if result.kind == "upper_bound":
+        above, below, life = "≥", "≤", f"≥ {life}" if life[0].isdigit() else life
     return (
         f"β {above} {beta_text(result.beta[-1])}",
         f"pf {below} {probability_text(result.pf[-1])}",

@@ -10,6 +10,7 @@ from guirel.compute.analysis import BAND
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import beta_of
+from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
 from guirel.compute.words import beta_text, probability_text, years_text
 from guirel.files.summary import life_is_unproven
@@ -17,6 +18,11 @@ from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.chart_view import ChartView
 
 _MOST_PINS = 5
+_CURVE_NAMES = {
+    "cumulative": "this model",
+    "point_in_time": "point in time, not cumulative",
+    "upper_bound": "bound: pf is at most this",
+}
 
 
 @dataclass(frozen=True)
@@ -95,6 +101,7 @@ class ReliabilityView(QWidget):
         if self.result:
             self._pinned += 1
             rough = "" if self.result.converged else ", not converged"
+            rough += "" if self.result.kind == "cumulative" else f", {self.result.kind.replace('_', ' ')}"
             name = (
                 f"pin {self._pinned} (β {beta_text(self.result.beta[-1])} over {self.result.times[-1]:g} years{rough})"
             )
@@ -126,6 +133,10 @@ class ReliabilityView(QWidget):
         series += _target_series(self.result, measure)
         y_label = measure.title if measure.basis else "Density (1/year)"
         note = "" if self.result.pf.any() else "pf is 0, or too small to compute (below 1e-300), so there is no curve."
+        if self.result.kind == "point_in_time" and measure.basis != "cumulative":
+            note = "Point-in-time values give no annual rate and no time to failure."
+        if prepare(self.result.project).is_timeless and not note:
+            note = "Nothing in this model changes with time: it fails at the start or never."
         log = measure.basis is not None and not measure.as_beta
         self.view.display(
             Chart(measure.title, "Year", y_label, tuple(series), note, log_y=log), outdated=self._outdated
@@ -152,7 +163,7 @@ def _result_series(result: Result, measure: Measure) -> list[Series]:
         return [Series("this model", times, values, "area")]
     low = np.maximum(seen - BAND * error, 0.1 * seen)
     series = [
-        Series("this model", times, measure.shown(seen)),
+        Series(_CURVE_NAMES[result.kind], times, measure.shown(seen)),
         Series("95% error band", times, measure.shown(seen + BAND * error), "area", base=measure.shown(low)),
     ]
     if measure.basis == "cumulative" and result.pf_lower is not None and result.pf_upper is not None:
@@ -166,7 +177,7 @@ def _result_series(result: Result, measure: Measure) -> list[Series]:
 
 def _target_series(result: Result, measure: Measure) -> list[Series]:
     decision = result.project.decision
-    if decision.target_beta is None or decision.target_basis != measure.basis:
+    if decision.target_beta is None or decision.target_basis != measure.basis or not result.has_service_life:
         return []
     level = measure.shown(ndtr(-np.full(2, decision.target_beta)))
     series = [Series(f"target β = {decision.target_beta:g}", result.times[[0, -1]], level, "dashed", -1)]

@@ -4,6 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from guirel.ui.assessment import Assessment
+from guirel.ui.document import Document
+from guirel.ui.plots.compare import CompareView
 from guirel.ui.plots.convergence import ConvergenceView
 from guirel.ui.plots.headline import Headline
 from guirel.ui.plots.reliability import ReliabilityView
@@ -15,9 +17,9 @@ _GRACE_MS = 150
 
 
 class Results(QWidget):
-    def __init__(self, assessment: Assessment) -> None:
+    def __init__(self, document: Document, assessment: Assessment) -> None:
         super().__init__()
-        self._assessment = assessment
+        self._assessment, self.compare = assessment, CompareView(document)
         self.headline, self.tabs = Headline(), QTabWidget()
         self.reliability, self.sample_life = ReliabilityView(), SampleLifeView()
         self.convergence, self.details, self.table = ConvergenceView(), DetailsView(), TableView()
@@ -25,8 +27,9 @@ class Results(QWidget):
         self.tabs.addTab(self.sample_life, "Sample life")
         self.tabs.addTab(self.convergence, "Convergence")
         self.tabs.addTab(self.details, "Details")
+        self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.table, "Table")
-        self.studies: tuple[StudyView, ...] = (self.sample_life, self.details)
+        self.studies: tuple[StudyView | CompareView, ...] = (self.sample_life, self.details, self.compare)
         self.tabs.currentChanged.connect(self.refresh)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(2, 0, 6, 4)
@@ -35,6 +38,10 @@ class Results(QWidget):
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self.refresh)
         assessment.changed.connect(self._follow)
+
+    def compare_methods(self) -> None:
+        self.tabs.setCurrentWidget(self.compare)
+        self.compare.start()
 
     def _follow(self) -> None:
         if not (self._assessment.outdated and self._assessment.worker.busy):

@@ -1,12 +1,12 @@
 """The tabs that compute a chart of their own, in a worker, and only while they are open."""
 
-from collections.abc import Callable, Generator, Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from guirel.compute.analysis import make_job
-from guirel.compute.charts import Chart
+from guirel.compute.charts import Chart, Making
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
@@ -18,7 +18,7 @@ from guirel.ui.plots.chart_view import ChartView
 from guirel.ui.worker import Worker
 
 
-def _make(study: Study, project: Project, stopping: Callable[[], bool]) -> Generator[None, None, Chart]:
+def make_chart(study: Study, project: Project, stopping: Callable[[], bool]) -> Making:
     return (yield from study(make_job(project)))
 
 
@@ -52,7 +52,7 @@ class StudyView(QWidget):
             return
         if (key, self.project) != self._asked:
             self._asked = (key, self.project)
-            self.worker.start(partial(_make, study, self.project))
+            self.worker.start(partial(make_chart, study, self.project))
         if self.worker.busy:
             self.view.display(self.view.chart, outdated=True, note="Computing…")
         else:
@@ -79,6 +79,8 @@ class SampleLifeView(StudyView):
 
     def renew(self) -> None:
         refusal = self.project and MONTE_CARLO.refusal(prepare(self.project))
+        if self.project and prepare(self.project).is_timeless:
+            refusal = "has no life to show: nothing in this model changes with time"
         study = partial(sample_life, number=self._number, failing=self.failing.isChecked())
         self.show_study(
             (self._number, self.failing.isChecked()),

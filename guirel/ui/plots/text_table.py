@@ -1,5 +1,8 @@
 """A small table of text under a chart. Ctrl+C copies all of it."""
 
+from html import escape
+
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
@@ -18,8 +21,7 @@ class TextTable(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(1)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 3)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
 
     def display(self, rows: tuple[tuple[str, ...], ...]) -> None:
         self.setVisible(bool(rows))
@@ -27,10 +29,15 @@ class TextTable(QTableWidget):
             self._rows = rows
             self.setColumnCount(len(rows[0]))
             self.setRowCount(len(rows) - 1)
+            for column in range(len(rows[0])):
+                last = column == len(rows[0]) - 1
+                modes = QHeaderView.ResizeMode
+                self.horizontalHeader().setSectionResizeMode(column, modes.Stretch if last else modes.ResizeToContents)
             self.setHorizontalHeaderLabels(list(rows[0]))
             for row, cells in enumerate(rows[1:]):
                 for column, text in enumerate(cells):
-                    self.setItem(row, column, QTableWidgetItem(f"{text}   "))
+                    self.setItem(row, column, item := QTableWidgetItem(f"{text}   "))
+                    item.setToolTip(f"<p>{escape(text)}</p>" if len(text) > 40 else "")
             shown = min(len(rows) - 1, _MOST_ROWS_SHOWN) * self.verticalHeader().defaultSectionSize()
             self.setFixedHeight(shown + self.horizontalHeader().sizeHint().height() + 4)
 

@@ -1,0 +1,108 @@
+"""The normal scores within which the varying loads leave the member standing."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.arrays import Floats, Real, quiet
+from guirel.compute.crossing_search import continuous_effects
+from guirel.compute.member import Member
+from guirel.compute.probability.families import Normal
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.pulses import Pulses
+
+_SCAN = np.array([1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 25.0, 37.0])
+_SCORES = np.concatenate([-_SCAN[::-1], [0.0], _SCAN])
+_LIKELY = 6.5
+
+
+@quiet
+def barriers(member: Member, load: Pulses | Continuous, draws: Draws, t: Real) -> tuple[Floats, Floats | None]:
+    """The load fails the member at or above the first score, and at or below the second; None where it never does."""
+    law = load.intensity.law(t)
+    if member.formula is None:
+        return law.to_score(member.margin(draws, t)), None
+    if not member.is_affine:
+        return _searched(member, lambda score: member.state(draws, t, {load.name: law.from_score(score)}))
+    size = np.abs(law.from_score(1.0)) + np.abs(law.from_score(-1.0)) + 1e-100
+    margin = member.margin(draws, t)
+    effect = (margin - member.state(draws, t, {load.name: size})) / size
+    score = law.to_score(margin / effect)
+    upper = np.where(effect > 0, score, np.where((effect == 0) & (margin <= 0), -np.inf, np.inf))
+    return upper, np.where(effect < 0, score, -np.inf) if (effect < 0).any() else None
+
+
+def beyond(upper: Floats, lower: Floats | None) -> Floats:
+    """The chance of a normal score at or beyond either barrier."""
+    return ndtr(-upper) if lower is None else np.minimum(ndtr(-upper) + ndtr(lower), 1.0)
+
+
+def has_flat_barrier(member: Member) -> bool:
+    """Whether the continuous loads' scores meet a plane, or, for one load, a point."""
+    normal = all(isinstance(load.intensity.own_law(0.0), Normal) for load in member.continuous)
+    return len(member.continuous) == 1 or (normal and member.is_affine)
+
+
+@quiet
+def nearest_barrier(member: Member, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
+    """Several continuous loads as one, along the normal at the nearest point of failure: (lives, times) each.
+
+    Returns the distance to that point, and the std of the scores' slope along the normal.
+    """
+    coherence, size = member.coherence, len(member.continuous)
+
+    def state(scores: Floats) -> Floats:
+        return member.state(draws, times, continuous_effects(member, times, list(scores)))
+
+    scores = np.zeros((size, draws.lives, times.size))
+    for step in range(1 if has_flat_barrier(member) else 12):
+        value = state(scores)
+        slopes = np.array([value - state(scores + 1e-5 * axis[:, None, None]) for axis in np.eye(size)]) / 1e-5
+        pull = np.tensordot(coherence.correlation, slopes, 1)
+        steepness = np.sqrt((pull * slopes).sum(axis=0))
+        distance = np.clip(np.nan_to_num((value + (slopes * scores).sum(axis=0)) / steepness), -40, 40)
+        # Shorter steps at first keep it from leaping far along a heavy tail.
+        move = np.nan_to_num(distance * pull / steepness) - scores
+        scores += move * np.minimum(1.0, (2.0 + step) / np.linalg.norm(move, axis=0))
+    variance = np.einsum("ilt,ij,jlt->lt", slopes, coherence.slope_covariance(), slopes)
+    return distance, np.nan_to_num(np.sqrt(variance) / steepness) + 1e-12
+
+
+def _searched(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats, Floats | None]:
+    """The ends of the safe range of scores that lies nearest to the median."""
+    assert member.formula is not None
+    values = np.array([state(score) for score in _SCORES])
+    safe = values > 0
+    index = np.arange(_SCORES.size).reshape(-1, *[1] * (values.ndim - 1))
+    home = np.where(safe, np.abs(_SCORES[index]), np.inf).argmin(axis=0)
+    above = np.where(~safe & (index > home), index, _SCORES.size).min(axis=0)
+    below = np.where(~safe & (index < home), index, -1).max(axis=0)
+    if (safe & ((index > above) | (index < below)) & (np.abs(_SCORES[index]) <= _LIKELY)).any():
+        member.formula.findings.islands = True
+
+    def root(failing: Floats, standing: Floats) -> Floats:
+        """By false position, halving the value at an end that is kept twice."""
+        ends = np.clip([standing, failing], 0, _SCORES.size - 1)
+        (a, b), (at_a, at_b) = _SCORES[ends], np.take_along_axis(values, ends, axis=0)
+        for step in range(10):
+            share = 0.5 if step < 3 else np.clip(np.nan_to_num(at_b / (at_b - at_a)), 0, 1)
+            new = b + share * (a - b)
+            at_new = state(new)
+            crossed = (at_new > 0) != (at_b > 0)
+            a, at_a, b, at_b = (
+                np.where(crossed, b, a),
+                np.where(crossed, at_b, at_a / (1 if step < 3 else 2)),
+                new,
+                at_new,
+            )
+        return b
+
+    upper = (
+        np.where(above < _SCORES.size, root(above, above - 1), np.inf)
+        if (above < _SCORES.size).any()
+        else np.full(home.shape, np.inf)
+    )
+    lower = np.where(below >= 0, root(below, below + 1), -np.inf) if (below >= 0).any() else None
+    return np.where(safe.any(axis=0), upper, -np.inf), lower

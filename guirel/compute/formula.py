@@ -1,0 +1,112 @@
+"""A limit-state formula, evaluated on arrays."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy.special import erf, ndtr
+
+from guirel.compute.arrays import Floats, Real, quiet
+from guirel.model.formula import Step, names_in
+
+UNDEFINED = -1e150
+"""Stands for NaN, and so counts as failure. Infinities are cut to this size too."""
+
+
+def _power(base: Real, exponent: Real) -> Real:
+    small_whole = np.ndim(exponent) == 0 and exponent in (2, 3, 4)
+    return reduce(np.multiply, [base] * int(exponent)) if small_whole else np.power(base, exponent) + 0 * np.sign(base)
+
+
+def _truth(holds: Any, *operands: Real) -> Floats:
+    """1 or 0; NaN where an operand is, which NumPy would call false."""
+    return np.where(reduce(np.logical_or, map(np.isnan, operands)), np.nan, holds)
+
+
+_COMPARISONS = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+}
+_OPERATIONS: dict[str, Callable[..., Real]] = {
+    "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": _power,
+    "negative": np.negative, "positive": np.positive,
+    "sqrt": np.sqrt, "exp": np.exp, "log": np.log,
+    "sin": np.sin, "cos": np.cos, "tan": np.tan, "abs": np.abs, "erf": erf,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+    "and": lambda *values: reduce(lambda a, b: np.where(a == 0, 0.0, _truth(b != 0, a, b)), values),
+    "or": lambda *values: reduce(lambda a, b: np.where(np.abs(a) > 0, 1.0, _truth(b != 0, a, b)), values),
+    "if": lambda test, yes, no: _truth(np.where(test != 0, yes, no), test),
+}  # fmt: skip
+
+
+@dataclass
+class Findings:
+    """What a run has noticed about its formula."""
+
+    undefined_at: dict[str, float] = field(default_factory=dict)
+    """The likeliest values at which it gave NaN."""
+    undefined_chance: float = 0.0
+    """The chance of the rarest of those values, which is at least that of all together."""
+    islands: bool = False
+    """Whether a load that is large enough to cause failure was found safe again when larger still."""
+
+    def note_undefined(self, result: Floats, values: Mapping[str, Real], scores: Callable[[str, Floats], Real]) -> None:
+        undefined = np.nonzero(np.isnan(result))
+        some = tuple(index[:: max(1, index.size // 200)] for index in undefined)
+        found = {name: np.broadcast_to(value, result.shape)[some] for name, value in values.items()}
+        rarest = reduce(
+            np.maximum, (np.abs(scores(name, value)) for name, value in found.items()), np.zeros(some[0].size)
+        )
+        best = int(np.argmin(np.nan_to_num(rarest, nan=np.inf)))
+        if (chance := float(ndtr(-rarest[best]))) > self.undefined_chance:
+            self.undefined_at, self.undefined_chance = {name: float(v[best]) for name, v in found.items()}, chance
+
+
+@dataclass(frozen=True)
+class Formula:
+    steps: tuple[Step, ...]
+    findings: Findings = field(default_factory=Findings)
+
+    @property
+    def names(self) -> set[str]:
+        return names_in(self.steps)
+
+    @quiet
+    def evaluate(self, values: Mapping[str, Real]) -> Floats:
+        stack: list[Real] = []
+        for step in self.steps:
+            if not step.count:
+                stack.append(values[step.value] if isinstance(step.value, str) else np.float64(step.value))
+                continue
+            operands = stack[-step.count :]
+            del stack[-step.count :]
+            if step.operation == "compare":
+                pairs = zip(str(step.value).split(), operands, operands[1:], strict=False)
+                stack.append(
+                    _truth(reduce(np.logical_and, (_COMPARISONS[sign](a, b) for sign, a, b in pairs)), *operands)
+                )
+            else:
+                stack.append(_OPERATIONS[step.operation](*operands))
+        return np.asarray(stack[0])
+
+    def is_affine_in(self, names: Collection[str]) -> bool:
+        """Whether it is a sum of these, each times something free of them, and of something free of them."""
+        degrees: list[int] = []
+        for step in self.steps:
+            operands = [degrees.pop() for _ in range(step.count)][::-1]
+            if not operands:
+                degrees.append(int(step.value in names))
+            elif step.operation in ("+", "-", "negative", "positive") or (step.operation == "if" and not operands[0]):
+                degrees.append(max(operands))
+            elif step.operation == "*" or (step.operation == "/" and not operands[1]):
+                degrees.append(sum(operands))
+            else:
+                degrees.append(2 * max(operands))
+        return degrees[0] <= 1

@@ -1,0 +1,82 @@
+"""The design points of a whole life: one for each way to fail, at each time at which it can happen."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from guirel.compute.arrays import Floats
+from guirel.compute.instants import Instant
+from guirel.compute.life_space import LifeSpace, Ranked
+from guirel.compute.methods.method import Job
+from guirel.compute.probability.design_points import Found
+
+_KEY_TIMES = 9
+_MOST_CENTRES = 1500
+
+
+@dataclass(frozen=True)
+class Centres:
+    points: Floats
+    """(centres, the life space's dimensions)."""
+    shares: Floats
+    regions: int
+    """How many regions of failure matter at one time."""
+    evaluations: int
+
+
+def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
+    member = job.member
+    keys = space.times[:1] if member.is_timeless else np.union1d(np.linspace(0, member.period, _KEY_TIMES), job.horizon)
+    points, masses, times, regions, evaluations = [np.zeros((0, space.dimensions))], [np.zeros(0)], [np.zeros(0)], 0, 0
+    for ranked in (None, *space.ranked):
+        instant = Instant(member, ranked.load, ranked.top_score) if ranked else Instant(member)
+        if not instant.names:
+            continue
+        found = yield from instant.at_key_times(keys, job.rng(4), tolerance=3e-3, iterations=30)
+        evaluations += instant.evaluations
+        # Loads can strike at any time, so each time gets the design points of the key time nearest to it.
+        when = space.grid if member.continuous else np.linspace(0, member.period, 33) if ranked else keys
+        nearest = np.abs(when[:, None] - keys).argmin(axis=1)
+        for key, at_key in enumerate(found):
+            chances = ndtr(-at_key.beta)
+            regions = max(regions, int(np.sum((chances > 0.01 * chances.max(initial=0)) & (chances < 0.5))))
+            for row in np.flatnonzero((chances > 1e-4 * chances.max(initial=0)) & (chances > 1e-300)):
+                own = when[nearest == key]
+                points.append(_placed(space, instant, ranked, at_key.take(np.array([row])), own))
+                # A crossing lasts some nodes, and a load's most severe event comes only once.
+                masses.append(
+                    np.full(own.size, chances[row] / (when.size if ranked else 4 if member.continuous else 1))
+                )
+                times.append(own)
+    shares = _shares(np.concatenate(masses), np.concatenate(times), job.horizon)
+    kept = np.sort(np.argsort(-shares)[:_MOST_CENTRES])
+    return Centres(np.vstack(points)[kept], shares[kept] / shares[kept].sum(), regions, evaluations)
+
+
+def _placed(space: LifeSpace, instant: Instant, ranked: Ranked | None, found: Found, times: Floats) -> Floats:
+    """The nearest points of life space at which one instant's design point comes true at each of these times."""
+    member, first = space.member, len(space.member.variables)
+    point, placed = found.points * (found.beta[0] > 0), np.zeros((times.size, space.dimensions))
+    placed[:, :first] = point[:, :first]
+    if member.continuous:
+        basis = space.path_basis[:, :, np.searchsorted(space.grid, times)]
+        pulls = np.linalg.solve(member.coherence.correlation + 1e-6 * np.eye(len(basis)), instant.scores(point)[0])
+        placed[:, space.leading : space.leading + space.paths.size] = np.tensordot(pulls, basis, 1).T
+    if ranked:
+        axis = first + 2 * space.ranked.index(ranked)
+        placed[:, axis] = point[0, -1]
+        placed[:, axis + 1] = ndtri(np.clip(ranked.load.count(times) / ranked.load.per_life, 0.01, 0.99))
+    return placed
+
+
+def _shares(masses: Floats, times: Floats, horizon: float) -> Floats:
+    """Mostly what serves pf at the horizon; the rest serves all times alike."""
+    if masses.size == 0:
+        return masses
+    order = np.argsort(times)
+    so_far = np.cumsum(masses[order])[np.searchsorted(times[order], times, "right") - 1]
+    for_all = masses / np.maximum(so_far, min(1e-20, 1e-6 * so_far.max()))
+    for_horizon = masses * (times <= horizon)
+    return 0.35 * for_all / for_all.sum() + 0.65 * for_horizon / max(for_horizon.sum(), 1e-300) + 1e-300

@@ -1,0 +1,82 @@
+"""PHI2 (Andrieu-Renaud et al. 2004) and PHI2+ (Sudret 2008): FORM's crossing rate, averaged over all variables."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.features import KNOWN_LAWS, SMOOTH
+from guirel.compute.member import Member
+from guirel.compute.methods import form
+from guirel.compute.methods.form import Linearisation
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.outcrossing import crossings
+from guirel.compute.probability.law import normal_pdf
+
+_LAG = 0.05
+"""PHI2's time step, as a share of the time in which the linearised limit state typically moves by one."""
+
+
+def load_parts(member: Member, alpha: Floats) -> Floats:
+    """The weights of the continuous loads' own scores in the linearised limit state: (times, loads)."""
+    return alpha[:, len(member.variables) :] @ np.linalg.inv(member.coherence.factor)
+
+
+def _slope_stds(member: Member, line: Linearisation) -> Floats:
+    """‖α′‖ in each step: from the loads' own motion, and from the turning of the design point."""
+    alpha = line.alpha
+    parts = load_parts(member, alpha)
+    moving = np.einsum("ti,ij,tj->t", parts, member.coherence.slope_covariance(), parts)
+    turning = (np.diff(alpha, axis=0) ** 2).sum(axis=1) / np.diff(line.times) ** 2
+    return np.sqrt(0.5 * (moving[1:] + moving[:-1]) + turning + 1e-24)
+
+
+@quiet
+def _parallel_system(beta: Floats, steps: Floats, slope_stds: Floats) -> Floats:
+    """Φ₂(β(t), −β(t + Δ); ρ)/Δ over each step, as one integral across the thin wedge between the two planes."""
+    middle, speed = 0.5 * (beta[1:] + beta[:-1]), np.diff(beta) / steps
+    lag = np.minimum(_LAG / slope_stds, steps)
+    now, later, along = middle - speed * lag / 2, middle + speed * lag / 2, np.exp(-0.5 * (slope_stds * lag) ** 2)
+    across = np.sqrt(-np.expm1(-((slope_stds * lag) ** 2)))
+    first = np.clip((later - along * now) / across, -8, 8)
+    nodes, weights = np.polynomial.legendre.leggauss(48)
+    y = first[:, None] + (9 - first[:, None]) * (nodes + 1) / 2
+    wedge = np.maximum(ndtr(-(later[:, None] - across[:, None] * y) / along[:, None]) - ndtr(-now[:, None]), 0.0)
+    return (normal_pdf(y) * wedge) @ weights * (9 - first) / 2 * steps / lag
+
+
+def run(job: Job, *, plus: bool) -> Run:
+    times = np.union1d(job.grid, job.member.kinks())
+    line = yield from form.linearise(job, np.union1d(times, 0.5 * (times[1:] + times[:-1])))
+    beta, steps, slope_stds = np.clip(line.beta, -37, 37), np.diff(line.times), _slope_stds(job.member, line)
+    counts = (
+        crossings(beta[None], ndtr(-beta[None]), steps, slope_stds)[0]
+        if plus
+        else _parallel_system(beta, steps, slope_stds)
+    )
+    pf = np.minimum(ndtr(-beta[0]) + np.concatenate([[0.0], np.cumsum(counts)]), 1.0)
+    approximation = "The limit state is taken as flat at its nearest design point, and every crossing is counted."
+    estimate = form.first_order_estimate(job, "phi2_plus" if plus else "phi2", line, pf, approximation)
+    warning = (
+        "This is an upper bound, within FORM's error. With time-invariant variables it can be many times too high."
+    )
+    yield replace(estimate, kind="upper_bound", warnings=(warning, *estimate.warnings))
+
+
+PHI2 = Method(
+    id="phi2",
+    title="PHI2",
+    summary="An upper bound from FORM at two close instants. Often far above pf.",
+    handles=KNOWN_LAWS | SMOOTH,
+    run=partial(run, plus=False),
+    objection=form.objection,
+)
+PHI2_PLUS = replace(
+    PHI2,
+    id="phi2_plus",
+    title="PHI2+",
+    summary="The same upper bound, with no time step to choose.",
+    run=partial(run, plus=True),
+)

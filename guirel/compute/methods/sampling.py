@@ -1,0 +1,104 @@
+"""What the sampling methods share: independent units, each with its own curve, are averaged until pf is good enough."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.decisions.curve import Curve
+from guirel.compute.life_space import LifeSpace
+from guirel.compute.methods.method import Estimate, Job, Run
+from guirel.compute.methods.monte_carlo import CONFIDENCE, upper_limit
+from guirel.compute.parallel import in_order
+
+_LEAST_EFFECTIVE = 15
+"""An error is believed only once the estimate rests on about this many units."""
+_FRUITLESS = 300_000
+"""A method that seeks out failures gives up when it has found none in this many evaluations."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    units: int
+    total: Floats
+    squares: Floats
+    evaluations: int
+    plain: float
+    """How many plain lives it is worth as proof that failure is rare, if it saw none."""
+
+    @classmethod
+    def of(cls, curves: Floats, evaluations: int, plain: float) -> "Tally":
+        """From the curve of each unit: (units, times)."""
+        return cls(len(curves), curves.sum(axis=0), np.einsum("ut,ut->t", curves, curves), evaluations, plain)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+
+Batch = Callable[[np.random.Generator, Callable[[], None]], Tally]
+"""Draws some units. It calls its second argument now and then, which raises once the run is dropped."""
+
+
+def horizon_column(job: Job, space: LifeSpace) -> int:
+    return min(int(np.searchsorted(space.times, job.horizon * (1 - 1e-12))), space.times.size - 1)
+
+
+def sample(job: Job, space: LifeSpace, method: str, batch: Batch, *, spent: int = 0, seeks: bool = True) -> Run:
+    """`spent` counts the evaluations made beforehand; `seeks` is for a method that steers towards failure."""
+    tally = None
+    with closing(
+        in_order(lambda index, check: batch(job.rng(3, index), check), 1 << 40, job.threads, 4 * 10**7)
+    ) as batches:
+        for found in batches:
+            if found is None:
+                yield None
+                continue
+            tally = found if tally is None else tally + found
+            fruitless = seeks and not tally.total[horizon_column(job, space)] and tally.evaluations >= _FRUITLESS
+            ended = fruitless or tally.evaluations + spent >= job.settings.max_samples
+            estimate = _estimate(job, space, method, tally, spent, ended)
+            yield estimate
+            if ended or estimate.converged:
+                return
+
+
+@quiet
+def _estimate(job: Job, space: LifeSpace, method: str, tally: Tally, spent: int, ended: bool) -> Estimate:
+    units, target, column = tally.units, job.settings.target_cov, horizon_column(job, space)
+    pf = tally.total / units
+    error = np.sqrt(np.maximum(tally.squares / units - pf**2, 0.0) / (units - 1)) if units > 1 else pf
+    effective = np.nan_to_num(tally.total**2 / tally.squares, posinf=units)
+    # With few units the spread is itself uncertain, and so is a spread of 0.
+    error = np.maximum(error * np.sqrt(1 + 3 / np.maximum(effective, 1)), 1e-4 * pf * (pf < 1))
+    cov = float(error[column] / pf[column]) if pf[column] else np.inf
+    converged = bool(cov <= target and effective[column] >= _LEAST_EFFECTIVE)
+    unseen, warnings = pf == 0, []
+    if unseen.any():
+        # pf never falls, so the first estimate also limits the times before it.
+        limit = upper_limit(max(tally.plain, 1.0)) if unseen.all() else pf[~unseen][0]
+        pf, error = np.where(unseen, limit, pf), np.where(unseen, limit, error)
+    if unseen[column]:
+        warnings.append(
+            f"No failure was found in {tally.evaluations:,} evaluations up to year {job.horizon:g}: "
+            f"pf is an upper limit{f' at {CONFIDENCE:.0%} confidence' if unseen.all() else ''}, not an estimate."
+        )
+    pf = np.minimum(np.maximum.accumulate(pf), 1.0)
+    times = np.union1d(job.grid, space.times)
+    after = np.minimum(np.searchsorted(space.times, times * (1 - 1e-12)), space.times.size - 1)
+    spread = Curve(space.times, pf).at(times) if space.times.size > 1 else pf[after]
+    spread = np.where(np.isclose(times, space.times[after], rtol=1e-12, atol=0), pf[after], spread)
+    return Estimate(
+        method,
+        times,
+        spread,
+        spread * (error / pf)[after],
+        tally.evaluations + spent,
+        converged,
+        progress=1.0 if ended else (target / max(cov, target)) ** 2,
+        is_limit=unseen[after],
+        warnings=tuple(warnings),
+        approximation=space.approximation,
+        evaluations=tally.evaluations + spent,
+    )

@@ -1,0 +1,85 @@
+"""Subset simulation (Au and Beck 2001), with adaptive conditional sampling (Papaioannou et al. 2015)."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from guirel.compute import life_space
+from guirel.compute.arrays import Floats
+from guirel.compute.features import EVERYTHING
+from guirel.compute.life_space import LifeSpace
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.sampling import Tally, horizon_column, sample
+
+_CHAIN = 10
+"""The length of each chain; a level keeps one sample in so many."""
+_MOST_LEVELS = 30
+_BEST_ACCEPTANCE = 0.44
+
+
+def one_run(space: LifeSpace, column: int, rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    """The units are the first samples, each with all its descendants.
+
+    Their spread counts the correlation within the chains and between the levels alike.
+    """
+    count = _CHAIN * int(np.clip(50_000 // space.width, 100, 1000))
+    points = rng.standard_normal((count, space.dimensions))
+    values, ancestors = space.limits(points), np.arange(count)
+    curves, chance, spread, evaluations = np.zeros(values.shape), 1.0, 0.6, count
+    for level in range(_MOST_LEVELS + 1):
+        final = values[:, column]
+        threshold = float(np.partition(final, count // _CHAIN - 1)[count // _CHAIN - 1])
+        # On a plateau, go on with what lies strictly below it.
+        strict = np.mean(final <= threshold) > 0.5
+        inside = (final < threshold if strict else final <= threshold) & (threshold > 0) & (level < _MOST_LEVELS)
+        counted = np.flatnonzero(~inside & (values[:, -1] <= 0))
+        np.add.at(curves, ancestors[counted], chance * (values[counted] <= 0))
+        if not inside.any():
+            break
+        chance *= inside.mean()
+        seeds = np.resize(rng.permutation(np.flatnonzero(inside)), count // _CHAIN)
+        limit = np.nextafter(threshold, -np.inf) if strict else threshold
+        points, values, spread = _chains(space, column, points[seeds], values[seeds], limit, spread, rng, check)
+        ancestors, evaluations = np.tile(ancestors[seeds], _CHAIN), evaluations + count - seeds.size
+    return Tally.of(curves, evaluations, count)
+
+
+def _chains(
+    space: LifeSpace,
+    column: int,
+    points: Floats,
+    values: Floats,
+    limit: float,
+    spread: float,
+    rng: np.random.Generator,
+    check: Callable[[], None],
+) -> tuple[Floats, Floats, float]:
+    """Grow a chain from each seed that stays at or below the limit, tuning the size of its steps."""
+    all_points, all_values, widths = [points], [values], np.maximum(points.std(axis=0), 0.05)
+    for step in range(1, _CHAIN):
+        check()
+        size = np.minimum(spread * widths, 1.0)
+        proposed = np.sqrt(1 - size**2) * points + size * rng.standard_normal(points.shape)
+        found = space.limits(proposed)
+        accepted = found[:, column, None] <= limit
+        points, values = np.where(accepted, proposed, points), np.where(accepted, found, values)
+        spread = min(spread * np.exp((accepted.mean() - _BEST_ACCEPTANCE) / np.sqrt(step)), 20.0)
+        all_points.append(points)
+        all_values.append(values)
+    return np.vstack(all_points), np.vstack(all_values), spread
+
+
+def run(job: Job) -> Run:
+    space = LifeSpace(job.member, job.grid)
+    return sample(job, space, SUBSET.id, partial(one_run, space, horizon_column(job, space)))
+
+
+SUBSET = Method(
+    id="subset",
+    title="Subset simulation",
+    summary="For rare failures with many variables, or with no design point. Needs no gradient.",
+    handles=EVERYTHING - {"unknown"},
+    run=run,
+    objection=life_space.objection,
+)

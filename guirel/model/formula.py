@@ -1,0 +1,176 @@
+"""Limit-state formulas: parsed against a list of what is allowed, into steps that hold no code."""
+
+import ast
+import re
+import unicodedata
+import warnings
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from keyword import iskeyword
+
+from guirel.model.base import suggestion
+
+MOST_CHARACTERS = 10_000
+MOST_NESTING = 50
+LARGEST_POWER = 100
+FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs", "erf", "min", "max")
+_OPERATORS: dict[type[ast.AST], str] = {
+    ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.And: "and", ast.Or: "or",
+    ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!=",
+}  # fmt: skip
+_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"})
+_WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
+
+
+class FormulaError(ValueError):
+    """`position` counts characters from 0."""
+
+    def __init__(self, cause: str, position: int) -> None:
+        super().__init__(f"at character {position + 1}: {cause}")
+        self.position = position
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step on a stack: push a "number" or a "name", or apply an operation to the top `count` values."""
+
+    operation: str
+    value: float | str = 0.0
+    count: int = 0
+    position: int = 0
+
+
+def symbol(name: str) -> str:
+    """How a formula spells a name: “earth pressure” is earth_pressure."""
+    word = re.sub(r"\W", "_", unicodedata.normalize("NFKC", name.strip()))
+    return f"_{word}" if word[:1].isdigit() else f"{word}_" if iskeyword(word) else word
+
+
+def renamed(text: str, old: str, new: str) -> str:
+    def replace(word: re.Match[str]) -> str:
+        called = text[word.end() :].lstrip().startswith("(")
+        return symbol(new) if symbol(word[0]) == symbol(old) and not called and not iskeyword(word[0]) else word[0]
+
+    return _WORD.sub(replace, text)
+
+
+def names_in(steps: tuple[Step, ...]) -> set[str]:
+    return {str(step.value) for step in steps if step.operation == "name"}
+
+
+def check_names(steps: tuple[Step, ...], known: Collection[str]) -> None:
+    for step in steps:
+        if step.operation == "name" and step.value not in known:
+            hint = (
+                "Give the member a resistance" if step.value == "R" else suggestion(str(step.value), list(known)[:200])
+            )
+            raise FormulaError(f"“{step.value}” is not a variable or a load. {hint}", step.position)
+
+
+@lru_cache(maxsize=32)
+def parse(text: str) -> tuple[Step, ...]:
+    """Raises `FormulaError`."""
+    if len(text) > MOST_CHARACTERS:
+        raise FormulaError(f"a formula can have at most {MOST_CHARACTERS:,} characters", MOST_CHARACTERS)
+    plain = re.sub(r"\s", " ", text.translate(_LOOKALIKES))
+    _check_characters(plain)
+    # Python's own ^ binds too loosely for a power. `origins` leads from each byte back to the typed character.
+    start = len(plain) - len(plain.lstrip())
+    pieces = ["**" if character == "^" else character for character in plain[start:]]
+    origins = [start + index for index, piece in enumerate(pieces) for _ in piece.encode()] + [len(plain)]
+    source = "".join(pieces)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval").body
+    except SyntaxError as error:
+        byte = len(source[: error.offset - 1].encode()) if error.offset else len(origins) - 1
+        raise FormulaError(_syntax_cause(error, source), origins[min(byte, len(origins) - 1)]) from None
+    except (RecursionError, MemoryError):
+        raise FormulaError("the formula has too many terms in a row; group some in brackets", 0) from None
+    if isinstance(tree, ast.Compare | ast.BoolOp):
+        raise FormulaError("give a margin that is 0 or less at failure, such as R - S, not a comparison", start)
+    return tuple(_steps(tree, origins))
+
+
+def _check_characters(text: str) -> None:
+    if not text.strip():
+        raise FormulaError("the formula is empty", 0)
+    if stray := re.search(r"[^\w .,+\-*/^()<>=!]|[²³¹⁰-⁹]", text):
+        hint = "; write a power with ^" if stray[0].isdigit() else ""
+        raise FormulaError(f"{stray[0]!r} has no meaning in a formula{hint}", stray.start())
+    opened: list[int] = []
+    for bracket in re.finditer(r"[()]", text):
+        if bracket[0] == "(":
+            opened.append(bracket.start())
+        elif not opened:
+            raise FormulaError("this bracket was never opened", bracket.start())
+        else:
+            opened.pop()
+        if len(opened) > MOST_NESTING:
+            raise FormulaError(f"brackets can be nested at most {MOST_NESTING} deep", bracket.start())
+    if opened:
+        raise FormulaError("this bracket is never closed", opened[-1])
+
+
+def _syntax_cause(error: SyntaxError, source: str) -> str:
+    if "else" in error.msg:
+        return "write a choice as: a if condition else b"
+    if re.search(r"(?<![<>=!])=(?!=)", source):
+        return "give only the right-hand side, with no ="
+    if re.search(r"\d,\d", source) and "zeros" in error.msg:
+        return "numbers in a formula take a decimal point"
+    return "an operator or a value is missing here; a product needs its *"
+
+
+def _steps(tree: ast.expr, origins: list[int]) -> Iterator[Step]:
+    """In postfix order, with a stack of our own: a long sum is a deep tree."""
+    pending: list[ast.expr | Step] = [tree]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, Step):
+            yield node
+        else:
+            step, operands = _read(node, origins[node.col_offset])
+            pending += [step, *reversed(operands)]
+
+
+def _read(node: ast.expr, position: int) -> tuple[Step, list[ast.expr]]:
+    def applied(operation: str, operands: list[ast.expr]) -> tuple[Step, list[ast.expr]]:
+        return Step(operation, count=len(operands), position=position), operands
+
+    match node:
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+            if abs(value) > 1e300:
+                raise FormulaError("this number is too large", position)
+            return Step("number", float(value)), []
+        case ast.Name(id=name):
+            return Step("name", name, position=position), []
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+            return applied("negative" if isinstance(sign, ast.USub) else "positive", [operand])
+        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+            size = right.operand if isinstance(right, ast.UnaryOp) else right
+            constant = size.value if isinstance(size, ast.Constant) and isinstance(size.value, int | float) else 0
+            if isinstance(operator, ast.Pow) and constant > LARGEST_POWER:
+                raise FormulaError(f"a power can be at most {LARGEST_POWER}", position)
+            return applied(_OPERATORS[type(operator)], [left, right])
+        case ast.BoolOp(op=operator, values=values):
+            return applied(_OPERATORS[type(operator)], values)
+        case ast.Compare(left=left, ops=operators, comparators=rights) if all(type(o) in _OPERATORS for o in operators):
+            step = Step("compare", " ".join(_OPERATORS[type(o)] for o in operators), len(rights) + 1, position)
+            return step, [left, *rights]
+        case ast.IfExp(test=test, body=body, orelse=otherwise):
+            return applied("if", [test, body, otherwise])
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            if name not in FUNCTIONS:
+                hint = "The natural logarithm is log" if name == "ln" else suggestion(name, FUNCTIONS)
+                raise FormulaError(f"“{name}” is not a function. {hint}", position)
+            if (len(arguments) < 2) if name in ("min", "max") else len(arguments) != 1:
+                wanted = "two or more values" if name in ("min", "max") else "one value; numbers take a decimal point"
+                raise FormulaError(f"{name} takes {wanted}", position)
+            return applied(name, arguments)
+        case ast.Tuple():
+            raise FormulaError("a comma belongs only in min and max; numbers take a decimal point", position)
+        case ast.Call():
+            raise FormulaError("only a function can stand before a bracket; a product needs its *", position)
+    raise FormulaError("this is not allowed in a formula", position)

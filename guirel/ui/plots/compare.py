@@ -1,0 +1,61 @@
+"""The Compare tab: every method that fits, run on request."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from guirel.compute.charts import Chart
+from guirel.compute.studies.method_comparison import compare_methods
+from guirel.model.project import Project
+from guirel.ui.document import Document
+from guirel.ui.plots.chart_view import ChartView
+from guirel.ui.plots.studies import make_chart
+from guirel.ui.theme import Text
+from guirel.ui.worker import Worker
+
+
+def _compared(project: Project) -> Project:
+    """What a comparison depends on."""
+    return project.model_copy(
+        update={"title": "", "notes": "", "analysis": project.analysis.model_copy(update={"method": ""})}
+    )
+
+
+class CompareView(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._of: Project | None = None
+        self.view, self.worker, self.button = ChartView(), Worker(self), QPushButton("Compare methods")
+        self.button.clicked.connect(self.start)
+        self.worker.advanced.connect(self.view.display)
+        self.worker.finished.connect(self.view.display)
+        top = QHBoxLayout()
+        top.addWidget(
+            Text("Every method that fits this model. Dashed curves are approximations.", "quiet", wrap=True), 1
+        )
+        top.addWidget(self.button)
+        layout = QVBoxLayout(self)
+        layout.addLayout(top)
+        layout.addWidget(self.view, 1)
+        self.view.display(None)
+        document.changed.connect(self._follow_document)
+
+    def start(self) -> None:
+        if not self._document.problems:
+            self._of = _compared(self._document.project)
+            self.view.display(None, note="Computing…")
+            self.worker.start(partial(make_chart, compare_methods, self._document.project))
+
+    def stop(self) -> None:
+        if self.worker.busy:
+            self.worker.cancel()
+            self.view.display(self.view.chart, note="Stopped before all methods had run.")
+
+    def _follow_document(self) -> None:
+        self.button.setEnabled(not self._document.problems)
+        if self._of and (self._document.problems or self._of != _compared(self._document.project)):
+            self._of = None
+            self.worker.cancel()
+            chart: Chart | None = self.view.chart
+            self.view.display(chart, outdated=True, note="Outdated: the model has changed. Compare again.")
