@@ -10,8 +10,7 @@ from tests.support.projects import dead, project, pulse, q
 from tests.support.static_problems import static
 
 SAMPLERS = ["monte_carlo", "importance", "subset", "latin_hypercube", "line", "directional"]
-FOUR_BRANCH = "min(3 + 0.1*(x1 - x2)^2 - (x1 + x2)/sqrt(2), 3 + 0.1*(x1 - x2)^2 + (x1 + x2)/sqrt(2), "
-    "x1 - x2 + 7/sqrt(2), x2 - x1 + 7/sqrt(2))"
+FOUR_BRANCH = "min(3 + 0.1*(x1 - x2)^2 - abs(x1 + x2)/sqrt(2), 7/sqrt(2) - abs(x1 - x2))"
 PROBLEMS = ["linear", "several regions", "time-dependent"]
 
 
