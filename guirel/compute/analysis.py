@@ -13,7 +13,7 @@ from guirel.compute.cautions import formula_warnings, model_warnings, negative_r
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.method import Estimate, Job
-from guirel.compute.methods.monte_carlo import upper_limit
+from guirel.compute.methods.sampling import upper_limit
 from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result

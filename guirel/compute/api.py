@@ -37,5 +37,7 @@ def analyse(
         last = step or last
     assert last is not None
     result = last.result()
-    more = (all_details(last.job) if details else ()) + ((finish(compare_methods(last.job)),) if compare else ())
+    more = (all_details(last.job, {chart.title for chart in result.details}) if details else ()) + (
+        (finish(compare_methods(last.job)),) if compare else ()
+    )
     return replace(result, details=result.details + more)

@@ -49,3 +49,27 @@ def lagrange_weights(offset: Floats, points: int) -> Floats:
             if other != node:
                 weights[other] *= distance / (other - node)
     return np.moveaxis(weights, 0, -1)
+
+
+def simpson_nodes(times: Floats) -> Floats:
+    """The times, then the middle of each step."""
+    return np.concatenate([times, 0.5 * (times[1:] + times[:-1])])
+
+
+def simpson_sums(rates: Floats, times: Floats) -> Floats:
+    """The integral from 0 to each time of rates at `simpson_nodes`: -> (lives, times)."""
+    ends, middles = rates[:, : times.size], rates[:, times.size :]
+    integral = np.zeros(ends.shape)
+    np.cumsum((ends[:, :-1] + 4 * middles + ends[:, 1:]) * (np.diff(times) / 6), axis=1, out=integral[:, 1:])
+    return integral
+
+
+def simpson(rate: Callable[[Floats], Floats], times: Floats) -> Floats:
+    return simpson_sums(rate(simpson_nodes(times)), times)
+
+
+def between_keys(values: Floats, keys: Floats, times: Floats) -> Floats:
+    """Interpolation in logarithms: (lives, keys) -> (lives, times)."""
+    weights = np.array([np.interp(times, keys, unit) for unit in np.eye(keys.size)])
+    logs = np.log(np.maximum(values, 1e-300)) @ weights
+    return np.where(logs < -690, 0.0, np.exp(logs))

@@ -25,7 +25,7 @@ def barriers(member: Member, load: Pulses | Continuous, draws: Draws, t: Real) -
     if member.formula is None:
         return law.to_score(member.margin(draws, t)), None
     if not member.is_affine:
-        return _searched(member, lambda score: member.state(draws, t, {load.name: law.from_score(score)}))
+        return safe_range(member, lambda score: member.state(draws, t, {load.name: law.from_score(score)}))
     size = np.abs(law.from_score(1.0)) + np.abs(law.from_score(-1.0)) + 1e-100
     margin = member.margin(draws, t)
     effect = (margin - member.state(draws, t, {load.name: size})) / size
@@ -70,7 +70,8 @@ def nearest_barrier(member: Member, draws: Draws, times: Floats) -> tuple[Floats
     return distance, np.nan_to_num(np.sqrt(variance) / steepness) + 1e-12
 
 
-def _searched(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats, Floats | None]:
+@quiet
+def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats, Floats | None]:
     """The ends of the safe range of scores that lies nearest to the median."""
     assert member.formula is not None
     values = np.array([state(score) for score in _SCORES])

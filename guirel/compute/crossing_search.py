@@ -105,6 +105,18 @@ class Course:
             np.minimum.at(failure, near[rows[some]], self._search_steps(lives[near[rows[some]]], steps[some]))
         return failure
 
+    def damage_times(self, least_tolerance: Floats) -> Floats:
+        """When each life reaches its damage limit; inf if it does not."""
+        found = np.full(self.draws.lives, np.inf)
+        for weak in batches(np.flatnonzero(least_tolerance <= 0), BLOCK_ELEMENTS // self.grid.size):
+
+            def left(rows: Ints, times: Floats, weak: Ints = weak) -> Floats:
+                return self.member.tolerance(self.draws.take(weak[rows]), times)
+
+            times = np.broadcast_to(self.grid, (weak.size, self.grid.size))
+            found[weak] = closing_in(left, times, left(np.arange(weak.size), self.grid), 4)
+        return found
+
     def _search_steps(self, lives: Ints, steps: Ints) -> Floats:
         times = self.grid[steps, None] * (1 - _FRACTIONS) + self.grid[steps + 1, None] * _FRACTIONS
         effects = continuous_effects(

@@ -11,15 +11,23 @@ PROCESSES = frozenset({"gamma_process", "increment_process", "noisy_power_law", 
 SERIES = frozenset({"intensities", "intervals"})
 SMOOTH = frozenset({"continuous", "processes"})
 SHOCKS = frozenset({"shock", "shock_damage", "gradual_shock"})
-EVERYTHING = BASIC | PROCESSES | SERIES | SMOOTH | SHOCKS | {"pulse", "rough"}
+WITHOUT_DURATIONS = BASIC | PROCESSES | SERIES | SMOOTH | SHOCKS | {"pulse", "rough"}
+TIES = frozenset({"duration_intensity", "clusters", "load_intensities", "trigger"})
+EVERYTHING = WITHOUT_DURATIONS | TIES | {"duration", "shaped", "sequence", "dynamic"}
 
 
 def features_of(member: Member) -> dict[str, str]:
     """Each feature, with words for its first use. Loads with no effect and correlations of 0 are none."""
     project = member.project
-    varying = {load.name for load in member.pulses} | {load.name for load in member.continuous}
+    varying = {load.name for loads in (member.pulses, member.continuous, member.lasting) for load in loads}
     found: list[tuple[str, str]] = [
         (load.kind, f"the {load.kind} load “{load.name}”") for load in project.loads if load.name in varying
+    ]
+    found += [
+        ("duration", f"the duration of “{load.name}”") for load in member.lasting if load.duration and not load.interval
+    ]
+    found += [
+        ("shaped", f"the {load.shape} shape of “{load.name}”") for load in member.lasting if load.shape != "rectangular"
     ]
     found += [("permanent", f"the permanent load “{load.name}”") for load in member.permanents]
     found += [
@@ -39,7 +47,7 @@ def features_of(member: Member) -> dict[str, str]:
     ]
     for entry in project.correlation:
         key, names = entry.subject
-        if entry.strength and (key != "load" or names[0] in varying):
+        if entry.strength and (not (key == "load" or entry.kind in TIES) or set(names) <= varying):
             found.append((entry.kind, f"the correlation of {entry.label.lower()} (“{'”, “'.join(names)}”)"))
     features: dict[str, str] = {}
     for feature, words in found:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats, Ints, quiet
-from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches, closing_in
+from guirel.compute.arrays import Flags, Floats, quiet
+from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches
 from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
@@ -94,6 +94,8 @@ Watcher = Callable[[Pulses, Events], None]
 
 
 class Simulator:
+    approximation = ""
+
     def __init__(self, member: Member) -> None:
         self.member = member
         steps = steps_needed(member)
@@ -118,8 +120,7 @@ class Simulator:
         block = Block(course, *np.full((2, lives), np.inf))
         # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
         least, tolerance = member.worst(draws)
-        for weak in batches(np.flatnonzero(tolerance <= 0), BLOCK_ELEMENTS // self.grid.size):
-            self._reach_damage_limit(block, weak)
+        block.damaged[:] = block.failure[:] = course.damage_times(tolerance)
         for load, paths in zip(member.continuous, course.paths, strict=True):
             peak = paths.on_grid.max(axis=1, keepdims=True) + (_ROUGH_SLACK if paths.decay else _PEAK_SLACK)
             least = least - load.intensity.highest(peak)
@@ -152,10 +153,3 @@ class Simulator:
             effects[pulses.name] = pulses.intensity.law(times).from_score(events.scores.flat[some][:, None])
             fails = self.member.state(course.draws.take(lives), times, effects)[:, 0] <= 0
             np.minimum.at(block.failure, lives[fails], times[fails, 0])
-
-    def _reach_damage_limit(self, block: Block, weak: Ints) -> None:
-        def left(rows: Ints, times: Floats) -> Floats:
-            return self.member.tolerance(block.course.draws.take(weak[rows]), times)
-
-        times = np.broadcast_to(self.grid, (weak.size, self.grid.size))
-        block.damaged[weak] = block.failure[weak] = closing_in(left, times, left(np.arange(weak.size), self.grid), 4)

@@ -1,7 +1,7 @@
 """A project made ready for numerics: the member's resistance and loads as functions of draws and time."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any
 
@@ -14,6 +14,7 @@ from guirel.compute.probability.variables import Draws, Variables
 from guirel.compute.processes.coherence import Coherence
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.lasting import Lasting, Ties
 from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
@@ -60,6 +61,9 @@ class Member:
     pulses: tuple[Pulses, ...]
     continuous: tuple[Continuous, ...]
     coherence: Coherence
+    lasting: tuple[Lasting, ...] = ()
+    """The loads that need a time line: those that last, and those tied to another's events."""
+    ties: Ties = field(default_factory=Ties)
     formula: Formula | None = None
     """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
 
@@ -69,20 +73,33 @@ class Member:
     @cached_property
     def is_affine(self) -> bool:
         """Whether the limit state is linear in the loads that vary."""
-        return not self.formula or self.formula.is_affine_in(
-            [symbol(load.name) for load in self.pulses + self.continuous]
-        )
+        names = [symbol(load.name) for loads in (self.pulses, self.continuous, self.lasting) for load in loads]
+        return not self.formula or self.formula.is_affine_in(names)
 
     @cached_property
     def is_timeless(self) -> bool:
         changing = (
-            self.losses or self.pulses or self.continuous or any(load.intensity.drifts for load in self.permanents)
+            self.losses
+            or self.lasting
+            or self.pulses
+            or self.continuous
+            or any(load.intensity.drifts for load in self.permanents)
         )
         return not changing and not (self.formula and "t" in self.formula.names)
+
+    @cached_property
+    def event_loads(self) -> tuple[Lasting, ...]:
+        """The loads that last, and the instantaneous ones as loads of no duration."""
+        return (*self.lasting, *(Lasting(load, 0.0) for load in self.pulses))
 
     @property
     def period(self) -> float:
         return self.project.period
+
+    @property
+    def never_alone(self) -> bool:
+        """Whether some varying load always acts, so that the margin alone decides nothing."""
+        return bool(self.continuous) or any(load.on(0.0) > 1 - 1e-6 for load in self.lasting)
 
     @property
     def has_histories(self) -> bool:

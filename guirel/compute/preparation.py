@@ -15,6 +15,7 @@ from guirel.compute.processes import losses, random_losses
 from guirel.compute.processes.coherence import coherence_of
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.lasting import lasting_loads
 from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.series import Series, correlated_series
@@ -31,7 +32,7 @@ from guirel.model.correlation import (
 from guirel.model.deterioration import Shock
 from guirel.model.errors import ProjectError
 from guirel.model.formula import parse, symbol
-from guirel.model.loads import ContinuousLoad, PulseLoad
+from guirel.model.loads import ContinuousLoad, DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.project import Project
 from guirel.model.quantity import LARGEST_COV, std_of
 
@@ -66,8 +67,10 @@ def prepare(project: Project) -> Member:
     for index, load in enumerate(project.loads):
         effect = float(symbol(load.name) in used) if formula else component.effect_of(load.name)
         intensity = Intensity(load.intensity, load.trend, effect, project.period)
-        if isinstance(load, PulseLoad):
+        if isinstance(load, PulseLoad | DynamicLoad):
             pulses[load.name] = _pulses(project, load, intensity)
+        elif isinstance(load, SequenceLoad):
+            pulses[load.name] = Pulses(load.name, intensity, load.probability / load.interval, 0.0)
         elif isinstance(load, ContinuousLoad) and intensity.random:
             continuous.append(_continuous(index, load, intensity))
         else:
@@ -86,6 +89,8 @@ def prepare(project: Project) -> Member:
     order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))
     damaging = {entry.load for entry in project.deterioration if isinstance(entry, Shock)}
     acting = tuple(load for load in continuous if load.intensity.effect)
+    lasting, ties = lasting_loads(project, pulses, damaging)
+    pulses = {name: load for name, load in pulses.items() if name not in {other.name for other in lasting}}
     return Member(
         project,
         Variables({name: laws[name] for name in order}, pairs),
@@ -98,6 +103,8 @@ def prepare(project: Project) -> Member:
         ),
         acting,
         coherence_of(acting, _between_processes(project, continuous)),
+        lasting,
+        ties,
         formula,
     )
 
@@ -109,7 +116,7 @@ def _continuous(index: int, load: ContinuousLoad, intensity: Intensity) -> Conti
         raise ProjectError.at(("loads", index, "autocorrelation", "rho"), str(error)) from None
 
 
-def serial_law(entry: SerialCorrelation, load: PulseLoad) -> Law:
+def serial_law(entry: SerialCorrelation, load: PulseLoad | DynamicLoad) -> Law:
     """The law of what a serial correlation ties together: a load's intensities, or its gaps in expected counts."""
     return law_of(load.intensity) if isinstance(entry, IntensitiesCorrelation) else Exponential(1.0, 1.0)
 
@@ -127,7 +134,7 @@ def _between_processes(project: Project, loads: list[Continuous]) -> list[tuple[
     return entries
 
 
-def _pulses(project: Project, load: PulseLoad, intensity: Intensity) -> Pulses:
+def _pulses(project: Project, load: PulseLoad | DynamicLoad, intensity: Intensity) -> Pulses:
     series: dict[str, Series] = {}
     for index, entry in enumerate(project.correlation):
         if isinstance(entry, IntensitiesCorrelation | IntervalsCorrelation) and entry.load == load.name and entry.rho:

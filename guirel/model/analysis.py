@@ -40,6 +40,22 @@ class Analysis(Part):
         Field(title="Load paths", description="How continuous loads are simulated. All give the same pf."),
         Labels(("Quickest", "Spectral, by FFT", "Karhunen-Loève", "Exact recursion")),
     ] = "auto"
+    crossings: Annotated[
+        Literal["poisson", "vanmarcke"],
+        Field(
+            title="In an event",
+            description="How a dynamic load's crossings are counted. Vanmarcke's needs its damping.",
+        ),
+        Labels(("Poisson crossings", "Vanmarcke crossings")),
+    ] = "poisson"
+    checking: Annotated[
+        Literal["exact", "nearest", "best", "several", "pnet"],
+        Field(title="Checking points", description="For load coincidence, point crossing and Ferry Borges."),
+        Labels(("None: integrate", "Nearest point", "Best point", "Several points", "PNET")),
+    ] = "exact"
+    load_reduction: Annotated[
+        Ratio, Field(gt=0, le=1, title="Reduction", description="The factor of the load reduction rule.")
+    ] = 0.75
     seed: Annotated[Whole, Field(ge=0, title="Seed", description="One seed always gives one result.")] = 1
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
-from guirel.model.numbers import parse_number
+from guirel.model.numbers import parse_duration, parse_number
 
 LARGEST = 1e50
 EFFECT = "{unit}"
@@ -24,6 +24,11 @@ class Unit:
 @dataclass(frozen=True)
 class Percent:
     """A ratio: it may be typed, and is shown, in per cent."""
+
+
+@dataclass(frozen=True)
+class Time:
+    """A length of time in years, which may be typed with another unit."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,12 @@ def _ratio(value: Any, info: ValidationInfo) -> float:
     return _number(value, info, ratio=True)
 
 
+def _duration(value: Any, info: ValidationInfo) -> float:
+    if isinstance(value, str):
+        value = parse_duration(value, point_may_group=bool(info.context and info.context["point_may_group"]))
+    return _plain(value, info)
+
+
 def _whole(value: Any, info: ValidationInfo) -> int:
     if type(value) is int:
         return value
@@ -125,6 +136,7 @@ def _name(text: str) -> str:
 
 Number = Annotated[float, BeforeValidator(_plain)]
 Ratio = Annotated[float, BeforeValidator(_ratio), Percent()]
+Duration = Annotated[float, BeforeValidator(_duration), Time()]
 Whole = Annotated[int, BeforeValidator(_whole)]
 Name = Annotated[str, AfterValidator(_name)]
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from guirel.model.base import Invalid, Labels, Name, Number, Part, Refers
+from guirel.model.base import Duration, Invalid, Labels, Name, Number, Part, Ratio, Refers
 
 Tau = Annotated[
     Number, Field(ge=-0.99, le=0.99, title="Kendall's τ", description="The rank correlation; 0 is independence.")
@@ -55,7 +55,7 @@ class ProcessesCorrelation(BaseCorrelation):
 class SerialCorrelation(BaseCorrelation):
     starter: ClassVar[dict[str, Any]] = {"rho": 0.5}
 
-    load: Annotated[Name, Field(title="Load", description="A pulse load."), Refers("pulse load")]
+    load: Annotated[Name, Field(title="Load", description="A pulse or dynamic load."), Refers("load of events")]
     rho: Annotated[
         Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, of neighbours; ρᵏ for k apart.")
     ]
@@ -123,12 +123,84 @@ class GradualShockCorrelation(BaseCorrelation):
     tau: Tau
 
 
+EventLoadName = Annotated[Name, Field(title="Load", description="A pulse or dynamic load."), Refers("load of events")]
+
+
+class DurationCorrelation(BaseCorrelation):
+    """The greater events of a load last longer."""
+
+    label: ClassVar[str] = "Duration and intensity"
+    starter: ClassVar[dict[str, Any]] = {"rho": 0.5}
+
+    kind: Literal["duration_intensity"] = "duration_intensity"
+    load: EventLoadName
+    rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, of the two themselves.")]
+
+
+class Clusters(BaseCorrelation):
+    """A load's events come in clusters. Its rate still counts every event."""
+
+    label: ClassVar[str] = "Clusters"
+    starter: ClassVar[dict[str, Any]] = {"size": 3.0, "gap": 1 / 365.25}
+
+    kind: Literal["clusters"] = "clusters"
+    load: EventLoadName
+    size: Annotated[Number, Field(ge=1, le=50, title="Mean size", description="Events in a cluster; 1 is none.")]
+    gap: Annotated[
+        Duration, Field(gt=0, title="Mean gap", description="From one event's start to the next, within a cluster.")
+    ]
+
+    @property
+    def strength(self) -> float:
+        return self.size - 1
+
+
+class LoadIntensitiesCorrelation(BaseCorrelation):
+    """Events of two loads that come close together have a common cause, and so similar intensities."""
+
+    label: ClassVar[str] = "Intensities of two loads"
+    starter: ClassVar[dict[str, Any]] = {"rho": 0.5, "lasts": 30 / 365.25}
+
+    kind: Literal["load_intensities"] = "load_intensities"
+    between: Annotated[
+        tuple[Name, Name], Field(title="Between", description="Two pulse or dynamic loads."), Refers("load of events")
+    ]
+    rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Of two events that start together.")]
+    lasts: Annotated[
+        Duration, Field(gt=0, title="Cause lasts", description="The time in which ρ′ falls to 1/e of itself.")
+    ]
+
+
+class Trigger(BaseCorrelation):
+    """An event of the first load may set off one of the second, on top of those that come by themselves."""
+
+    label: ClassVar[str] = "One load triggers another"
+    starter: ClassVar[dict[str, Any]] = {"probability": 0.5, "lag": 10 / 31_557_600}
+
+    kind: Literal["trigger"] = "trigger"
+    between: Annotated[
+        tuple[Name, Name],
+        Field(title="Cause", description="The first triggers the second."),
+        Refers("load of events"),
+    ]
+    probability: Annotated[Ratio, Field(ge=0, le=1, title="Probability", description="That one event triggers one.")]
+    lag: Annotated[Duration, Field(ge=0, title="Mean lag", description="From start to start; exponential.")]
+
+    @property
+    def strength(self) -> float:
+        return self.probability
+
+
 Correlation = Annotated[
     VariablesCorrelation
     | ProcessesCorrelation
     | IntensitiesCorrelation
     | IntervalsCorrelation
     | ShockDamageCorrelation
-    | GradualShockCorrelation,
+    | GradualShockCorrelation
+    | DurationCorrelation
+    | Clusters
+    | LoadIntensitiesCorrelation
+    | Trigger,
     Field(discriminator="kind"),
 ]

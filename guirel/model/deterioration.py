@@ -244,7 +244,7 @@ class Shock(BaseDeterioration):
     starter: ClassVar[dict[str, Any]] = {"name": "shocks", "damage": {"family": "lognormal", "mean": 0.002, "cov": 0.8}}
 
     kind: Literal["shock"] = "shock"
-    load: Annotated[Name, Field(title="Load", description="The pulse load that does it."), Refers("pulse load")]
+    load: Annotated[Name, Field(title="Load", description="The load whose events do it."), Refers("load of events")]
     damage: Annotated[ShareQuantity, Field(title="Damage", description="The loss from one event."), PerEvent()]
 
     @model_validator(mode="after")

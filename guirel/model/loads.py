@@ -1,12 +1,14 @@
-"""Loads: permanent, pulse and continuous."""
+"""Loads: permanent, pulse, continuous, sequence and dynamic."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, model_validator
 
-from guirel.model.base import EFFECT, Hidden, Invalid, Labels, Name, Number, Part, Unit
-from guirel.model.quantity import FIXED_COV, Distribution, Quantity, std_of
+from guirel.model.base import EFFECT, Duration, Invalid, Labels, Name, Number, Part, Percent, PerEvent, Ratio, Unit
+from guirel.model.numbers import format_duration
+from guirel.model.quantity import FIXED_COV, Distribution, Quantity, mean_of, require_mean, std_of
 
+_ROUNDING = 1e-6
 _TREND = Field(title="Trend", description="Changes per year. What is left at 0 stays constant.")
 
 
@@ -77,29 +79,116 @@ class PermanentLoad(BaseLoad):
     trend: Annotated[Trend, _TREND] = Trend()
 
 
-class PulseLoad(BaseLoad):
-    """Short events that arrive at random, such as storms or heavy trucks."""
+class EventLoad(BaseLoad):
+    """A load that is renewed at the rate 1/duration, and is then on with the probability rate·duration."""
+
+    def check_period(self, period: float) -> None:
+        rate, duration, trend = self.rate, self.duration, self.trend.rate  # type: ignore[attr-defined]
+        if rate * duration > 1 + _ROUNDING:
+            longest = format_duration(float(f"{1 / rate:.4g}"))
+            raise Invalid(
+                f"rate × duration is {rate * duration:.4g}, and cannot be above 1: at this rate, at most {longest}",
+                "duration",
+            )
+        if rate + trend * period < -1e-12 * rate:
+            raise Invalid(f"the rate would turn negative in year {-rate / trend:.4g}", "trend", "rate")
+        if (rate + trend * period) * duration > 1 + _ROUNDING:
+            raise Invalid(f"rate × duration would pass 1 in year {(1 / duration - rate) / trend:.4g}", "trend", "rate")
+        super().check_period(period)
+
+
+_RATE = Field(ge=0, title="Events", description="The mean number a year.")
+_DURATION = "The mean, such as 30 s, 8 h, 3 days or 2 years."
+
+
+class PulseLoad(EventLoad):
+    """Events that arrive at random, such as storms, heavy trucks or changes of tenant."""
 
     label: ClassVar[str] = "Pulse"
     starter: ClassVar[dict[str, Any]] = {"name": "live", "rate": 1.0}
 
     kind: Literal["pulse"] = "pulse"
-    rate: Annotated[Number, Field(ge=0, title="Events", description="The mean number a year."), Unit("/year")]
+    rate: Annotated[Number, _RATE, Unit("/year")]
+    duration: Annotated[Duration, Field(ge=0, title="Duration", description=f"{_DURATION} 0 is instantaneous.")] = 0.0
+    shape: Annotated[
+        Literal["rectangular", "triangular", "sine"],
+        Field(title="Shape", description="How an event with a duration rises to its intensity and falls."),
+        Labels(("Rectangular", "Triangular", "Sine")),
+    ] = "rectangular"
     intensity: Annotated[Quantity, Field(title="Intensity", description="The size of one event."), Unit(EFFECT)]
-    duration: Annotated[Number, Hidden()] = 0.0
     trend: Annotated[PulseTrend, _TREND] = PulseTrend()
 
-    @field_validator("duration")
-    @classmethod
-    def _instantaneous(cls, duration: float) -> float:
-        if duration:
-            raise ValueError("this version takes instantaneous pulses only, so the duration must be 0")
-        return duration
 
-    def check_period(self, period: float) -> None:
-        if self.rate + self.trend.rate * period < -1e-12 * self.rate:
-            raise Invalid(f"the rate would turn negative in year {-self.rate / self.trend.rate:.4g}", "trend", "rate")
-        super().check_period(period)
+class SequenceLoad(BaseLoad):
+    """A new, independent value at fixed intervals (Ferry Borges), such as each year's greatest snow."""
+
+    label: ClassVar[str] = "Sequence"
+    starter: ClassVar[dict[str, Any]] = {"name": "imposed", "interval": 1.0}
+
+    kind: Literal["sequence"] = "sequence"
+    interval: Annotated[Duration, Field(gt=0, title="Interval", description="Such as 1 day or 5 years.")]
+    probability: Annotated[
+        Ratio, Field(ge=0, le=1, title="Acts in", description="The share of intervals in which it is not 0.")
+    ] = 1.0
+    intensity: Annotated[Quantity, Field(title="Intensity", description="Its value in one interval."), Unit(EFFECT)]
+    trend: Annotated[Trend, _TREND] = Trend()
+
+
+class Fluctuation(Part):
+    """The Gaussian response about the static part. Give its size in one of three ways."""
+
+    frequency: Annotated[Number, Field(gt=0, title="Frequency ω", description="Of the response."), Unit("rad/s")]
+    damping: Annotated[
+        Ratio | None,
+        Field(gt=0, lt=1, title="Damping ζ", description="Needed for white noise and for Vanmarcke's crossings."),
+        Percent(),
+    ] = None
+    ratio: Annotated[
+        Ratio | None, Field(ge=0, title="Std / static", description="The std as a share of the static part."), Percent()
+    ] = None
+    std: Annotated[
+        Quantity | None, Field(title="or Std", description="Drawn anew for each event."), Unit(EFFECT), PerEvent()
+    ] = None
+    white_noise: Annotated[
+        Quantity | None,
+        Field(title="or White noise S₀", description="The two-sided level on an oscillator: σ² = πS₀/2ζω³."),
+        PerEvent(),
+    ] = None
+    rise: Annotated[
+        Ratio, Field(ge=0, le=1, title="Builds up over", description="The share of an event in which it grows from 0.")
+    ] = 0.0
+    decay: Annotated[
+        Ratio, Field(ge=0, le=1, title="Dies away over", description="The share of an event in which it falls to 0.")
+    ] = 0.0
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        given = [key for key in ("ratio", "std", "white_noise") if getattr(self, key) is not None]
+        if len(given) != 1:
+            raise Invalid("give exactly one of the ratio, the std and the white noise", given[0] if given else "ratio")
+        size = getattr(self, given[0])
+        require_mean(size, mean_of(size) >= 0, "cannot be negative", given[0])
+        if self.white_noise is not None and self.damping is None:
+            raise Invalid("an oscillator under white noise needs its damping", "damping")
+        if self.rise + self.decay > 1 + 1e-12:
+            raise Invalid("building up and dying away cannot take more than the whole event", "decay")
+        return self
+
+
+class DynamicLoad(EventLoad):
+    """Events that shake the structure, such as gales or earthquakes: a static part and a Gaussian response."""
+
+    label: ClassVar[str] = "Dynamic"
+    starter: ClassVar[dict[str, Any]] = {
+        "name": "wind", "rate": 1.0, "duration": 4 / 8766, "fluctuation": {"frequency": 5.0, "ratio": 0.2},
+    }  # fmt: skip
+
+    kind: Literal["dynamic"] = "dynamic"
+    rate: Annotated[Number, _RATE, Unit("/year")]
+    duration: Annotated[Duration, Field(gt=0, title="Duration", description=_DURATION)]
+    intensity: Annotated[Quantity, Field(title="Static part", description="0 for an earthquake."), Unit(EFFECT)]
+    fluctuation: Annotated[Fluctuation, Field(title="Fluctuation", description=Fluctuation.__doc__)]
+    trend: Annotated[PulseTrend, _TREND] = PulseTrend()
 
 
 class ContinuousLoad(BaseLoad):
@@ -117,4 +206,4 @@ class ContinuousLoad(BaseLoad):
     trend: Annotated[Trend, _TREND] = Trend()
 
 
-Load = Annotated[PermanentLoad | PulseLoad | ContinuousLoad, Field(discriminator="kind")]
+Load = Annotated[PermanentLoad | PulseLoad | ContinuousLoad | SequenceLoad | DynamicLoad, Field(discriminator="kind")]

@@ -1,6 +1,7 @@
 """Numbers as people type them: the one parser behind fields, files and flags."""
 
 import re
+import string
 
 _NUMBER = re.compile(r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]+)(?P<exponent>e[+-]?[0-9]+)?", re.IGNORECASE)
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
@@ -50,6 +51,45 @@ def _plain_digits(digits: str, point_may_group: bool, *, grouping: bool) -> str 
             decimal = whole.rstrip("0").rstrip(mark) if whole.endswith("0") else f"{whole}0"
             raise ValueError(f"{whole} is ambiguous. Type {bare} for thousands, or {decimal} for a decimal")
     return digits.replace(",", ".") if _DECIMAL.fullmatch(digits) else None
+
+
+SECONDS_A_YEAR = 365.25 * 86400
+_TIME_UNITS = {"years": SECONDS_A_YEAR, "days": 86400.0, "hours": 3600.0, "minutes": 60.0, "seconds": 1.0}
+_SPELLINGS = {
+    "y": "years",
+    "a": "years",
+    "yr": "years",
+    "yrs": "years",
+    "hr": "hours",
+    "hrs": "hours",
+    "min": "minutes",
+    "sec": "seconds",
+}
+_SPELLINGS |= {spelling: unit for unit in _TIME_UNITS for spelling in (unit, unit[:-1])} | {
+    "d": "days",
+    "h": "hours",
+    "s": "seconds",
+}
+
+
+def parse_duration(text: str, *, point_may_group: bool = False) -> float:
+    """Read a time such as 30 s, 8 h, 3 days or 0.5, as years. A bare number is years."""
+    number = text.strip().rstrip(string.ascii_letters)
+    unit = text.strip()[len(number) :].lower()
+    if unit and unit not in _SPELLINGS:
+        raise ValueError(f"“{unit[:20]}” is no unit of time; use s, min, h, days or years")
+    value = parse_number(number or text, point_may_group=point_may_group)
+    return value * (_TIME_UNITS[_SPELLINGS[unit]] / SECONDS_A_YEAR) if unit else value
+
+
+def format_duration(years: float) -> str:
+    """In the unit that gives the shortest number."""
+    texts = [
+        f"{years * SECONDS_A_YEAR / size:.9g} {unit}"
+        for unit, size in _TIME_UNITS.items()
+        if years * SECONDS_A_YEAR >= size or size == 1
+    ]
+    return min([*texts, f"{years:.9g} years"], key=lambda text: len(text.split()[0])) if years else "0"
 
 
 def format_number(value: float, *, ratio: bool = False, digits: int = 10) -> str:

@@ -52,7 +52,6 @@ class Project(Part):
         """The project in the layout of the file, as new lists and dicts. Empty keys and level trends are left out."""
         data = self.model_dump(mode="json", exclude_none=True)
         for load in data["loads"]:
-            load.pop("duration", None)
             load["trend"] = {key: change for key, change in load["trend"].items() if change}
             if not load["trend"]:
                 del load["trend"]

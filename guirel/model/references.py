@@ -92,7 +92,7 @@ def targets(data: Data) -> dict[str, list[str]]:
     return {
         "component": [name_in_use(value_at(data, COMPONENT))],
         "load": [name_in_use(load) for load in loads],
-        "pulse load": [name_in_use(load) for load in loads if load["kind"] == "pulse"],
+        "load of events": [name_in_use(load) for load in loads if load["kind"] in ("pulse", "dynamic")],
         "continuous load": [name_in_use(load) for load in loads if load["kind"] == "continuous"],
         "shock": [name_in_use(loss) for loss in losses if loss["kind"] == "shock"],
         "gradual loss": [name_in_use(loss) for loss in losses if loss["kind"] != "shock"],

@@ -15,7 +15,7 @@ from pydantic import ValidationError
 
 from guirel.compute.preparation import prepare
 from guirel.compute.probability.characteristic import characteristic_value, mean_for
-from guirel.model.base import LARGEST
+from guirel.model.base import LARGEST, Part
 from guirel.model.errors import Place, Problem, ProjectError
 from guirel.model.messages import problems_from
 from guirel.model.numbers import format_number, parse_number
@@ -45,10 +45,16 @@ def set_value(data: Data, place: Place, value: Any) -> None:
 
 
 def _distributions(data: Data) -> Iterator[tuple[Place, Data, type[Distribution]]]:
-    for place, entry, part in entries(data):
+    pending = list(entries(data))
+    while pending:
+        place, entry, part = pending.pop()
         for key, field in part.model_fields.items():
-            if isinstance(entry.get(key), dict) and (kind := distribution_class(field.annotation)):
+            if not isinstance(entry.get(key), dict):
+                continue
+            if kind := distribution_class(field.annotation):
                 yield (*place, key), entry[key], kind
+            elif isinstance(field.annotation, type) and issubclass(field.annotation, Part):
+                pending.append(((*place, key), entry[key], field.annotation))
 
 
 def draft_of(project: Project) -> Data:

@@ -56,6 +56,8 @@ class MethodSelector(Choice):
         self._judged_count = 0
         self.setAccessibleName("Method")
         self.setMinimumContentsLength(30)
+        self.setMaxVisibleItems(18)
+        self.setStyleSheet("QComboBox { combobox-popup: 0; }")  # a list that scrolls, not a menu as tall as the screen
         self.setItemDelegate(_TwoLines(self))
         self.chosen.connect(self._choose)
         assessment.changed.connect(self._refresh)

@@ -1,6 +1,6 @@
 import pytest
 
-from guirel.model.numbers import format_number, parse_number
+from guirel.model.numbers import format_duration, format_number, parse_duration, parse_number
 
 
 @pytest.mark.parametrize(
@@ -34,3 +34,18 @@ def test_asks_where_it_is_ambiguous():
         parse_number("2.500", point_may_group=True)
     with pytest.raises(ValueError, match=r"Type 15% or 0\.15"):
         parse_number("15", ratio=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "seconds"),
+    [("30 s", 30), ("8h", 28800), ("1,5 Days", 129600), ("2 min", 120), ("0.5", 15778800), ("1e-3 yr", 31557.6)],
+)
+def test_durations_are_read_in_their_unit_and_shown_again(text, seconds):
+    years = parse_duration(text)
+    assert years * 31_557_600 == pytest.approx(seconds)
+    assert parse_duration(format_duration(years)) == pytest.approx(years)
+
+
+def test_an_unknown_unit_of_time_is_named():
+    with pytest.raises(ValueError, match="“m” is no unit of time"):
+        parse_duration("3 m")

@@ -16,6 +16,14 @@ def pulse(intensity=None, rate=1.0, name="live", **more):
     return {"name": name, "kind": "pulse", "rate": rate, "intensity": intensity, **more}
 
 
+def sequence(intensity, interval, name="imposed", **more):
+    return {"name": name, "kind": "sequence", "interval": interval, "intensity": intensity, **more}
+
+
+def dynamic(intensity, rate, duration, name="wind", **fluctuation):
+    return pulse(intensity, rate, name, kind="dynamic", duration=duration, fluctuation={"frequency": 5.0} | fluctuation)
+
+
 def continuous(intensity=None, model="sextic", rho=0.3, lag=1.0, name="pressure", **more):
     return {
         "name": name,

@@ -21,7 +21,9 @@ RESISTANCE = ("structure", "components", 0, "resistance")
 def pixels_of(widget, colour):
     image = widget.grab().toImage()
     pixels = np.frombuffer(image.constBits(), np.uint32)
-    return int(np.sum(pixels == colour.rgba()))
+    # A line that falls between two rows of pixels is a little paler in both.
+    channels = np.abs(pixels.view(np.uint8).reshape(-1, 4)[:, 2::-1].astype(int) - colour.getRgb()[:3])
+    return int(np.sum(channels.max(axis=1) < 60))
 
 
 def start_long_run(user):
@@ -213,7 +215,7 @@ def test_every_example_shows_in_every_panel_and_tab(user, example):
     for tab in (results.sample_life, results.convergence, results.details):
         results.tabs.setCurrentWidget(tab)
         user.settle()
-        assert tab.view.chart is None or sum(pixels_of(tab.view.plot, series_colour(n)) for n in (0, 1)) > 10
+        assert tab.view.chart is None or sum(pixels_of(tab.view.plot, series_colour(n)) for n in (0, 1, 6)) > 10
     assert not window.isWindowModified()
 
 
@@ -244,12 +246,17 @@ def test_every_kind_of_entry_starts_valid_with_a_picture(user):
         for kind in KINDS[panel.section]:
             if kind == "processes":
                 user.window.inputs.panels[1].add("continuous")
+            if kind == "duration_intensity":
+                user.type(("loads", 1, "duration"), "1 h")
+                for _ in ("intensities", "intervals"):  # they exclude the kinds that follow
+                    panel.entries.select(2)
+                    panel.remove_button.click()
             panel.add(kind)
             assert not user.document.problems and panel.preview.view.chart.series, kind
     user.choose((*RESISTANCE[:-1], "damage_limit", "family"), "Lognormal")
     assert user.document.project.structure.components[0].damage_limit.mean == 0.4
     user.type(("deterioration", 4, "name"), "cracks")
-    assert {entry.deterioration for entry in user.document.project.correlation[-2:]} == {"cracks"}
+    assert {getattr(entry, "deterioration", "") for entry in user.document.project.correlation} == {"cracks", ""}
     user.row("loads", 1, "name")
     user.window.inputs.panels[1].remove_button.click()
     assert not user.document.problems and [entry.kind for entry in user.document.project.correlation] == [

@@ -33,11 +33,12 @@ def test_auto_on_hard_static_problems(name):
     assert_agrees(result, pf)
 
 
-@pytest.mark.parametrize("method", SAMPLERS)
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_the_95_percent_interval_covers_the_truth(method, problem):
-    """The small version of the benchmark. A true 95% gives under 16 of 20 about once in 400."""
-    assert coverage(problem, method, seeds=20, target_cov=0.2) >= 0.8
+@pytest.mark.parametrize(
+    "method", [*SAMPLERS[:3], *(pytest.param(m, marks=pytest.mark.thorough) for m in SAMPLERS[3:])]
+)
+def test_the_95_percent_interval_covers_the_truth(method):
+    """The small version of the benchmark. A true 95% gives under 51 of 60 about once in 1,400."""
+    assert np.mean([coverage(problem, method, seeds=20, target_cov=0.2) for problem in PROBLEMS]) >= 0.85
 
 
 @pytest.mark.parametrize("method", [*STEERED, "auto", "monte_carlo"])

@@ -1,24 +1,28 @@
 """The automatic choice: the quickest method that is right for the model, and another if it shows itself wrong."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from scipy.special import ndtr
 
 from guirel.compute.features import EVERYTHING
-from guirel.compute.lives import Simulator
 from guirel.compute.member import Member
-from guirel.compute.methods import importance, subset
+from guirel.compute.methods import coincidence, importance, subset
+from guirel.compute.methods.coincidence import COINCIDENCE
 from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.importance import IMPORTANCE, Plan
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Estimate, Job, Method, Run
-from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
+from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed, simulator_for
 from guirel.compute.methods.outcrossing import DOUBT_LIMIT, OUTCROSSING
 from guirel.compute.methods.path_integration import PATH_INTEGRATION
+from guirel.compute.methods.point_crossing import POINT_CROSSING
 from guirel.compute.methods.sampling import horizon_column
 from guirel.compute.methods.subset import SUBSET
+from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.compute.probability.mixtures import FULL_COVARIANCE
 
 MOST_QUADRATURE_VARIABLES = 16
@@ -34,8 +38,20 @@ def _with_reason(run: Run, reason: str) -> Run:
             yield estimate and replace(estimate, reason=reason)
 
 
-def _quadrature_for(member: Member) -> tuple[Method, str] | None:
+def _for_lasting_loads(member: Member) -> tuple[Callable[[Job], Run], str] | None:
+    if not SQUARE_WAVE.refusal(member):
+        return SQUARE_WAVE.run, "only one load lasts, so the forward equation is exact"
+    if not FERRY_BORGES.refusal(member):
+        return FERRY_BORGES.run, "the intervals of the sequences fit into each other"
+    if not COINCIDENCE.refusal(member) and not np.isinf(coincidence.misgivings(member, member.period)[0]):
+        return partial(coincidence.run, mode="any duration"), "the loads are sparse"
+    return (POINT_CROSSING.run, "") if not POINT_CROSSING.refusal(member) else None
+
+
+def integrated_choice(member: Member) -> tuple[Callable[[Job], Run], str] | None:
     """The method that integrates the loads out, and why it suits; None where sampling whole lives is better."""
+    if member.lasting:
+        return _for_lasting_loads(member)
     if not member.unknown_loss:
         alone = member.formula and not (member.pulses or member.continuous or member.has_histories)
         many = len(member.variables) > MOST_QUADRATURE_VARIABLES and not IMPORTANCE.refusal(member)
@@ -43,20 +59,22 @@ def _quadrature_for(member: Member) -> tuple[Method, str] | None:
             return None
     if not INTEGRATION.refusal(member):
         why = "the pulse loads are independent" if member.pulses else "no load varies at random in time"
-        return INTEGRATION, f"{why}, so the integral is exact"
+        return INTEGRATION.run, f"{why}, so the integral is exact"
     if not PATH_INTEGRATION.refusal(member) and (not member.variables.names or member.unknown_loss):
-        return PATH_INTEGRATION, "the one load is a Markov process, which it follows exactly"
+        return PATH_INTEGRATION.run, "the one load is a Markov process, which it follows exactly"
     high = "the barrier is high enough for Poisson crossings"
     if not OUTCROSSING.refusal(member):
-        return OUTCROSSING, high
+        return OUTCROSSING.run, high
     if not CONDITIONAL.refusal(member):
-        return CONDITIONAL, high if member.continuous else f"hazard integration {INTEGRATION.refusal(member)}"
+        return CONDITIONAL.run, high if member.continuous else f"hazard integration {INTEGRATION.refusal(member)}"
     return None
 
 
 def _misgiving(member: Member, estimate: Estimate) -> str | None:
     if member.formula and member.formula.findings.islands:
         return "the limit state fails in several separate ranges of a load"
+    if member.lasting and estimate.doubt > DOUBT_LIMIT:
+        return "the loads are too dense, or too dependent, for a formula"
     if np.isinf(estimate.doubt):
         return "several loads meet a curved barrier"
     if estimate.doubt > DOUBT_LIMIT:
@@ -65,17 +83,27 @@ def _misgiving(member: Member, estimate: Estimate) -> str | None:
 
 
 def run(job: Job) -> Run:
-    member, choice = job.member, _quadrature_for(job.member)
+    # Checking points are for those who ask for a method that has them.
+    project = job.member.project
+    if project.analysis.checking != "exact":
+        exact = project.model_copy(update={"analysis": project.analysis.model_copy(update={"checking": "exact"})})
+        job = replace(job, member=replace(job.member, project=exact))
+    member, choice = job.member, integrated_choice(job.member)
     if choice is None:
         many = len(member.variables) > MOST_QUADRATURE_VARIABLES
         yield from _by_sampling(job, f"there are {len(member.variables)} variables" if many else "")
         return
-    with closing(choice[0].run(job)) as first:
+    if choice[0] is CONDITIONAL.run and (yield from _counting_is_quick(job)):
+        yield from _with_reason(MONTE_CARLO.run(job), "failure is common enough to count")
+        return
+    with closing(choice[0](job)) as first:
         for estimate in first:
             misgiving = estimate and _misgiving(member, estimate)
             # Sampling would lose the bounds of a loss of unknown family.
             if estimate and misgiving and not estimate.bounds and _can_sample(job, estimate):
                 break
+            if estimate and misgiving and not estimate.warnings:
+                estimate = replace(estimate, warnings=(f"{estimate.approximation} That may put pf off by over 3%.",))
             yield estimate and replace(estimate, reason="sampling cannot do better here" if misgiving else choice[1])
         else:
             return
@@ -88,7 +116,7 @@ def _plain_work(job: Job, pf: float) -> float:
     """Of plain simulation to the target; inf if it cannot get there."""
     lives = lives_needed(pf, job.settings.target_cov)
     able = not MONTE_CARLO.refusal(job.member) and lives < 0.8 * job.settings.max_samples
-    return lives * Simulator(job.member).cost if able else np.inf
+    return lives * simulator_for(job.member).cost if able else np.inf
 
 
 def _can_sample(job: Job, estimate: Estimate) -> bool:
@@ -100,13 +128,22 @@ def _pilot_pf(job: Job) -> Generator[None, None, float]:
     """From a short plain simulation; 0 if it sees too few failures to tell."""
     if MONTE_CARLO.refusal(job.member):
         return 0.0
-    simulator, failures, lives = Simulator(job.member), 0, 0
+    simulator, failures, lives = simulator_for(job.member), 0, 0
     size = min(simulator.block_lives, max(int(_PILOT / simulator.cost), 500))
     while lives * simulator.cost < 0.5 * _PILOT or (lives < 1000 and lives * simulator.cost < 30 * _PILOT):
         failures += int(np.sum(simulator.block(job.rng(6, lives), size).failure <= job.horizon))
         lives += size
         yield
     return failures / lives if failures >= 5 else 0.0
+
+
+def _counting_is_quick(job: Job) -> Generator[None, None, bool]:
+    """Also down to the target β, where there is one."""
+    beta = job.member.project.decision.target_beta
+    most = 1.0 if beta is None else float(ndtr(-beta))
+    if job.member.unknown_loss or _plain_work(job, min(most, 0.5)) > 10 * _CHEAP:
+        return False
+    return _plain_work(job, min((yield from _pilot_pf(job)), most)) < 10 * _CHEAP
 
 
 def _by_sampling(job: Job, why: str) -> Run:
@@ -158,7 +195,7 @@ def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
 
 
 def _objection(member: Member) -> str | None:
-    if _quadrature_for(member) or not all(method.refusal(member) for method in (MONTE_CARLO, IMPORTANCE, SUBSET)):
+    if integrated_choice(member) or not all(method.refusal(member) for method in (MONTE_CARLO, IMPORTANCE, SUBSET)):
         return None
     return f"finds no method: even simulation {MONTE_CARLO.refusal(member)}"
 

@@ -2,6 +2,7 @@
 
 from guirel.compute.member import Member
 from guirel.compute.methods.auto import AUTO
+from guirel.compute.methods.coincidence import COINCIDENCE
 from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.form import FORM, SORM
 from guirel.compute.methods.importance import IMPORTANCE
@@ -13,8 +14,11 @@ from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import MARKOV_CROSSING, OUTCROSSING
 from guirel.compute.methods.path_integration import PATH_INTEGRATION
 from guirel.compute.methods.phi2 import PHI2, PHI2_PLUS
+from guirel.compute.methods.point_crossing import POINT_CROSSING
 from guirel.compute.methods.rays import DIRECTIONAL, LINE
+from guirel.compute.methods.rules import LOAD_REDUCTION, SRSS, TURKSTRA
 from guirel.compute.methods.subset import SUBSET
+from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.model.base import suggestion
 from guirel.model.errors import MethodError
 
@@ -22,8 +26,10 @@ GROUPS: dict[str, tuple[Method, ...]] = {
     "": (AUTO,),
     "Integrating over the loads": (INTEGRATION, OUTCROSSING, CONDITIONAL),
     "Sampling whole lives": (MONTE_CARLO, IMPORTANCE, SUBSET, LINE, DIRECTIONAL, LATIN_HYPERCUBE),
+    "Loads that act together": (COINCIDENCE, SQUARE_WAVE, FERRY_BORGES, POINT_CROSSING),
     "Design point": (FORM, SORM, PHI2, PHI2_PLUS),
     "Crossings that are not Poisson": (MARKOV_CROSSING, JOINT_CROSSING, PATH_INTEGRATION),
+    "Code rules": (TURKSTRA, SRSS, LOAD_REDUCTION),
 }
 METHODS = {method.id: method for group in GROUPS.values() for method in group}
 

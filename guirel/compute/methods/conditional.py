@@ -1,6 +1,6 @@
 """Sample the history of the resistance, and integrate the loads out given it."""
 
-from guirel.compute.features import EVERYTHING
+from guirel.compute.features import WITHOUT_DURATIONS
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete, outcrossing
 from guirel.compute.methods.conditioning import Conditioning
@@ -40,7 +40,7 @@ CONDITIONAL = Method(
     id="conditional",
     title="Conditional simulation",
     summary="For random deterioration, shocks and correlated loads; quick at small probabilities.",
-    handles=EVERYTHING - {"rough"},
+    handles=WITHOUT_DURATIONS - {"rough"},
     run=run,
     objection=_objection,
 )

@@ -129,7 +129,9 @@ class Conditioning:
 
     def _start_terms(self) -> Iterator[_Term]:
         """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
-        if has_closed_form(self._member) and not self._member.continuous and not self.given.damage_only:
+        if has_closed_form(self._member) and not (
+            self._member.never_alone or self._member.lasting or self.given.damage_only
+        ):
             return self._falls(np.ones(1))
 
         def integrand(points: Floats, rng: np.random.Generator | None) -> Floats:

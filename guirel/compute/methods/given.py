@@ -43,12 +43,12 @@ class Given:
     @property
     def has_plain_step(self) -> bool:
         """Whether `fall_probability` is the mean of its step. A continuous load never leaves the member alone."""
-        return not self.member.continuous and not self.damage_only
+        return not self.member.never_alone and not self.damage_only
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         """The chance of failure by the varying loads, and 1 where the member has fallen without them."""
         loads = self.by_loads(draws, times) if self.by_loads else np.zeros((draws.lives, times.size))
-        overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.continuous)
+        overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.never_alone)
         if self.damage_only:
             standing = (damage < overload)[:, None] * (1 - read_at(loads, times, damage[:, None]))
             return np.zeros(loads.shape), standing * (times >= damage[:, None])

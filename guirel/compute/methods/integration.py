@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
+from guirel.compute.arrays import Floats, simpson
 from guirel.compute.barriers import barriers, beyond
 from guirel.compute.features import BASIC
 from guirel.compute.member import Member
@@ -28,12 +28,7 @@ def hazard(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Float
 
 def failure_by_pulses(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:
     """1 − exp(−∫ hazard), by Simpson's rule on each step: (lives, times)."""
-    steps = np.diff(times)
-    rates = hazard(member, loads, draws, np.concatenate([times, times[:-1] + steps / 2]))
-    ends, middles = rates[:, : times.size], rates[:, times.size :]
-    minus_integral = np.zeros(ends.shape)
-    np.cumsum((ends[:, :-1] + 4 * middles + ends[:, 1:]) * (steps / -6), axis=1, out=minus_integral[:, 1:])
-    return -np.expm1(minus_integral) + 0.0
+    return -np.expm1(-simpson(partial(hazard, member, loads, draws), times)) + 0.0
 
 
 def given_pulses(job: Job, loads: tuple[Pulses, ...]) -> Given:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from guirel.compute import life_space
-from guirel.compute.features import EVERYTHING
+from guirel.compute.features import WITHOUT_DURATIONS
 from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
@@ -28,7 +28,7 @@ LATIN_HYPERCUBE = Method(
     id="latin_hypercube",
     title="Latin hypercube sampling",
     summary="Gains on plain simulation where pf is large or one variable decides; little on rare failures.",
-    handles=EVERYTHING - {"unknown"},
+    handles=WITHOUT_DURATIONS - {"unknown"},
     run=run,
     objection=life_space.objection,
 )

@@ -11,16 +11,16 @@ from guirel.compute.features import EVERYTHING
 from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, Simulator, path_objection, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.methods.method import Estimate, Job, Method, Run
+from guirel.compute.methods.sampling import CONFIDENCE, Tally, sample, upper_limit
 from guirel.compute.parallel import in_order
+from guirel.compute.timeline import Timeline, timeline_objection
 
-CONFIDENCE = 0.95
 _LEAST_FAILURES = 10
 _BINS_PER_STEP = 8
 
 
-def upper_limit(lives: float) -> float:
-    """The pf at which seeing no failure in so many lives has a chance of 1 − CONFIDENCE."""
-    return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
+def simulator_for(member: Member) -> Simulator | Timeline:
+    return Timeline(member) if member.lasting else Simulator(member)
 
 
 def lives_needed(pf: float, cov: float) -> float:
@@ -28,9 +28,12 @@ def lives_needed(pf: float, cov: float) -> float:
 
 
 def run(job: Job) -> Run:
-    simulator = Simulator(job.member)
+    simulator = simulator_for(job.member)
     between = job.grid[:-1, None] + np.diff(job.grid)[:, None] * np.arange(1, _BINS_PER_STEP) / _BINS_PER_STEP
     times = np.union1d(job.grid, between)
+    if isinstance(simulator, Timeline) and simulator.forced:
+        yield from _with_forced_coincidences(job, simulator)
+        return
     size, most = simulator.block_lives, job.settings.max_samples
 
     def count_failures(index: int, check: Callable[[], None]) -> Ints:
@@ -48,9 +51,25 @@ def run(job: Job) -> Run:
             counts += found
             lives = min(lives + size, most)
             estimate = _estimate(job, times, np.cumsum(counts[0]), lives)
-            yield replace(estimate, damage_pf=np.cumsum(counts[1]) / lives, counted=True)
+            yield replace(
+                estimate, damage_pf=np.cumsum(counts[1]) / lives, counted=True, approximation=simulator.approximation
+            )
             if estimate.converged:
                 return
+
+
+def _with_forced_coincidences(job: Job, timeline: Timeline) -> Run:
+    """Half the lives are given a coincidence, and each is weighted to make up for it."""
+
+    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+        block = timeline.block(rng, lives := timeline.block_lives, force=True)
+        failed = block.failure <= job.member.period
+        bins, weights = np.searchsorted(timeline.times, block.failure[failed]), block.weights[failed]
+        total, squares = (np.cumsum(np.bincount(bins, weights**power, timeline.times.size)) for power in (1, 2))
+        return Tally(lives, total, squares, lives, lives / 2)
+
+    timeline.times = job.grid
+    return sample(job, timeline, MONTE_CARLO.id, batch, seeks=False)
 
 
 def _estimate(job: Job, times: Floats, failures: Ints, lives: int) -> Estimate:
@@ -76,6 +95,8 @@ def _estimate(job: Job, times: Floats, failures: Ints, lives: int) -> Estimate:
 
 
 def _objection(member: Member) -> str | None:
+    if member.lasting and (objection := timeline_objection(member)):
+        return objection
     if (events := sum(load.per_life for load in member.pulses)) > MOST_EVENTS:
         return f"takes up to {MOST_EVENTS:,} events in a life, and this model has {events:.3g}"
     if (events := sum(load.per_life for load in member.pulses if member.shocks_of(load))) > MOST_SHOCKS:

@@ -7,7 +7,7 @@ from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri
 
 from guirel.compute import life_space
 from guirel.compute.arrays import Floats, Ints, quiet
-from guirel.compute.features import EVERYTHING, KNOWN_LAWS, SMOOTH
+from guirel.compute.features import KNOWN_LAWS, SMOOTH, WITHOUT_DURATIONS
 from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.life_centres import life_centres
 from guirel.compute.methods.method import Job, Method, Run
@@ -136,7 +136,7 @@ DIRECTIONAL = Method(
     id="directional",
     title="Directional sampling",
     summary="Finds every region of failure with no design point. For a few variables; slow with many.",
-    handles=EVERYTHING - {"unknown"},
+    handles=WITHOUT_DURATIONS - {"unknown"},
     run=run_directions,
     objection=life_space.objection,
 )

@@ -3,20 +3,36 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.decisions.curve import Curve
-from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Estimate, Job, Run
-from guirel.compute.methods.monte_carlo import CONFIDENCE, upper_limit
 from guirel.compute.parallel import in_order
 
 _LEAST_EFFECTIVE = 15
 """An error is believed only once the estimate rests on about this many units."""
 _FRUITLESS = 300_000
 """A method that seeks out failures gives up when it has found none in this many evaluations."""
+
+
+CONFIDENCE = 0.95
+
+
+def upper_limit(lives: float) -> float:
+    """The pf at which seeing no failure in so many lives has a chance of 1 − CONFIDENCE."""
+    return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
+
+
+class Sampled(Protocol):
+    """Whatever gives the units' curves."""
+
+    times: Floats
+
+    @property
+    def approximation(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -41,11 +57,11 @@ Batch = Callable[[np.random.Generator, Callable[[], None]], Tally]
 """Draws some units. It calls its second argument now and then, which raises once the run is dropped."""
 
 
-def horizon_column(job: Job, space: LifeSpace) -> int:
+def horizon_column(job: Job, space: Sampled) -> int:
     return min(int(np.searchsorted(space.times, job.horizon * (1 - 1e-12))), space.times.size - 1)
 
 
-def sample(job: Job, space: LifeSpace, method: str, batch: Batch, *, spent: int = 0, seeks: bool = True) -> Run:
+def sample(job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, seeks: bool = True) -> Run:
     """`spent` counts the evaluations made beforehand; `seeks` is for a method that steers towards failure."""
     tally = None
     with closing(
@@ -65,7 +81,7 @@ def sample(job: Job, space: LifeSpace, method: str, batch: Batch, *, spent: int 
 
 
 @quiet
-def _estimate(job: Job, space: LifeSpace, method: str, tally: Tally, spent: int, ended: bool) -> Estimate:
+def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int, ended: bool) -> Estimate:
     units, target, column = tally.units, job.settings.target_cov, horizon_column(job, space)
     pf = tally.total / units
     error = np.sqrt(np.maximum(tally.squares / units - pf**2, 0.0) / (units - 1)) if units > 1 else pf

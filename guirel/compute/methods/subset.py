@@ -7,7 +7,7 @@ import numpy as np
 
 from guirel.compute import life_space
 from guirel.compute.arrays import Floats
-from guirel.compute.features import EVERYTHING
+from guirel.compute.features import WITHOUT_DURATIONS
 from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, horizon_column, sample
@@ -79,7 +79,7 @@ SUBSET = Method(
     id="subset",
     title="Subset simulation",
     summary="For rare failures with many variables, or with no design point. Needs no gradient.",
-    handles=EVERYTHING - {"unknown"},
+    handles=WITHOUT_DURATIONS - {"unknown"},
     run=run,
     objection=life_space.objection,
 )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def weak_points(member: Member) -> Floats:
     dimensions = len(member.variables)
     if dimensions <= 1:
         return np.concatenate([-_RADII, [0], _RADII])[:, None] if dimensions else np.zeros((1, 0))
-    varying = member.pulses + member.continuous if member.formula else ()
+    varying: list[Any] = [*member.pulses, *member.continuous, *member.lasting] if member.formula else []
     resistance = abs(float(member.variables.laws[member.resistance_name].from_score(0.0)))
 
     def waiting(draws: Draws, times: Real) -> Floats:

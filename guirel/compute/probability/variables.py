@@ -1,6 +1,6 @@
 """The quantities that are drawn once for a life, and their joint law."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -37,6 +37,11 @@ class Draws:
         scores = {name: column[rows] for name, column in self.scores.items()}
         places = {name: self.rows_in(name)[rows] for name in self.histories}
         return Draws(len(next(iter(values.values()))), values, scores, self.histories, places)
+
+    def in_turns(self, compute: "Callable[[Draws], Floats]", lives: int = 32) -> Floats:
+        """For work whose arrays are too large for many lives at once."""
+        starts = range(0, self.lives, lives)
+        return np.concatenate([compute(self.take(np.arange(s, min(s + lives, self.lives)))) for s in starts])
 
     def rows_in(self, name: str) -> Ints:
         return self._rows[name] if name in self._rows else np.arange(self.lives)

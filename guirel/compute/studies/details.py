@@ -8,8 +8,9 @@ from guirel.compute.member import Member
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import OUTCROSSING
+from guirel.compute.methods.rules import TURKSTRA
 from guirel.compute.processes.losses import CorrosionLoss
-from guirel.compute.studies import comparisons, load_charts, loss_charts
+from guirel.compute.studies import combination_charts, comparisons, load_charts, loss_charts
 from guirel.compute.studies.sample_life import sample_life
 
 Study = Callable[[Job], Making]
@@ -37,6 +38,11 @@ def studies(member: Member) -> dict[str, Study]:
         found["Crossing rate"] = _at_once(load_charts.crossing_rate_chart)
     if not OUTCROSSING.refusal(member):
         found["Poisson, Markov and Vanmarcke crossings"] = comparisons.crossing_models
+    if not TURKSTRA.refusal(member):
+        found["Code rules against the accurate answer"] = combination_charts.code_rules
+    if member.lasting and not member.formula:
+        found["Lifetime maximum"] = partial(combination_charts.lifetime_maximum, gumbel_paper=False)
+        found["Lifetime maximum on Gumbel paper"] = partial(combination_charts.lifetime_maximum, gumbel_paper=True)
     independent = tuple(load for load in member.pulses if load.intensity.random and not (load.sizes or load.gaps))
     for load in independent + tuple(load for load in member.continuous if not load.spectrum.rough):
         found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
@@ -51,6 +57,8 @@ def finish(making: Making) -> Chart:
             return end.value
 
 
-def all_details(job: Job) -> tuple[Chart, ...]:
+def all_details(job: Job, known: set[str]) -> tuple[Chart, ...]:
     life: list[Study] = [] if MONTE_CARLO.refusal(job.member) or job.member.is_timeless else [sample_life]
-    return tuple(finish(study(job)) for study in (*studies(job.member).values(), *life))
+    return tuple(
+        finish(study(job)) for study in (*(s for title, s in studies(job.member).items() if title not in known), *life)
+    )

@@ -9,23 +9,31 @@ from guirel.compute.charts import Chart, Series, with_unit
 from guirel.compute.lives import draw_members, history_width
 from guirel.compute.member import Member
 from guirel.compute.preparation import serial_law
+from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.nataf import Nataf
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.lasting import Response
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.processes.series import correlated_series
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.processes.tracks import own_starts, with_triggered
 from guirel.compute.studies.loss_charts import initiation_chart
+from guirel.compute.timeline import timeline_objection
 from guirel.model.correlation import (
+    Clusters,
+    DurationCorrelation,
     GradualShockCorrelation,
+    LoadIntensitiesCorrelation,
     ProcessesCorrelation,
     ShockDamageCorrelation,
+    Trigger,
     VariablesCorrelation,
 )
-from guirel.model.loads import ContinuousLoad, PulseLoad
+from guirel.model.loads import ContinuousLoad, DynamicLoad, PulseLoad
 
 _SCATTER_POINTS = 400
 _SAMPLE_PATHS = 6
@@ -62,6 +70,10 @@ def load_previews(member: Member, index: int) -> list[Chart]:
     if intensity.drifts:
         series.append(replace(_density(f"year {period:g}", intensity.own_law(period)), colour=1))
     charts = [Chart("Density", with_unit("Intensity", member.project.unit), "", tuple(series))]
+    if isinstance(load, DynamicLoad):
+        shares = np.linspace(0, 1, 101)
+        size = np.sqrt(Response(load.fluctuation, 1.0).variance_share(shares, load.duration)) + 0 * shares
+        charts.append(Chart("Response", "Share of the event", "Std / stationary", (Series("", shares, size, "area"),)))
     if isinstance(load, ContinuousLoad) and intensity.random:
         charts += _spectral_previews(Continuous.fitted(load.name, intensity, load.autocorrelation), load)
     return charts
@@ -84,6 +96,10 @@ def _spectral_previews(fitted: Continuous, load: ContinuousLoad) -> list[Chart]:
 
 
 def deterioration_previews(member: Member, index: int) -> list[Chart]:
+    # For the picture, the events of a load that lasts can be taken as instantaneous.
+    member = replace(
+        member, pulses=member.pulses + tuple(load.events for load in member.lasting if load.events.per_life)
+    )
     lives, loss = min(400, 200_000 // (history_width(member) + 1)), member.losses[index]
     if lives < _SAMPLE_PATHS:
         return []
@@ -109,12 +125,41 @@ def _pairs(first: Law, second: Law, score_rho: float) -> tuple[Floats, Floats]:
     return first.from_score(scores), second.from_score(score_rho * scores + np.sqrt(max(1 - score_rho**2, 0)) * noise)
 
 
+def _timing_previews(member: Member, names: tuple[str, ...]) -> list[Chart]:
+    """The first starts of these loads in one life."""
+    if timeline_objection(member):
+        return []
+    rng = np.random.default_rng(0)
+    starts = with_triggered(
+        {load.name: own_starts(load, rng, 1) for load in member.event_loads}, member.ties, member.period, rng
+    )
+    shown = {name: starts[name][0][np.isfinite(starts[name][0])] for name in names if name in starts}
+    end = (
+        min((times[min(40, times.size - 1)] for times in shown.values() if times.size), default=0.0)
+        + member.period / 100
+    )
+    series = [
+        Series(name, times[times <= end], np.full(np.sum(times <= end), 1.0 - 2 * row), "stems", row)
+        for row, (name, times) in enumerate(shown.items())
+    ]
+    return [Chart("Events", "Year", "", tuple(series))]
+
+
 def correlation_previews(member: Member, index: int) -> list[Chart]:
     entry = member.project.correlation[index]
     if isinstance(entry, VariablesCorrelation):
         draws, labels = _draws(member, _SCATTER_POINTS), entry.between
         x, y = (draws.values[name][:, 0] for name in entry.between)
-    elif isinstance(entry, ProcessesCorrelation):
+    elif isinstance(entry, Clusters | Trigger):
+        return _timing_previews(member, entry.subject[1])
+    elif isinstance(entry, DurationCorrelation):
+        law, length = (
+            next(law_of(load.intensity) for load in member.project.loads if load.name == entry.load),
+            Exponential(1.0, 1.0),
+        )
+        rho = float(Nataf(law, length).score_rho(entry.rho)) if entry.rho and not isinstance(law, Fixed) else 0.0
+        (x, y), labels = _pairs(law, length, rho), ("Intensity", "Duration / mean")
+    elif isinstance(entry, ProcessesCorrelation | LoadIntensitiesCorrelation):
         laws = [law_of(load.intensity) for name in entry.between for load in member.project.loads if load.name == name]
         (x, y), labels = (
             _pairs(laws[0], laws[1], float(Nataf(*laws).score_rho(entry.rho)) if entry.rho else 0.0),
@@ -137,7 +182,11 @@ def correlation_previews(member: Member, index: int) -> list[Chart]:
             )
             x, labels = 100 * np.broadcast_to(final, scores.shape)[:, 0], ("Final gradual loss (%)", "Damage (%)")
     else:
-        load = next(load for load in member.project.loads if load.name == entry.load and isinstance(load, PulseLoad))
+        load = next(
+            load
+            for load in member.project.loads
+            if load.name == entry.load and isinstance(load, PulseLoad | DynamicLoad)
+        )
         law = serial_law(entry, load)
         rho = float(correlated_series(law, entry.rho).score_rho[1]) if entry.rho else 0.0
         x, y = _pairs(law, law, rho)

@@ -9,7 +9,10 @@ from guirel.compute.charts import Chart, Series, with_unit
 from guirel.compute.crossing_search import Course
 from guirel.compute.lives import Simulator
 from guirel.compute.methods.method import Job
+from guirel.compute.methods.monte_carlo import simulator_for
 from guirel.compute.processes.pulses import Events, Pulses
+from guirel.compute.studies.combination_charts import timeline_series
+from guirel.compute.timeline import Lives, Timeline
 
 _SEARCH_NUMBERS = 1e8
 """The random numbers to spend on finding a life that fails: about a second."""
@@ -19,7 +22,7 @@ _MOST_POINTS = 20_000
 
 def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator[None, None, Chart]:
     """Life `number` of a plain simulation, or the first failing life of its own search."""
-    simulator = Simulator(job.member)
+    simulator = simulator_for(job.member)
     if failing:
         lives = max(1, min(simulator.block_lives, int(2e6 / simulator.cost)))
         blocks = max(1, int(_SEARCH_NUMBERS / (lives * simulator.cost)))
@@ -33,7 +36,7 @@ def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator
     return _replay(simulator, job.rng(2, number), 1, 0, "")
 
 
-def _replay(simulator: Simulator, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
+def _replay(simulator: Simulator | Timeline, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
     """Simulate a block again, this time keeping the events of one life."""
     seen: dict[str, list[Floats]] = {load.name: [] for load in simulator.member.pulses}
 
@@ -47,7 +50,12 @@ def _replay(simulator: Simulator, rng: np.random.Generator, lives: int, life: in
     times = np.linspace(0, member.period, int(np.clip(4 * simulator.grid.size, 400, _MOST_POINTS)))
     shown = _Shown(block.course, life)
     series = shown.background(times, np.append(times[times < end], end))
-    for colour, load in enumerate(member.pulses, start=2):
+    if isinstance(simulator, Timeline) and isinstance(block, Lives):
+        series = [series[0], *timeline_series(simulator, block, life, end)]
+        remark += " Dynamic responses are too quick to draw; their static parts are shown." * any(
+            load.response for load in member.lasting
+        )
+    for colour, load in enumerate(() if member.lasting else member.pulses, start=2):
         counts, scores = np.concatenate(seen[load.name], axis=1)
         when = load.time_of(counts)
         if (when := when[when <= end]).size:

@@ -87,7 +87,7 @@ class Form(QWidget):
             return [(name, name) for name in targets(self._document.draft)[target]]
 
         if get_origin(kind) is tuple:
-            for index, title in enumerate((spec.title, "and")):
+            for index, title in enumerate((spec.title, "Effect" if spec.title == "Cause" else "and")):
                 ChoiceRow(self.sheet, (*place, index), Spec(title, spec.help), names)
         elif kind is str:
             ChoiceRow(self.sheet, place, spec, names)

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 from pydantic.fields import FieldInfo
 from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
-from guirel.model.base import Percent, Suggestions, Unit
+from guirel.model.base import Percent, Suggestions, Time, Unit
 from guirel.model.errors import Place
-from guirel.model.numbers import format_number
+from guirel.model.numbers import format_duration, format_number
 from guirel.model.references import rename
 from guirel.ui.document import Document
 from guirel.ui.forms.editors import Choice, LineEdit, ParagraphEdit
@@ -34,6 +34,7 @@ class Spec:
     required: bool = True
     default: Any = None
     suggestions: tuple[tuple[str, float], ...] = ()
+    time: bool = False
 
     @classmethod
     def of(cls, field: FieldInfo, **changes: Any) -> "Spec":
@@ -46,13 +47,14 @@ class Spec:
             field.is_required(),
             None if field.is_required() else field.default,
             suggestions.values if suggestions else (),
+            mark_of(field, Time) is not None,
         )
         return replace(spec, **changes)
 
 
 def number_text(value: Any, spec: Spec) -> str:
     if isinstance(value, float):
-        return format_number(value, ratio=spec.ratio)
+        return format_duration(value) if spec.time else format_number(value, ratio=spec.ratio)
     return "" if value is None or isinstance(value, dict) else str(value)
 
 

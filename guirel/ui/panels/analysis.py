@@ -34,7 +34,9 @@ class AnalysisPanel(Panel):
         form.sheet.span(note)
         form.sheet.updates.append(lambda: note.setText(self._note()))
         form.add_heading("Simulation")
-        form.add_fields(("analysis",), Analysis)
+        form.add_fields(("analysis",), Analysis, ["target_cov", "max_samples", "seed", "paths"])
+        form.add_heading("Loads that act together")
+        form.add_fields(("analysis",), Analysis, ["crossings", "checking", "load_reduction"])
 
     def _preset(self) -> TargetPreset | None:
         """The preset that the target equals. Several can; then the one last picked."""

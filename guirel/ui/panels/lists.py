@@ -10,11 +10,13 @@ from guirel.compute.charts import Chart
 from guirel.compute.member import Member
 from guirel.compute.studies import previews
 from guirel.model.errors import Place
+from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.references import KINDS, Data, remove
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
 from guirel.ui.panels.entry_list import EntryList
+from guirel.ui.panels.maximum_dialog import MaximumDialog
 from guirel.ui.panels.new_entries import add_entry, change_kind, lack_for
 from guirel.ui.panels.panel import Panel
 from guirel.ui.places import entry_title
@@ -148,6 +150,22 @@ class LoadsPanel(ListPanel):
     title = "Loads"
     sections = ("loads",)
     when_empty = "Nothing acts on the member yet. Add a load."
+
+    def build(self, form: Form) -> None:
+        super().build(form)
+        if self.document.value((*self.place, "kind")) in ("pulse", "dynamic", "sequence") and self.entries.row >= 0:
+            button = QPushButton("Intensity from a known maximum…")
+            button.clicked.connect(self.match_maximum)
+            form.sheet.updates.append(lambda: button.setEnabled(not self.document.problems))
+            form.sheet.span(button)
+
+    def match_maximum(self) -> None:
+        load = self.document.project.loads[self.entries.row]
+        assert isinstance(load, PulseLoad | DynamicLoad | SequenceLoad)
+        dialog = MaximumDialog(self, load)
+        if dialog.exec():
+            self.document.set((*self.place, "intensity"), dialog.intensity, "Intensity")
+        dialog.deleteLater()
 
 
 class DeteriorationPanel(ListPanel):

@@ -27,7 +27,7 @@ def _free_references(draft: Data, part: type[Part]) -> Data | str:
             random, noun = (
                 (random, "random variables")
                 if refers.target == "variable"
-                else (targets(draft)[refers.target], f"{refers.target}s")
+                else (targets(draft)[refers.target], refers.target.replace("load", "loads"))
             )
             choices = [list(pair) for pair in combinations(random, 2) if set(pair) not in map(set, used)]
             lack = f"two more {noun}" if used else f"two {noun}"
@@ -78,6 +78,8 @@ def change_kind(draft: Data, project: Project, place: Place, kind: str, old: Dat
     section = str(place[0])
     fields = KINDS[section][kind].model_fields
     entry = _starter(draft, project, section, kind) | {key: old[key] for key in old if key in fields and key != "kind"}
+    if kind == "dynamic" and not old.get("duration"):
+        entry["duration"] = KINDS[section][kind].starter["duration"]
     if "trend" in entry:
         known = fields["trend"].default.__class__.model_fields
         entry["trend"] = {key: change for key, change in entry["trend"].items() if key in known}

@@ -101,6 +101,7 @@ class DetailsView(StudyView):
 
     def renew(self) -> None:
         offered = studies(prepare(self.project)) if self.project else {}
+        offered = {title: study for title, study in offered.items() if title not in self.found}
         titles = [*self.found, *offered]
         title = self.choice.value if self.choice.value in titles else next(iter(titles), "")
         self.choice.display([(name, name) for name in titles], title or None)

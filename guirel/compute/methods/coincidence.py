@@ -1,0 +1,195 @@
+"""The load coincidence method (Wen 1977; Pearce and Wen 1983, eq. 2.17), given the time-invariant variables."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, between_keys, quiet, simpson, simpson_nodes, simpson_sums
+from guirel.compute.charts import Chart, Series
+from guirel.compute.combination.domains import Domain, chance_by_planes
+from guirel.compute.combination.events import Chances, Group, Mode, exclusive_rates
+from guirel.compute.combination.levels import Levels, Table, trend_times
+from guirel.compute.features import BASIC, PROCESSES, TIES
+from guirel.compute.member import Member
+from guirel.compute.methods import incomplete
+from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.given import Conditional
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.on_two_grids import surveyed
+from guirel.compute.methods.outcrossing import DOUBT_LIMIT
+from guirel.compute.probability.variables import Draws
+from guirel.compute.words import probability_text
+
+MOST_LOADS, MOST_FORMULA_LOADS = 12, 6
+_MOST_DRAWN = 6
+
+
+def key_times(member: Member, finer: bool) -> Floats:
+    """A formula's chances are dear, and smooth in time: they are found at these times and read between them."""
+    changes = member.losses or trend_times(member).size > 1 or any(p.intensity.drifts for p in member.permanents)
+    if not changes and not (member.formula and "t" in member.formula.names):
+        return np.zeros(1)
+    return np.union1d(np.linspace(0, member.period, 13 if finer else 7), member.kinks()[:20])
+
+
+class Coincidences:
+    def __init__(self, member: Member, mode: Mode, finer: bool) -> None:
+        self._member, self._finer = member, finer
+        rates = exclusive_rates(member, np.linspace(0, member.period, 3))
+        self.groups = [group for group, rate in rates.items() if np.abs(rate).max() * member.period > 1e-30]
+        if member.formula is None:
+            self._levels, self._times = Levels.for_member(member, 1024 if finer else 512), trend_times(member, finer)
+            chances = [Chances(member, self._levels, t, mode) for t in self._times]
+            self._chances = {group: np.array([some.of(group) for some in chances]) for group in self.groups}
+            kappa = exclusive_rates(member, self._times)
+            # The rate of all events is kept out of the table, for it can start from 0.
+            self._table = Table.of(
+                self._levels,
+                self._times,
+                sum(kappa[g][:, None] * self._chances[g] for g in self.groups) / self._busy(self._times)[:, None],
+            )
+
+    def _busy(self, t: Floats) -> Floats:
+        return sum(load.events.rate(t) for load in self._member.event_loads) + 1e-100 + 0 * t
+
+    def _formula_chances(self, draws: Draws) -> tuple[Floats, Floats]:
+        member, keys = self._member, key_times(self._member, self._finer)
+        checking = member.project.analysis.checking
+
+        def chances(some: Draws) -> Floats:
+            domains = [Domain(member, some, t, self._finer) for t in keys]
+            found = [
+                [d.chance(g) if checking == "exact" else chance_by_planes(d, g, checking) for d in domains]
+                for g in self.groups
+            ]
+            return np.transpose(found, (2, 0, 1))
+
+        return keys, draws.in_turns(chances)
+
+    def parts(self, draws: Draws, times: Floats) -> dict[Group, Floats]:
+        """The mean number of failures that each set of loads causes by each time: (lives, times)."""
+        member, nodes = self._member, simpson_nodes(times)
+        if member.formula:
+            keys, found = self._formula_chances(draws)
+            chances = (between_keys(found[:, index], keys, nodes) for index in range(len(self.groups)))
+        else:
+            margin = member.margin(draws, nodes)
+            chances = (Table.of(self._levels, self._times, self._chances[g])(margin, nodes) for g in self.groups)
+        kappa = exclusive_rates(member, nodes)
+        return {g: simpson_sums(kappa[g] * chance, times) for g, chance in zip(self.groups, chances, strict=True)}
+
+    def failure(self, draws: Draws, times: Floats) -> Floats:
+        if self._member.formula:
+            count = np.maximum.accumulate(np.maximum(sum(self.parts(draws, times).values()), 0.0), axis=1)
+        else:
+            count = simpson(lambda t: self._busy(t) * self._table(self._member.margin(draws, t), t), times)
+        return -np.expm1(-count)
+
+
+@quiet
+def _contributions(conditioning: Conditioning, coincidences: Coincidences) -> Chart:
+    pilot, times = conditioning.pilot, conditioning.times
+    parts = coincidences.parts(pilot.draws, times)
+    count = np.maximum(sum(parts.values()), 1e-300)
+    means = {group: pilot.mean(part * -np.expm1(-count) / count) for group, part in parts.items()}
+    total, kappa = sum(means.values()), exclusive_rates(conditioning.job.member, 0.0)
+    order = sorted(means, key=lambda group: -abs(means[group][-1]))
+    shares = {" + ".join(load.name for load in group): 100 * means[group] / total for group in order}
+    rows = [("Acting together", "Share of pf", "Times a year, at the start")]
+    rows += [
+        (name, f"{share[-1]:.3g}%", probability_text(float(kappa[g])))
+        for (name, share), g in zip(shares.items(), order, strict=True)
+    ]
+    series = tuple(
+        Series(name, times, share, colour=rank) for rank, (name, share) in enumerate(list(shares.items())[:_MOST_DRAWN])
+    )
+    figures = {name: float(share[-1]) / 100 for name, share in shares.items()}
+    return Chart(
+        "What each coincidence contributes", "Year", "Share of pf (%)", series, figures=figures, table=tuple(rows[:41])
+    )
+
+
+def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
+    """How far the formula may be off for this model, and why."""
+    loads = member.event_loads
+    ends = np.array([0, member.period])
+    negative = [
+        group for group, rate in exclusive_rates(member, ends).items() if rate.min() < -1e-12 * np.abs(rate).max()
+    ]
+    again = max(
+        (a.duration * float(b.events.rate(ends).max()) for a in loads for b in loads if a is not b), default=0.0
+    )
+    doubt = 0.15 * again + max(load.duration for load in loads) / earliest
+    if negative:
+        names = " + ".join(f"“{load.name}”" for load in negative[0])
+        return np.inf, [
+            f"The loads are too dense for load coincidence: the rate of {names} acting alone comes out negative."
+        ]
+    reasons = []
+    if doubt > DOUBT_LIMIT:
+        reasons.append(
+            f"The loads are rather dense or long for load coincidence: pf may be off by {min(doubt, 1):.0%}."
+        )
+    if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
+        doubt = max(doubt, 0.1)
+        reasons.append(
+            "Dependent loads are taken by approximate formulas, and clusters as none. Check it by simulation."
+        )
+    if sum(bool(load.response and load.response.modulated) for load in loads) and len(loads) > 1:
+        doubt = max(doubt, 0.1)
+        reasons.append("Where an envelope meets another load, their timing is averaged. Check it by simulation.")
+    if member.formula and member.project.analysis.checking != "exact":
+        doubt = np.inf
+        reasons.append("The safe domain is taken as flat at its checking points, which can err either way.")
+    return doubt, reasons
+
+
+def run(job: Job, mode: Mode = "mean duration") -> Run:
+    built = cache(lambda finer: Coincidences(job.member, mode, finer))
+
+    def on_grid(finer: bool) -> Conditional:
+        return built(finer).failure
+
+    conditioning = yield from surveyed(job, on_grid, refine=not job.member.formula)
+    (doubt, warnings), chart = misgivings(job.member, job.earliest), _contributions(conditioning, built(True))
+    approximation = "Events and their coincidences are taken as independent Poisson processes."
+    if any(load.response for load in job.member.lasting):
+        law = "Poisson" if job.settings.crossings == "poisson" else "Vanmarcke's"
+        approximation += (
+            f" Crossings within an event are {law}{', over its mean duration' * (mode == 'mean duration')}."
+        )
+    for estimate in incomplete.estimates(conditioning, COINCIDENCE.id):
+        yield estimate and replace(
+            estimate,
+            approximation=approximation,
+            doubt=doubt,
+            warnings=(*estimate.warnings, *warnings),
+            charts=(*estimate.charts, chart),
+        )
+
+
+def formula_objection(member: Member) -> str | None:
+    loads = member.event_loads
+    if len(loads) > (most := MOST_FORMULA_LOADS if member.formula else MOST_LOADS):
+        return f"takes up to {most} loads of events{' with a formula' * bool(member.formula)}"
+    plain = not any(
+        load.response or load.duration_rho or load.events.sizes or load.shape != "rectangular" for load in loads
+    )
+    if member.formula and not (plain and not member.ties.causes and not member.continuous):
+        return "takes a formula only with rectangular pulses of independent intensity; use simulation"
+    return None
+
+
+def _objection(member: Member) -> str | None:
+    return formula_objection(member) if member.lasting else "needs a load with a duration"
+
+
+COINCIDENCE = Method(
+    id="coincidence",
+    title="Load coincidence",
+    summary="Quick for any number of sparse pulse and dynamic loads; shows what each coincidence adds.",
+    handles=BASIC | PROCESSES | TIES | {"pulse", "duration", "dynamic", "intensities"},
+    run=run,
+    objection=_objection,
+)

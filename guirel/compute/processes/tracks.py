@@ -1,0 +1,139 @@
+"""Every event of every load in some lives, drawn at a cost that follows the number of real pulses."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from guirel.compute.arrays import Floats, Ints, quiet
+from guirel.compute.processes.lasting import CommonCause, Lasting, Ties
+
+AFTER = 1 + 1e-12
+"""A sequence's interval begins just after its time, so that pf(t) covers those that begin before t."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """One load's events, in order: (lives, events). Beyond a life's last, the starts and ends are inf."""
+
+    load: Lasting
+    starts: Floats
+    ends: Floats
+    scores: Floats
+    values: Floats
+    """The effect of each; for a dynamic load, of its static part."""
+    stds: Floats | None = None
+
+    @property
+    def counts(self) -> Ints:
+        return np.isfinite(self.starts).sum(axis=1)
+
+
+def _ordered(starts: Floats, period: float) -> Floats:
+    starts = np.sort(np.where((starts >= 0) & (starts < period), starts, np.inf), axis=1)
+    return starts[:, : max(1, int(np.isfinite(starts).any(axis=0).sum()))]
+
+
+def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
+    """Real pulses start as a Poisson process. One may be on at t = 0 already."""
+    events, period = load.events, load.intensity.period
+    if load.interval:
+        starts = np.tile(AFTER * load.interval * np.arange(np.ceil(period / load.interval - 1e-9)), (lives, 1))
+        return (
+            starts
+            if load.on(0.0) > 1 - 1e-12
+            else _ordered(np.where(rng.random(starts.shape) < load.on(0.0), starts, np.inf), period)
+        )
+    at_once = np.where(rng.random((lives, 1)) < load.on(0.0), 0.0, np.inf)
+    if events.per_life == 0:
+        return at_once
+    size = load.clusters.size if load.clusters else 1.0
+    parts = [events.time_of(events.arrivals(rng, np.full(lives, 1 / size)))]
+    if load.clusters:
+        # Clusters that began before t = 0 are still running at the rate size − 1 of their gaps, as if just begun.
+        running = rng.poisson(events.rate(0.0) / size * (size - 1) * load.clusters.gap, lives)
+        late = np.where(
+            np.arange(running.max()) < running[:, None],
+            load.clusters.gap * rng.standard_exponential((lives, running.max())),
+            np.inf,
+        )
+        parts = [last := np.hstack([parts[0], late])]
+        while np.isfinite(last).any():
+            follows = rng.random(last.shape) < 1 - 1 / size
+            last = _ordered(
+                np.where(follows, last + load.clusters.gap * rng.standard_exponential(last.shape), np.inf), period
+            )
+            parts.append(last)
+    return _ordered(np.hstack([at_once, *parts]), period)
+
+
+def with_triggered(starts: dict[str, Floats], ties: Ties, period: float, rng: np.random.Generator) -> dict[str, Floats]:
+    starts = dict(starts)
+    for trigger in ties.triggers:
+        cause, effect = trigger.between
+        # With no lag the effect starts just after its cause, so that the two do meet.
+        later = starts[cause] * AFTER + trigger.lag * rng.standard_exponential(starts[cause].shape)
+        starts[effect] = _ordered(
+            np.hstack([starts[effect], np.where(rng.random(later.shape) < trigger.probability, later, np.inf)]), period
+        )
+    return starts
+
+
+def with_one_more(starts: Floats, rows: Ints, when: Floats, period: float) -> Floats:
+    extra = np.full((len(starts), 1), np.inf)
+    extra[rows, 0] = when
+    return _ordered(np.hstack([starts, extra]), period)
+
+
+@quiet
+def _share_a_cause(
+    cause: CommonCause, starts: dict[str, Floats], scores: dict[str, Floats], rng: np.random.Generator
+) -> None:
+    first, second = cause.between
+    times = np.hstack([starts[first], starts[second]])
+    order = np.argsort(times, axis=1)
+    kept = np.nan_to_num(np.exp(-np.diff(np.take_along_axis(times, order, axis=1), axis=1) / cause.lasts)).T
+    chain = rng.standard_normal(times.shape[::-1])
+    for event, near in enumerate(kept, start=1):
+        chain[event] = near * chain[event - 1] + np.sqrt(1 - near**2) * chain[event]
+    common = np.empty(times.shape)
+    np.put_along_axis(common, order, chain.T, axis=1)
+    parts, share = np.split(common, [starts[first].shape[1]], axis=1), abs(cause.score_rho)
+    for name, part, sign in zip(cause.between, parts, (1, np.sign(cause.score_rho)), strict=True):
+        scores[name] = sign * np.sqrt(share) * part + np.sqrt(1 - share) * scores[name]
+
+
+@quiet
+def _ends(load: Lasting, starts: Floats, scores: Floats, rng: np.random.Generator) -> Floats:
+    """A pulse ends at the next renewal: the next real pulse, or one of the empty ones, whose rate is 1/μ − λ(t)."""
+    if load.interval or not load.duration:
+        return starts + load.interval
+    noise, rho = rng.standard_normal(starts.shape), load.duration_rho
+    count = -log_ndtr(-(rho * scores + np.sqrt(1 - rho**2) * noise)) if rho else rng.standard_exponential(starts.shape)
+    rate = np.maximum(1 / load.duration - load.events.rate(np.minimum(starts, load.intensity.period)), 0.0)
+    empty = np.nan_to_num(
+        2 * count / (rate + np.sqrt(rate**2 - 2 * load.events.rate_trend * count)), nan=np.inf, posinf=np.inf
+    )
+    following = np.pad(starts[:, 1:], ((0, 0), (0, 1)), constant_values=np.inf)
+    # The last pulse's shape depends on its end, which may lie beyond the period.
+    beyond = load.intensity.period + rng.standard_exponential((len(starts), 1)) / max(
+        float(load.events.rate(load.intensity.period)), 1e-300
+    )
+    return np.where(np.isfinite(starts), np.minimum(starts + empty, np.minimum(following, beyond)), np.inf)
+
+
+def tracks_from(
+    loads: tuple[Lasting, ...], starts: dict[str, Floats], ties: Ties, rng: np.random.Generator
+) -> list[Track]:
+    scores = {load.name: load.events.scores_from(rng.standard_normal(starts[load.name].shape)) for load in loads}
+    for cause in ties.causes:
+        _share_a_cause(cause, starts, scores, rng)
+    tracks = []
+    for load in loads:
+        own, score = starts[load.name], scores[load.name]
+        values = load.intensity.law(np.minimum(own, load.intensity.period)).from_score(score)
+        track = Track(load, own, _ends(load, own, score, rng), score, values)
+        tracks.append(
+            replace(track, stds=load.response.std(values, rng.standard_normal(own.shape))) if load.response else track
+        )
+    return tracks

@@ -1,0 +1,129 @@
+"""Charts of loads that act together: the code rules, the lifetime maximum, and one life's coincidences."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.charts import Chart, Making, Series, with_unit
+from guirel.compute.combination.code_rules import RULES, Maxima, rule_levels
+from guirel.compute.member import Member
+from guirel.compute.methods.auto import integrated_choice
+from guirel.compute.methods.method import Job, last_estimate
+from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.rules import against_accurate, rule_curve
+from guirel.compute.preparation import prepare
+from guirel.compute.timeline import Lives, Pieces, Timeline, cut
+from guirel.model.project import Project
+
+_LEVELS = 14
+_LIVES_A_LEVEL = 10_000
+_MOST_PIECES = 6000
+
+
+def code_rules(job: Job) -> Making:
+    curves = {}
+    for rule, (title, _) in RULES.items():
+        # A sum's moments at an instant know nothing of instantaneous events or of a dynamic response.
+        lasting = job.member.lasting
+        if rule != "second_moment" or not (
+            job.member.pulses or job.member.continuous or any(load.response for load in lasting)
+        ):
+            curves[title] = yield from rule_curve(job, rule)
+    return (yield from against_accurate(job, curves))[0]
+
+
+def _against_level(member: Member, level: float) -> Project:
+    """The varying loads alone, against a fixed resistance."""
+    data = member.project.to_dict()
+    component = data["structure"]["components"][0]
+    data["loads"] = [load for load in data["loads"] if load["name"] not in {other.name for other in member.permanents}]
+    effects = {load["name"]: member.project.structure.components[0].effect_of(load["name"]) for load in data["loads"]}
+    data["structure"] = {"components": [{"name": component["name"], "resistance": level, "effects": effects}]}
+    data["correlation"] = [c for c in data["correlation"] if c["kind"] != "variables" and "deterioration" not in c]
+    data["analysis"] |= {"max_samples": _LIVES_A_LEVEL, "target_cov": 0.05, "checking": "exact"}
+    return Project.from_dict(data | {"deterioration": [], "decision": {}})
+
+
+@quiet
+def _reduced(chance: Floats) -> Floats:
+    return -np.log(-np.log1p(-chance))
+
+
+def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
+    """The chance that the varying loads together pass each level within the period."""
+    member, times = job.member, np.linspace(0, job.member.period, 11)
+    reach = 3 * sum(
+        np.abs(load.intensity.law(0.0).from_score(3.0))
+        for loads in (member.lasting, member.pulses, member.continuous)
+        for load in loads
+    )
+    reach += 6 * sum(
+        load.response.std(load.intensity.law(0.0).from_score(3.0), 3.0) for load in member.lasting if load.response
+    )
+    alone = prepare(_against_level(member, float(reach)))
+    maxima = Maxima(alone, rule_levels(alone, True))
+    own, values = maxima.own(member.period), maxima.levels.values
+    worst = maxima.turkstra(member.period)
+    levels = np.linspace(
+        max(values[np.argmax(worst < 0.98)], values[-1] / 100), values[np.argmax(worst < 1e-6) or -1], _LEVELS
+    )
+    chances, sources = np.zeros(_LEVELS), set()
+    for index, level in enumerate(levels):
+        one = Job(prepare(_against_level(member, float(level))), times, member.period, job.threads, member.period)
+        choice = integrated_choice(one.member)
+        found = (yield from last_estimate(choice[0](one))) if choice else None
+        if (found is None or (found.doubt > 0.05 and found.pf[-1] > 20 / _LIVES_A_LEVEL)) and not MONTE_CARLO.refusal(
+            one.member
+        ):
+            found = yield from last_estimate(MONTE_CARLO.run(one))
+        if found and not (found.is_limit is not None and found.is_limit[-1]):
+            chances[index] = found.pf[-1]
+            sources.add(found.method.replace("_", " "))
+    shown = (values >= levels[0]) & (values <= levels[-1])
+    curves = [Series("all together", levels, chances)]
+    curves += [
+        Series(f"{name} alone", values[shown], np.where(tail > 1e-8, tail, 0)[shown], "dashed", n)
+        for n, (name, tail) in enumerate(own.items(), 1)
+    ]
+    note = f"The largest sum of the varying loads in {member.period:g} years, by {' and '.join(sorted(sources))}."
+    chart = Chart(
+        "Lifetime maximum",
+        with_unit("Level", member.project.unit),
+        "Chance of exceeding",
+        tuple(curves),
+        note,
+        log_y=True,
+    )
+    if not gumbel_paper:
+        return chart
+    series = tuple(replace(curve, y=_reduced(curve.y)) for curve in curves)
+    return replace(
+        chart,
+        title="Lifetime maximum on Gumbel paper",
+        y_label="−ln(−ln F)",
+        series=series,
+        log_y=False,
+        note=f"{note} A Gumbel law is a straight line.",
+    )
+
+
+def timeline_series(timeline: Timeline, block: Lives, life: int, end: float) -> list[Series]:
+    """Each load and their sum, up to the end, with a mark wherever two are on together."""
+    member = timeline.member
+    pieces: Pieces = cut(block.course, block.tracks, timeline.grid)
+    pieces = pieces.take(np.flatnonzero((pieces.lives == life) & (pieces.starts <= end))[-_MOST_PIECES:])
+    times = pieces.starts[:, None] + (np.minimum(pieces.ends, end) - pieces.starts)[:, None] * np.linspace(0, 1, 3)
+    effects = {name: np.broadcast_to(effect, times.shape) for name, effect in pieces.effects(times).items()}
+    state = np.clip(pieces.state(times, effects), -1e100, 1e100)
+    total = state if member.formula else member.resistance(block.course.draws.take(pieces.lives), times) - state
+    series = [Series("limit state" if member.formula else "all loads", times.ravel(), total.ravel(), "thin", 6)]
+    if not member.formula:
+        series += [
+            Series(name, times.ravel(), effect.ravel(), "thin", n)
+            for n, (name, effect) in enumerate(effects.items(), 1)
+        ]
+    # A load that is always on coincides with everything, which is not worth a mark.
+    sparse = np.array([load.on(0.0) < 1 - 1e-6 for load in timeline.loads])
+    together = (pieces.events[sparse] >= 0).sum(axis=0) > 1
+    return series + [Series("coincidence", times[together, 1], total[together, 1], "points", 7)] * bool(together.any())
