@@ -1,11 +1,27 @@
 """Guirel: how safe an ageing structure is, year by year, and how long it can stay in service."""
 
 from guirel.compute.api import analyse
+from guirel.compute.fitting.fits import Fitting
 from guirel.compute.result import Result
+from guirel.files.data.fit_request import fit
 from guirel.files.project_file import load, save
-from guirel.model.errors import GuirelError, MethodError, ProjectError
+from guirel.model.errors import DataError, GuirelError, MethodError, ProjectError
 from guirel.model.project import Project
+from guirel.publishing import report
 from guirel.version import VERSION
 
 __version__ = VERSION
-__all__ = ["GuirelError", "MethodError", "Project", "ProjectError", "Result", "analyse", "load", "save"]
+__all__ = [
+    "DataError",
+    "Fitting",
+    "GuirelError",
+    "MethodError",
+    "Project",
+    "ProjectError",
+    "Result",
+    "analyse",
+    "fit",
+    "load",
+    "report",
+    "save",
+]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -12,7 +12,7 @@ from guirel.compute.arrays import Floats, Ints, norm
 from guirel.compute.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
-from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.methods.sampling import upper_limit
 from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
@@ -191,3 +191,16 @@ def steps(
     with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
             yield Step(job, estimate, at, time.perf_counter() - started) if estimate else None
+
+
+def quick_result(
+    project: Project, *, target_cov: float | None = None, threads: int | None = None, times: int = 20
+) -> Generator[None, None, Result]:
+    """For work that needs many results: on fewer times, and no more accurate than asked."""
+    started, settings = time.perf_counter(), project.analysis
+    settings = settings.model_copy(update={"target_cov": max(settings.target_cov, target_cov or 0)})
+    job = make_job(project.model_copy(update={"analysis": settings}), None, threads)
+    job = replace(job, times=np.linspace(0, project.period, times + 1), quick=True)
+    with one_blas_thread:
+        estimate = yield from last_estimate(method_for(job.member).run(job))
+    return Step(job, estimate, None, time.perf_counter() - started).result()

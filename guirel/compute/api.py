@@ -1,13 +1,19 @@
 """`analyse`: a whole analysis in one call."""
 
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 from guirel.compute.analysis import steps
 from guirel.compute.result import Result
-from guirel.compute.studies.details import all_details, finish
+from guirel.compute.running import finish
+from guirel.compute.studies.details import all_details
 from guirel.compute.studies.method_comparison import compare_methods
 from guirel.model.project import Project
+
+
+def with_studies(result: Result) -> Generator[None, None, Result]:
+    yield
+    return result
 
 
 def analyse(

@@ -85,6 +85,10 @@ class Block:
     """The time at which each reaches its damage limit."""
 
     @property
+    def likelihood(self) -> Floats:
+        return np.ones(self.failure.size)
+
+    @property
     def by_damage(self) -> Flags:
         return self.damaged <= self.failure
 

@@ -57,6 +57,11 @@ class Result:
         """False where `service_life` is None for want of a target or of a cumulative curve."""
         return self.project.decision.target_beta is not None and self.kind != "point_in_time"
 
+    @property
+    def life_is_unproven(self) -> bool:
+        """Whether the service life is 0 only because the simulation was too short to prove more."""
+        return self.service_life == 0 and self.service_life_range[1] != 0
+
     def to_dict(self) -> dict[str, Any]:
         """The result as `guirel run --json` prints it."""
         curves = ("times", "pf", "beta", "pf_error", "annual_pf", "annual_pf_error", "density")

@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 
 RESOURCES = Path(__file__).parent.parent / "resources"
+MANUAL = next(filter(Path.is_dir, [RESOURCES / "manual"]), RESOURCES.parent.parent / "docs")
+"""Inside the package in a wheel or an executable, and beside it in a checkout."""
 OPENING_EXAMPLE = RESOURCES / "examples" / "bridge-girder.json"
 
 

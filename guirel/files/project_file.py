@@ -3,10 +3,13 @@
 import codecs
 import json
 import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from guirel.compute.preparation import prepare
+from guirel.compute.result import Result
+from guirel.files import saved_result
 from guirel.files.atomic import write_atomically
 from guirel.model.errors import Place, Problem, ProjectError
 from guirel.model.project import Project
@@ -26,10 +29,22 @@ class _Object(dict[str, Any]):
             self[key] = value
 
 
+@dataclass(frozen=True)
+class Opened:
+    project: Project
+    content: bytes
+    saved: Any
+    """What the file has of a result, for `saved_result.unpack`."""
+
+
 def load(path: str | os.PathLike[str]) -> Project:
     """Open a project file. Raises `ProjectError` with the place and the cause of what is wrong."""
+    return open_file(Path(path)).project
+
+
+def open_file(path: Path) -> Opened:
     try:
-        with Path(path).open("rb") as file:
+        with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise ProjectError.at((), f"the file cannot be read: {error.strerror}") from None
@@ -38,7 +53,7 @@ def load(path: str | os.PathLike[str]) -> Project:
     return parse(content)
 
 
-def parse(content: bytes) -> Project:
+def parse(content: bytes) -> Opened:
     text = _decode(content)
     if not text.strip():
         raise ProjectError.at((), "the file is empty")
@@ -53,15 +68,22 @@ def parse(content: bytes) -> Project:
         raise ProjectError.at((), "the file holds a number with thousands of digits") from None
     if repeated:
         raise ProjectError(repeated)
+    saved = data.pop(saved_result.KEY, None) if isinstance(data, dict) else None
     project = Project.from_dict(data)
     prepare(project)
-    return project
+    return Opened(project, content, saved)
+
+
+def file_content(project: Project, result: Result | None = None) -> bytes:
+    data = project.to_dict()
+    if result and len((packed := saved_result.pack(result))["content"]) < MOST_BYTES // 4:
+        data[saved_result.KEY] = packed
+    return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
     """Write a project file. If that fails it raises `OSError`, and an earlier file stays whole."""
-    text = json.dumps(project.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
-    write_atomically(Path(path), (text + "\n").encode())
+    write_atomically(Path(path), file_content(project))
 
 
 def _decode(content: bytes) -> str:

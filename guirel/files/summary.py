@@ -20,11 +20,6 @@ def reliability_sentence(result: Result) -> str:
     return f"Over {span} the failure probability is {pf} (β = {beta})."
 
 
-def life_is_unproven(result: Result) -> bool:
-    """Whether the service life is 0 only because the simulation was too short to prove more."""
-    return result.service_life == 0 and result.service_life_range[1] != 0
-
-
 def life_sentence(result: Result) -> str:
     decision = result.project.decision
     if not result.has_service_life:
@@ -32,21 +27,25 @@ def life_sentence(result: Result) -> str:
     target = f"The {decision.target_basis} target β = {decision.target_beta:g}"
     if result.service_life is None:
         return f"{target} holds throughout the {result.project.period:g} years."
-    if life_is_unproven(result):
+    if result.life_is_unproven:
         return f"{target} cannot be checked with so few samples."
     if result.service_life == 0:
         return f"{target} is missed from the start{' by this bound' * (result.kind == 'upper_bound')}."
     return f"{target} holds for {'at least ' * (result.kind == 'upper_bound')}{years_text(result.service_life)} years."
 
 
+def findings(result: Result) -> list[str]:
+    return [sentence for sentence in (reliability_sentence(result), life_sentence(result)) if sentence]
+
+
 def answer(result: Result) -> list[str]:
     """The lines that state a result, with all that must be read with it."""
     lines = [
         result.project.title,
-        reliability_sentence(result),
-        life_sentence(result),
+        *findings(result),
         f"Method: {method_sentence(result)}",
     ]
+    lines += [] if result.converged else ["NOT CONVERGED: do not rely on these figures."]
     return [line for line in lines if line] + [f"Warning: {warning}" for warning in result.warnings]
 
 

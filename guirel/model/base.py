@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Real
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic.fields import FieldInfo
 
 from guirel.model.numbers import parse_duration, parse_number
 
@@ -70,6 +71,13 @@ class Refers:
     """The value names something else in the project: one of the sets in `references.targets`."""
 
     target: str
+
+
+_Mark = TypeVar("_Mark")
+
+
+def mark_of(field: FieldInfo, kind: type[_Mark]) -> _Mark | None:
+    return next((mark for mark in field.metadata if isinstance(mark, kind)), None)
 
 
 class Invalid(ValueError):
@@ -138,6 +146,7 @@ Number = Annotated[float, BeforeValidator(_plain)]
 Ratio = Annotated[float, BeforeValidator(_ratio), Percent()]
 Duration = Annotated[float, BeforeValidator(_duration), Time()]
 Whole = Annotated[int, BeforeValidator(_whole)]
+Source = Annotated[str | None, Field(title="Source", description="The data that it was fitted to."), Hidden()]
 Name = Annotated[str, AfterValidator(_name)]
 
 

@@ -5,7 +5,20 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from guirel.model.base import Hidden, Invalid, Labels, Name, Number, Part, PerEvent, Ratio, Refers, Suggestions, Unit
+from guirel.model.base import (
+    Hidden,
+    Invalid,
+    Labels,
+    Name,
+    Number,
+    Part,
+    PerEvent,
+    Ratio,
+    Refers,
+    Source,
+    Suggestions,
+    Unit,
+)
 from guirel.model.quantity import LossQuantity, Quantity, ShareQuantity, mean_of, require_mean
 
 MOST_PATH_STEPS = 500
@@ -33,6 +46,7 @@ CorrelationTime = Annotated[
 class BaseDeterioration(Part):
     name: Annotated[Name, Field(title="Name", description="Renaming updates whatever refers to this entry.")]
     component: Annotated[Name | None, Hidden(), Refers("component")] = None
+    source: Source = None
 
     def check_period(self, period: float) -> None:
         """Raise `Invalid` unless the entry suits a period this long."""

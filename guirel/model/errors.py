@@ -44,3 +44,7 @@ class ProjectError(GuirelError):
 
 class MethodError(GuirelError):
     """The method does not exist or cannot take this model."""
+
+
+class DataError(GuirelError):
+    """A table of data cannot be read or fitted. The message names the place and the cause."""

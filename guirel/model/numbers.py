@@ -82,14 +82,16 @@ def parse_duration(text: str, *, point_may_group: bool = False) -> float:
     return value * (_TIME_UNITS[_SPELLINGS[unit]] / SECONDS_A_YEAR) if unit else value
 
 
-def format_duration(years: float) -> str:
-    """In the unit that gives the shortest number."""
+def format_duration(years: float, digits: int = 9) -> str:
+    """In the unit that gives the shortest number; when rounded, in the largest that fits."""
     texts = [
-        f"{years * SECONDS_A_YEAR / size:.9g} {unit}"
+        f"{years * SECONDS_A_YEAR / size:.{digits}g} {unit}"
         for unit, size in _TIME_UNITS.items()
         if years * SECONDS_A_YEAR >= size or size == 1
     ]
-    return min([*texts, f"{years:.9g} years"], key=lambda text: len(text.split()[0])) if years else "0"
+    if digits < 9:
+        return texts[0] if years else "0"
+    return min([*texts, f"{years:.{digits}g} years"], key=lambda text: len(text.split()[0])) if years else "0"
 
 
 def format_number(value: float, *, ratio: bool = False, digits: int = 10) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from guirel.model.base import Invalid, Number, Part, Percent, Ratio
+from guirel.model.base import Invalid, Number, Part, Percent, Ratio, Source
 
 FAMILY_LABELS = {
     "normal": "Normal",
@@ -60,6 +60,7 @@ class Distribution(Part):
         Field(gt=0, lt=1, title="Fractile", description="The chance of a value below the characteristic one."),
         Percent(),
     ] = None
+    source: Source = None
 
     @property
     def spread(self) -> float:

@@ -42,7 +42,16 @@ def collect_garbage_in_this_thread(owner: QObject) -> None:
     timer.start(500)
 
 
-def run_application(file: str | None) -> int:
+def _end_with_screenshot(window: MainWindow, path: str) -> None:
+    if window.assessment.worker.busy:
+        QTimer.singleShot(10, lambda: _end_with_screenshot(window, path))
+    else:
+        saved = window.grab().save(path)
+        window.close()
+        QApplication.exit(0 if saved else 2)
+
+
+def run_application(file: str | None, screenshot: str | None = None) -> int:
     start_log()
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Guirel")
@@ -52,6 +61,12 @@ def run_application(file: str | None) -> int:
     sys.excepthook = lambda kind, error, traceback: window.report_unexpected(error)
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
-    if file:
-        QTimer.singleShot(0, lambda: window.files.open_path(Path(file)))
+
+    def begin() -> None:
+        if (screenshot or not window.recovery.offer()) and file:
+            window.files.open_path(Path(file))
+        if screenshot:
+            _end_with_screenshot(window, screenshot)
+
+    QTimer.singleShot(0, begin)
     return application.exec()

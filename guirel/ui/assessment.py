@@ -17,6 +17,9 @@ from guirel.model.project import Project
 from guirel.ui.document import Document
 from guirel.ui.worker import Pace, Worker
 
+LONG = 2.0
+"""A result that took this many seconds is saved with the project."""
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -25,6 +28,7 @@ class Outcome:
     history: tuple[tuple[int, float, float], ...]
     """The samples, the final pf and its error at each step so far."""
     stopped: bool = False
+    final: bool = True
 
 
 def _analyse(project: Project, stopping: Callable[[], bool]) -> Generator[Outcome | None, None, Outcome | None]:
@@ -44,7 +48,7 @@ def _analyse(project: Project, stopping: Callable[[], bool]) -> Generator[Outcom
                 stopped = True
                 break
             yield (
-                Outcome(last.result(final=False), last.estimate.progress, tuple(history))
+                Outcome(last.result(final=False), last.estimate.progress, tuple(history), final=False)
                 if last and pace.due()
                 else None
             )
@@ -83,6 +87,17 @@ class Assessment(QObject):
             return False
         return bool(self._document.problems) or _inputs(self.outcome.result.project) != _inputs(self._document.project)
 
+    @property
+    def current(self) -> Result | None:
+        """The finished result of the inputs as they are."""
+        return self.outcome.result if self.outcome and not self.outdated and not self.worker.busy else None
+
+    @property
+    def worth_saving(self) -> Result | None:
+        return (
+            self.outcome.result if self.outcome and self.outcome.final and self.outcome.result.seconds >= LONG else None
+        )
+
     def set_live(self, live: bool) -> None:
         self._live = live
         self.follow_document()
@@ -113,7 +128,9 @@ class Assessment(QObject):
 
     def _forget(self) -> None:
         self.worker.cancel()
-        self.outcome = self._started = None
+        saved = self._document.saved_result
+        self.outcome = Outcome(saved, 1.0, ((saved.samples, saved.pf[-1], saved.pf_error[-1]),)) if saved else None
+        self._started = _inputs(saved.project) if saved else None
 
     def _show(self, outcome: Outcome | None) -> None:
         self.outcome = outcome or self.outcome

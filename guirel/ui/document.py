@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QLocale, QObject, Signal
 
+from guirel.compute.result import Result
 from guirel.model.errors import Place, Problem
 from guirel.model.project import Project
 from guirel.model.references import Data, value_at
@@ -20,6 +21,8 @@ class Document(QObject):
     remarked = Signal(str)
     replaced = Signal()
     """Another project is about to be shown."""
+    fit_asked = Signal(object)
+    """The user wants to fit what is at this place to data."""
     revealed = Signal(object)
     """A place that the user should see, such as the one that an undo has changed."""
 
@@ -34,13 +37,22 @@ class Document(QObject):
     def modified(self) -> bool:
         return bool(self.problems) or self.project != self._on_disk
 
-    def replace(self, project: Project, path: Path | None) -> None:
-        self.path, self.history, self._on_disk = path, History(), project
-        self.replaced.emit()
-        self._adopt(draft_of(project), ())
+    def replace(self, project: Project, path: Path | None, digest: str = "", result: Result | None = None) -> None:
+        """`digest` is that of the file as it was read, and `result` one that was saved in it."""
+        self._on_disk: Project | None = project
+        self._open(project, draft_of(project), path, digest, result)
 
-    def mark_saved(self, path: Path) -> None:
-        self.path, self._on_disk = path, self.project
+    def restore(self, project: Project, draft: Data, path: Path | None, digest: str) -> None:
+        self._on_disk = None
+        self._open(project, draft, path, digest, None)
+
+    def _open(self, project: Project, draft: Data, path: Path | None, digest: str, result: Result | None) -> None:
+        self.project, self.path, self.digest, self.saved_result, self.history = project, path, digest, result, History()
+        self.replaced.emit()
+        self._adopt(draft, ())
+
+    def mark_saved(self, path: Path, digest: str, result: Result | None) -> None:
+        self.path, self._on_disk, self.digest, self.saved_result = path, self.project, digest, result
         self.history.close_step()
         self.saved.emit()
 

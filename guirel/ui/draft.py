@@ -68,6 +68,15 @@ def draft_of(project: Project) -> Data:
     return data
 
 
+def with_names_in_use(draft: Data) -> Data:
+    """A copy that plain JSON can hold: a name that was refused goes back to the one before."""
+    data = deepcopy(draft)
+    for _, entry, _ in entries(data):
+        if isinstance(entry.get("name"), RefusedName):
+            entry["name"] = entry["name"].previous
+    return data
+
+
 def check(draft: Data, *, point_may_group: bool = False) -> Checked:
     data = deepcopy(draft)
     problems: list[Problem] = []

@@ -4,6 +4,9 @@ import ctypes
 import os
 import sys
 from collections.abc import Mapping
+from types import ModuleType
+
+from guirel.model.errors import GuirelError
 
 # The system libraries that Qt's wheels need on Linux, with the Debian or Ubuntu package of each.
 _ALWAYS = {
@@ -48,7 +51,7 @@ def linux_obstacle(environment: Mapping[str, str]) -> str | None:
     needed = _ALWAYS | (_FOR_X11 if platform == "xcb" else {})
     if missing := [library for library in needed if not _loads(library)]:
         return (
-            f"Guirel's window needs system libraries that are missing: {', '.join(missing)}.\n"
+            f"Guirel needs system libraries that are missing: {', '.join(missing)}.\n"
             f"On Debian or Ubuntu: sudo apt-get install {' '.join(needed[library] for library in missing)}\n"
             f"On Fedora: sudo dnf install {' '.join(repr(f'{library}()(64bit)') for library in missing)}"
         )
@@ -57,11 +60,22 @@ def linux_obstacle(environment: Mapping[str, str]) -> str | None:
     return None
 
 
-def launch(file: str | None) -> int:
+def painted() -> ModuleType:
+    """The module that paints PDF and PNG, with a Qt application for it if there is none."""
+    if sys.platform == "linux" and (obstacle := linux_obstacle({"QT_QPA_PLATFORM": "offscreen"})):
+        raise GuirelError(f"{obstacle}\nAn HTML report needs none of them.")
+
+    from guirel.ui import painting
+
+    painting.ensure_application()
+    return painting
+
+
+def launch(file: str | None, screenshot: str | None = None) -> int:
     if sys.platform == "linux" and (obstacle := linux_obstacle(os.environ)):
         print(f"{obstacle}\n“guirel run FILE” works without a window.", file=sys.stderr)
         return 1
 
     from guirel.ui.application import run_application
 
-    return run_application(file)
+    return run_application(file, screenshot)

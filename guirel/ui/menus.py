@@ -10,7 +10,9 @@ from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
 from guirel.files.examples import examples
+from guirel.ui.plots.saving import copy_plot, save_plot
 from guirel.ui.settings import log_file
+from guirel.ui.theme import is_presenting, set_presenting
 from guirel.version import VERSION
 
 if TYPE_CHECKING:
@@ -42,6 +44,12 @@ def build_menus(window: "MainWindow") -> None:
     _add(menu, "&Save", files.save, Key.Save)
     _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
+    _add(menu, "Write the re&port…", window.exports.report, "Ctrl+P")
+    export = menu.addMenu("&Export")
+    _add(export, "&Tables…", window.exports.tables)
+    _add(export, "&Plot…", lambda: save_plot(window, window.results.current_chart()))
+    _add(export, "Python &script…", window.exports.script)
+    menu.addSeparator()
     _add(menu, "&Quit", window.close, "Ctrl+Q")
 
     menu = bar.addMenu("&Edit")
@@ -57,6 +65,10 @@ def build_menus(window: "MainWindow") -> None:
     label_steps()
     menu.addSeparator()
     _add(menu, "&Copy the answer", window.copy_answer, "Ctrl+Shift+C")
+    _add(menu, "Copy the &plot", lambda: copy_plot(window, window.results.current_chart()))
+    menu.addSeparator()
+    _add(menu, "&Fit from data…", window.aids.fit_at_cursor, "Ctrl+D")
+    _add(menu, "&Slide this number", window.inputs.slider.slider.setFocus, "Alt+S")
 
     menu = bar.addMenu("&Analysis")
     menu.addActions([window.run_action, window.stop_action, window.live_action, window.compare_action])
@@ -71,14 +83,21 @@ def build_menus(window: "MainWindow") -> None:
     tabs = window.results.tabs
     for index in range(tabs.count()):
         _add(menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Alt+{index + 1}")
+    menu.addSeparator()
+    _add(menu, "&Animate lives…", window.aids.animate)
+    presenting = _add(menu, "&Presentation mode", lambda: set_presenting(not is_presenting()), "F11")
+    presenting.setCheckable(True)
 
     menu = bar.addMenu("E&xamples")
+    _add(menu, "&Gallery…", window.aids.gallery, "Ctrl+G")
+    menu.addSeparator()
     menu.setToolTipsVisible(True)
     for example in examples():
         _add(menu, _literal(example.title), partial(files.open_path, example.path, as_copy=True))
         menu.actions()[-1].setToolTip(f"<p>{escape(example.notes)}</p>")
 
     menu = bar.addMenu("&Help")
+    window.selector.view().addAction(_add(menu, "&Manual", window.aids.help, "F1"))
     _add(menu, "Show the &log folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_file().parent)))
     about = f"Guirel {VERSION}\n\nTime-dependent reliability and service life of ageing structures."
     _add(menu, "&About Guirel", partial(QMessageBox.about, window, "About Guirel", about))

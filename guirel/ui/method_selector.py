@@ -62,6 +62,14 @@ class MethodSelector(Choice):
         self.chosen.connect(self._choose)
         assessment.changed.connect(self._refresh)
 
+    def pointed_at(self) -> str:
+        """The method under the cursor of the open list; otherwise the one that ran."""
+        outcome, row = self._assessment.outcome, self.view().currentIndex().row()
+        if self.view().isVisible() and row >= 0:
+            self.hidePopup()
+            return self._options[row][0]
+        return outcome.result.method if outcome and self.value == "auto" else self.value
+
     def _choose(self, method: str) -> None:
         self._document.set(_PLACE, method, "Method")
 

@@ -1,15 +1,17 @@
 """New, Open, Save and the prompts around them. Whatever fails, the open project stays as it was."""
 
+import hashlib
 import logging
-import re
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from guirel.files.project_file import load, save
+from guirel.files import saved_result
+from guirel.files.project_file import Opened, file_content, open_file
 from guirel.model.errors import ProjectError
 from guirel.model.project import FORMAT, FORMAT_VERSION, Project
 from guirel.ui import dialogs
+from guirel.ui.assessment import Assessment
 from guirel.ui.dialogs import Button
 from guirel.ui.document import Document
 from guirel.ui.places import place_title
@@ -18,6 +20,10 @@ from guirel.ui.settings import Settings
 _FILTER = "Guirel projects (*.json);;All files (*)"
 _MOST_PROBLEMS_SHOWN = 8
 _log = logging.getLogger(__name__)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def new_project() -> Project:
@@ -43,8 +49,8 @@ def new_project() -> Project:
 
 
 class ProjectFiles:
-    def __init__(self, window: QWidget, document: Document, settings: Settings) -> None:
-        self._window, self._document, self._settings = window, document, settings
+    def __init__(self, window: QWidget, document: Document, assessment: Assessment, settings: Settings) -> None:
+        self._window, self._document, self._assessment, self._settings = window, document, assessment, settings
 
     @property
     def name(self) -> str:
@@ -53,7 +59,9 @@ class ProjectFiles:
 
     def may_discard(self) -> bool:
         """Offer to save unsaved work; False if the user would rather stay."""
-        if not self._document.modified:
+        document = self._document
+        unsaved_result = document.path and self._assessment.worth_saving not in (None, document.saved_result)
+        if not (document.modified or unsaved_result):
             return True
         buttons = Button.Save | Button.Discard | Button.Cancel
         answer = dialogs.ask(self._window, f"Save the changes to “{self.name}”?", buttons=buttons)
@@ -71,19 +79,22 @@ class ProjectFiles:
     def open_path(self, path: Path, *, as_copy: bool = False) -> None:
         """Open a file. A copy, such as an example, is never saved back to it."""
         path = path.absolute()
-        project = self._read(path)
-        if project is None or not self.may_discard():
+        opened = self._read(path)
+        if opened is None or not self.may_discard():
             return
         # The prompt may just have saved to this very file.
-        if path == self._document.path and (project := self._read(path)) is None:
+        if path == self._document.path and (opened := self._read(path)) is None:
             return
-        self._document.replace(project, None if as_copy else path)
+        result = saved_result.unpack(opened.saved)
+        self._document.replace(opened.project, None if as_copy else path, _digest(opened.content), result)
+        if opened.saved and not result:
+            self._document.remarked.emit("The result in this file is damaged or from another version, and is not used.")
         if not as_copy:
             self._settings.remember(path)
 
-    def _read(self, path: Path) -> Project | None:
+    def _read(self, path: Path) -> Opened | None:
         try:
-            return load(path)
+            return open_file(path)
         except ProjectError as error:
             _log.info("Could not open %s: %s", path, error)
             if not path.exists():
@@ -93,23 +104,31 @@ class ProjectFiles:
             return None
 
     def save(self) -> bool:
-        return self._is_valid() and self._write(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        if not self._is_valid():
+            return False
+        if self._changed_on_disk(path):
+            more = "Overwrite those changes? No lets you save under another name."
+            buttons = Button.Yes | Button.No | Button.Cancel
+            answer = dialogs.ask(self._window, f"“{path.name}” has been changed by something else.", more, buttons)
+            if answer != Button.Yes:
+                return answer == Button.No and self.save_as()
+        return self._write(path)
+
+    def _changed_on_disk(self, path: Path) -> bool:
+        try:
+            return _digest(path.read_bytes()) != self._document.digest
+        except OSError:
+            return False
 
     def save_as(self) -> bool:
         if not self._is_valid():
             return False
-        stem = re.sub(r"[\W_]+", "-", self._document.project.title).strip("-")[:60] or "project"
-        suggested = self._document.path or self._folder() / f"{stem}.json"
-        chosen, _ = QFileDialog.getSaveFileName(self._window, "Save the project", str(suggested), _FILTER)
-        if not chosen:
-            return False
-        path = Path(chosen)
-        if path.suffix.lower() != ".json" and not path.exists():
-            path = path.with_name(f"{path.name}.json")
-            question = f"“{path.name}” exists. Replace it?"
-            if path.exists() and dialogs.ask(self._window, question, buttons=Button.Yes | Button.No) != Button.Yes:
-                return False
-        return self._write(path)
+        suggested = self._document.path or self._folder() / dialogs.file_stem(self._document.project.title)
+        path = dialogs.save_path(self._window, "Save the project", suggested, {".json": "Guirel project"})
+        return path is not None and self._write(path)
 
     def _is_valid(self) -> bool:
         document = self._document
@@ -121,14 +140,11 @@ class ProjectFiles:
         return not document.problems
 
     def _write(self, path: Path) -> bool:
-        try:
-            save(self._document.project, path)
-        except OSError as error:
-            _log.warning("Could not save %s: %s", path, error)
-            more = f"{error.strerror or error}. Your work is still open, and any earlier file is unchanged."
-            dialogs.ask(self._window, f"“{path.name}” could not be saved.", more)
+        result = self._assessment.worth_saving
+        content = file_content(self._document.project, result)
+        if not dialogs.write(self._window, path, content):
             return False
-        self._document.mark_saved(path.absolute())
+        self._document.mark_saved(path.absolute(), _digest(content), result)
         self._settings.remember(path.absolute())
         return True
 

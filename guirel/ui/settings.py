@@ -15,6 +15,7 @@ def log_file() -> Path:
 class Settings:
     def __init__(self, folder: Path | None = None) -> None:
         folder = folder or user_config_path("Guirel", appauthor=False)
+        self.recovery_folder = folder / "recovery"
         self._store = QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat)
 
     @property

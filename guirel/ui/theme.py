@@ -4,20 +4,44 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart; the blue is lighter on a dark ground.
-_ON_LIGHT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d1f", "#222222", "#6a3d9a")
+from guirel.files.chart_layout import COLOURS, LIMIT_COLOUR
+
 _ON_DARK = ("#56b4e9", "#e69f00", "#2fbf96", "#cc79a7", "#f0e442", "#b0b0b0", "#ffffff", "#b08ae0")
+_PRESENTATION = 1.35
 
 
 def is_dark() -> bool:
     return QApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128
 
 
+def is_presenting() -> bool:
+    application = QApplication.instance()
+    return bool(application and application.property("presenting"))
+
+
+def set_presenting(on: bool) -> None:
+    """Large type and thick lines, for a projector."""
+    application, font = QApplication.instance(), QApplication.font()
+    if application and on != is_presenting():
+        application.setProperty("presenting", on)
+        font.setPointSizeF(font.pointSizeF() * _PRESENTATION ** (1 if on else -1))
+        QApplication.setFont(font)
+        for widget in QApplication.allWidgets():
+            if isinstance(widget, Text):
+                widget.take_font()
+            elif widget.styleSheet():  # a style sheet keeps the font that it first saw
+                widget.setStyleSheet(widget.styleSheet())
+
+
+def line_weight() -> float:
+    return 2.2 if is_presenting() else 1.0
+
+
 def series_colour(index: int) -> QColor:
     """A colour of the palette; −1 is the one for limits and failure."""
     if index < 0:
         return tone("error")
-    colours = _ON_DARK if is_dark() else _ON_LIGHT
+    colours = _ON_DARK if is_dark() else COLOURS
     return QColor(colours[index % len(colours)])
 
 
@@ -28,7 +52,7 @@ def tone(name: str) -> QColor:
     on_light, on_dark = {
         "quiet": ("#5f6368", "#a8adb3"),
         "warning": ("#8a5a00", "#f0b849"),
-        "error": ("#c03a00", "#ff8a5c"),
+        "error": (LIMIT_COLOUR, "#ff8a5c"),
     }[name]
     return QColor(on_dark if is_dark() else on_light)
 
@@ -40,15 +64,18 @@ class Text(QLabel):
         self, text: str = "", shade: str = "plain", *, wrap: bool = False, size: float = 1, bold: bool = False
     ) -> None:
         super().__init__(text)
-        self._shade = shade
+        self._shade, self._size, self._bold = shade, size, bold
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(wrap)
-        if size != 1 or bold:
-            font = self.font()
-            font.setPointSizeF(font.pointSizeF() * size)
-            font.setBold(bold)
-            self.setFont(font)
+        self.take_font()
         self.set_shade(shade)
+
+    def take_font(self) -> None:
+        if self._size != 1 or self._bold:
+            font = QApplication.font()
+            font.setPointSizeF(font.pointSizeF() * self._size)
+            font.setBold(self._bold)
+            self.setFont(font)
 
     def set_shade(self, shade: str) -> None:
         self._shade = shade

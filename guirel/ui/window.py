@@ -14,16 +14,20 @@ from guirel.files.examples import OPENING_EXAMPLE
 from guirel.files.project_file import load
 from guirel.model.errors import Place
 from guirel.ui import dialogs
+from guirel.ui.aids import Aids
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
+from guirel.ui.exports import Exports
 from guirel.ui.menus import build_menus
 from guirel.ui.method_selector import MethodSelector
 from guirel.ui.panels.inputs import Inputs
 from guirel.ui.plots.results import Results
 from guirel.ui.problems import ProblemList
 from guirel.ui.project_files import ProjectFiles
+from guirel.ui.recovery import Recovery
 from guirel.ui.settings import Settings, log_file
 from guirel.ui.theme import Text
+from guirel.ui.worker import Worker
 
 _SIZE = QSize(1340, 720)
 
@@ -35,7 +39,10 @@ class MainWindow(QMainWindow):
         self._reporting = False
         self.document = Document(load(OPENING_EXAMPLE), self)
         self.assessment = Assessment(self.document, self, live=settings.live)
-        self.files = ProjectFiles(self, self.document, settings)
+        self.files = ProjectFiles(self, self.document, self.assessment, settings)
+        self.exports = Exports(self, self.document, self.assessment)
+        self.recovery = Recovery(self, self.document, settings.recovery_folder)
+        self.aids = Aids(self)
         self.inputs, self.results = Inputs(self.document), Results(self.document, self.assessment)
         self.problems = ProblemList(self.document, self.assessment)
         self.selector = MethodSelector(self.document, self.assessment)
@@ -48,6 +55,10 @@ class MainWindow(QMainWindow):
         self.assessment.changed.connect(self._show_status)
         self.results.compare.worker.busy_changed.connect(self._show_status)
         self.assessment.crashed.connect(self.report_unexpected)
+        self.document.fit_asked.connect(self.aids.fit, Qt.ConnectionType.QueuedConnection)
+        self.results.sample_life.play_button.clicked.connect(self.aids.animate)
+        self.inputs.slider.busy = lambda: self.assessment.worker.busy
+        self.exports.worker.failed.connect(self.report_unexpected)
         for view in self.results.studies:
             view.worker.failed.connect(self.report_unexpected)
         for signal in (self.document.changed, self.document.saved):
@@ -140,9 +151,8 @@ class MainWindow(QMainWindow):
         self.status.setText(" · ".join(parts))
 
     def copy_answer(self) -> None:
-        outcome = self.assessment.outcome
-        if outcome and not self.assessment.outdated and not self.assessment.worker.busy:
-            QApplication.clipboard().setText("\n".join(summary.answer(outcome.result)))
+        if result := self.assessment.current:
+            QApplication.clipboard().setText("\n".join(summary.answer(result)))
             self.statusBar().showMessage("The answer is on the clipboard.", 4000)
         else:
             self.statusBar().showMessage("There is no current answer to copy.", 4000)
@@ -166,8 +176,10 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
-        for worker in (self.assessment.worker, *(view.worker for view in self.results.studies)):
+        for worker in self.findChildren(Worker):
             worker.shut_down()
+        self.recovery.close()
+        self.aids.close()
         self.settings.keep_layout("window", self.saveGeometry())
         self.settings.keep_layout("splitter", self._splitter.saveState())
         event.accept()

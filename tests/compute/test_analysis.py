@@ -8,7 +8,7 @@ import guirel
 from guirel.compute.analysis import make_job, standard_times, steps
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.preparation import prepare
-from guirel.compute.studies.details import finish
+from guirel.compute.running import finish
 from guirel.compute.studies.sample_life import sample_life
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 from tests.support.random_projects import random_data

@@ -58,6 +58,8 @@ def test_every_example_runs_and_survives_saving(example, tmp_path):
     result = guirel.analyse(opened, details=True)
     assert result.converged and 0 < result.pf[-1] < 0.6
     json.dumps(result.to_dict(), allow_nan=False)
+    guirel.report(result, tmp_path / "r.html")
+    assert "Checked by" in (tmp_path / "r.html").read_text("utf-8")
     guirel.save(opened, tmp_path / "p.json")
     assert guirel.load(tmp_path / "p.json") == opened
 

@@ -1,9 +1,8 @@
 """Drives the real window as a user does: by keys, and by the menus' actions."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 
 class Driver:
@@ -29,7 +28,8 @@ class Driver:
         choice.activated.emit(index)
 
     def trigger(self, words):
-        next(a for a in self.window.findChildren(QAction) if a.text().replace("&", "").startswith(words)).trigger()
+        actions = [a for menu in self.window.menuBar().findChildren(QMenu) for a in menu.actions()]
+        next(a for a in actions if a.text().replace("&", "").startswith(words)).trigger()
 
     def wait_until(self, condition, seconds=60):
         from time import monotonic, sleep

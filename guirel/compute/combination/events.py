@@ -33,7 +33,7 @@ def _together(rates: Sequence[Real], durations: Sequence[Real]) -> Floats:
     """∏(λμ)·Σ(1/μ), written so that one duration may be 0."""
     return sum(
         (
-            reduce(np.multiply, [rates[j] * durations[j] for j in range(len(rates)) if j != i], rate)
+            reduce(np.multiply, [rates[j] * durations[j] for j in range(len(rates)) if j != i], np.asarray(rate))
             for i, rate in enumerate(rates)
         ),
         np.zeros(()),

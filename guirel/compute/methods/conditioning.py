@@ -51,7 +51,7 @@ class Conditioning:
     @property
     def _aim(self) -> float:
         target = self.job.settings.target_cov
-        return 2 * target if self.given.sampled else min(AIM, target / 2)
+        return 2 * target if self.given.sampled else target / 4 if self.job.quick else min(AIM, target / 2)
 
     @property
     def _smoothable(self) -> bool:
@@ -116,7 +116,16 @@ class Conditioning:
     def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[_Term]:
         proposal, cost = (proposal.for_noise(), self.given.width) if sampled else (proposal, 0)
         for patch in range(len(proposal.patches)):
-            average = Average(integrand, proposal, patch, share.size, self.rng, sampled=sampled, cost=cost)
+            average = Average(
+                integrand,
+                proposal,
+                patch,
+                share.size,
+                self.rng,
+                sampled=sampled,
+                cost=cost,
+                first=32 if self.job.quick else 128,
+            )
             yield _Term(average, share)
 
     def _falls(self, share: Floats) -> Iterator[_Term]:

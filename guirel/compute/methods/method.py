@@ -29,6 +29,8 @@ class Job:
     """The first time that the caller cares about. An approximation is judged from there on."""
     damage_only: bool = False
     """Count only the failures by the damage limit. A method that gives `damage_pf` has no need of it."""
+    quick: bool = False
+    """One of many: quadrature stops at the target COV, and does not go on while its points are cheap."""
 
     @property
     def settings(self) -> Analysis:
@@ -38,7 +40,7 @@ class Job:
     def grid(self) -> Floats:
         """The times, with those that their annual values and an early service life need in a long period."""
         step = float(np.diff(self.times).max())
-        if step <= 1:
+        if step <= 1 or (self.quick and self.member.project.decision.target_basis != "annual"):
             return self.times
         early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))
         return np.unique([*self.times, *early, *(self.times[self.times > 1] - 1)])

@@ -10,6 +10,7 @@ from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import OUTCROSSING
 from guirel.compute.methods.rules import TURKSTRA
 from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.running import finish
 from guirel.compute.studies import combination_charts, comparisons, load_charts, loss_charts
 from guirel.compute.studies.sample_life import sample_life
 
@@ -47,14 +48,6 @@ def studies(member: Member) -> dict[str, Study]:
     for load in independent + tuple(load for load in member.continuous if not load.spectrum.rough):
         found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
     return found
-
-
-def finish(making: Making) -> Chart:
-    while True:
-        try:
-            next(making)
-        except StopIteration as end:
-            return end.value
 
 
 def all_details(job: Job, known: set[str]) -> tuple[Chart, ...]:

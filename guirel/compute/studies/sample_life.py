@@ -30,13 +30,13 @@ def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator
             failed = np.flatnonzero(np.isfinite(simulator.block(job.rng(2, number, index), lives).failure))
             if failed.size:
                 found = f" It is the first to fail of {index * lives + failed[0] + 1:,} simulated."
-                return _replay(simulator, job.rng(2, number, index), lives, int(failed[0]), found)
+                return replay(simulator, job.rng(2, number, index), lives, int(failed[0]), found)
             yield
-        return _replay(simulator, job.rng(2, number), 1, 0, f" None of {blocks * lives:,} simulated lives failed.")
-    return _replay(simulator, job.rng(2, number), 1, 0, "")
+        return replay(simulator, job.rng(2, number), 1, 0, f" None of {blocks * lives:,} simulated lives failed.")
+    return replay(simulator, job.rng(2, number), 1, 0, "")
 
 
-def _replay(simulator: Simulator | Timeline, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
+def replay(simulator: Simulator | Timeline, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
     """Simulate a block again, this time keeping the events of one life."""
     seen: dict[str, list[Floats]] = {load.name: [] for load in simulator.member.pulses}
 

@@ -1,11 +1,11 @@
 """The widgets that take input. None of them changes under the mouse wheel, and none keeps its own undo."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QSizePolicy
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QPushButton, QSizePolicy
 
 
 def _is_undo_shortcut(event: QEvent) -> bool:
@@ -102,3 +102,10 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+def push_button(words: str, do: Callable[[], object], tip: str = "") -> QPushButton:
+    button = QPushButton(words, autoDefault=False)
+    button.setToolTip(tip)
+    button.clicked.connect(lambda: do())
+    return button

@@ -7,7 +7,7 @@ from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
-from guirel.model.base import Formula, Hidden, Labels, Paragraphs, Part, Refers
+from guirel.model.base import Formula, Hidden, Labels, Paragraphs, Part, Refers, mark_of
 from guirel.model.errors import Place
 from guirel.model.quantity import distribution_class
 from guirel.model.references import Data, targets
@@ -15,7 +15,7 @@ from guirel.ui.document import Document
 from guirel.ui.draft import set_value
 from guirel.ui.forms.formula_row import FormulaRow
 from guirel.ui.forms.quantity_rows import QuantityRows
-from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, mark_of, number_text
+from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, number_text
 from guirel.ui.forms.table_row import TableRow
 from guirel.ui.places import place_title
 from guirel.ui.theme import Text
@@ -24,13 +24,13 @@ from guirel.ui.theme import Text
 class EffectRow(NumberRow):
     """One load's coefficient. Until one is edited the file needs none, and all are 1."""
 
-    def _store(self, text: str) -> None:
+    def store(self, value: str | float, visit: object) -> None:
         def change(draft: Data) -> None:
             if self.document.value(self.place[:-1]) is None:
                 set_value(draft, self.place[:-1], dict.fromkeys(targets(draft)["load"], 1.0))
-            set_value(draft, self.place, text)
+            set_value(draft, self.place, value)
 
-        self.document.edit("change Load effect", self.place, change, self.edit.visit)
+        self.document.edit("change Load effect", self.place, change, visit)
 
     def refresh(self) -> None:
         effects = self.document.value(self.place[:-1])

@@ -1,7 +1,11 @@
 """The rows of a quantity: its family, and its parameters in whichever way the engineer has them."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, get_args
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QToolButton
 
 from guirel.compute.probability.characteristic import characteristic_value
 from guirel.compute.probability.families import law_of
@@ -36,8 +40,20 @@ class QuantityRows:
         """What a change of family has dropped, so that looking through the families loses nothing."""
         families = [("none", "None")] * self._optional + [("fixed", "Fixed value")]
         families += [(family, FAMILY_LABELS[family]) for family in get_args(kind.model_fields["family"].annotation)]
+        fit = QToolButton()
+        fit.setText("Fit…")
+        fit.setToolTip("Fit from data… (Ctrl+D)")
+        fit.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        fit.clicked.connect(partial(sheet.document.fit_asked.emit, place))
         ChoiceRow(
-            sheet, (*place, "family"), spec, lambda: families, current=self._family, choose=self._set_family, bold=True
+            sheet,
+            (*place, "family"),
+            spec,
+            lambda: families,
+            current=self._family,
+            choose=self._set_family,
+            bold=True,
+            side=fit,
         )
         self._value = NumberRow(sheet, place, replace(spec, title="Value", required=spec.default is None))
         how = Spec("Given by", "The numbers that you have. Changing this keeps the distribution.")
@@ -65,6 +81,7 @@ class QuantityRows:
                 self._weights.append(NumberRow(sheet, (*place, "weights", key), Spec.of(field)))
         self._native = Text(shade="quiet", wrap=True)
         sheet.span(self._native, 1)
+        sheet.show_source(place)
         sheet.updates.append(self._update)
 
     def _entered(self) -> Data:

@@ -1,14 +1,15 @@
 """Form rows: a label, an editor and a unit, bound to one place in the draft."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic.fields import FieldInfo
 from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
-from guirel.model.base import Percent, Suggestions, Time, Unit
+from guirel.model.base import Percent, Suggestions, Time, Unit, mark_of
 from guirel.model.errors import Place
 from guirel.model.numbers import format_duration, format_number
 from guirel.model.references import rename
@@ -16,11 +17,9 @@ from guirel.ui.document import Document
 from guirel.ui.forms.editors import Choice, LineEdit, ParagraphEdit
 from guirel.ui.theme import Text, mark_wrong
 
-_Mark = TypeVar("_Mark")
 
-
-def mark_of(field: FieldInfo, kind: type[_Mark]) -> _Mark | None:
-    return next((mark for mark in field.metadata if isinstance(mark, kind)), None)
+def _bound(field: FieldInfo, closed: str, open_: str, none: float) -> float:
+    return next((getattr(mark, key) for mark in field.metadata for key in (closed, open_) if hasattr(mark, key)), none)
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,8 @@ class Spec:
     default: Any = None
     suggestions: tuple[tuple[str, float], ...] = ()
     time: bool = False
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    whole: bool = False
 
     @classmethod
     def of(cls, field: FieldInfo, **changes: Any) -> "Spec":
@@ -48,6 +49,8 @@ class Spec:
             None if field.is_required() else field.default,
             suggestions.values if suggestions else (),
             mark_of(field, Time) is not None,
+            (_bound(field, "ge", "gt", -math.inf), _bound(field, "le", "lt", math.inf)),
+            field.annotation is int,
         )
         return replace(spec, **changes)
 
@@ -70,10 +73,28 @@ class Sheet:
     def span(self, widget: QWidget, first_column: int = 0) -> None:
         self.grid.addWidget(widget, self.grid.rowCount(), first_column, 1, 3 - first_column)
 
+    def show_source(self, place: Place) -> None:
+        """Where a fit came from."""
+        self.span(note := Text(shade="quiet", wrap=True))
+
+        def update() -> None:
+            note.setText(self.document.value((*place, "source"), ""))
+            note.setVisible(bool(note.text()))
+
+        self.updates.append(update)
+
 
 class Row:
     def __init__(
-        self, sheet: Sheet, place: Place, spec: Spec, editor: QWidget, *, bold: bool = False, below: bool = False
+        self,
+        sheet: Sheet,
+        place: Place,
+        spec: Spec,
+        editor: QWidget,
+        *,
+        bold: bool = False,
+        below: bool = False,
+        side: QWidget | None = None,
     ) -> None:
         self.document, self.place, self.spec, self.editor = sheet.document, place, spec, editor
         self.label, self.message = Text(spec.title, bold=bold), Text(shade="error", wrap=True)
@@ -85,6 +106,7 @@ class Row:
         for widget in (self.label, editor):
             widget.setToolTip(spec.help)
         self.side: QWidget | None = self._suggestions() if spec.suggestions else self.unit if spec.unit else None
+        self.side = side or self.side
         line = sheet.grid.rowCount()
         sheet.grid.addWidget(self.label, line, 0)
         if below:
@@ -136,7 +158,10 @@ class NumberRow(Row):
         self.edit.textEdited.connect(self._store)
 
     def _store(self, text: str) -> None:
-        self.document.set(self.place, text if text or self.spec.required else None, self.spec.title, self.edit.visit)
+        self.store(text, self.edit.visit)
+
+    def store(self, value: str | float, visit: object) -> None:
+        self.document.set(self.place, value if value != "" or self.spec.required else None, self.spec.title, visit)
 
     def refresh(self) -> None:
         super().refresh()
@@ -174,9 +199,10 @@ class ChoiceRow(Row):
         current: Callable[[], Any] | None = None,
         choose: Callable[[Any], None] | None = None,
         bold: bool = False,
+        side: QWidget | None = None,
     ) -> None:
         self.choice, self._options = Choice(), options
-        super().__init__(sheet, place, replace(spec, unit=""), self.choice, bold=bold)
+        super().__init__(sheet, place, replace(spec, unit=""), self.choice, bold=bold, side=side)
         self._current = current or (lambda: self.document.value(place, spec.default))
         self.choice.chosen.connect(choose or (lambda value: self.document.set(place, value, spec.title)))
 

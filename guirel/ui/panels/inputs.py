@@ -1,10 +1,12 @@
 """The left side of the window: the list of panels, and the one that is open."""
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QStackedWidget, QVBoxLayout, QWidget
 
 from guirel.model.errors import Place
+from guirel.ui.classroom.slider import FieldSlider
 from guirel.ui.document import Document
+from guirel.ui.forms.rows import NumberRow, Row
 from guirel.ui.panels.analysis import AnalysisPanel
 from guirel.ui.panels.limit_state import LimitStatePanel
 from guirel.ui.panels.lists import CorrelationPanel, DeteriorationPanel, ListPanel, LoadsPanel
@@ -19,28 +21,48 @@ class Inputs(QWidget):
         kinds = (StructurePanel, LoadsPanel, DeteriorationPanel, CorrelationPanel, LimitStatePanel, AnalysisPanel)
         self.panels: list[Panel] = [kind(document) for kind in kinds]
         self.menu, self._stack = QListWidget(), QStackedWidget()
-        metrics = self.fontMetrics()
-        for index, panel in enumerate(self.panels):
+        for panel in self.panels:
             self.menu.addItem(panel.title)
-            self.menu.item(index).setSizeHint(QSize(0, int(2.4 * metrics.height())))
             self._stack.addWidget(panel)
             panel.last_before_form = panel.remove_button if isinstance(panel, ListPanel) else self.menu
         self.menu.setAccessibleName("Input panels")
         self.menu.setFrameShape(QFrame.Shape.NoFrame)
         self.menu.setStyleSheet("QListWidget::item { padding-left: 6px; }")
         self.menu.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.menu.setFixedWidth(metrics.horizontalAdvance("Deterioration (10) ⚠") + 14)
         self.menu.currentRowChanged.connect(self._stack.setCurrentIndex)
         self.menu.setCurrentRow(0)
-        self._stack.setMinimumWidth(48 * metrics.averageCharWidth())
+        self._take_font()
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.menu)
-        layout.addWidget(self._stack, 1)
+        self.slider, right = FieldSlider(document, self._number_row), QVBoxLayout()
+        right.addWidget(self._stack, 1)
+        right.addWidget(self.slider)
+        layout.addLayout(right, 1)
         document.changed.connect(self._label_panels)
         document.revealed.connect(self.reveal)
         self._label_panels()
+
+    def _take_font(self) -> None:
+        metrics = self.fontMetrics()
+        for index in range(self.menu.count()):
+            self.menu.item(index).setSizeHint(QSize(0, int(2.4 * metrics.height())))
+        self.menu.setFixedWidth(metrics.horizontalAdvance("Deterioration (10) ⚠") + 14)
+        self._stack.setMinimumWidth(48 * metrics.averageCharWidth())
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._take_font()
+        super().changeEvent(event)
+
+    def row_of(self, editor: QWidget | None) -> Row | None:
+        return next(
+            (row for row in self.panels[self.menu.currentRow()].rows() if row.editor is editor and row.shown), None
+        )
+
+    def _number_row(self, editor: QWidget) -> NumberRow | None:
+        return row if isinstance(row := self.row_of(editor), NumberRow) else None
 
     def _label_panels(self) -> None:
         for index, panel in enumerate(self.panels):

@@ -6,7 +6,7 @@ from guirel.model.references import COMPONENT, value_at
 from guirel.model.structure import Component
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
-from guirel.ui.forms.rows import Spec, number_text
+from guirel.ui.forms.rows import Row, Spec, number_text
 from guirel.ui.panels.lists import ListPanel
 
 FORMULA: Place = (*COMPONENT, "limit_state")
@@ -39,6 +39,9 @@ class LimitStatePanel(ListPanel):
         )
         family = FAMILY_LABELS.get(value.get("family", ""), "Fixed").split(" (")[0]
         return entry["name"], family, f"{mean:.5g}" if isinstance(mean := value["mean"], float) else mean, spread
+
+    def rows(self) -> list[Row]:
+        return [*self.formula.sheet.rows, *super().rows()]
 
     def refresh(self) -> None:
         self.formula.refresh()

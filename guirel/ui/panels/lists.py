@@ -13,6 +13,7 @@ from guirel.model.errors import Place
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.references import KINDS, Data, remove
 from guirel.ui.document import Document
+from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
 from guirel.ui.panels.entry_list import EntryList
@@ -172,6 +173,13 @@ class DeteriorationPanel(ListPanel):
     title = "Deterioration"
     sections = ("deterioration",)
     when_empty = "The member keeps its resistance. Add a loss to let it age; several add up."
+
+    def build(self, form: Form) -> None:
+        super().build(form)
+        if self.entries.row >= 0:
+            form.sheet.show_source(self.place)
+            ask = partial(self.document.fit_asked.emit, self.place)
+            form.sheet.span(push_button("Fit from data…", ask, "Replace this entry by a fit to inspections."))
 
 
 class CorrelationPanel(ListPanel):

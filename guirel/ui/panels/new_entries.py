@@ -4,12 +4,11 @@ from copy import deepcopy
 from itertools import combinations, count
 from typing import Any, get_origin
 
-from guirel.model.base import Part, Refers
+from guirel.model.base import Part, Refers, mark_of
 from guirel.model.errors import Place
 from guirel.model.project import Project
 from guirel.model.quantity import mean_of
 from guirel.model.references import COMPONENT, KINDS, Data, invariant_places, name_in_use, targets, value_at
-from guirel.ui.forms.rows import mark_of
 
 
 def _free_references(draft: Data, part: type[Part]) -> Data | str:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from guirel.compute.charts import Chart
 from guirel.compute.member import Member
@@ -13,44 +13,8 @@ from guirel.compute.preparation import prepare
 from guirel.model.errors import Place
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
-from guirel.ui.plots.chart_view import ChartView
-
-
-class Preview(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self._charts: list[Chart] = []
-        self._outdated = False
-        self.tabs, self.view = QTabBar(), ChartView(small=True)
-        self.tabs.setDrawBase(False)
-        self.tabs.currentChanged.connect(self._draw)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.tabs)
-        layout.addWidget(self.view)
-        self.setFixedHeight(13 * self.fontMetrics().lineSpacing())
-
-    def display(self, charts: list[Chart], *, outdated: bool = False) -> None:
-        titles = [chart.title for chart in charts]
-        if titles != [chart.title for chart in self._charts]:
-            self.tabs.blockSignals(True)
-            while self.tabs.count():
-                self.tabs.removeTab(0)
-            for title in titles:
-                self.tabs.addTab(title)
-            self.tabs.blockSignals(False)
-        self._charts, self._outdated = charts, outdated
-        self.tabs.setVisible(len(charts) > 1)
-        self.setVisible(bool(charts))
-        self._draw()
-
-    def fade(self) -> None:
-        self.display(self._charts, outdated=True)
-
-    def _draw(self) -> None:
-        if self._charts:
-            self.view.display(self._charts[self.tabs.currentIndex()], outdated=self._outdated)
+from guirel.ui.forms.rows import Row
+from guirel.ui.plots.chart_tabs import ChartTabs
 
 
 class Panel(QWidget):
@@ -63,7 +27,8 @@ class Panel(QWidget):
         self.document = document
         self.form: Form | None = None
         self._shape: Hashable = None
-        self.scroller, self.preview = QScrollArea(), Preview()
+        self.scroller, self.preview = QScrollArea(), ChartTabs(small=True)
+        self.preview.setFixedHeight(12 * self.fontMetrics().lineSpacing())
         self.last_before_form: QWidget = self.scroller
         self.scroller.setWidgetResizable(True)
         self.scroller.setFrameShape(QFrame.Shape.NoFrame)
@@ -108,6 +73,10 @@ class Panel(QWidget):
             self.preview.display([])
         else:
             self.preview.fade()
+        self.preview.setVisible(self.preview.view.chart is not None)
+
+    def rows(self) -> list[Row]:
+        return self.form.sheet.rows if self.form else []
 
     def _rebuild(self) -> None:
         focused = None

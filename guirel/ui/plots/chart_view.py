@@ -10,13 +10,13 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Series
+from guirel.files.chart_layout import decade_ticks, placed, power_text, ranges
+from guirel.ui.plots.saving import add_plot_actions
 from guirel.ui.plots.text_table import TextTable
-from guirel.ui.theme import Text, series_colour, tone
+from guirel.ui.theme import Text, line_weight, series_colour, tone
 
 _GLYPHS = {"line": "━", "dashed": "╍", "faint": "─", "thin": "─", "area": "■", "points": "●", "stems": "┃", "mark": "◆"}
-_MOST_DECADES = 16
 _LONG_CURVE = 1500
 
 
@@ -29,29 +29,12 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         low, high = sorted((low, high))
         if not self.decades:
             return super().tickValues(low, high, size)[:2]
-        stride = max(1, int(np.ceil((high - low) * (28 if self.orientation == "left" else 70) / max(size, 1))))
-        powers = np.arange(np.floor(low / stride) * stride, high + 1, stride)
-        digits = [1] if high - low > 3 else [1, 2, 5] if high - low > 0.7 else range(1, 10)
-        ticks = [tick for tick in np.add.outer(powers, np.log10(digits)).ravel() if low <= tick <= high]
-        return [(stride, ticks if len(ticks) > 1 else _round_ticks(low, high))]
+        return [(1, decade_ticks(low, high, max(size, 1) / (28 if self.orientation == "left" else 70)))]
 
     def tickStrings(self, values: Any, scale: float, spacing: float) -> list[str]:
         if not self.decades:
             return [f"{value + 0.0:.7g}" if abs(value) > 1e-6 * spacing else "0" for value in values]
-        return [_power_text(10.0**value) for value in np.clip(values, -300, 300)]
-
-
-def _round_ticks(low: float, high: float) -> list[float]:
-    """The logarithms of round values, for a range too narrow to hold two of the usual ticks."""
-    values = [float(f"{10**tick:.2g}") for tick in np.clip(np.linspace(low, high, 6), -300, 300)]
-    return [tick for tick in np.log10(sorted(set(values))) if low <= tick <= high]
-
-
-def _power_text(value: float) -> str:
-    if 0.0099 < value < 9999:
-        return f"{value:.4g}"
-    mantissa, exponent = f"{value:.2e}".split("e")
-    return f"{float(mantissa):g}e{int(exponent)}"
+        return [power_text(10.0**value) for value in np.clip(values, -300, 300)]
 
 
 class ChartView(QWidget):
@@ -88,7 +71,8 @@ class ChartView(QWidget):
         if not small:
             layout.addWidget(self.readout)
             self.plot.showGrid(x=True, y=True, alpha=0.15)
-            self.plot.setToolTip("Drag to pan, scroll to zoom, double-click to see everything.")
+            self.plot.setToolTip("Drag to pan, scroll to zoom, double-click to see everything. Right-click to save.")
+            add_plot_actions(self, self.exported)
             self.plot.scene().sigMouseMoved.connect(self._follow_mouse)
             self.plot.scene().sigMouseClicked.connect(self._fit_on_double_click)
         self._take_colours()
@@ -101,9 +85,15 @@ class ChartView(QWidget):
             axis.enableAutoSIPrefix(False)
             axis.setPen(tone("quiet"))
             axis.setTextPen(tone("plain"))
+            axis.setTickFont(self.font())
+            axis.label.setFont(self.font())
+            axis.setLabel(axis.labelText)
+
+    def exported(self) -> Chart | None:
+        return None if self._outdated else self.chart
 
     def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_cursor"):
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.FontChange) and hasattr(self, "_cursor"):
             self._take_colours()
             self.display(self.chart, outdated=self._outdated)
         super().changeEvent(event)
@@ -154,19 +144,10 @@ class ChartView(QWidget):
         self.legend.setText(" &nbsp; ".join(entries))
         self.legend.setVisible(bool(entries))
 
-    @quiet
-    def _placed(self, series: Series) -> tuple[Floats, Floats, Floats]:
-        """x, y and the base in the plot's own coordinates; NaN where there is nothing to draw."""
-        assert self.chart is not None
-        x = np.log10(series.x) if self.chart.log_x else series.x
-        y, base = series.y, np.zeros(series.y.size) if series.base is None else series.base
-        if self.chart.log_y:
-            y = np.log10(y)
-            base = np.maximum(np.log10(np.maximum(base, 0)), y - 2 * _MOST_DECADES)
-        return x, np.where(np.isfinite(y), y, np.nan), base
-
     def _draw(self, series: Series) -> list[Any]:
-        x, y, base = self._placed(series)
+        assert self.chart is not None
+        x, y, base = placed(self.chart, series)
+        bold = line_weight()
         drawn = np.isfinite(x) & np.isfinite(y) & np.isfinite(base)
         colour = self._colour(series)
         pale = QColor(colour.red(), colour.green(), colour.blue(), 55 if series.style == "area" else 120)
@@ -174,10 +155,10 @@ class ChartView(QWidget):
             return []
         if series.style in ("points", "mark"):
             many = drawn.sum() > 50
-            look = {"symbol": "d", "size": 15} if series.style == "mark" else {"size": 4 if many else 8}
+            look = {"symbol": "d", "size": 10 + 5 * bold} if series.style == "mark" else {"size": 4 if many else 8}
             return [pg.ScatterPlotItem(x[drawn], y[drawn], pen=None, brush=pale if many else colour, **look)]
         if series.style == "stems":
-            pen, ends = pg.mkPen(colour, width=2 if x.size < 300 else 1), np.column_stack([base, y]).ravel()
+            pen, ends = pg.mkPen(colour, width=2 * bold if x.size < 300 else 1), np.column_stack([base, y]).ravel()
             return [pg.PlotCurveItem(np.repeat(x, 2), ends, connect="pairs", pen=pen)]
         if series.style == "area":
             x, y, base = x[drawn], y[drawn], base[drawn]
@@ -188,22 +169,19 @@ class ChartView(QWidget):
             return [fill, *outline] if series.base is None else [fill]
         thin = series.style in ("faint", "thin") or x.size > _LONG_CURVE
         style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(pale if series.style == "faint" else colour, width=1 if thin else 2.2, style=style)
+        pen = pg.mkPen(
+            pale if series.style == "faint" else colour,
+            width=1 if x.size > _LONG_CURVE else bold * (1 if thin else 2.2),
+            style=style,
+        )
         curve = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=x.size <= _LONG_CURVE)
         curve.setSegmentedLineMode("off")
         return [curve]
 
     def fit(self) -> None:
-        if self.chart is None or not self._items:
+        if self.chart is None or not (found := ranges(self.chart)):
             return
-        xs, ys = [], []
-        for series in self.chart.series:
-            x, y, base = self._placed(series)
-            xs.append(x)
-            ys += [y] if series.style not in ("area", "stems") or self.chart.log_y else [y, base]
-        x, y = (values[np.isfinite(values)] for values in (np.concatenate(xs), np.concatenate(ys)))
-        lowest = max(y.min(), y.max() - _MOST_DECADES) if self.chart.log_y else y.min()
-        self.plot.setRange(xRange=_padded(x.min(), x.max(), 0.01), yRange=_padded(lowest, y.max(), 0.06), padding=0)
+        self.plot.setRange(xRange=found[0], yRange=found[1], padding=0)
         self.plot.getViewBox().updateMatrix()  # left until the painting, it would ask for a second one
 
     def _fit_on_double_click(self, event: Any) -> None:
@@ -230,8 +208,3 @@ class ChartView(QWidget):
         ]
         values = [f"{series.name}: {np.interp(x, series.x, series.y):.4g}" for series in curves]
         return "    ".join([f"{self.chart.x_label}: {x:.4g}", *values])
-
-
-def _padded(low: float, high: float, share: float) -> tuple[float, float]:
-    margin = share * (high - low) if high - low > 1e-6 * abs(high) else 0.2 * abs(high) or 1.0
-    return float(low - margin), float(high + margin)

@@ -58,7 +58,7 @@ def _figures(result: Result | None) -> tuple[str, str, str]:
     elif result.service_life is None:
         life = f"over {result.times[-1]:g} years"
     else:
-        life = "unknown" if summary.life_is_unproven(result) else f"{years_text(result.service_life)} years"
+        life = "unknown" if result.life_is_unproven else f"{years_text(result.service_life)} years"
     above, below = (">", "<") if result.pf_is_limit[-1] else ("≈", "≈") if result.approximation else ("=", "=")
     if result.kind == "upper_bound":
         above, below, life = "≥", "≤", f"≥ {life}" if life[0].isdigit() else life

@@ -3,8 +3,10 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from guirel.compute.charts import Chart
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
+from guirel.ui.plots.chart_view import ChartView
 from guirel.ui.plots.compare import CompareView
 from guirel.ui.plots.convergence import ConvergenceView
 from guirel.ui.plots.headline import Headline
@@ -38,6 +40,10 @@ class Results(QWidget):
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self.refresh)
         assessment.changed.connect(self._follow)
+
+    def current_chart(self) -> Chart | None:
+        views = [view for view in self.tabs.currentWidget().findChildren(ChartView) if view.isVisible()]
+        return (views[0] if views else self.reliability.view).exported()
 
     def compare_methods(self) -> None:
         self.tabs.setCurrentWidget(self.compare)

@@ -71,7 +71,10 @@ class SampleLifeView(StudyView):
         self.failing.toggled.connect(self.renew)
         self.next_button.clicked.connect(self._next)
         self.controls.addWidget(self.failing, 1)
+        self.play_button = QPushButton("Animate…")
+        self.play_button.setToolTip("Watch failures add up towards the computed curve.")
         self.controls.addWidget(self.next_button)
+        self.controls.addWidget(self.play_button)
 
     def _next(self) -> None:
         self._number += 1

@@ -6,6 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
+from guirel.files.sheets import inert
+
 _MOST_ROWS_SHOWN = 9
 
 
@@ -23,7 +25,7 @@ class TextTable(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 3)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
 
-    def display(self, rows: tuple[tuple[str, ...], ...]) -> None:
+    def display(self, rows: tuple[tuple[str, ...], ...], most: int = _MOST_ROWS_SHOWN) -> None:
         self.setVisible(bool(rows))
         if rows and rows != self._rows:
             self._rows = rows
@@ -38,11 +40,13 @@ class TextTable(QTableWidget):
                 for column, text in enumerate(cells):
                     self.setItem(row, column, item := QTableWidgetItem(f"{text}   "))
                     item.setToolTip(f"<p>{escape(text)}</p>" if len(text) > 40 else "")
-            shown = min(len(rows) - 1, _MOST_ROWS_SHOWN) * self.verticalHeader().defaultSectionSize()
+            shown = min(len(rows) - 1, most) * self.verticalHeader().defaultSectionSize()
             self.setFixedHeight(shown + self.horizontalHeader().sizeHint().height() + 4)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
-            QApplication.clipboard().setText("".join("\t".join(row) + "\n" for row in self._rows))
+            QApplication.clipboard().setText(
+                "".join("\t".join(str(inert(cell)) for cell in row) + "\n" for row in self._rows)
+            )
         else:
             super().keyPressEvent(event)

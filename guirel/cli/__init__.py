@@ -1,0 +1,44 @@
+"""The command line: `guirel [FILE]` opens the window, and each command works without it."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from guirel.cli import fit, report, run
+from guirel.cli.common import INTERRUPTED
+from guirel.version import VERSION
+
+_COMMANDS = {"run": run.main, "fit": fit.main, "report": report.main}
+
+
+def _window(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="guirel",
+        usage=f"guirel [FILE]\n       guirel {{{','.join(_COMMANDS)}}} FILE [options]",
+        description="Open the Guirel window. Each command has its own help, such as: guirel run --help",
+    )
+    parser.add_argument("file", metavar="FILE", nargs="?", help="a project file to open")
+    parser.add_argument("--version", action="version", version=f"guirel {VERSION}")
+    parser.add_argument("--screenshot", metavar="PNG", help="save a picture of the window with its result, and end")
+    options = parser.parse_args(arguments)
+
+    from guirel.ui.launch import launch
+
+    return launch(options.file, options.screenshot)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console has no β
+    try:
+        return _COMMANDS[arguments[0]](arguments[1:]) if arguments and arguments[0] in _COMMANDS else _window(arguments)
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        return 0

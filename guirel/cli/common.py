@@ -1,0 +1,62 @@
+"""What the commands share."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+
+from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.result import Result
+
+BAD_INPUT, NOT_TRUSTWORTHY, INTERRUPTED = 2, 3, 130
+
+
+def typed(read: Callable[[str], object]) -> Callable[[str], object]:
+    """An argument type that passes on the parser's own reason."""
+
+    def convert(text: str) -> object:
+        try:
+            return read(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def parser_for(command: str, description: str, file: str = "a project file") -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog=f"guirel {command}",
+        description=description,
+        epilog="Exit status: 0 with a result, 2 for bad input, 3 when no trustworthy result was reached.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", metavar="FILE", help=file)
+    return parser
+
+
+def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--method", metavar="ID", help=f"one of {', '.join(METHODS)}")
+    add("--seed", metavar="N", help="the seed of the random numbers")
+    add("--target-cov", metavar="C", help="the relative error of pf to stop at, such as 0.02")
+    add("--max-samples", metavar="N", help="the most lives to simulate")
+    add("--threads", metavar="N", type=int, help="threads for simulation; all cores by default")
+    add("--details", action="store_true", help="add comparisons, fitted parameters and a sample life")
+    add("--compare", action="store_true", help="add a comparison of every method that fits")
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def refuse(file: str, error: object) -> int:
+    print("\n".join(f"{file}: {line}" for line in str(error).splitlines()), file=sys.stderr)
+    return BAD_INPUT
+
+
+def status_of(file: str, result: Result) -> int:
+    sys.stdout.flush()
+    if result.converged:
+        return 0
+    print(f"{file}: no trustworthy result was reached. {' '.join(result.warnings)}", file=sys.stderr)
+    return NOT_TRUSTWORTHY

@@ -1,0 +1,27 @@
+"""guirel report"""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from guirel.cli.common import add_analysis_flags, parser_for, refuse, status_of
+from guirel.compute.api import analyse
+from guirel.files.project_file import load
+from guirel.model.errors import GuirelError
+from guirel.publishing import FORMATS, check_format, report
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = parser_for("report", "Compute a project and write its calculation report, a table, a plot or a script.")
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help=f"ending in {', '.join(FORMATS)}")
+    add_analysis_flags(parser)
+    options = vars(parser.parse_args(arguments))
+    file, output = options.pop("file"), options.pop("output")
+    try:
+        check_format(Path(output))
+        result = analyse(load(file), **options)
+        report(result, output)
+    except GuirelError as error:
+        return refuse(file, error)
+    except OSError as error:
+        return refuse(output, f"the file cannot be written: {error.strerror or error}")
+    return status_of(file, result)

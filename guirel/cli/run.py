@@ -1,0 +1,43 @@
+"""guirel run"""
+
+import json
+from collections.abc import Sequence
+
+from guirel.cli.common import add_analysis_flags, aligned, parser_for, refuse, status_of, typed
+from guirel.compute.api import analyse
+from guirel.compute.result import Result
+from guirel.files import summary, tables
+from guirel.files.project_file import load
+from guirel.model.errors import GuirelError
+from guirel.model.numbers import parse_number
+
+
+def _times(text: str) -> list[float]:
+    return [parse_number(part) for part in text.split(",")]
+
+
+def _as_text(result: Result, every_row: bool) -> str:
+    lines = summary.answer(result)
+    header, *rows = tables.cells(result)
+    if not every_row:
+        rows = [*rows[:-1:10], rows[-1]]
+    lines += ["", *aligned([header, *rows])]
+    for chart in result.details:
+        figures = [f"{name} = {value:.5g}" for name, value in chart.figures.items()]
+        lines += ["", chart.title, *(f"  {line}" for line in (chart.note, *(aligned(chart.table) or figures)) if line)]
+    return "\n".join(lines)
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = parser_for("run", "Compute a project's failure curve without the window.")
+    parser.add_argument("--at", metavar="T,T", type=typed(_times), help="the years to report, such as 10,25,50")
+    add_analysis_flags(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    options = vars(parser.parse_args(arguments))
+    file, as_json = options.pop("file"), options.pop("json")
+    try:
+        result = analyse(load(file), **options)
+    except GuirelError as error:
+        return refuse(file, error)
+    print(json.dumps(result.to_dict(), allow_nan=False) if as_json else _as_text(result, options["at"] is not None))
+    return status_of(file, result)

@@ -1,0 +1,70 @@
+"""Where a chart's points and ticks lie, on the screen and on paper alike."""
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.charts import Chart, Series
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, and one for limits and failure.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d1f", "#222222", "#6a3d9a")
+LIMIT_COLOUR = "#c03a00"
+_MOST_DECADES = 16
+Range = tuple[float, float]
+
+
+@quiet
+def placed(chart: Chart, series: Series) -> tuple[Floats, Floats, Floats]:
+    """x, y and the base in the plot's own coordinates; NaN where there is nothing to draw."""
+    x = np.log10(series.x) if chart.log_x else series.x
+    y, base = series.y, np.zeros(series.y.size) if series.base is None else series.base
+    if chart.log_y:
+        y = np.log10(y)
+        base = np.maximum(np.log10(np.maximum(base, 0)), y - 2 * _MOST_DECADES)
+    return x, np.where(np.isfinite(y), y, np.nan), base
+
+
+def ranges(chart: Chart) -> tuple[Range, Range] | None:
+    """Of x and y, with a margin. None if there is nothing to draw."""
+    xs, ys = [np.zeros(0)], [np.zeros(0)]
+    for series in chart.series:
+        x, y, base = placed(chart, series)
+        xs.append(x)
+        ys += [y] if series.style not in ("area", "stems") or chart.log_y else [y, base]
+    x, y = (values[np.isfinite(values)] for values in (np.concatenate(xs), np.concatenate(ys)))
+    if not (x.size and y.size):
+        return None
+    lowest = max(y.min(), y.max() - _MOST_DECADES) if chart.log_y else y.min()
+    return _padded(x.min(), x.max(), 0.01), _padded(lowest, y.max(), 0.06)
+
+
+def _padded(low: float, high: float, share: float) -> tuple[float, float]:
+    margin = share * (high - low) if high - low > 1e-6 * abs(high) else 0.2 * abs(high) or 1.0
+    return float(low - margin), float(high + margin)
+
+
+def linear_ticks(low: float, high: float, most: float) -> list[float]:
+    decade = 10.0 ** np.floor(np.log10((high - low) / most))
+    step = next(decade * size for size in (1, 2, 5, 10) if (high - low) / (decade * size) <= most)
+    return list(step * np.arange(np.ceil(low / step), np.floor(high / step) + 1) + 0.0)
+
+
+def decade_ticks(low: float, high: float, most: float) -> list[float]:
+    """For an axis of logarithms."""
+    stride = max(1, int(np.ceil((high - low) / most)))
+    powers = np.arange(np.floor(low / stride) * stride, high + 1, stride)
+    digits = [1] if high - low > 3 else [1, 2, 5] if high - low > 0.7 else range(1, 10)
+    ticks = [tick for tick in np.add.outer(powers, np.log10(digits)).ravel() if low <= tick <= high]
+    return ticks if len(ticks) > 1 else _round_ticks(low, high)
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    """The logarithms of round values, for a range too narrow to hold two of the usual ticks."""
+    values = [float(f"{10**tick:.2g}") for tick in np.clip(np.linspace(low, high, 6), -300, 300)]
+    return [tick for tick in np.log10(sorted(set(values))) if low <= tick <= high]
+
+
+def power_text(value: float) -> str:
+    if 0.0099 < value < 9999:
+        return f"{value:.4g}"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"

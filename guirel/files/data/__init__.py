@@ -1,0 +1,1 @@
+"""Measurements, read as people save them."""

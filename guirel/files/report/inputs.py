@@ -1,0 +1,79 @@
+"""Every input of a project in words, read from the model's own declarations so that none can be left out."""
+
+from collections.abc import Iterator
+from typing import Any, get_args
+
+from pydantic.fields import FieldInfo
+
+from guirel.compute.probability.families import law_of
+from guirel.model.base import Labels, Part, Percent, Time, Unit, mark_of
+from guirel.model.numbers import format_duration, format_number
+from guirel.model.project import Project
+from guirel.model.quantity import FAMILY_LABELS, Distribution
+
+Rows = list[tuple[str, str]]
+
+
+def _value_text(value: Any, field: FieldInfo, unit: str) -> str:
+    own = mark_of(field, Unit)
+    unit = own.text.format(unit=unit) if own else ""
+    if isinstance(value, Distribution):
+        return _distribution_text(value, unit)
+    if isinstance(value, float):
+        ratio = mark_of(field, Percent) is not None
+        return format_duration(value) if mark_of(field, Time) else f"{format_number(value, ratio=ratio)} {unit}".strip()
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {format_number(effect)}" for name, effect in value.items()) or "none"
+    if isinstance(value, tuple):
+        return "; ".join(
+            ", ".join(f"{k} {v}" for k, v in _rows(item, unit)) if isinstance(item, Part) else item for item in value
+        )
+    labels = mark_of(field, Labels)
+    return labels.texts[get_args(field.annotation).index(value)] if labels else str(value)
+
+
+def _distribution_text(value: Distribution, unit: str) -> str:
+    given = ", ".join(
+        f"{title if title.isupper() else title.lower()} {text}"
+        for title, text in _rows(value, "", ("family", "source"))
+    )
+    native = ", ".join(f"{name} = {number:.5g}" for name, number in law_of(value).parameters().items())
+    words = f"{FAMILY_LABELS[value.family]}: {given}{f' [{unit}]' if unit else ''}"
+    return "\n".join(filter(None, [words, native and f"({native})", value.source]))
+
+
+def _rows(part: Part, unit: str, without: tuple[str, ...] = ("kind", "name")) -> Iterator[tuple[str, str]]:
+    for key, field in type(part).model_fields.items():
+        value, title = getattr(part, key), field.title or key.capitalize()
+        if key in without or value is None or value == () or (isinstance(value, Part) and value == field.default):
+            continue
+        if isinstance(value, Part) and not isinstance(value, Distribution):
+            yield from ((f"{title}: {inner}", text) for inner, text in _rows(value, unit))
+        else:
+            yield title, _value_text(value, field, unit)
+
+
+def input_sections(project: Project) -> list[tuple[str, Rows]]:
+    unit, structure = project.unit, project.structure
+    general = [
+        ("Period", f"{format_number(project.period)} years"),
+        ("Unit of loads and resistances", unit or "not stated"),
+    ]
+    sections = [("General", general + list(_rows(project.decision, unit)))]
+    for component in structure.components:
+        default = [("Load effects", "1 for every load")] * (component.effects is None and not component.limit_state)
+        sections.append((f"Member “{component.name}”", [*_rows(component, unit), *default]))
+    if structure.variables:
+        sections.append(
+            ("Variables", [(name, _value_text(v, FieldInfo(), "")) for name, v in structure.variables.items()])
+        )
+    lists: dict[str, tuple[Part, ...]] = {
+        "Load": project.loads,
+        "Deterioration": project.deterioration,
+        "Correlation": project.correlation,
+    }
+    for heading, entries in lists.items():
+        for entry in entries:
+            name = f" “{entry.name}”" if hasattr(entry, "name") else ""
+            sections.append((f"{heading}{name}: {entry.label.lower()}", list(_rows(entry, unit))))
+    return [*sections, ("Analysis", list(_rows(project.analysis, unit)))]

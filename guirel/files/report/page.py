@@ -1,0 +1,131 @@
+"""The report as HTML, plain enough for Qt to set as a PDF too."""
+
+import hashlib
+import json
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+
+import numpy as np
+
+from guirel.compute.charts import Chart
+from guirel.compute.features import features_of
+from guirel.compute.preparation import prepare
+from guirel.compute.result import Result
+from guirel.compute.studies.result_charts import main_charts
+from guirel.compute.words import percent_text
+from guirel.files import summary, tables
+from guirel.files.chart_svg import chart_svg
+from guirel.files.report import basis
+from guirel.files.report.inputs import input_sections
+from guirel.files.words import html_text
+from guirel.version import VERSION
+
+_STYLE = """
+body { font-family: "DejaVu Sans", Verdana, sans-serif; font-size: 9pt; color: #111; background: #fff; }
+h1 { font-size: 16pt; margin-bottom: 2px; } h2 { font-size: 12pt; color: #005a8c; margin: 18px 0 4px 0; }
+h3 { font-size: 9.5pt; margin: 10px 0 2px 0; } p { margin: 4px 0; }
+table { border-collapse: collapse; } td, th { padding: 2px 6px; border-bottom: 1px solid #ccc; text-align: left; }
+th { background: #eef2f5; } .answer { font-size: 11pt; font-weight: bold; } .warning { color: #a33000; }
+.quiet { color: #555; } .equation { font-family: "DejaVu Serif", Georgia, serif; font-size: 10pt; margin-left: 24px; }
+"""
+_BROWSER = (
+    "body { max-width: 760px; margin: 2em auto; font-size: 10pt; overflow-wrap: anywhere; } img { max-width: 100%; }"
+)
+_MOST_ROWS = 26
+
+
+def _paragraph(text: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{html_text(text)}</p>' if text else ""
+
+
+def _table(rows: Sequence[Sequence[str]], *, headed: bool = True) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        first = "" if headed else ' width="28%"'
+        return f"<tr>{''.join(f'<{tag}{first * (not n)}>{html_text(c)}</{tag}>' for n, c in enumerate(cells))}</tr>"
+
+    head = f"<thead>{line(rows[0], 'th')}</thead>" if headed else ""
+    return f'<table width="100%">{head}{"".join(line(row, "td") for row in rows[headed:])}</table>'
+
+
+def _embedded(chart: Chart) -> str:
+    return f'<img alt="{html_text(chart.title)}" src="data:image/svg+xml;base64,{b64encode(chart_svg(chart).encode()).decode()}">'
+
+
+def _figure(chart: Chart, picture: Callable[[Chart], str]) -> str:
+    figures = [("Figure", "Value"), *((name, f"{value:.5g}") for name, value in chart.figures.items())]
+    table = _table(chart.table or figures) if chart.table or chart.figures else ""
+    drawing = f"<p>{picture(chart)}</p>" if chart.series else ""
+    return f"<h3>{html_text(chart.title)}</h3>{drawing}{_paragraph(chart.note, 'quiet')}{table}"
+
+
+def _answer(result: Result) -> Iterator[str]:
+    if not result.converged:
+        yield _paragraph("NOT CONVERGED: do not rely on these figures.", "answer warning")
+    yield from (_paragraph(sentence, "answer") for sentence in summary.findings(result))
+    if result.pf[-1] > 0 and not result.pf_is_limit[-1]:
+        error = percent_text(result.pf_error[-1] / result.pf[-1])
+        yield _paragraph(
+            f"The numerical error of pf is {error} (one standard error). It does not cover errors of the inputs{' or of the approximation' * bool(result.approximation)}."
+        )
+    yield _paragraph(f"Method: {summary.method_sentence(result)}")
+    if result.warnings:
+        yield _paragraph(
+            f"Read the {len(result.warnings)} warning{'s' * (len(result.warnings) > 1)} in section 4 before using this result.",
+            "warning",
+        )
+
+
+def _sections(result: Result, picture: Callable[[Chart], str]) -> Iterator[tuple[str, str]]:
+    project, (first, *others) = result.project, main_charts(result)
+    yield "Answer", "".join(_answer(result)) + _figure(first, picture)
+    inputs = "".join(
+        f"<h3>{html_text(title)}</h3>{_table(rows, headed=False)}" for title, rows in input_sections(project)
+    )
+    yield "Inputs", _paragraph(project.notes) + inputs
+    known = (basis.FEATURES.get(feature) for feature in features_of(prepare(project)))
+    model, method = [basis.MODEL, *dict.fromkeys(filter(None, known))], basis.METHODS[result.method]
+
+    def stated(entries: list[basis.Basis]) -> str:
+        return "".join(_paragraph(entry.words) + _paragraph(entry.equation, "equation") for entry in entries)
+
+    assumed = _paragraph(summary.method_sentence(result)) + _paragraph(
+        "It assumes nothing beyond the model." * (not result.approximation)
+    )
+    yield "Equations and assumptions", f"<h3>Model</h3>{stated(model)}<h3>Method</h3>{assumed}{stated([method])}"
+    yield "Warnings", "".join(_paragraph(warning, "warning") for warning in result.warnings) or _paragraph("None.")
+    header, *rows = tables.cells(result)
+    stride = next(step for step in (1, 2, 5, 10, 20, 50) if len(rows) <= step * _MOST_ROWS)
+    shown = [rows[row] for row in np.unique([*range(0, len(rows), stride), len(rows) - 1])]
+    figures = [_figure(chart, picture) for chart in (*others, *result.details)]
+    yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{_table([header, *shown])}", *figures[1:]])
+    sources = dict.fromkeys(entry.source for entry in (method, *model) if entry.source)
+    yield (
+        "References",
+        "".join(map(_paragraph, [*sources, f"The manual of Guirel {VERSION}: Theory, Methods, Validation."])),
+    )
+    digest = hashlib.sha256(json.dumps(project.to_dict(), sort_keys=True).encode()).hexdigest()[:16]
+    record = [
+        ("Program", f"Guirel {VERSION}"),
+        ("Seed", str(project.analysis.seed)),
+        ("Samples or points", f"{result.samples:,}"),
+        ("Fingerprint of the inputs", digest),
+    ]
+    signatures = [
+        ("Role", "Name", "Date", "Signature"),
+        *((f"{role}\n", "", "", "") for role in ("Prepared by", "Checked by")),
+    ]
+    yield "Record", f"{_table(record, headed=False)}<p></p>{_table(signatures)}"
+
+
+def report_html(result: Result, picture: Callable[[Chart], str] | None = None) -> str:
+    """One self-contained page. `picture` gives the markup of a chart for another medium than a browser."""
+    title = html_text(result.project.title or "Untitled structure")
+    body = "".join(
+        f"<h2>{n} {name}</h2>{text}" for n, (name, text) in enumerate(_sections(result, picture or _embedded), 1)
+    )
+    return (
+        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
+        f"<style>{_STYLE}{'' if picture else _BROWSER}</style></head><body><h1>{title}</h1>"
+        f"{_paragraph(f'Calculation report, {date.today().isoformat()}', 'quiet')}{body}</body></html>"
+    )

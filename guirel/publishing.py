@@ -1,0 +1,39 @@
+"""A result written out in any format. Qt is loaded only for those that must be painted."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from guirel.compute.result import Result
+from guirel.compute.studies.result_charts import main_charts
+from guirel.files import sheets
+from guirel.files.atomic import write_atomically
+from guirel.files.chart_svg import chart_svg
+from guirel.files.report.page import report_html
+from guirel.files.script import project_script
+from guirel.model.errors import GuirelError
+from guirel.ui.launch import painted
+
+FORMATS: dict[str, Callable[[Result], bytes]] = {
+    ".pdf": lambda result: painted().report_pdf(result),
+    ".html": lambda result: report_html(result).encode(),
+    ".xlsx": sheets.result_xlsx,
+    ".csv": sheets.result_csv,
+    ".svg": lambda result: chart_svg(main_charts(result)[0]).encode(),
+    ".png": lambda result: painted().chart_png(main_charts(result)[0]),
+    ".py": lambda result: project_script(result.project).encode(),
+}
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise GuirelError(f"“{path.name}” must end in one of {', '.join(FORMATS)}")
+
+
+def report(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a result's calculation report (.pdf, .html), its tables (.xlsx, .csv), its plot or its script (.py).
+
+    Raises `OSError` if that fails, and an earlier file then stays whole.
+    """
+    check_format(Path(path))
+    write_atomically(Path(path), FORMATS[Path(path).suffix.lower()](result))

@@ -1,0 +1,79 @@
+"""The windows that open beside the main one: the manual, the gallery, the animation and the fit."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QApplication, QDialog
+
+from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.preparation import prepare
+from guirel.model.errors import Place
+from guirel.model.references import value_at
+from guirel.ui import dialogs
+from guirel.ui.classroom.animation import Animation
+from guirel.ui.classroom.gallery import Gallery
+from guirel.ui.fitting.dialog import FitDialog
+from guirel.ui.manual import Manual, field_topic, method_topic
+from guirel.ui.places import place_title
+
+if TYPE_CHECKING:
+    from guirel.ui.window import MainWindow
+
+
+def _run(dialog: QDialog) -> bool:
+    accepted = dialog.exec()
+    dialog.deleteLater()
+    return bool(accepted)
+
+
+class Aids:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self.manual: Manual | None = None
+
+    def help(self) -> None:
+        """For the field or the method that has the cursor."""
+        window, focus = self._window, QApplication.focusWidget()
+        self.manual = self.manual or Manual()
+        if focus in (window.selector, window.selector.view()):
+            self.manual.go(method_topic(window.selector.pointed_at()))
+        elif row := window.inputs.row_of(focus):
+            draft = window.document.draft
+            self.manual.go(field_topic(draft, row.place), f"{place_title(draft, row.place)}. {row.spec.help}")
+        else:
+            self.manual.go(("first-assessment", "", ()))
+
+    def gallery(self) -> None:
+        if _run(gallery := Gallery(self._window)):
+            self._window.files.open_path(gallery.example.path, as_copy=True)
+
+    def animate(self) -> None:
+        result = self._window.assessment.current
+        if result is None or prepare(result.project).is_timeless:
+            dialogs.ask(self._window, "The animation needs a current result, of a model that changes with time.")
+        elif refusal := MONTE_CARLO.refusal(prepare(result.project)):
+            dialogs.ask(self._window, f"Simulation {refusal}.")
+        else:
+            _run(Animation(self._window, result))
+
+    def fit(self, place: Place) -> None:
+        _run(FitDialog(self._window, self._window.document, place))
+
+    def fit_at_cursor(self) -> None:
+        inputs, draft = self._window.inputs, self._window.document.draft
+        row = inputs.row_of(QApplication.focusWidget())
+        quantities = [
+            other.place[:-1] for other in inputs.panels[inputs.menu.currentRow()].rows() if other.place[-1] == "way"
+        ]
+        place = next((place for place in quantities if row and row.place[: len(place)] == place), None)
+        if place is None and row and row.place[0] == "deterioration" and value_at(draft, row.place[:2]):
+            place = row.place[:2]
+        if place := place or next(iter(quantities), None):
+            self.fit(place)
+        else:
+            dialogs.ask(self._window, "Put the cursor in a distribution or a deterioration first.")
+
+    def close(self) -> None:
+        if self.manual:
+            self.manual.close()
+            self.manual.deleteLater()
+            self.manual = None

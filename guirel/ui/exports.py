@@ -1,0 +1,87 @@
+"""The report, the tables, the plot and the script, from the window."""
+
+from collections.abc import Callable, Generator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QMainWindow, QProgressDialog
+
+from guirel.compute.api import with_studies
+from guirel.compute.result import Result
+from guirel.files import sheets
+from guirel.files.report.page import report_html
+from guirel.files.script import project_script
+from guirel.ui import dialogs
+from guirel.ui.assessment import Assessment
+from guirel.ui.document import Document
+from guirel.ui.painting import report_pdf
+from guirel.ui.worker import Worker
+
+_WRITERS: dict[str, Callable[[Result], bytes]] = {
+    ".pdf": report_pdf,
+    ".html": lambda result: report_html(result).encode(),
+    ".xlsx": sheets.result_xlsx,
+    ".csv": sheets.result_csv,
+}
+
+
+def _completed(result: Result, stopping: Callable[[], bool]) -> Generator[None, None, Result]:
+    return (yield from with_studies(result))
+
+
+class Exports(QObject):
+    def __init__(self, window: QMainWindow, document: Document, assessment: Assessment) -> None:
+        super().__init__(window)
+        self._window, self._document, self._assessment = window, document, assessment
+        self._path = Path()
+        self._waiting: QProgressDialog | None = None
+        self.worker = Worker(self)
+        self.worker.finished.connect(self._write)
+        self.worker.busy_changed.connect(self._show_waiting)
+
+    def report(self) -> None:
+        self._export("Write the report", {".pdf": "PDF", ".html": "Web page"})
+
+    def tables(self) -> None:
+        self._export("Export the tables", {".xlsx": "Workbook", ".csv": "CSV"})
+
+    def script(self) -> None:
+        project = self._document.project
+        if self._document.problems:
+            dialogs.ask(self._window, "Correct or undo the wrong value first.")
+        elif path := dialogs.save_path(self._window, "Export the script", self._name, {".py": "Python"}):
+            dialogs.write(self._window, path, project_script(project).encode())
+
+    @property
+    def _name(self) -> Path | str:
+        return self._document.path or self._document.project.title
+
+    def _export(self, title: str, kinds: dict[str, str]) -> None:
+        result = self._assessment.current
+        if result is None:
+            dialogs.ask(self._window, "There is no current result.", "Press Run, or wait until it has ended.")
+        elif path := dialogs.save_path(self._window, title, self._name, kinds):
+            self._path = path
+            # The title and the notes may have changed since the run.
+            self.worker.start(partial(_completed, replace(result, project=self._document.project)))
+
+    def _show_waiting(self, busy: bool) -> None:
+        if self._waiting:
+            self._waiting.reset()
+            self._waiting.deleteLater()
+        self._waiting = QProgressDialog("Computing the studies…", "Cancel", 0, 0, self._window) if busy else None
+        if self._waiting:
+            self._waiting.setWindowModality(Qt.WindowModality.WindowModal)
+            self._waiting.setMinimumDuration(400)
+            self._waiting.setValue(0)
+            self._waiting.canceled.connect(self.worker.cancel)
+
+    def _write(self, result: Result) -> None:
+        suffix = self._path.suffix.lower()
+        if dialogs.write(self._window, self._path, _WRITERS[suffix](result)):
+            self._window.statusBar().showMessage(f"Written: {self._path}", 8000)
+            if suffix in (".pdf", ".html"):
+                QDesktopServices.openUrl(QUrl.fromLocalFile(self._path))

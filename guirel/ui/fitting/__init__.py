@@ -1,0 +1,1 @@
+"""Fit from data: the dialog, and how its answer enters the project."""

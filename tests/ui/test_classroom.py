@@ -1,0 +1,87 @@
+"""The gallery, the slider, presentation mode, the animation and the manual."""
+
+import re
+
+import pytest
+
+import guirel
+from guirel.compute.analysis import make_job
+from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.studies.animation import frames
+from guirel.files.examples import MANUAL, examples
+from guirel.model.references import KINDS
+from guirel.ui.classroom.animation import Animation
+from guirel.ui.classroom.gallery import Gallery
+from guirel.ui.manual import PAGES, Manual, anchor, field_topic, method_topic
+from tests.support.projects import project
+
+
+def test_the_gallery_has_a_picture_and_something_to_try(user):
+    gallery = Gallery(user.window)
+    blank = gallery.list.item(0).icon().cacheKey()
+    user.wait_until(lambda: gallery.list.item(0).icon().cacheKey() != blank)
+    gallery.reject()
+    assert gallery.list.count() == len(examples())
+    assert [e.title for e in examples() if not re.search(r"\b([Tt]ry|Set|Change|Compare|Choose)\b", e.notes)] == []
+
+
+def test_the_curve_follows_the_slider_in_one_undoable_step(user):
+    before, slider = user.settle(), user.window.inputs.slider.slider
+    user.row("loads", 1, "intensity", "mean")
+    for position, mean in ((60, 1375), (100, 1875)):
+        slider.setValue(position)
+        assert user.settle().project.loads[1].intensity.mean == mean
+    user.document.undo()
+    assert user.document.project == before.project and slider.value() == 50
+
+
+def test_presentation_mode_enlarges_and_comes_back(user):
+    figure = user.window.results.headline.figures[0]
+    size = figure.font().pointSizeF()
+    user.trigger("Presentation")
+    larger = figure.font().pointSizeF()
+    user.trigger("Presentation")
+    assert larger > 1.3 * size and figure.font().pointSizeF() == pytest.approx(size)
+
+
+def test_the_failures_add_up_to_the_curve():
+    result = guirel.analyse(model := project(2.4))
+    *_, (life, tally) = filter(None, frames(make_job(model), result))
+    assert tally.series[1].y[-1] == pytest.approx(result.pf[-1], rel=0.1)
+    assert life.series[-1].name == "failure"
+
+
+def test_the_animation_plays_and_closes(user):
+    animation = Animation(user.window, user.settle())
+    user.wait_until(lambda: animation.tally.chart)
+    animation.reject()
+    assert animation.tally.chart.note == "0 of 1 lives have failed."
+
+
+def test_f1_marks_the_field(user):
+    user.row("loads", 1, "rate")
+    user.trigger("Manual")
+    manual = user.window.aids.manual
+    assert [mark.cursor.selectedText() for mark in manual.browser.extraSelections()] == ["pulse", "rate"]
+    assert "The mean number a year" in manual.field.text()
+
+
+def test_the_manual_has_a_place_for_every_method_and_field(qtbot):
+    qtbot.addWidget(manual := Manual())
+    for method in METHODS:
+        manual.go(topic := method_topic(method))
+        assert manual.found and (topic[1] or manual.browser.extraSelections()), method
+    text = (MANUAL / "file-format.md").read_text("utf-8")
+    for section, kinds in KINDS.items():
+        for kind, part in kinds.items():
+            assert all(f"`{key}`" in text for key in part.model_fields if key != "value"), kind
+            manual.go(field_topic({section: [{"kind": kind}]}, (section, 0, "name")))
+            assert manual.found and (manual.browser.extraSelections() or section == "variables"), kind
+
+
+def test_the_links_of_the_manual_lead_somewhere():
+    pages = {path.stem: path.read_text("utf-8") for path in MANUAL.glob("*.md")}
+    assert set(pages) - set(PAGES) == {"architecture"}
+    for name, text in pages.items():
+        for page, heading in re.findall(r"\]\((?:([\w-]+)\.md)?(?:#([\w-]+))?\)", text):
+            assert heading in ("", *map(anchor, re.findall(r"(?m)^#+ (.*)", pages[page or name]))), (name, heading)
