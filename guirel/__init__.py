@@ -1,6 +1,6 @@
 """Guirel: how safe an ageing structure is, year by year, and how long it can stay in service."""
 
-from guirel.compute.api import analyse
+from guirel.api import analyse, portfolio
 from guirel.compute.fitting.fits import Fitting
 from guirel.compute.result import Result
 from guirel.files.data.fit_request import fit
@@ -22,6 +22,7 @@ __all__ = [
     "analyse",
     "fit",
     "load",
+    "portfolio",
     "report",
     "save",
 ]

@@ -6,11 +6,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from guirel.cli import fit, report, run
+from guirel.cli import fit, portfolio, report, run
 from guirel.cli.common import INTERRUPTED
 from guirel.version import VERSION
 
-_COMMANDS = {"run": run.main, "fit": fit.main, "report": report.main}
+_COMMANDS = {"run": run.main, "fit": fit.main, "report": report.main, "portfolio": portfolio.main}
 
 
 def _window(arguments: Sequence[str]) -> int:

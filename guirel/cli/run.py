@@ -3,8 +3,8 @@
 import json
 from collections.abc import Sequence
 
+from guirel.api import analyse
 from guirel.cli.common import add_analysis_flags, aligned, parser_for, refuse, status_of, typed
-from guirel.compute.api import analyse
 from guirel.compute.result import Result
 from guirel.files import summary, tables
 from guirel.files.project_file import load
@@ -22,7 +22,7 @@ def _as_text(result: Result, every_row: bool) -> str:
     if not every_row:
         rows = [*rows[:-1:10], rows[-1]]
     lines += ["", *aligned([header, *rows])]
-    for chart in result.details:
+    for chart in (*result.details, *result.studies):
         figures = [f"{name} = {value:.5g}" for name, value in chart.figures.items()]
         lines += ["", chart.title, *(f"  {line}" for line in (chart.note, *(aligned(chart.table) or figures)) if line)]
     return "\n".join(lines)
@@ -32,6 +32,7 @@ def main(arguments: Sequence[str]) -> int:
     parser = parser_for("run", "Compute a project's failure curve without the window.")
     parser.add_argument("--at", metavar="T,T", type=typed(_times), help="the years to report, such as 10,25,50")
     add_analysis_flags(parser)
+    parser.add_argument("--studies", action="store_true", help="run the project's studies too")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     options = vars(parser.parse_args(arguments))
     file, as_json = options.pop("file"), options.pop("json")

@@ -4,12 +4,14 @@ import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Ints, norm
+from guirel.compute.arrays import Flags, Floats, Ints, norm
 from guirel.compute.cautions import formula_warnings, model_warnings, negative_resistance
+from guirel.compute.decisions.cost import cost_parts
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.method import Estimate, Job, last_estimate
@@ -24,6 +26,7 @@ from guirel.model.project import Project
 BAND = 1.96
 """The half-width of the 95% error band, in standard errors."""
 MOST_TIMES = 1000
+_QUICK_TIMES = 21
 
 
 def time_step(period: float) -> float:
@@ -38,9 +41,11 @@ def standard_times(period: float) -> Floats:
 
 
 def make_job(project: Project, at: Sequence[float] | None = None, threads: int | None = None) -> Job:
-    times = standard_times(project.period)
+    times, now = standard_times(project.period), project.now
     if at is None:
-        return Job(prepare(project).with_fresh_findings(), times, project.period, threads, project.period / 10)
+        return Job(
+            prepare(project).with_fresh_findings(), times, project.period, threads, now + (project.period - now) / 10
+        )
     if not 0 < len(at) <= MOST_TIMES:
         raise ProjectError.at(("at",), f"give between 1 and {MOST_TIMES} times")
     for t in at:
@@ -49,9 +54,10 @@ def make_job(project: Project, at: Sequence[float] | None = None, threads: int |
     return Job(
         prepare(project).with_fresh_findings(),
         np.union1d(times, at),
-        max(at),
+        max(at) if max(at) > now or not project.evidence else project.period,
         threads,
-        min((t for t in at if t), default=project.period),
+        min((t for t in at if t > now), default=project.period),
+        wanted=tuple(at),
     )
 
 
@@ -76,6 +82,7 @@ class Step:
         warnings = [*noticed, *estimate.warnings]
         if final:
             warnings += [*self._shortfall(), *life_warnings, *model_warnings(member)]
+            warnings += estimate.posterior.warnings(member) if estimate.posterior else []
             warnings += negative_resistance(member, float(estimate.pf[-1]))
             if is_limit[rows].any() and not is_limit[rows].all() and self.at is not None:
                 warnings.append(
@@ -106,7 +113,14 @@ class Step:
             pf_lower=estimate.bounds[0][rows] if estimate.bounds else None,
             pf_upper=estimate.bounds[1][rows] if estimate.bounds else None,
             details=estimate.charts,
+            cost_parts=self._costs(is_limit),
         )
+
+    def _costs(self, is_limit: Flags) -> dict[str, float] | None:
+        decision, estimate = self.job.member.project.decision, self.estimate
+        if not decision.has_costs or estimate.kind == "point_in_time":
+            return None
+        return cost_parts(decision, estimate.times, estimate.pf if is_limit[-1] else estimate.pf * ~is_limit)
 
     def _shortfall(self) -> list[str]:
         estimate = self.estimate
@@ -193,14 +207,21 @@ def steps(
             yield Step(job, estimate, at, time.perf_counter() - started) if estimate else None
 
 
-def quick_result(
-    project: Project, *, target_cov: float | None = None, threads: int | None = None, times: int = 20
-) -> Generator[None, None, Result]:
-    """For work that needs many results: on fewer times, and no more accurate than asked."""
-    started, settings = time.perf_counter(), project.analysis
-    settings = settings.model_copy(update={"target_cov": max(settings.target_cov, target_cov or 0)})
-    job = make_job(project.model_copy(update={"analysis": settings}), None, threads)
-    job = replace(job, times=np.linspace(0, project.period, times + 1), quick=True)
+def quick_step(
+    project: Project, *, target_cov: float | None = None, threads: int | None = None, full: bool = False
+) -> Generator[None, None, Step]:
+    """For work that needs many results: on fewer times, and no more accurate than asked; unless `full`."""
+    started = time.perf_counter()
+    if target_cov:
+        project = project.model_copy(
+            update={"analysis": project.analysis.model_copy(update={"target_cov": target_cov})}
+        )
+    job = make_job(project, None, threads)
+    job = job if full else replace(job, times=np.linspace(0, project.period, _QUICK_TIMES), quick=True)
     with one_blas_thread:
         estimate = yield from last_estimate(method_for(job.member).run(job))
-    return Step(job, estimate, None, time.perf_counter() - started).result()
+    return Step(job, estimate, None, time.perf_counter() - started)
+
+
+def quick_result(project: Project, **options: Any) -> Generator[None, None, Result]:
+    return (yield from quick_step(project, **options)).result(final=False)

@@ -1,6 +1,7 @@
 """The normal scores within which the varying loads leave the member standing."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 from scipy.special import ndtr
@@ -21,6 +22,14 @@ _LIKELY = 6.5
 @quiet
 def barriers(member: Member, load: Pulses | Continuous, draws: Draws, t: Real) -> tuple[Floats, Floats | None]:
     """The load fails the member at or above the first score, and at or below the second; None where it never does."""
+    if len(member.parts) > 1:
+        kind = "pulses" if isinstance(load, Pulses) else "continuous"
+        own = [next(o for o in getattr(part, kind) if o.name == load.name) for part in member.parts]
+        uppers, lowers = zip(
+            *(barriers(part, o, draws, t) for part, o in zip(member.parts, own, strict=True)), strict=True
+        )
+        some = [lower for lower in lowers if lower is not None]
+        return reduce(np.minimum, uppers), reduce(np.maximum, some) if some else None
     law = load.intensity.law(t)
     if member.formula is None:
         return law.to_score(member.margin(draws, t)), None

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import ndtr
 
+from guirel.compute.evidence import UNLIKELY, misfits
 from guirel.compute.formula import Findings
+from guirel.compute.lives import draw_members, history_width
 from guirel.compute.member import Member
 from guirel.compute.probability.families import Normal, law_of
 from guirel.compute.probability.law import Law, Truncated
@@ -14,12 +17,18 @@ from guirel.model.quantity import Distribution, mean_of
 
 
 def model_warnings(member: Member) -> list[str]:
-    return [*_losses(member), *_large_covs(member), *_drifting_shapes(member), *_idle_loads(member)]
+    return [
+        *_losses(member),
+        *_large_covs(member),
+        *_drifting_shapes(member),
+        *_idle_loads(member),
+        *_odd_inspections(member),
+    ]
 
 
 def negative_resistance(member: Member, pf: float) -> list[str]:
     """A warning if a tail of the resistance that no real member has is a real part of the final pf."""
-    chance = float(member.variables.laws[member.resistance_name].cdf(0.0))
+    chance = max(float(member.variables.laws[part.resistance_name].cdf(0.0)) for part in member.parts)
     if chance <= 0.01 * pf:
         return []
     return [
@@ -47,7 +56,7 @@ def formula_warnings(member: Member, pf: float) -> tuple[list[str], bool]:
 
 def _losses(member: Member) -> Iterator[str]:
     laws = member.variables.laws
-    for loss in member.losses:
+    for loss in member.losses[: len(member.project.deterioration)]:
         name = loss.entry.name
         if isinstance(size := laws.get(loss.variable("loss")), Truncated):
             stated, mean = mean_of(loss.entry.loss), moments(size)[0]
@@ -103,11 +112,31 @@ def _drifting_shapes(member: Member) -> Iterator[str]:
 
 
 def _idle_loads(member: Member) -> Iterator[str]:
-    effects = member.project.structure.components[0].effects
-    if member.project.structure.variables and not member.formula:
+    formulas = [part.formula for part in member.parts if part.formula and part.component.limit_state]
+    effects = [part.component.effects for part in member.parts if not part.component.limit_state]
+    if member.project.structure.variables and not formulas:
         yield "The variables have no effect, for the member has no formula as its limit state."
     for load in member.project.loads:
-        if member.formula and symbol(load.name) not in member.formula.names:
-            yield f"The load “{load.name}” is not in the limit state, so it has no effect."
-        elif not member.formula and effects is not None and load.name not in effects:
-            yield f"The load “{load.name}” is missing from the member's effects, so it has none."
+        if not (
+            any(symbol(load.name) in f.names for f in formulas) or any(e is None or load.name in e for e in effects)
+        ):
+            yield (
+                f"The load “{load.name}” is not in the limit state, so it has no effect."
+                if formulas
+                else f"The load “{load.name}” is missing from the member's effects, so it has none."
+            )
+
+
+def _odd_inspections(member: Member) -> Iterator[str]:
+    inspections = [entry for entry in member.project.evidence if entry.kind == "inspection"]
+    if inspections:
+        member = member.with_instant_events()
+        draws = draw_members(
+            member, np.random.default_rng(0), int(np.clip(2e6 / (history_width(member) + 1), 10, 5000))
+        )[0]
+        for entry, misfit in zip(inspections, misfits(member, draws), strict=True):
+            if min(high := ndtr(-misfit).mean(), ndtr(misfit).mean()) < UNLIKELY:
+                yield (
+                    f"The model makes the inspection in year {entry.time:g} nearly impossible: under 0.1% of its lives "
+                    f"would show so {'much' if high < 0.5 else 'little'} loss. Doubt the model, or the measurement."
+                )

@@ -8,7 +8,7 @@ import numpy as np
 
 from guirel.compute.arrays import Floats
 
-Style = Literal["line", "dashed", "thin", "faint", "area", "points", "stems", "mark"]
+Style = Literal["line", "dashed", "thin", "faint", "area", "points", "stems", "mark", "bar"]
 
 
 def finite_list(values: Any) -> list[float | None]:
@@ -40,6 +40,8 @@ class Chart:
     figures: dict[str, float] = field(default_factory=dict)
     table: tuple[tuple[str, ...], ...] = ()
     """A header and rows, which show the figures in their place."""
+    y_names: tuple[str, ...] = ()
+    """Words in place of the numbers 0, −1, −2, … on the y axis."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -55,6 +57,10 @@ class Chart:
 
 Making = Generator[Chart | None, None, Chart]
 """Gives signs of life or the chart so far, then returns its chart."""
+
+
+Charts = Generator[float | None, None, tuple[Chart, ...]]
+"""Gives signs of life or the share that is done, then returns its charts."""
 
 
 def with_unit(label: str, unit: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from guirel.compute.arrays import Floats, Ints, Real, quiet
 from guirel.compute.member import Member
 from guirel.compute.methods.standing import first_zero
+from guirel.compute.noise import Noise
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.paths import Paths
 
@@ -80,7 +81,7 @@ class Course:
         return np.abs(secant[:, :-1] * secant[:, 1:])
 
     @quiet
-    def first_failures(self, lives: Ints, rng: np.random.Generator) -> Floats:
+    def first_failures(self, lives: Ints, noise: Noise) -> Floats:
         """The time at which each of these lives first fails; inf if it does not."""
         state = self.on_grid(None if lives.size == self.draws.lives else lives)
         failure = np.where(state[:, 0] <= 0, 0.0, np.inf)
@@ -94,8 +95,10 @@ class Course:
                 lowest.min(axis=1) <= 4 * np.maximum(typical, np.abs(np.diff(state, axis=1)).max(axis=1) / 2)
             )
             ends = np.maximum(state[near, :-1], 0) * np.maximum(state[near, 1:], 0)
-            crossed = 2 * ends <= self.bridge_variance(state[near], lives[near]) * rng.standard_exponential(ends.shape)
-            within = self.grid[crossed.argmax(axis=1)] + (1 - rng.random(near.size)) * self.grid[1]
+            crossed = 2 * ends <= self.bridge_variance(state[near], lives[near]) * noise.exponential(
+                0, lives[near, None], self.grid[1:]
+            )
+            within = self.grid[crossed.argmax(axis=1)] + noise.uniform(1, lives[near], 0.0) * self.grid[1]
             failure[near] = np.minimum(failure[near], np.where(crossed.any(axis=1), within, np.inf))
             return failure
         near = np.flatnonzero(lowest.min(axis=1) <= 0.25 * np.abs(np.diff(state, 2, axis=1)).max(axis=1))
@@ -113,8 +116,9 @@ class Course:
             def left(rows: Ints, times: Floats, weak: Ints = weak) -> Floats:
                 return self.member.tolerance(self.draws.take(weak[rows]), times)
 
-            times = np.broadcast_to(self.grid, (weak.size, self.grid.size))
-            found[weak] = closing_in(left, times, left(np.arange(weak.size), self.grid), 4)
+            grid = np.union1d(self.grid, self.member.renewal_times)
+            times = np.broadcast_to(grid, (weak.size, grid.size))
+            found[weak] = closing_in(left, times, left(np.arange(weak.size), grid), 4)
         return found
 
     def _search_steps(self, lives: Ints, steps: Ints) -> Floats:

@@ -13,7 +13,9 @@ SMOOTH = frozenset({"continuous", "processes"})
 SHOCKS = frozenset({"shock", "shock_damage", "gradual_shock"})
 WITHOUT_DURATIONS = BASIC | PROCESSES | SERIES | SMOOTH | SHOCKS | {"pulse", "rough"}
 TIES = frozenset({"duration_intensity", "clusters", "load_intensities", "trigger"})
-EVERYTHING = WITHOUT_DURATIONS | TIES | {"duration", "shaped", "sequence", "dynamic"}
+DECISIONS = frozenset({"evidence", "maintenance"})
+"""What any curve that is conditioned on the variables, and follows the margin in time, can take."""
+EVERYTHING = WITHOUT_DURATIONS | TIES | DECISIONS | {"duration", "shaped", "sequence", "dynamic", "redundancy"}
 
 
 def features_of(member: Member) -> dict[str, str]:
@@ -35,7 +37,11 @@ def features_of(member: Member) -> dict[str, str]:
     ]
     found += [("unknown", "a loss of unknown family")] if member.unknown_loss else []
     found += [("damage_limit", "a damage limit")] if member.limit_name else []
+    found += [("redundancy", "a system with members to spare")] if member.is_redundant else []
+    found += [("formula", "several members")] if len(member.parts) > 1 else []
     found += [("formula", "a formula as the limit state")] if member.formula else []
+    found += [("evidence", "evidence")] if project.evidence else []
+    found += [("maintenance", "maintenance")] if project.decision.maintenance else []
     found += [
         (
             "rough",

@@ -109,4 +109,4 @@ class Formula:
                 degrees.append(sum(operands))
             else:
                 degrees.append(2 * max(operands))
-        return degrees[0] <= 1
+        return max(degrees, default=0) <= 1

@@ -73,6 +73,8 @@ def objection(member: Member) -> str | None:
         return f"takes up to {MOST_STEPS:,} time steps in a life, and loads that change this fast need {steps:,} each"
     if (events := sum(load.per_life for load in stepwise_loads(member))) > MOST_ORDERED_EVENTS:
         return f"takes up to {MOST_ORDERED_EVENTS} correlated or damaging events in a life, not {events:,.0f}"
+    if member.continuous and member.renewal_times:
+        return "takes maintenance only without continuous loads"
     if not (member.variables.names or member.pulses or member.continuous):
         return "needs something random"
     return path_objection(member, steps)

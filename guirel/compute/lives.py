@@ -8,6 +8,7 @@ import numpy as np
 from guirel.compute.arrays import Flags, Floats, quiet
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches
 from guirel.compute.member import Member
+from guirel.compute.noise import Noise
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
 from guirel.compute.processes.pulses import Events, Pulses
@@ -104,6 +105,7 @@ class Simulator:
         self.member = member
         steps = steps_needed(member)
         self.grid = np.linspace(0, member.period, 1 if member.is_timeless else steps + 1)
+        self.grid = self.grid if member.continuous else np.union1d(self.grid, member.renewal_times)
         self._paths = path_set(member, steps)
         width = max(16, len(member.variables.laws), history_width(member) + self._paths.width)
         width = max(width, *(load.run_length(256) for load in member.pulses), 0)
@@ -121,7 +123,7 @@ class Simulator:
         course = Course(
             member, draws, self._paths.from_noise(rng.standard_normal((lives, self._paths.size))), self.grid
         )
-        block = Block(course, *np.full((2, lives), np.inf))
+        block, noise = Block(course, *np.full((2, lives), np.inf)), Noise(int(rng.integers(1 << 62)))
         # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
         least, tolerance = member.worst(draws)
         block.damaged[:] = block.failure[:] = course.damage_times(tolerance)
@@ -129,19 +131,17 @@ class Simulator:
             peak = paths.on_grid.max(axis=1, keepdims=True) + (_ROUGH_SLACK if paths.decay else _PEAK_SLACK)
             least = least - load.intensity.highest(peak)
         for weak in batches(np.flatnonzero(least <= 0), BLOCK_ELEMENTS // self.grid.size):
-            block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, rng))
+            block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, noise))
         for pulses in member.pulses:
             threshold = pulses.intensity.least_score(least)[:, 0]
             runs = pulses.events(rng, lives, pulses.run_length(BLOCK_ELEMENTS // lives))
             for events in [drawn[pulses.name]] if pulses.name in drawn else runs:
                 if watcher:
                     watcher(pulses, events)
-                self._fail_at_events(block, pulses, events, threshold, rng)
+                self._fail_at_events(block, pulses, events, threshold, noise)
         return block
 
-    def _fail_at_events(
-        self, block: Block, pulses: Pulses, events: Events, threshold: Floats, rng: np.random.Generator
-    ) -> None:
+    def _fail_at_events(self, block: Block, pulses: Pulses, events: Events, threshold: Floats, noise: Noise) -> None:
         course = block.course
         near = np.flatnonzero(events.scores >= threshold[events.lives])
         near = near[events.counts.flat[near] < pulses.per_life]
@@ -152,7 +152,7 @@ class Simulator:
                 continue
             some, lives, times = some[earlier], lives[earlier], times[earlier, None]
             effects = course.effects_at(
-                lives, times, rng.standard_normal((len(course.paths), lives.size)) if course.rough else None
+                lives, times, noise.normals(len(course.paths), lives, times[:, 0]) if course.rough else None
             )
             effects[pulses.name] = pulses.intensity.law(times).from_score(events.scores.flat[some][:, None])
             fails = self.member.state(course.draws.take(lives), times, effects)[:, 0] <= 0

@@ -18,9 +18,11 @@ from guirel.compute.processes.lasting import Lasting, Ties
 from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.stages import JUST_AFTER, Stage
 from guirel.model.formula import symbol
 from guirel.model.project import Project
 from guirel.model.quantity import is_unknown
+from guirel.model.structure import Component
 
 _Source = Callable[[Draws, Real, Mapping[str, Real]], Real]
 
@@ -53,10 +55,12 @@ class Member:
 
     project: Project
     variables: Variables
-    resistance_name: str
+    component: Component
+    stages: tuple[Stage, ...]
     limit_name: str | None
     """The variable that is the damage limit, if there is one."""
     losses: tuple[Loss[Any], ...]
+    """Those of the project in its order, then those that start afresh; in a system, those of all members."""
     permanents: tuple[Permanent, ...]
     pulses: tuple[Pulses, ...]
     continuous: tuple[Continuous, ...]
@@ -66,6 +70,27 @@ class Member:
     ties: Ties = field(default_factory=Ties)
     formula: Formula | None = None
     """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
+
+    @property
+    def parts(self) -> "tuple[Member, ...]":
+        """The members, each on its own but with the same draws and loads."""
+        return (self,)
+
+    def part(self, name: str | None) -> "Member":
+        return next(part for part in self.parts if name in (None, part.component.name))
+
+    @property
+    def resistance_name(self) -> str:
+        return self.stages[0].resistance_name
+
+    @property
+    def is_redundant(self) -> bool:
+        """Whether the limit state at an instant no longer tells all, because members that fail stay failed."""
+        return False
+
+    def with_instant_events(self) -> "Member":
+        """For a rough look at the losses, the events of a load that lasts can be taken as instantaneous."""
+        return replace(self, pulses=self.pulses + tuple(load.events for load in self.lasting if load.events.per_life))
 
     def with_fresh_findings(self) -> "Member":
         return replace(self, formula=Formula(self.formula.steps)) if self.formula else self
@@ -85,7 +110,11 @@ class Member:
             or self.continuous
             or any(load.intensity.drifts for load in self.permanents)
         )
-        return not changing and not (self.formula and "t" in self.formula.names)
+        return not (changing or self.uses_time or self.renewal_times)
+
+    @property
+    def uses_time(self) -> bool:
+        return any(part.formula and "t" in part.formula.names for part in self.parts)
 
     @cached_property
     def event_loads(self) -> tuple[Lasting, ...]:
@@ -112,23 +141,39 @@ class Member:
         return next((loss for loss in self.losses if isinstance(loss, PowerLoss) and is_unknown(loss.entry.loss)), None)
 
     def shocks_of(self, load: Pulses) -> list[ShockLoss]:
-        return [loss for loss in self.losses if isinstance(loss, ShockLoss) and loss.load is load]
+        return [loss for loss in self.losses if isinstance(loss, ShockLoss) and loss.load.name == load.name]
 
     def kinks(self) -> list[float]:
         """The times at which every life's resistance bends."""
-        return [time for loss in self.losses for time in loss.kinks() if 0 < time < self.period]
+        return [time for part in self.parts for stage in part.stages for time in stage.kinks()]
+
+    @property
+    def renewal_times(self) -> list[float]:
+        """Each time of maintenance, and the instant after it."""
+        return [action.time * factor for action in self.project.decision.maintenance for factor in (1, JUST_AFTER)]
 
     def draw(self, points: Floats, rng: np.random.Generator | None = None) -> Draws:
         """The variables at standard normal points, and the losses' histories: random with `rng`, else typical."""
-        draws = self.variables.draw(points)
+        return self.with_histories(self.variables.draw(points), rng)
+
+    def with_histories(self, draws: Draws, rng: np.random.Generator | None) -> Draws:
         histories = {loss.entry.name: found for loss in self.losses if (found := loss.history(draws, rng))}
         return replace(draws, histories=histories)
 
     def loss(self, draws: Draws, t: Real) -> Floats:
-        return sum((np.asarray(loss.loss(draws, t)) for loss in self.losses), np.zeros(np.shape(t)))
+        total = self.stages[0].loss(draws, t)
+        for stage in self.stages[1:]:
+            total = np.where(np.greater(t, stage.start), stage.loss(draws, t), total)
+        return total
+
+    def initial_resistance(self, draws: Draws, t: Real) -> Floats:
+        initial = draws.values[self.resistance_name]
+        for stage in (stage for stage in self.stages if stage.tag):
+            initial = np.where(np.greater(t, stage.start), draws.values[stage.resistance_name], initial)
+        return initial
 
     def resistance(self, draws: Draws, t: Real) -> Floats:
-        return draws.values[self.resistance_name] * np.maximum(1 - self.loss(draws, t), 0.0)
+        return self.initial_resistance(draws, t) * np.maximum(1 - self.loss(draws, t), 0.0)
 
     def permanent_effect(self, draws: Draws, t: Real) -> Floats:
         return sum((load.effect(draws, t) for load in self.permanents), np.zeros(()))
@@ -151,6 +196,11 @@ class Member:
                 )
             result = np.clip(np.nan_to_num(result, nan=UNDEFINED), UNDEFINED, -UNDEFINED)
         return np.broadcast_to(result, shape)
+
+    def state_under(self, draws: Draws, t: Real, loads: Mapping[str, Real]) -> Floats:
+        """The limit state under these intensities, not effects, of the varying loads."""
+        scales = {name: 1.0 if self.formula else self.component.effect_of(name) for name in loads}
+        return self.state(draws, t, {name: scales[name] * value for name, value in loads.items()})
 
     @cached_property
     def _words(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:
@@ -193,18 +243,20 @@ class Member:
 
     def with_damage_limit(self, draws: Draws, t: Real, state: Floats) -> Floats:
         """One limit state for both failure modes, with the tolerance scaled to the size of the other."""
-        return np.minimum(state, self._typical_state * self.tolerance(draws, t)) if self.limit_name else state
+        return np.minimum(state, self.typical_state * self.tolerance(draws, t)) if self.limit_name else state
 
     @cached_property
-    def _typical_state(self) -> float:
+    def typical_state(self) -> float:
         return abs(float(self.margin(self.draw(np.zeros((1, len(self.variables)))), 0.0)[0, 0])) or 1.0
 
     def worst(self, draws: Draws) -> tuple[Floats, Floats]:
         """No more than the least margin, and the least tolerance, of each life: (lives, 1) each."""
-        most = sum((np.asarray(loss.most(draws)) for loss in self.losses), np.zeros((draws.lives, 1)))
-        initial = draws.values[self.resistance_name]
-        margin = np.minimum(initial, initial * np.maximum(1 - most, 0.0)) - sum(
-            p.highest(draws) for p in self.permanents
+        losses = [stage.most(draws) for stage in self.stages]
+        initials = [draws.values[stage.resistance_name] for stage in self.stages]
+        left = [np.minimum(r, r * np.maximum(1 - lost, 0.0)) for r, lost in zip(initials, losses, strict=True)]
+        most, margin = (
+            reduce(np.maximum, losses),
+            reduce(np.minimum, left) - sum(p.highest(draws) for p in self.permanents),
         )
         if self.formula:
             margin = np.full((draws.lives, 1), -np.inf)

@@ -1,6 +1,7 @@
 """From a project to its `Member`, with the checks that need numerics, such as whether a correlation can be."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.series import Series, correlated_series
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.stages import Stage, stages_of
+from guirel.compute.system import System
 from guirel.model.correlation import (
     GradualShockCorrelation,
     IntensitiesCorrelation,
@@ -51,22 +54,15 @@ _GRADUAL: dict[str, type[Loss[Any]]] = {
 @lru_cache(maxsize=8)
 def prepare(project: Project) -> Member:
     """Raises `ProjectError` for what only numerics can find wrong."""
-    component = project.structure.components[0]
-    resistance_name = f"{component.name}.resistance"
-    formula = Formula(parse(component.limit_state)) if component.limit_state else None
-    resistance = 1.0 if component.resistance is None else component.resistance
-    laws, weights = {resistance_name: law_of(resistance)}, {resistance_name: std_of(resistance)}
-    tied = {name for entry in project.correlation for name in getattr(entry, "between", ())}
-    used = formula.names if formula else set()
-    laws |= {
-        name: law_of(value)
-        for name, value in project.structure.variables.items()
-        if symbol(name) in used or name in tied
-    }
+    components, several = project.structure.components, len(project.structure.components) > 1
+    formulas = {c.name: Formula(parse(c.limit_state)) for c in components if c.limit_state}
+    used = {name for formula in formulas.values() for name in formula.names}
+    laws: dict[str, Law] = {}
+    weights: dict[str, float] = {}
     permanents, pulses, continuous = [], {}, []
     for index, load in enumerate(project.loads):
-        effect = float(symbol(load.name) in used) if formula else component.effect_of(load.name)
-        intensity = Intensity(load.intensity, load.trend, effect, project.period)
+        own = [float(symbol(load.name) in used) if c.limit_state else c.effect_of(load.name) for c in components]
+        intensity = Intensity(load.intensity, load.trend, float(any(own)) if several else own[0], project.period)
         if isinstance(load, PulseLoad | DynamicLoad):
             pulses[load.name] = _pulses(project, load, intensity)
         elif isinstance(load, SequenceLoad):
@@ -78,24 +74,22 @@ def prepare(project: Project) -> Member:
             if intensity.random or load.kind == "permanent":
                 laws[load.name] = law_of(load.intensity)
                 weights[load.name] = abs(intensity.effect) * std_of(load.intensity)
-    all_losses = _losses(project, pulses)
-    laws |= {name: law for loss in all_losses for name, law in loss.laws().items()}
-    limit_name = None
-    if component.damage_limit is not None:
-        limit_name = f"{component.name}.damage_limit"
-        laws[limit_name] = law_of(component.damage_limit)
-    pairs = [(i, c) for i, c in enumerate(project.correlation) if isinstance(c, VariablesCorrelation) and c.rho]
-    # The weightiest variable takes the last axis, where it can be integrated in closed form.
-    order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))
+    first_losses = _losses(project, pulses)
+    stages = tuple(stages_of(project, component.name, first_losses) for component in components)
+    all_losses = tuple(dict.fromkeys([*first_losses, *(loss for own in stages for s in own for loss in s.losses)]))
     damaging = {entry.load for entry in project.deterioration if isinstance(entry, Shock)}
     acting = tuple(load for load in continuous if load.intensity.effect)
     lasting, ties = lasting_loads(project, pulses, damaging)
     pulses = {name: load for name, load in pulses.items() if name not in {other.name for other in lasting}}
-    return Member(
+    kind = partial(System, all_stages=stages) if several else Member
+    return kind(
         project,
-        Variables({name: laws[name] for name in order}, pairs),
-        resistance_name,
-        limit_name,
+        _variables(
+            project, stages, used, laws | {n: law for loss in all_losses for n, law in loss.laws().items()}, weights
+        ),
+        components[0],
+        stages[0],
+        next((f"{c.name}.damage_limit" for c in components if c.damage_limit is not None), None),
         all_losses,
         tuple(load for load in permanents if load.intensity.effect),
         tuple(
@@ -105,8 +99,37 @@ def prepare(project: Project) -> Member:
         coherence_of(acting, _between_processes(project, continuous)),
         lasting,
         ties,
-        formula,
+        Formula(()) if several else formulas.get(components[0].name),
     )
+
+
+def _variables(
+    project: Project,
+    stages: tuple[tuple[Stage, ...], ...],
+    used: set[str],
+    others: dict[str, Law],
+    weights: dict[str, float],
+) -> Variables:
+    laws, structure = dict[str, Law](), project.structure
+    for component, own in zip(structure.components, stages, strict=True):
+        resistance = 1.0 if component.resistance is None else component.resistance
+        laws |= {stage.resistance_name: law_of(resistance) for stage in own}
+        weights = weights | {own[0].resistance_name: std_of(resistance)}
+    tied = {name for entry in project.correlation for name in getattr(entry, "between", ())}
+    laws |= {name: law_of(value) for name, value in structure.variables.items() if symbol(name) in used or name in tied}
+    laws |= others
+    laws |= {
+        f"{c.name}.damage_limit": law_of(c.damage_limit) for c in structure.components if c.damage_limit is not None
+    }
+    pairs = [(i, c) for i, c in enumerate(project.correlation) if isinstance(c, VariablesCorrelation) and c.rho]
+    # Variables that are drawn anew together keep their correlation.
+    for tag, (index, entry) in product(sorted({stage.tag for own in stages for stage in own} - {""}), list(pairs)):
+        renewed = tuple(f"{tag}.".join(name.rsplit(".", 1)) for name in entry.between)
+        if all(name in laws and name not in entry.between for name in renewed):
+            pairs.append((index, entry.model_copy(update={"between": renewed})))
+    # The weightiest variable takes the last axis, where it can be integrated in closed form.
+    order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))
+    return Variables({name: laws[name] for name in order}, pairs)
 
 
 def _continuous(index: int, load: ContinuousLoad, intensity: Intensity) -> Continuous:

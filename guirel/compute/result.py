@@ -51,6 +51,19 @@ class Result:
     """For a loss of unknown family: the bounds over all laws with its moments."""
     details: tuple[Chart, ...] = ()
     """The charts that the method made along the way, and any that were asked for."""
+    studies: tuple[Chart, ...] = ()
+    """The charts of the project's studies, if they were asked for."""
+    cost_parts: dict[str, float] | None = None
+    """The initial, the maintenance and the failure part of the expected cost, where there are costs."""
+
+    @property
+    def expected_cost(self) -> float | None:
+        return sum(self.cost_parts.values()) if self.cost_parts else None
+
+    @property
+    def remaining_life(self) -> float | None:
+        """The service life that is left after the latest evidence."""
+        return None if self.service_life is None else max(self.service_life - self.project.now, 0.0)
 
     @property
     def has_service_life(self) -> bool:
@@ -75,6 +88,9 @@ class Result:
             data["evaluations"] = self.evaluations
         if self.has_service_life:
             data |= {"service_life": self.service_life, "service_life_range": list(self.service_life_range)}
+            data |= {"remaining_life": self.remaining_life} if self.project.evidence else {}
+        if self.cost_parts:
+            data |= {"expected_cost": self.expected_cost, "cost_parts": self.cost_parts}
         data |= {
             "converged": self.converged,
             "samples": self.samples,
@@ -82,6 +98,5 @@ class Result:
             "seconds": self.seconds,
             "warnings": list(self.warnings),
         }
-        if self.details:
-            data["details"] = [chart.to_dict() for chart in self.details]
-        return data
+        lists = {"details": self.details, "studies": self.studies}
+        return data | {key: [chart.to_dict() for chart in charts] for key, charts in lists.items() if charts}

@@ -11,6 +11,7 @@ from guirel.compute.arrays import Flags, Floats, Ints, quiet
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches, closing_in
 from guirel.compute.lives import Block, path_set, steps_needed
 from guirel.compute.member import Member
+from guirel.compute.noise import Noise
 from guirel.compute.processes.lasting import crossing_rate
 from guirel.compute.processes.tracks import Track, own_starts, tracks_from, with_one_more, with_triggered
 
@@ -118,8 +119,8 @@ class Timeline:
         steps = steps_needed(member)
         self.grid = self.times = np.linspace(0, member.period, steps + 1)
         self._paths = path_set(member, steps)
-        bends = any(loss.heals for loss in member.losses) or (member.formula and "t" in member.formula.names)
-        self._nodes = self.grid if member.continuous or bends else self.grid[[0, -1]]
+        bends = any(loss.heals for loss in member.losses) or member.uses_time
+        self._nodes = np.union1d(self.grid if member.continuous or bends else self.grid[[0, -1]], member.renewal_times)
         width = (
             2.5 * events_a_life(member)
             + self._nodes.size
@@ -186,11 +187,11 @@ class Timeline:
         course = Course(
             member, draws, self._paths.from_noise(rng.standard_normal((lives, self._paths.size))), self.grid
         )
-        least, tolerance = member.worst(draws)
+        (least, tolerance), noise = member.worst(draws), Noise(int(rng.integers(1 << 62)))
         damaged = course.damage_times(tolerance)
         failure, pieces = damaged.copy(), cut(course, tracks, self._nodes)
         for some in batches(self._dangerous(pieces, least), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
-            np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), rng))
+            np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
         return Lives(course, failure, damaged, tracks, weights)
 
     def _force_coincidences(self, starts: dict[str, Floats], rng: np.random.Generator) -> Floats:
@@ -242,7 +243,7 @@ class Timeline:
             return np.arange(pieces.lives.size)
         return np.flatnonzero(shaped | (pieces.state(np.column_stack([pieces.starts, pieces.ends])).min(axis=1) <= 0))
 
-    def _failures(self, pieces: Pieces, rng: np.random.Generator) -> Floats:
+    def _failures(self, pieces: Pieces, noise: Noise) -> Floats:
         """The time of failure within each piece; inf if there is none."""
         course, lengths = pieces.course, pieces.ends - pieces.starts
         fractions = (
@@ -251,26 +252,22 @@ class Timeline:
             else _FRACTIONS
         )
         times = pieces.starts[:, None] + lengths[:, None] * fractions
-        effects = pieces.effects(times, self._rough_noise(course, times, rng))
+        effects = pieces.effects(times, self._rough_noise(pieces, times, noise))
         state = pieces.state(times, effects)
         failure = closing_in(lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else 2)
         hazard = self._shaking(pieces, times, effects, state) + self._touching(pieces, times, effects, state)
-        reached = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1) > rng.standard_exponential(
-            (lengths.size, 1)
-        )
-        within = times[np.arange(lengths.size), reached.argmax(axis=1)] + lengths * fractions[1] * rng.random(
-            lengths.size
-        )
+        hazard = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1)
+        reached = hazard > noise.exponential(2, pieces.lives, pieces.starts)[:, None]
+        within = times[np.arange(lengths.size), reached.argmax(axis=1)]
+        within += lengths * fractions[1] * noise.uniform(3, pieces.lives, pieces.starts)
         return np.minimum(failure, np.where(reached[:, -1], within, np.inf))
 
     @staticmethod
-    def _rough_noise(course: Course, times: Floats, rng: np.random.Generator) -> Floats | None:
+    def _rough_noise(pieces: Pieces, times: Floats, noise: Noise) -> Floats | None:
         """One number for a whole piece: its points lie too close together to be independent."""
-        return (
-            np.repeat(rng.standard_normal((len(course.paths), len(times))), times.shape[1], axis=1)
-            if course.rough
-            else None
-        )
+        if not pieces.course.rough:
+            return None
+        return np.repeat(noise.normals(len(pieces.course.paths), pieces.lives, pieces.starts), times.shape[1], axis=1)
 
     def _touching(self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats) -> Floats | float:
         """−ln of the chance that loads with no derivative stay clear between two times, by a Brownian bridge."""

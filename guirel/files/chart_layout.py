@@ -29,7 +29,7 @@ def ranges(chart: Chart) -> tuple[Range, Range] | None:
     for series in chart.series:
         x, y, base = placed(chart, series)
         xs.append(x)
-        ys += [y] if series.style not in ("area", "stems") or chart.log_y else [y, base]
+        ys += [y] if series.style not in ("area", "stems", "bar") or chart.log_y else [y, base]
     x, y = (values[np.isfinite(values)] for values in (np.concatenate(xs), np.concatenate(ys)))
     if not (x.size and y.size):
         return None

@@ -34,9 +34,10 @@ def _shape(series: Series, x: Floats, y: Floats, base: Floats) -> str:
             f'<circle cx="{a:.1f}" cy="{b:.1f}" r="{radius}" fill="{colour}"/>'
             for a, b in zip(x[drawn], y[drawn], strict=True)
         )
-    if series.style == "area":
+    if series.style in ("area", "bar"):
         outline = _path(np.r_[x[drawn], x[drawn][::-1]], np.r_[y[drawn], base[drawn][::-1]])
-        return f'<path d="{outline}" fill="{colour}" fill-opacity="0.25"/>' if outline else ""
+        opacity = 0.25 if series.style == "area" else 0.8
+        return f'<path d="{outline}" fill="{colour}" fill-opacity="{opacity}"/>' if outline else ""
     if series.style == "stems":
         x, y = np.repeat(x, 3), np.column_stack([base, y, np.full(y.size, np.nan)]).ravel()
     width = (
@@ -62,7 +63,7 @@ def _legend(chart: Chart, width: int) -> tuple[list[str], float]:
             x, y = 8.0, y + _LINE
         ends = np.array([x + 11] if series.style in ("points", "mark") else [x, x + 22])
         sample = Series("", ends, ends, "line" if series.style == "stems" else series.style, series.colour)
-        rise = 5 * (series.style == "area")
+        rise = 5 * (series.style in ("area", "bar"))
         parts += [_shape(sample, ends, 0 * ends + y - 4 - rise, 0 * ends + y + 1), _text(x + 27, y, name)]
         x += 44 + _LETTER * len(name)
     return parts, y + 12 if parts else 10
@@ -80,6 +81,7 @@ def _parts(chart: Chart, width: int, height: int) -> Iterator[str]:
     (x0, x1), (y0, y1) = ranges(chart) or ((0, 1), (0, 1))
     bottom, right = height - 44, width - 16
     y_ticks = _ticks(y0, y1, max((bottom - top) / 32, 2), chart.log_y) if chart.y_label else []
+    y_ticks += [(-row, name[:36]) for row, name in enumerate(chart.y_names)]
     left = 34 + _LETTER * 1.15 * max((len(words) for _, words in y_ticks), default=0)
 
     def across(x: Floats) -> Floats:

@@ -64,5 +64,5 @@ def result_xlsx(result: Result) -> bytes:
         "Curve": _with_numbers(tables.cells(result, digits=10)),
         "Inputs": [[title, *row] for title, rows in input_sections(result.project) for row in rows],
     }
-    charts = [chart for chart in result.details if chart.table]
+    charts = [chart for chart in (*result.details, *result.studies) if chart.table]
     return xlsx_bytes(pages | {f"{n} {chart.title}": _with_numbers(chart.table) for n, chart in enumerate(charts, 1)})

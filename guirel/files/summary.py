@@ -9,6 +9,8 @@ def reliability_sentence(result: Result) -> str:
     row = int(result.times.argmax())
     pf, beta = probability_text(result.pf[row]), beta_text(result.beta[row])
     span = f"{result.times[row]:g} year{'' if result.times[row] == 1 else 's'}"
+    if result.project.evidence:
+        span = f"years {result.project.now:g} to {result.times[row]:g}, given the evidence,"
     if result.kind == "point_in_time":
         return f"In year {result.times[row]:g} the point-in-time failure probability is {pf} (β = {beta})."
     if result.kind == "upper_bound":
@@ -31,11 +33,15 @@ def life_sentence(result: Result) -> str:
         return f"{target} cannot be checked with so few samples."
     if result.service_life == 0:
         return f"{target} is missed from the start{' by this bound' * (result.kind == 'upper_bound')}."
+    if result.project.evidence:
+        return f"{target} holds up to year {years_text(result.service_life)}: {years_text(result.remaining_life or 0)} years remain."
     return f"{target} holds for {'at least ' * (result.kind == 'upper_bound')}{years_text(result.service_life)} years."
 
 
 def findings(result: Result) -> list[str]:
-    return [sentence for sentence in (reliability_sentence(result), life_sentence(result)) if sentence]
+    parts = ", ".join(f"{name} {cost:,.5g}" for name, cost in (result.cost_parts or {}).items())
+    cost = parts and f"The expected cost is {result.expected_cost:,.5g} ({parts})."
+    return [sentence for sentence in (reliability_sentence(result), life_sentence(result), cost) if sentence]
 
 
 def answer(result: Result) -> list[str]:

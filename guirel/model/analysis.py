@@ -6,12 +6,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from guirel.model.base import Hidden, Labels, Number, Part, Ratio, Whole
+from guirel.model.maintenance import Costs, Maintenance
 
 Basis = Literal["cumulative", "annual"]
 
 
 class Decision(Part):
-    """The reliability that the structure must keep."""
+    """The reliability that the structure must keep, and the plan to keep it."""
 
     target_beta: Annotated[
         Number | None,
@@ -22,6 +23,12 @@ class Decision(Part):
         Field(title="Applies to", description="Failure since the start of service, or within any one year."),
         Labels(("Cumulative probability", "Annual probability")),
     ] = "cumulative"
+    costs: Annotated[Costs, Field(title="Costs")] = Costs()
+    maintenance: Annotated[tuple[Maintenance, ...], Field(max_length=50), Hidden()] = ()
+
+    @property
+    def has_costs(self) -> bool:
+        return self.costs != Costs() or any(action.cost for action in self.maintenance)
 
 
 class Analysis(Part):

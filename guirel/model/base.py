@@ -53,6 +53,11 @@ class Formula:
 
 
 @dataclass(frozen=True)
+class TablePath:
+    """Text that names a file of data."""
+
+
+@dataclass(frozen=True)
 class Labels:
     """The words shown for the values of a choice, in their order."""
 

@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from guirel.model.base import (
-    Hidden,
     Invalid,
     Labels,
     Name,
@@ -19,6 +18,7 @@ from guirel.model.base import (
     Suggestions,
     Unit,
 )
+from guirel.model.evidence import MemberName
 from guirel.model.quantity import LossQuantity, Quantity, ShareQuantity, mean_of, require_mean
 
 MOST_PATH_STEPS = 500
@@ -45,7 +45,7 @@ CorrelationTime = Annotated[
 
 class BaseDeterioration(Part):
     name: Annotated[Name, Field(title="Name", description="Renaming updates whatever refers to this entry.")]
-    component: Annotated[Name | None, Hidden(), Refers("component")] = None
+    component: MemberName = None
     source: Source = None
 
     def check_period(self, period: float) -> None:

@@ -7,8 +7,8 @@ from pydantic_core import ErrorDetails
 
 from guirel.model.base import Invalid, suggestion
 from guirel.model.errors import Place, Problem
+from guirel.model.layout import KINDS
 from guirel.model.quantity import FIXED_TAG, RANDOM_TAG
-from guirel.model.references import KINDS
 
 _CAUSES = {
     "missing": "this key is needed",
@@ -39,6 +39,8 @@ def _place(finding: ErrorDetails) -> Place:
     steps = [step for step in finding["loc"] if step not in (FIXED_TAG, RANDOM_TAG)]
     if len(steps) > 2 and steps[0] in KINDS:
         del steps[2]  # the kind, which pydantic counts as a step
+    elif steps[:2] == ["decision", "maintenance"]:
+        del steps[3:4]
     if finding["type"].startswith("union_tag"):
         steps.append("kind")
     cause = finding.get("ctx", {}).get("error")

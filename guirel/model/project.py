@@ -9,14 +9,19 @@ from pydantic import Field, ValidationError, model_validator
 from guirel.model.analysis import Analysis, Decision
 from guirel.model.base import Hidden, Invalid, Number, Paragraphs, Part, Unit, suggestion
 from guirel.model.correlation import Correlation
+from guirel.model.decision_checks import check_decisions
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place, ProjectError
+from guirel.model.evidence import Evidence
 from guirel.model.formula import FormulaError, check_names, names_in, parse
+from guirel.model.layout import COMPONENTS, Data, listed, value_at
 from guirel.model.loads import Load
+from guirel.model.maintenance import Costs
 from guirel.model.messages import problems_from
 from guirel.model.quantity import is_unknown
-from guirel.model.references import COMPONENT, Data, invariant_places, listed, references, symbols, targets, value_at
+from guirel.model.references import invariant_places, references, symbols, targets
 from guirel.model.structure import Structure
+from guirel.model.studies import Study
 
 FORMAT: Final = "guirel-project"
 FORMAT_VERSION: Final = 1
@@ -40,7 +45,9 @@ class Project(Part):
     loads: Annotated[tuple[Load, ...], Field(max_length=MOST_ENTRIES)] = ()
     deterioration: Annotated[tuple[Deterioration, ...], Field(max_length=MOST_ENTRIES)] = ()
     correlation: Annotated[tuple[Correlation, ...], Field(max_length=10 * MOST_ENTRIES)] = ()
+    evidence: Annotated[tuple[Evidence, ...], Field(max_length=MOST_ENTRIES)] = ()
     decision: Decision = Decision()
+    studies: Annotated[tuple[Study, ...], Field(max_length=MOST_ENTRIES)] = ()
     analysis: Analysis = Analysis()
 
     @classmethod
@@ -55,23 +62,31 @@ class Project(Part):
             load["trend"] = {key: change for key, change in load["trend"].items() if change}
             if not load["trend"]:
                 del load["trend"]
-        if not data["structure"]["variables"]:
-            del data["structure"]["variables"]
+        unused = {"variables": {}, "sharing": "none", "evidence": [], "studies": [], "maintenance": []}
+        for holder in (data, data["structure"], data["decision"]):
+            for key in [key for key in holder if holder[key] == (unused | {"costs": Costs().model_dump()}).get(key)]:
+                del holder[key]
         return data
+
+    @property
+    def now(self) -> float:
+        """The time of the latest evidence, up to which the structure is known to have stood."""
+        return max((entry.time for entry in self.evidence), default=0.0)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         data = listed(self.model_dump(mode="json", exclude_none=True))
         try:
             _check_names(data)
+            _check_references(data)
+            check_decisions(data)
         except Invalid as error:
             section, index = error.place[:2]
-            place = (
-                ("structure", "variables", data["variables"][index]["name"]) if section == "variables" else error.place
-            )
+            place = ("decision",) * (section == "maintenance") + error.place
+            place = ("structure", "variables", data["variables"][index]["name"]) if section == "variables" else place
             raise Invalid(str(error), *place) from None
-        _check_references(data)
-        self._check_limit_state(data)
+        for index in range(len(self.structure.components)):
+            self._check_limit_state(data, index)
         self._check_correlations_differ()
         self._check_unknown_losses()
         for section, entries in (("loads", self.loads), ("deterioration", self.deterioration)):
@@ -82,22 +97,25 @@ class Project(Part):
                     raise Invalid(str(error), section, index, *error.place) from None
         return self
 
-    def _check_limit_state(self, data: Data) -> None:
-        component = self.structure.components[0]
+    def _check_limit_state(self, data: Data, index: int) -> None:
+        component = self.structure.components[index]
         if component.limit_state is None:
             return
         steps = parse(component.limit_state)
         try:
-            check_names(steps, [*(word for word, _ in symbols(data)), "pi"])
+            check_names(steps, [*(word for word, _ in symbols(data, index)), "pi"])
         except FormulaError as error:
-            raise Invalid(str(error), *COMPONENT, "limit_state") from None
+            raise Invalid(str(error), *COMPONENTS, index, "limit_state") from None
         if (
-            self.deterioration
+            any(entry.component in (None, component.name) for entry in self.deterioration)
             and component.damage_limit is None
             and not (component.resistance and "R" in names_in(steps))
         ):
             raise Invalid(
-                "deterioration acts on the resistance R, which this formula does not use", *COMPONENT, "limit_state"
+                "deterioration acts on the resistance R, which this formula does not use",
+                *COMPONENTS,
+                index,
+                "limit_state",
             )
 
     def _check_correlations_differ(self) -> None:
@@ -130,8 +148,9 @@ def _named(data: Data) -> Iterator[list[tuple[str, Place]]]:
     for section in ("loads", "deterioration"):
         yield [(entry["name"], (section, index, "name")) for index, entry in enumerate(data[section])]
     yield [(name, (*place[:-1], "name")) for name, place in invariant_places(data)]
-    if "limit_state" in value_at(data, COMPONENT):
-        yield symbols(data)
+    components = value_at(data, COMPONENTS)
+    yield [(entry["name"], (*COMPONENTS, index, "name")) for index, entry in enumerate(components)]
+    yield from (symbols(data, index) for index, entry in enumerate(components) if "limit_state" in entry)
 
 
 def _check_names(data: Data) -> None:

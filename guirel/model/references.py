@@ -5,65 +5,13 @@ fields hold wrong values.
 """
 
 from collections.abc import Iterator
-from typing import Any, get_args
 
 from guirel.model.base import Part, PerEvent, Refers
-from guirel.model.correlation import Correlation
-from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place
 from guirel.model.formula import renamed, symbol
-from guirel.model.loads import Load
+from guirel.model.inputs import inputs
+from guirel.model.layout import COMPONENTS, Data, RefusedName, entries, name_in_use, value_at
 from guirel.model.quantity import distribution_class
-from guirel.model.structure import Component, Variable
-
-Data = dict[str, Any]
-COMPONENT: Place = ("structure", "components", 0)
-
-
-def _kinds(union: Any) -> dict[str, type[Part]]:
-    choices = get_args(union)[0]
-    return {choice.model_fields["kind"].default: choice for choice in get_args(choices) or (choices,)}
-
-
-KINDS = {"loads": _kinds(Load), "deterioration": _kinds(Deterioration), "correlation": _kinds(Correlation)}
-KINDS["variables"] = {"variable": Variable}
-"""For each list in a project, the class of each kind of entry."""
-
-
-def listed(data: Data) -> Data:
-    """The file's layout, with the variables as a list of named entries like every other."""
-    structure = dict(data["structure"])
-    variables = [
-        {"kind": "variable", "name": name, "value": value} for name, value in structure.pop("variables", {}).items()
-    ]
-    return data | {"structure": structure, "variables": variables}
-
-
-def filed(data: Data) -> Data:
-    """The reverse of `listed`."""
-    variables = {entry["name"].strip(): entry["value"] for entry in data["variables"]}
-    return {key: value for key, value in data.items() if key != "variables"} | {
-        "structure": data["structure"] | {"variables": variables}
-    }
-
-
-def value_at(data: Any, place: Place, default: Any = None) -> Any:
-    try:
-        for step in place:
-            if not isinstance(data, dict | list):
-                return default
-            data = data[step]  # type: ignore[index]
-    except (KeyError, IndexError, TypeError):
-        return default
-    return data
-
-
-def entries(data: Data) -> Iterator[tuple[Place, Data, type[Part]]]:
-    """The component and every entry of every list, with its place and class."""
-    yield COMPONENT, value_at(data, COMPONENT), Component
-    for section, kinds in KINDS.items():
-        for index, entry in enumerate(data.get(section, ())):
-            yield (section, index), entry, kinds[entry["kind"]]
 
 
 def invariant_keys(part: type[Part]) -> list[str]:
@@ -78,7 +26,7 @@ def invariant_places(data: Data) -> list[tuple[str, Place]]:
     for place, entry, part in entries(data):
         if place[0] == "variables":
             found.append((name_in_use(entry), (*place, "value")))
-        elif place[0] != "loads":
+        elif place[0] in ("structure", "deterioration"):
             keys = [key for key in invariant_keys(part) if key in entry or part.model_fields[key].default is not None]
             found += [(f"{name_in_use(entry)}.{key}", (*place, key)) for key in keys]
         elif entry["kind"] == "permanent":
@@ -90,9 +38,11 @@ def targets(data: Data) -> dict[str, list[str]]:
     """The names that each kind of reference can take."""
     loads, losses = data.get("loads", ()), data.get("deterioration", ())
     return {
-        "component": [name_in_use(value_at(data, COMPONENT))],
+        "component": [name_in_use(component) for component in value_at(data, COMPONENTS)],
         "load": [name_in_use(load) for load in loads],
         "load of events": [name_in_use(load) for load in loads if load["kind"] in ("pulse", "dynamic")],
+        "varying load": [name_in_use(load) for load in loads if load["kind"] != "permanent"],
+        "input": list(inputs(data)) if data.get("studies") else [],
         "continuous load": [name_in_use(load) for load in loads if load["kind"] == "continuous"],
         "shock": [name_in_use(loss) for loss in losses if loss["kind"] == "shock"],
         "gradual loss": [name_in_use(loss) for loss in losses if loss["kind"] != "shock"],
@@ -100,10 +50,10 @@ def targets(data: Data) -> dict[str, list[str]]:
     }
 
 
-def symbols(data: Data) -> list[tuple[str, Place]]:
+def symbols(data: Data, component: int = 0) -> list[tuple[str, Place]]:
     """The words that a formula can use, each with the place of the name that gives it. pi is there unless taken."""
     found: list[tuple[str, Place]] = [
-        (word, ()) for word in ("tR" if "resistance" in value_at(data, COMPONENT) else "t")
+        (word, ()) for word in ("tR" if "resistance" in value_at(data, (*COMPONENTS, component)) else "t")
     ]
     for section in ("loads", "variables"):
         found += [
@@ -121,18 +71,6 @@ def references(data: Data) -> Iterator[tuple[Place, str]]:
                     yield (*place, key), mark.target
 
 
-class RefusedName(str):
-    """A typed name that is empty or taken. References keep the `previous` one until it is mended."""
-
-    previous: str
-
-
-def name_in_use(entry: Data) -> str:
-    """The name by which other entries refer to this one."""
-    name = entry["name"]
-    return name.previous if isinstance(name, RefusedName) else name.strip()
-
-
 def rename(data: Data, place: Place, typed: str) -> None:
     """Give the entry at `place` a new name, and update whatever refers to it."""
     entry = value_at(data, place)
@@ -140,8 +78,9 @@ def rename(data: Data, place: Place, typed: str) -> None:
     before = targets(data)
     previous = name_in_use(entry)
     entry["name"] = typed
-    variables, formula = targets(data)["variable"], value_at(data, (*COMPONENT, "limit_state"))
-    in_formula = formula is not None and place[0] in ("loads", "variables")
+    variables = targets(data)["variable"]
+    with_formula = [component for component in value_at(data, COMPONENTS) if "limit_state" in component]
+    in_formula = bool(with_formula) and place[0] in ("loads", "variables")
     spelt_alike = in_formula and [name for name, _ in symbols(data)].count(symbol(typed)) > 1
     if (
         not typed.strip()
@@ -153,8 +92,8 @@ def rename(data: Data, place: Place, typed: str) -> None:
         entry["name"].previous = previous
         return
     after = targets(data)
-    if in_formula:
-        value_at(data, COMPONENT)["limit_state"] = renamed(formula, previous, typed)
+    for component in with_formula if in_formula else []:
+        component["limit_state"] = renamed(component["limit_state"], previous, typed)
     for at, target in list(references(data)):
         new = dict(zip(before[target], after[target], strict=True))
         holder, value = value_at(data, at[:-1]), value_at(data, at)

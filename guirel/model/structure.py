@@ -1,14 +1,14 @@
-"""The structure: its component, what each load does to it, and the variables of its limit state."""
+"""The structure: its members, what each load does to them, and the variables of its limit state."""
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from guirel.model.base import EFFECT, Formula, Hidden, Invalid, Name, Number, Part, Percent, Refers, Unit
+from guirel.model.base import EFFECT, Formula, Invalid, Labels, Name, Number, Part, Percent, Refers, Unit, Whole
 from guirel.model.formula import parse
 from guirel.model.quantity import Quantity, ShareQuantity, mean_of, require_mean
 
-MOST_VARIABLES = 500
+MOST_VARIABLES, MOST_COMPONENTS = 500, 30
 
 
 class Component(Part):
@@ -74,16 +74,30 @@ class Variable(Part):
 
 
 class Structure(Part):
-    components: tuple[Component, ...]
+    components: Annotated[tuple[Component, ...], Field(min_length=1, max_length=MOST_COMPONENTS)]
     variables: Annotated[dict[str, Quantity], Field(max_length=MOST_VARIABLES)] = Field(default_factory=dict)
-    required: Annotated[Literal[1] | None, Hidden()] = None
+    required: Annotated[
+        Whole | None,
+        Field(ge=1, title="Must stand", description="How many members. All, if empty; 1 is a parallel system."),
+    ] = None
+    sharing: Annotated[
+        Literal["none", "equal"],
+        Field(title="After a failure", description="What becomes of a failed member's load effects."),
+        Labels(("Its load is gone", "The rest share its load")),
+    ] = "none"
 
-    @field_validator("components", mode="before")
-    @classmethod
-    def _one_component(cls, components: Any) -> Any:
-        if isinstance(components, list | tuple) and len(components) != 1:
-            raise ValueError(f"this version takes exactly one component, not {len(components)}")
-        return components
+    @property
+    def spare(self) -> int:
+        """How many members may fail."""
+        return len(self.components) - (self.required or len(self.components))
+
+    @model_validator(mode="after")
+    def _can_stand(self) -> Self:
+        if self.spare < 0:
+            raise Invalid(f"cannot be above the number of members, {len(self.components)}", "required")
+        if self.sharing != "none" and self.spare and any(component.limit_state for component in self.components):
+            raise Invalid("load can be shared only between members that have load effects, not formulas", "sharing")
+        return self
 
     @field_validator("variables")
     @classmethod

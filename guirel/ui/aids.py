@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.preparation import prepare
 from guirel.model.errors import Place
-from guirel.model.references import value_at
+from guirel.model.layout import value_at
 from guirel.ui import dialogs
 from guirel.ui.classroom.animation import Animation
 from guirel.ui.classroom.gallery import Gallery

@@ -12,7 +12,7 @@ from guirel.compute.analysis import Step, steps
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
-from guirel.model.errors import GuirelError, Problem
+from guirel.model.errors import GuirelError, Problem, ProjectError
 from guirel.model.project import Project
 from guirel.ui.document import Document
 from guirel.ui.worker import Pace, Worker
@@ -56,7 +56,7 @@ def _analyse(project: Project, stopping: Callable[[], bool]) -> Generator[Outcom
 
 
 def _inputs(project: Project) -> Project:
-    return project.model_copy(update={"title": "", "notes": ""})
+    return project.model_copy(update={"title": "", "notes": "", "studies": ()})
 
 
 class Assessment(QObject):
@@ -139,7 +139,9 @@ class Assessment(QObject):
     def _fail(self, error: Exception) -> None:
         logging.getLogger(__name__).warning("The analysis failed: %s", error)
         if isinstance(error, GuirelError):
-            self.refusal = Problem(("analysis", "method"), str(error))
+            self.refusal = (
+                error.problems[0] if isinstance(error, ProjectError) else Problem(("analysis", "method"), str(error))
+            )
         self.changed.emit()
         if not isinstance(error, GuirelError):
             self.crashed.emit(error)

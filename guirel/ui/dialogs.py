@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from guirel.files.atomic import write_atomically
 
 Button = QMessageBox.StandardButton
+DATA_FILES = "Tables (*.csv *.tsv *.txt *.dat *.xlsx);;All files (*)"
 
 
 def ask(parent: QWidget, text: str, more: str = "", buttons: Button = Button.Ok, *, details: str = "") -> Button:

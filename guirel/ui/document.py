@@ -9,8 +9,8 @@ from PySide6.QtCore import QLocale, QObject, Signal
 
 from guirel.compute.result import Result
 from guirel.model.errors import Place, Problem
+from guirel.model.layout import COMPONENTS, Data, value_at
 from guirel.model.project import Project
-from guirel.model.references import Data, value_at
 from guirel.ui.draft import check, draft_of, set_value
 from guirel.ui.history import Edit, History
 
@@ -18,6 +18,7 @@ from guirel.ui.history import Edit, History
 class Document(QObject):
     changed = Signal()
     saved = Signal()
+    member_changed = Signal()
     remarked = Signal(str)
     replaced = Signal()
     """Another project is about to be shown."""
@@ -48,6 +49,7 @@ class Document(QObject):
 
     def _open(self, project: Project, draft: Data, path: Path | None, digest: str, result: Result | None) -> None:
         self.project, self.path, self.digest, self.saved_result, self.history = project, path, digest, result, History()
+        self._member = 0
         self.replaced.emit()
         self._adopt(draft, ())
 
@@ -55,6 +57,16 @@ class Document(QObject):
         self.path, self._on_disk, self.digest, self.saved_result = path, self.project, digest, result
         self.history.close_step()
         self.saved.emit()
+
+    @property
+    def member_place(self) -> Place:
+        """Of the member that the forms show."""
+        return (*COMPONENTS, min(self._member, len(self.value(COMPONENTS)) - 1))
+
+    def show_member(self, index: int) -> None:
+        if index != self._member:
+            self._member = index
+            self.member_changed.emit()
 
     def value(self, place: Place, default: Any = None) -> Any:
         return value_at(self.draft, place, default)

@@ -17,11 +17,11 @@ from guirel.compute.preparation import prepare
 from guirel.compute.probability.characteristic import characteristic_value, mean_for
 from guirel.model.base import LARGEST, Part
 from guirel.model.errors import Place, Problem, ProjectError
+from guirel.model.layout import Data, RefusedName, entries, filed, listed
 from guirel.model.messages import problems_from
 from guirel.model.numbers import format_number, parse_number
 from guirel.model.project import Project, validate
 from guirel.model.quantity import Distribution, distribution_class
-from guirel.model.references import Data, RefusedName, entries, filed, listed
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,8 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
 
 
 def _listed_place(data: Data, place: Place) -> Place:
+    if place[:2] == ("decision", "maintenance"):
+        return place[1:]
     if place[:2] != ("structure", "variables") or len(place) < 3:
         return place
     index = next(index for index, variable in enumerate(data["variables"]) if variable["name"].strip() == place[2])

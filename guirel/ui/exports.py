@@ -9,11 +9,11 @@ from PySide6.QtCore import QObject, Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMainWindow, QProgressDialog
 
-from guirel.compute.api import with_studies
 from guirel.compute.result import Result
 from guirel.files import sheets
 from guirel.files.report.page import report_html
 from guirel.files.script import project_script
+from guirel.files.studies import with_studies
 from guirel.ui import dialogs
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document

@@ -6,7 +6,7 @@ QUndoStack is not used: merging commands written in Python crashes PySide6 6.12.
 from dataclasses import dataclass, replace
 
 from guirel.model.errors import Place
-from guirel.model.references import Data
+from guirel.model.layout import Data
 
 _MOST_STEPS = 500
 

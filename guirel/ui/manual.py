@@ -18,11 +18,11 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QTextBrowser, QTextEdit,
 
 from guirel.files.examples import MANUAL
 from guirel.model.errors import Place
-from guirel.model.references import Data, value_at
+from guirel.model.layout import Data, value_at
 from guirel.ui.theme import Text
 
 PAGES = (
-    "first-assessment", "theory", "methods", "deterioration", "combination", "data", "reports", "classroom",
+    "first-assessment", "theory", "methods", "deterioration", "combination", "decisions", "old-bridge", "data", "reports", "classroom",
     "file-format", "scripting", "validation",
 )  # fmt: skip
 Topic = tuple[str, str, tuple[str, ...]]
@@ -33,6 +33,9 @@ _SECTIONS = {
     "loads": "loads",
     "deterioration": "deterioration",
     "correlation": "correlation",
+    "evidence": "evidence",
+    "studies": "studies",
+    "maintenance": "decision-and-analysis",
 }
 _QUANTITY_KEYS = {
     "family",

@@ -2,15 +2,23 @@
 
 from guirel.model.base import Part
 from guirel.model.errors import Place
+from guirel.model.layout import COMPONENTS, KINDS, Data, value_at
 from guirel.model.project import Project
 from guirel.model.quantity import distribution_class
-from guirel.model.references import COMPONENT, KINDS, Data, value_at
 from guirel.model.structure import Component
 
 
 def entry_title(draft: Data, place: Place) -> str:
     entry = value_at(draft, place)
     label = KINDS[str(place[0])][entry["kind"]].label
+    if "time" in entry and place[0] != "studies":
+        return (
+            f"year {entry['time']:g} · {label.lower()}"
+            if isinstance(entry["time"], float)
+            else f"year {entry['time']} · {label.lower()}"
+        )
+    if place[0] == "studies":
+        return " · ".join([label, *(entry[key] for key in ("input", "second") if key in entry)])
     if "between" in entry:
         return " and ".join(entry["between"])
     return f"{next(entry[key] for key in ('name', 'load', 'deterioration') if key in entry)} · {label.lower()}"
@@ -20,8 +28,9 @@ def place_title(draft: Data, place: Place) -> str:
     """Such as: Loads › traffic › Intensity › COV."""
     part: type[Part] | None = Project
     words, rest = [], place
-    if place[:3] == COMPONENT:
+    if place[:2] == COMPONENTS and len(place) > 2:
         part, words, rest = Component, ["Structure"] * (place[-1] != "limit_state"), place[3:]
+        words += [value_at(draft, (*place[:3], "name"))] * (len(value_at(draft, COMPONENTS)) > 1)
     elif len(place) > 1 and place[0] in KINDS:
         entry = value_at(draft, place[:2])
         part, rest = KINDS[str(place[0])][entry["kind"]], place[2:]

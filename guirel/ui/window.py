@@ -21,6 +21,7 @@ from guirel.ui.exports import Exports
 from guirel.ui.menus import build_menus
 from guirel.ui.method_selector import MethodSelector
 from guirel.ui.panels.inputs import Inputs
+from guirel.ui.plots.answers import AnswersView
 from guirel.ui.plots.results import Results
 from guirel.ui.problems import ProblemList
 from guirel.ui.project_files import ProjectFiles
@@ -43,7 +44,12 @@ class MainWindow(QMainWindow):
         self.exports = Exports(self, self.document, self.assessment)
         self.recovery = Recovery(self, self.document, settings.recovery_folder)
         self.aids = Aids(self)
-        self.inputs, self.results = Inputs(self.document), Results(self.document, self.assessment)
+        self.inputs = Inputs(self.document)
+        studies = self.inputs.decisions.studies
+        answers = AnswersView(self.document, self.assessment, studies, settings.recovery_folder)
+        self.results = Results(self.document, self.assessment, answers)
+        studies.run_asked.connect(self.results.run_study)
+        answers.worker.busy_changed.connect(self._show_status)
         self.problems = ProblemList(self.document, self.assessment)
         self.selector = MethodSelector(self.document, self.assessment)
         self._lay_out()
@@ -115,6 +121,7 @@ class MainWindow(QMainWindow):
     def _stop(self) -> None:
         self.assessment.worker.stop()
         self.results.compare.stop()
+        self.results.answers.worker.cancel()
 
     def _set_live(self, live: bool) -> None:
         self.settings.live = live
@@ -133,7 +140,7 @@ class MainWindow(QMainWindow):
     def _show_status(self) -> None:
         busy, outcome = self.assessment.worker.busy, self.assessment.outcome
         self.run_action.setEnabled(self.assessment.can_run)
-        self.stop_action.setEnabled(busy or self.results.compare.worker.busy)
+        self.stop_action.setEnabled(busy or self.results.compare.worker.busy or self.results.answers.worker.busy)
         self.compare_action.setEnabled(not self.document.problems)
         current = outcome if outcome and not self.assessment.outdated else None
         self.progress.setVisible(busy and current is not None)

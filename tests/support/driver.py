@@ -12,7 +12,7 @@ class Driver:
     def row(self, *place):
         self.window.inputs.reveal(place)
         panel = self.window.inputs.panels[self.window.inputs.menu.currentRow()]
-        return next(row for row in panel.form.sheet.rows if row.place == place and row.shown)
+        return next(row for row in panel.rows() if row.place == place and row.shown)
 
     def type(self, place, text):
         editor = self.row(*place).editor

@@ -54,5 +54,14 @@ def data(resistance=3.0, loads=None, deterioration=None, period=50, member=None,
     }
 
 
+def member(name, resistance, **more):
+    return {"name": name, "resistance": resistance, **more}
+
+
+def system(members, loads, deterioration=(), period=20, required=None, sharing="none", **more):
+    structure = {"components": members, "required": required, "sharing": sharing}
+    return guirel.Project.from_dict(data(1, loads, list(deterioration), period, **more) | {"structure": structure})
+
+
 def project(*args, **kwargs):
     return guirel.Project.from_dict(data(*args, **kwargs))

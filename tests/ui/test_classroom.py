@@ -9,7 +9,7 @@ from guirel.compute.analysis import make_job
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.studies.animation import frames
 from guirel.files.examples import MANUAL, examples
-from guirel.model.references import KINDS
+from guirel.model.layout import KINDS
 from guirel.ui.classroom.animation import Animation
 from guirel.ui.classroom.gallery import Gallery
 from guirel.ui.manual import PAGES, Manual, anchor, field_topic, method_topic

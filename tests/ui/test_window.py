@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 import guirel
 from guirel.compute.preparation import prepare
 from guirel.files.examples import examples
-from guirel.model.references import KINDS
+from guirel.model.layout import KINDS
 from guirel.ui import assessment
 from guirel.ui.dialogs import Button
 from guirel.ui.method_selector import REMARK

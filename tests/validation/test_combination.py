@@ -35,6 +35,12 @@ MODELS = {
         [ageing(0.1, 10)],
         0.01,
     ),
+    "a brief load as instantaneous": (
+        "auto",
+        [sequence(GAMMA, 2), pulse(GUMBEL, 2, duration=1e-3)],
+        [ageing(0.2, 10)],
+        0.01,
+    ),
     "sequence and shocks": ("ferry_borges", [sequence(GAMMA, 2), SPARSE[2]], [ageing(0.2, 10)], 0.005),
 }
 
@@ -72,6 +78,12 @@ def test_the_circle_of_equation_3_9():
 def crossing_rate(model):
     at = run(model, "point_crossing", at=[0, 1]).pf
     return np.log1p(-at[0]) - np.log1p(-at[1])
+
+
+def test_a_brief_load_adds_no_crossings_while_it_is_off():
+    slow = sequence(NORMAL, 1)
+    with_brief = crossing_rate(project(2.0, [slow, pulse(0.01, duration=1e-6)], [], 1))
+    assert with_brief == pytest.approx(ndtr(-0.99 / 0.3), rel=0.02)
 
 
 def test_the_exact_rate_out_of_a_circle():

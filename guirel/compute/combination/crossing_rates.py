@@ -20,8 +20,9 @@ def own_rate(levels: Levels, load: Lasting, t: float) -> Floats:
     reaches = law.sf(levels.values) if load.intensity.random else levels.reaches(levels.mass(law))
     if not load.duration or load.shape != "rectangular":
         return rate * (reaches * (1 - levels.nothing) + (1 - reaches) * levels.nothing)
-    above = on * reaches + (1 - on) * levels.nothing
-    return above * (1 - above) / load.duration
+    # At the level 0 itself, half the cell lies on either side of the load that is off.
+    above = on * reaches + (1 - on) * np.array([[0.0], [1.0]])
+    return (np.array([1 - levels.nothing, levels.nothing]) * above * (1 - above)).sum(axis=0) / load.duration
 
 
 def instant_masses(member: Member, levels: Levels, t: float) -> dict[str, Floats]:

@@ -32,7 +32,7 @@ class Levels:
         ends, dimensions = np.array([[0.0], [member.period]]), len(member.variables)
         points = weak_points(member)
         points = -points[np.linalg.norm(points, axis=1) < 4.6] if dimensions else points
-        top = float(member.margin(member.draw(points), ends[:, 0]).max())
+        top = float(member.margin(member.draw(points), np.append(ends, member.renewal_times)).max())
         laws = [load.intensity.law(ends) for loads in (member.event_loads, member.continuous) for load in loads]
         lowest = sum(min(float(law.from_score(-5.0).min()), 0.0) for law in laws)
         top = max(top, 0.1 * max(float(np.abs(law.from_score(1.0)).max()) for law in laws), 1e-100)

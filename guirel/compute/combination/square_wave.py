@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, between_keys, quiet
+from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.combination.levels import Levels, Table
 from guirel.compute.member import Member
 from guirel.compute.probability.law import normal_pdf
@@ -59,11 +59,10 @@ def _spread(load: Lasting) -> float:
 
 
 class SquareWave:
-    """The forward equation dp/dt = −(h + ν)·p + ν·f·S over the sustained level, for a margin that may fall."""
+    """The forward equation dp/dt = −(h + ν)·p + ν·f·S over the sustained level, for a margin that may change."""
 
     def __init__(self, member: Member, finer: bool) -> None:
         self._member, self._cells = member, Cells.of(member, member.lasting[0], finer)
-        self._stride = 4 if finer else 8
         levels = Levels.for_member(member, 8192 if finer else 4096)
         self._tails = {
             load.name: Table.of(levels, np.zeros(1), [load.intensity.law(0.0).sf(levels.values)])
@@ -80,19 +79,9 @@ class SquareWave:
             hazard += load.rate(t) * (tail(level, 0.0) if tail else load.intensity.law(t).sf(level))
         return hazard
 
-    @quiet
     def failure(self, draws: Draws, times: Floats) -> Floats:
-        """With variables, only some times are solved for, and the mean hazard so far is read between them."""
-        many = bool(self._member.variables.names) and times.size > 2
-        some = times[np.unique(np.r_[0:3, 0 : times.size : self._stride, -1] % times.size)]
-        keys = np.union1d(some, self._member.kinks()) if many else times
-        lives = max(1, _BLOCK // (keys.size * self._cells.scores.size))
-        failure = draws.in_turns(lambda some: self._failure(some, keys), lives)
-        if not many:
-            return failure
-        hazard = -np.log1p(-np.minimum(failure, 1 - 1e-16))
-        mean = between_keys((hazard[:, 1:] - hazard[:, :1]) / keys[1:], keys[1:], times)
-        return np.maximum.accumulate(-np.expm1(-hazard[:, :1] - mean * times), axis=1)
+        lives = max(1, _BLOCK // (times.size * self._cells.scores.size))
+        return draws.in_turns(lambda some: self._failure(some, times), lives)
 
     @quiet
     def _failure(self, draws: Draws, times: Floats) -> Floats:
@@ -101,9 +90,9 @@ class SquareWave:
         margins, inner = (self._member.margin(draws, t).T[:, :, None] for t in (times, middles))
         ends = self._shock_hazard(margins, times)
         hazard = (ends[:-1] + 4 * self._shock_hazard(inner, middles) + ends[1:]) / 6
-        gone = cells.beyond(np.minimum.accumulate(margins), 0.0)
+        gone = cells.beyond(margins, 0.0)
         midway = (gone[:-1] + 4 * cells.beyond(inner, 0.0) + gone[1:]) / 6
-        leaving = hazard * (1 - midway) + np.diff(gone, axis=0) / lengths
+        leaving = hazard * (1 - midway) + np.maximum(np.diff(gone, axis=0), 0) / lengths
         pace, arriving = hazard + renewal, renewal * cells.masses(middles)[:, None]
         renewed = -np.expm1(-pace * lengths)
         stay = renewed / pace
@@ -111,6 +100,8 @@ class SquareWave:
         new = (arriving * ((lengths - stay) / pace * leaving + lengths * midway)).sum(axis=2)
         lasting = np.where(new > 1e-9, -np.expm1(-new) / new, 1.0)
         lost, kept, gained = stay * leaving, 1 - renewed, arriving * stay
+        # A margin that rises opens levels at which nothing stands yet.
+        kept *= np.where(gone[1:] < gone[:-1], (1 - gone[:-1]) / (1 - gone[1:]), 1.0)
         # `standing` is each cell's probability per unit of its share that is still below the margin.
         standing = np.tile(cells.masses(0.0), (draws.lives, 1))
         failure = np.zeros((times.size, draws.lives))

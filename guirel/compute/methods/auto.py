@@ -16,7 +16,7 @@ from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.importance import IMPORTANCE, Plan
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Estimate, Job, Method, Run
-from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed, simulator_for
+from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
 from guirel.compute.methods.outcrossing import DOUBT_LIMIT, OUTCROSSING
 from guirel.compute.methods.path_integration import PATH_INTEGRATION
 from guirel.compute.methods.point_crossing import POINT_CROSSING
@@ -24,10 +24,12 @@ from guirel.compute.methods.sampling import horizon_column
 from guirel.compute.methods.subset import SUBSET
 from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.compute.probability.mixtures import FULL_COVARIANCE
+from guirel.compute.whole_lives import simulator_for
 
 MOST_QUADRATURE_VARIABLES = 16
 # Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.
 _PILOT, _CHEAP, _AFFORDABLE = 3e5, 3e6, 2e9
+_BRIEF = 0.01
 _POOR_SAMPLER = 300
 """Importance sampling whose one sample has this relative variance has missed its mark."""
 
@@ -38,11 +40,36 @@ def _with_reason(run: Run, reason: str) -> Run:
             yield estimate and replace(estimate, reason=reason)
 
 
+def _with_brief_load_as_instant(member: Member) -> Member | None:
+    """For one sparse load whose events seldom see the others change, and have no others like them to meet."""
+    brief, *slow = sorted(member.lasting, key=lambda load: load.duration)
+    plain = not (brief.response or brief.interval or brief.duration_rho or brief.clusters or member.pulses)
+    changes = brief.duration * (sum(1 / (load.duration or 1e-100) for load in slow) + 10 / member.period)
+    if not (slow and plain and changes < _BRIEF and len(member.parts) == 1):
+        return None
+    return (
+        replace(member, lasting=tuple(slow), pulses=(brief.events,))
+        if brief.on(np.array([0, member.period])).max() < 10 * _BRIEF
+        else None
+    )
+
+
+def _on_simpler_loads(run: Callable[[Job], Run], job: Job) -> Run:
+    member = _with_brief_load_as_instant(job.member)
+    assert member is not None
+    words = f"The events of “{member.pulses[0].name}” are taken as instantaneous."
+    for estimate in run(replace(job, member=member)):
+        yield estimate and replace(estimate, approximation=f"{words} {estimate.approximation}".strip())
+
+
 def _for_lasting_loads(member: Member) -> tuple[Callable[[Job], Run], str] | None:
     if not SQUARE_WAVE.refusal(member):
         return SQUARE_WAVE.run, "only one load lasts, so the forward equation is exact"
     if not FERRY_BORGES.refusal(member):
         return FERRY_BORGES.run, "the intervals of the sequences fit into each other"
+    if (simpler := _with_brief_load_as_instant(member)) is not None:
+        for method in (method for method in (SQUARE_WAVE, FERRY_BORGES) if not method.refusal(simpler)):
+            return partial(_on_simpler_loads, method.run), "one load is brief, and the others last far longer"
     if not COINCIDENCE.refusal(member) and not np.isinf(coincidence.misgivings(member, member.period)[0]):
         return partial(coincidence.run, mode="any duration"), "the loads are sparse"
     return (POINT_CROSSING.run, "") if not POINT_CROSSING.refusal(member) else None
@@ -55,7 +82,7 @@ def integrated_choice(member: Member) -> tuple[Callable[[Job], Run], str] | None
     if not member.unknown_loss:
         alone = member.formula and not (member.pulses or member.continuous or member.has_histories)
         many = len(member.variables) > MOST_QUADRATURE_VARIABLES and not IMPORTANCE.refusal(member)
-        if (alone and member.variables.names) or many:
+        if ((alone and member.variables.names) or many) and not IMPORTANCE.refusal(member):
             return None
     if not INTEGRATION.refusal(member):
         why = "the pulse loads are independent" if member.pulses else "no load varies at random in time"
@@ -126,7 +153,7 @@ def _can_sample(job: Job, estimate: Estimate) -> bool:
 
 def _pilot_pf(job: Job) -> Generator[None, None, float]:
     """From a short plain simulation; 0 if it sees too few failures to tell."""
-    if MONTE_CARLO.refusal(job.member):
+    if MONTE_CARLO.refusal(job.member) or job.member.project.evidence:
         return 0.0
     simulator, failures, lives = simulator_for(job.member), 0, 0
     size = min(simulator.block_lives, max(int(_PILOT / simulator.cost), 500))
@@ -141,7 +168,7 @@ def _counting_is_quick(job: Job) -> Generator[None, None, bool]:
     """Also down to the target β, where there is one."""
     beta = job.member.project.decision.target_beta
     most = 1.0 if beta is None else float(ndtr(-beta))
-    if job.member.unknown_loss or _plain_work(job, min(most, 0.5)) > 10 * _CHEAP:
+    if job.member.unknown_loss or job.member.project.evidence or _plain_work(job, min(most, 0.5)) > 10 * _CHEAP:
         return False
     return _plain_work(job, min((yield from _pilot_pf(job)), most)) < 10 * _CHEAP
 

@@ -10,7 +10,7 @@ from guirel.compute.charts import Chart, Series
 from guirel.compute.combination.domains import Domain, chance_by_planes
 from guirel.compute.combination.events import Chances, Group, Mode, exclusive_rates
 from guirel.compute.combination.levels import Levels, Table, trend_times
-from guirel.compute.features import BASIC, PROCESSES, TIES
+from guirel.compute.features import BASIC, DECISIONS, PROCESSES, TIES
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
@@ -28,9 +28,9 @@ _MOST_DRAWN = 6
 def key_times(member: Member, finer: bool) -> Floats:
     """A formula's chances are dear, and smooth in time: they are found at these times and read between them."""
     changes = member.losses or trend_times(member).size > 1 or any(p.intensity.drifts for p in member.permanents)
-    if not changes and not (member.formula and "t" in member.formula.names):
+    if not changes and not member.uses_time:
         return np.zeros(1)
-    return np.union1d(np.linspace(0, member.period, 13 if finer else 7), member.kinks()[:20])
+    return np.union1d(np.linspace(0, member.period, 13 if finer else 7), [*member.kinks()[:20], *member.renewal_times])
 
 
 class Coincidences:
@@ -165,7 +165,7 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
             approximation=approximation,
             doubt=doubt,
             warnings=(*estimate.warnings, *warnings),
-            charts=(*estimate.charts, chart),
+            charts=estimate.charts if job.member.project.evidence else (*estimate.charts, chart),
         )
 
 
@@ -189,7 +189,7 @@ COINCIDENCE = Method(
     id="coincidence",
     title="Load coincidence",
     summary="Quick for any number of sparse pulse and dynamic loads; shows what each coincidence adds.",
-    handles=BASIC | PROCESSES | TIES | {"pulse", "duration", "dynamic", "intensities"},
+    handles=BASIC | DECISIONS | PROCESSES | TIES | {"pulse", "duration", "dynamic", "intensities"},
     run=run,
     objection=_objection,
 )

@@ -1,10 +1,10 @@
 """Sample the history of the resistance, and integrate the loads out given it."""
 
-from guirel.compute.features import WITHOUT_DURATIONS
+from guirel.compute.features import DECISIONS, WITHOUT_DURATIONS
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete, outcrossing
-from guirel.compute.methods.conditioning import Conditioning
-from guirel.compute.methods.integration import given_pulses
+from guirel.compute.methods.failed_sets import chain_objection
+from guirel.compute.methods.integration import given_pulses, surveyed_pulses
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.pilot import coarse_times
 from guirel.compute.methods.stepwise import Stepwise, stepwise_loads
@@ -17,12 +17,10 @@ def run(job: Job) -> Run:
     if member.continuous:
         yield from outcrossing.by_crossings(job, CONDITIONAL.id)
         return
-    given = given_pulses(job, member.pulses)
-    conditioning = Conditioning(job, given)
-    yield from conditioning.survey()
+    conditioning = yield from surveyed_pulses(job)
     if stepwise:
         others = given_pulses(job, tuple(load for load in member.pulses if load not in stepwise))
-        by_event = Stepwise(member, others.by_loads, job.damage_only, guide=given)
+        by_event = Stepwise(member, others.by_loads, job.damage_only, guide=conditioning.given)
         conditioning.given = by_event
         yield from by_event.adapt(conditioning.proposal, coarse_times(conditioning.times), conditioning.rng)
     yield from incomplete.estimates(conditioning, CONDITIONAL.id)
@@ -33,14 +31,16 @@ def _objection(member: Member) -> str | None:
         return "takes continuous loads or pulse loads, not both"
     if (events := sum(load.per_life for load in stepwise_loads(member))) > MOST_EVENTS:
         return f"takes up to {MOST_EVENTS:,} correlated or damaging events in a life, and this model has {events:,.0f}"
-    return None
+    if stepwise_loads(member) and (member.project.evidence or member.is_redundant):
+        return "takes no correlated or damaging events together with evidence, or with members to spare"
+    return chain_objection(member)
 
 
 CONDITIONAL = Method(
     id="conditional",
     title="Conditional simulation",
     summary="For random deterioration, shocks and correlated loads; quick at small probabilities.",
-    handles=WITHOUT_DURATIONS - {"rough"},
+    handles=(WITHOUT_DURATIONS - {"rough"}) | DECISIONS | {"redundancy"},
     run=run,
     objection=_objection,
 )

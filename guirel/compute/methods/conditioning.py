@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, quiet
+from guirel.compute.arrays import Flags, Floats, quiet
+from guirel.compute.evidence import Posterior
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.pilot import Pilot, coarse_times
 from guirel.compute.methods.standing import fall_probability, has_closed_form
+from guirel.compute.methods.updating import Frame, update
 from guirel.compute.methods.weak_points import weak_points
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
@@ -43,15 +46,19 @@ class Conditioning:
 
     proposal: Proposal
 
-    def __init__(self, job: Job, given: Given) -> None:
+    def __init__(self, job: Job, given: Given, *, dear: bool = False) -> None:
+        """A `dear` curve is averaged no further than the target asks."""
+        self._sparing = dear or job.quick
         self.job, self.given, self._member = job, given, job.member
         self.rng = job.rng(0)
-        self.times = np.union1d(job.grid, job.member.kinks())
+        self.times = np.union1d(job.grid, [*job.member.kinks(), job.member.project.now])
+        self._posterior: Posterior | None = None
+        self._evidence_error = 0.0
 
     @property
     def _aim(self) -> float:
         target = self.job.settings.target_cov
-        return 2 * target if self.given.sampled else target / 4 if self.job.quick else min(AIM, target / 2)
+        return 2 * target if self.given.sampled else target / 4 if self._sparing else min(AIM, target / 2)
 
     @property
     def _smoothable(self) -> bool:
@@ -60,8 +67,17 @@ class Conditioning:
     def survey(self, *, refine: bool = True) -> Iterator[None]:
         """Find where failures lie, and which times the curve needs."""
         self.candidates = weak_points(self._member)
-        coarse = coarse_times(self.times)
-        self.proposal = locate(lambda u, rng: self.given.at_points(u, rng, coarse)[:, 1:], self.candidates, self.rng)
+        coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
+        find = locate
+        if self._member.project.evidence:
+            frame = Frame.fitted(self._member, self.rng)
+            self.given, self._evidence_error, self._posterior = yield from update(
+                self.job, self.given, frame, self.candidates, self._aim, self.rng
+            )
+            find, coarse = frame.locate, np.union1d(coarse, self.times[self.times >= self._member.project.now][:3])
+        self.proposal = find(
+            lambda u, rng: self.given.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], self.candidates, self.rng
+        )
         yield
         self.pilot = Pilot(self._member, self.proposal, self.rng)
         self.time_error = np.zeros(self.times.size)
@@ -75,7 +91,7 @@ class Conditioning:
         terms = unsettled = [*self._start_terms(), *self._later_terms()]
         asked = np.isin(self.times, job.grid)
         # Sampling, as in plain simulation, has to reach the target at the horizon only.
-        judged = self.times == job.horizon if self.given.sampled else asked
+        at_horizon = self.times == job.horizon
         while unsettled:
             for term in unsettled:
                 yield from term.average.double(job.threads)
@@ -83,7 +99,8 @@ class Conditioning:
             pf = np.clip(np.maximum.accumulate(pf), 0, 1)
             scale = np.maximum(pf, negligible(pf))
             errors = np.array([term.spread_over(term.average.error, length) / scale for term in terms])
-            error = np.hypot(np.linalg.norm(errors, axis=0), self.time_error)
+            judged = at_horizon if self.given.sampled else asked & self._matters(pf)
+            error = np.hypot(np.linalg.norm(errors, axis=0), np.hypot(self.time_error, self._evidence_error))
             if self.given.sampled and job.horizon > 0 and not pf[judged].all():
                 errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
             worst, samples = float(error[judged].max()), sum(term.average.evaluations for term in terms)
@@ -95,9 +112,16 @@ class Conditioning:
                 np.where(pf > 0, error * scale, 0.0),
                 samples,
                 converged=not unsettled and worst <= job.settings.target_cov,
+                posterior=self._posterior,
                 deviations=np.vstack([term.spread_over(term.average.deviations, length) for term in terms]),
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
+
+    def _matters(self, pf: Floats) -> Flags:
+        """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
+        job, beta = self.job, self._member.project.decision.target_beta or 0.0
+        least = min(1e-8, 1e-3 * float(np.interp(job.horizon, self.times, pf)), 0.01 * float(ndtr(-beta)))
+        return (pf >= least) | np.isin(self.times, job.wanted)
 
     def _unsettled(self, terms: list[_Term], asked: Floats, judged: Floats, samples: int) -> list[_Term]:
         """The terms to go on with: for the aim while their points are cheap, and beyond that for the target."""
@@ -124,7 +148,7 @@ class Conditioning:
                 self.rng,
                 sampled=sampled,
                 cost=cost,
-                first=32 if self.job.quick else 128,
+                first=32 if self._sparing else 128,
             )
             yield _Term(average, share)
 
@@ -138,6 +162,8 @@ class Conditioning:
 
     def _start_terms(self) -> Iterator[_Term]:
         """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
+        if self._posterior:
+            return iter(())
         if has_closed_form(self._member) and not (
             self._member.never_alone or self._member.lasting or self.given.damage_only
         ):

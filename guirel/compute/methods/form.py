@@ -206,7 +206,7 @@ FORM = Method(
     id="form",
     title="FORM",
     summary="The design point and importance factors. With loads that vary, point-in-time values only.",
-    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough"},
+    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough", "maintenance"},
     run=run_form,
     objection=objection,
 )

@@ -57,5 +57,9 @@ class Given:
     def curve(self, draws: Draws, times: Floats, rng: np.random.Generator | None = None) -> Floats:
         return np.maximum(*self.parts(draws, times))
 
+    def guide_at(self, draws: Draws, times: Floats, rng: np.random.Generator | None) -> Floats:
+        """What the search for the regions of failure looks at."""
+        return self.curve(draws, times, rng)
+
     def at_points(self, points: Floats, rng: np.random.Generator | None, times: Floats) -> Floats:
         return self.curve(self.member.draw(points, rng), times, rng)

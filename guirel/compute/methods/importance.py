@@ -92,7 +92,7 @@ IMPORTANCE = Method(
     id="importance",
     title="Importance sampling",
     summary="For rare failures, also in several regions. Samples about the design points, and adapts.",
-    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough"},
+    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough", "maintenance"},
     run=run,
     objection=life_space.objection,
 )

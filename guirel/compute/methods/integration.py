@@ -1,17 +1,20 @@
 """The hazard integral for Poisson pulse loads (Mori and Ellingwood 1993; Li, Wang and Ellingwood 2015)."""
 
+from collections.abc import Generator
 from functools import partial
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, simpson
 from guirel.compute.barriers import barriers, beyond
-from guirel.compute.features import BASIC
+from guirel.compute.features import BASIC, DECISIONS
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.failed_sets import FailedSets, chain_objection
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.on_two_grids import surveyed_dearly
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.pulses import Pulses
 
@@ -35,16 +38,24 @@ def given_pulses(job: Job, loads: tuple[Pulses, ...]) -> Given:
     return Given(job.member, partial(failure_by_pulses, job.member, loads) if loads else None, job.damage_only)
 
 
-def run(job: Job) -> Run:
+def surveyed_pulses(job: Job) -> Generator[None, None, Conditioning]:
+    if job.member.is_redundant:
+        chain = FailedSets(job.member)
+        return (yield from surveyed_dearly(job, lambda finer: chain.failure))
     conditioning = Conditioning(job, given_pulses(job, job.member.pulses))
     yield from conditioning.survey()
-    yield from incomplete.estimates(conditioning, INTEGRATION.id)
+    return conditioning
+
+
+def run(job: Job) -> Run:
+    yield from incomplete.estimates((yield from surveyed_pulses(job)), INTEGRATION.id)
 
 
 INTEGRATION = Method(
     id="integration",
     title="Hazard integration",
     summary="Exact and instant for independent pulse loads, at any probability.",
-    handles=BASIC | {"pulse"},
+    handles=BASIC | DECISIONS | {"pulse", "redundancy"},
+    objection=chain_objection,
     run=run,
 )

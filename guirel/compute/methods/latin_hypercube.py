@@ -28,7 +28,7 @@ LATIN_HYPERCUBE = Method(
     id="latin_hypercube",
     title="Latin hypercube sampling",
     summary="Gains on plain simulation where pf is large or one variable decides; little on rare failures.",
-    handles=WITHOUT_DURATIONS - {"unknown"},
+    handles=(WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"},
     run=run,
     objection=life_space.objection,
 )

@@ -9,6 +9,7 @@ import numpy as np
 
 from guirel.compute.arrays import Flags, Floats
 from guirel.compute.charts import Chart
+from guirel.compute.evidence import Posterior
 from guirel.compute.features import features_of
 from guirel.compute.member import Member
 from guirel.model.analysis import Analysis
@@ -29,6 +30,8 @@ class Job:
     """The first time that the caller cares about. An approximation is judged from there on."""
     damage_only: bool = False
     """Count only the failures by the damage limit. A method that gives `damage_pf` has no need of it."""
+    wanted: tuple[float, ...] = ()
+    """The times that the caller named."""
     quick: bool = False
     """One of many: quadrature stops at the target COV, and does not go on while its points are cheap."""
 
@@ -80,6 +83,7 @@ class Estimate:
     counted: bool = False
     """Whether pf is a plain count of failures among `samples` lives."""
     evaluations: int | None = None
+    posterior: Posterior | None = None
     reason: str = ""
     """Why the automatic choice took this method."""
 

@@ -8,19 +8,17 @@ import numpy as np
 
 from guirel.compute.arrays import Floats, Ints
 from guirel.compute.features import EVERYTHING
-from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, Simulator, path_objection, steps_needed
+from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, path_objection, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import CONFIDENCE, Tally, sample, upper_limit
+from guirel.compute.methods.weighed_lives import weighed_by_evidence
 from guirel.compute.parallel import in_order
 from guirel.compute.timeline import Timeline, timeline_objection
+from guirel.compute.whole_lives import WholeSimulator, simulator_for
 
 _LEAST_FAILURES = 10
 _BINS_PER_STEP = 8
-
-
-def simulator_for(member: Member) -> Simulator | Timeline:
-    return Timeline(member) if member.lasting else Simulator(member)
 
 
 def lives_needed(pf: float, cov: float) -> float:
@@ -33,6 +31,9 @@ def run(job: Job) -> Run:
     times = np.union1d(job.grid, between)
     if isinstance(simulator, Timeline) and simulator.forced:
         yield from _with_forced_coincidences(job, simulator)
+        return
+    if isinstance(simulator, WholeSimulator) and job.member.project.evidence:
+        yield from weighed_by_evidence(job, simulator, np.union1d(times, job.member.project.now), MONTE_CARLO.id)
         return
     size, most = simulator.block_lives, job.settings.max_samples
 

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.barriers import barriers, has_flat_barrier, nearest_barrier
-from guirel.compute.features import BASIC, SMOOTH
+from guirel.compute.features import BASIC, DECISIONS, SMOOTH
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
@@ -104,9 +104,11 @@ def _doubt(conditioning: Conditioning) -> float:
     matches simulation well enough to size that effect.
     """
     pilot, times = conditioning.pilot, conditioning.times
-    loads, fallen = conditioning.given.parts(pilot.draws, times)
-    crowded = failure_by_crossing(conditioning.job.member, pilot.draws, times, "crowded")
-    ratio = pilot.mean(np.maximum(crowded, fallen)) / np.maximum(pilot.mean(np.maximum(loads, fallen)), 1e-300)
+    crowded = replace(
+        conditioning.given, by_loads=partial(failure_by_crossing, conditioning.job.member, model="crowded")
+    )
+    one, other = (pilot.mean(given.curve(pilot.draws, times)) for given in (crowded, conditioning.given))
+    ratio = one / np.maximum(other, 1e-300)
     return max(float(ratio[times >= conditioning.job.earliest].max()) - 1, 0.0)
 
 
@@ -137,7 +139,7 @@ OUTCROSSING = Method(
     id="outcrossing",
     title="Outcrossing rate",
     summary="Instant for continuous loads. An approximation, close unless the barrier is low.",
-    handles=BASIC | SMOOTH,
+    handles=BASIC | SMOOTH | DECISIONS,
     run=partial(by_crossings, method="outcrossing"),
     objection=lambda member: None if member.continuous else "needs a continuous load with a random intensity",
 )

@@ -8,7 +8,7 @@ from guirel.compute.arrays import Floats, between_keys, quiet, simpson
 from guirel.compute.combination.crossing_rates import domain_rate, sum_rate
 from guirel.compute.combination.domains import Domain
 from guirel.compute.combination.levels import Levels, Table, trend_times
-from guirel.compute.features import BASIC, PROCESSES
+from guirel.compute.features import BASIC, DECISIONS, PROCESSES
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.coincidence import formula_objection, key_times
@@ -69,7 +69,7 @@ POINT_CROSSING = Method(
     id="point_crossing",
     title="Point crossing",
     summary="The crossing rate of any mix of independent loads. On the safe side, at times by far.",
-    handles=BASIC | PROCESSES | {"pulse", "duration", "shaped", "sequence", "dynamic", "continuous"},
+    handles=BASIC | DECISIONS | PROCESSES | {"pulse", "duration", "shaped", "sequence", "dynamic", "continuous"},
     run=run,
     objection=lambda member: formula_objection(member) if member.lasting or member.pulses else "needs a load of events",
 )

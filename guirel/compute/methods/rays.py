@@ -128,7 +128,7 @@ LINE = Method(
     id="line",
     title="Line sampling",
     summary="Very quick where the limit state is nearly flat about its design points, in any dimension.",
-    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough"},
+    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough", "maintenance"},
     run=run_lines,
     objection=life_space.objection,
 )
@@ -136,7 +136,7 @@ DIRECTIONAL = Method(
     id="directional",
     title="Directional sampling",
     summary="Finds every region of failure with no design point. For a few variables; slow with many.",
-    handles=WITHOUT_DURATIONS - {"unknown"},
+    handles=(WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"},
     run=run_directions,
     objection=life_space.objection,
 )

@@ -38,6 +38,8 @@ def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool =
 
 
 def _last_loss(member: Member) -> PowerLoss | None:
+    if len(member.stages) > 1:
+        return None
     last = member.variables.names[-1]
     return next((loss for loss in member.losses if isinstance(loss, PowerLoss) and loss.size_variable == last), None)
 
@@ -47,7 +49,7 @@ def has_closed_form(member: Member) -> bool:
         return False
     last = member.variables.names[-1]
     steady = any(load.name == last and not load.intensity.drifts for load in member.permanents)
-    return last == member.resistance_name or steady or _last_loss(member) is not None
+    return (last == member.resistance_name and not member.stages[-1].tag) or steady or _last_loss(member) is not None
 
 
 @quiet

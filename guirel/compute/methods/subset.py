@@ -79,7 +79,7 @@ SUBSET = Method(
     id="subset",
     title="Subset simulation",
     summary="For rare failures with many variables, or with no design point. Needs no gradient.",
-    handles=WITHOUT_DURATIONS - {"unknown"},
+    handles=(WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"},
     run=run,
     objection=life_space.objection,
 )

@@ -5,17 +5,15 @@ from itertools import pairwise
 
 from guirel.compute.combination.sequences import MOST_FOLLOWED, FerryBorges, tiers
 from guirel.compute.combination.square_wave import SquareWave
-from guirel.compute.features import BASIC, PROCESSES
+from guirel.compute.features import BASIC, DECISIONS, PROCESSES
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.method import Job, Method, Run
-from guirel.compute.methods.on_two_grids import surveyed
+from guirel.compute.methods.on_two_grids import surveyed, surveyed_dearly
 
 
 def run_square_wave(job: Job) -> Run:
-    conditioning = yield from surveyed(
-        job, lambda finer: SquareWave(job.member, finer).failure, refine=not job.member.variables.names
-    )
+    conditioning = yield from surveyed_dearly(job, lambda finer: SquareWave(job.member, finer).failure)
     yield from incomplete.estimates(conditioning, SQUARE_WAVE.id)
 
 
@@ -63,7 +61,7 @@ SQUARE_WAVE = Method(
     id="square_wave",
     title="Square wave and shocks",
     summary="Exact for one load with a duration and any instantaneous ones, such as an office floor.",
-    handles=(BASIC | PROCESSES | {"pulse", "duration"}) - {"formula"},
+    handles=(BASIC | PROCESSES | DECISIONS | {"pulse", "duration"}) - {"formula"},
     run=run_square_wave,
     objection=_square_wave_objection,
 )
@@ -71,7 +69,7 @@ FERRY_BORGES = Method(
     id="ferry_borges",
     title="Ferry Borges",
     summary="Exact for sequences whose intervals fit into each other, with any instantaneous loads.",
-    handles=(BASIC | PROCESSES | {"pulse", "sequence"}) - {"formula"},
+    handles=(BASIC | PROCESSES | {"pulse", "sequence", "evidence"}) - {"formula"},
     run=run_ferry_borges,
     objection=_ferry_borges_objection,
 )

@@ -1,7 +1,7 @@
 """Losses that are functions of time and of quantities drawn once."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -25,6 +25,8 @@ class Loss(ABC, Generic[_Entry]):
 
     entry: _Entry
     period: float
+    parameters: str = field(default="", kw_only=True)
+    """Whose variables it uses, if not its own."""
 
     heals: ClassVar[bool] = False
     size_keys: ClassVar[tuple[str, ...]] = ()
@@ -34,7 +36,7 @@ class Loss(ABC, Generic[_Entry]):
     def loss(self, draws: Draws, t: Real) -> Real: ...
 
     def variable(self, key: str) -> str:
-        return f"{self.entry.name}.{key}"
+        return f"{self.parameters or self.entry.name}.{key}"
 
     def laws(self) -> dict[str, Law]:
         """The law of each quantity that it draws once, by the variable's name."""

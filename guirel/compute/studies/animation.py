@@ -8,9 +8,9 @@ import numpy as np
 
 from guirel.compute.charts import Chart, Series
 from guirel.compute.methods.method import Job
-from guirel.compute.methods.monte_carlo import simulator_for
 from guirel.compute.result import Result
 from guirel.compute.studies.sample_life import replay
+from guirel.compute.whole_lives import simulator_for
 
 _ONE_BY_ONE, _GROWTH, _ENOUGH = 12, 0.12, 1000
 _FRAME_WORK = 3e6

@@ -33,16 +33,21 @@ def code_rules(job: Job) -> Making:
     return (yield from against_accurate(job, curves))[0]
 
 
-def _against_level(member: Member, level: float) -> Project:
+def _against_level(member: Member, level: float, unit_effects: bool = False) -> Project:
     """The varying loads alone, against a fixed resistance."""
     data = member.project.to_dict()
     component = data["structure"]["components"][0]
-    data["loads"] = [load for load in data["loads"] if load["name"] not in {other.name for other in member.permanents}]
-    effects = {load["name"]: member.project.structure.components[0].effect_of(load["name"]) for load in data["loads"]}
+    varying = {load.name for loads in (member.event_loads, member.continuous) for load in loads}
+    data["loads"] = [load for load in data["loads"] if load["name"] in varying]
+    effects = {
+        load["name"]: 1.0 if unit_effects else member.component.effect_of(load["name"]) for load in data["loads"]
+    }
     data["structure"] = {"components": [{"name": component["name"], "resistance": level, "effects": effects}]}
-    data["correlation"] = [c for c in data["correlation"] if c["kind"] != "variables" and "deterioration" not in c]
+    data["correlation"] = [
+        c for c in data["correlation"] if "deterioration" not in c and set(c.get("between", [c.get("load")])) <= varying
+    ]
     data["analysis"] |= {"max_samples": _LIVES_A_LEVEL, "target_cov": 0.05, "checking": "exact"}
-    return Project.from_dict(data | {"deterioration": [], "decision": {}})
+    return Project.from_dict(data | {"deterioration": [], "decision": {}, "evidence": [], "studies": []})
 
 
 @quiet
@@ -50,9 +55,9 @@ def _reduced(chance: Floats) -> Floats:
     return -np.log(-np.log1p(-chance))
 
 
-def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
-    """The chance that the varying loads together pass each level within the period."""
-    member, times = job.member, np.linspace(0, job.member.period, 11)
+def varying_maxima(member: Member, *, unit_effects: bool = False) -> Maxima:
+    """Of the varying loads alone, on levels that reach far into their tails."""
+    member = prepare(_against_level(member, 1.0, unit_effects))
     reach = 3 * sum(
         np.abs(load.intensity.law(0.0).from_score(3.0))
         for loads in (member.lasting, member.pulses, member.continuous)
@@ -62,7 +67,13 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
         load.response.std(load.intensity.law(0.0).from_score(3.0), 3.0) for load in member.lasting if load.response
     )
     alone = prepare(_against_level(member, float(reach)))
-    maxima = Maxima(alone, rule_levels(alone, True))
+    return Maxima(alone, rule_levels(alone, True))
+
+
+def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
+    """The chance that the varying loads together pass each level within the period."""
+    member, times = job.member, np.linspace(0, job.member.period, 11)
+    maxima = varying_maxima(member)
     own, values = maxima.own(member.period), maxima.levels.values
     worst = maxima.turkstra(member.period)
     levels = np.linspace(

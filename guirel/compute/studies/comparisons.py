@@ -50,7 +50,7 @@ def has_gumbel_form(member: Member) -> bool:
     )
     return (
         bool(member.pulses)
-        and not member.formula
+        and not (member.formula or member.renewal_times or member.project.evidence)
         and gumbel
         and straight
         and not spreads

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from guirel.compute.charts import Chart, Making
+from guirel.compute.decisions.explanations import COSTS, EVIDENCE, SYSTEM, cost_chart, evidence_chart, members_chart
 from guirel.compute.member import Member
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
@@ -25,15 +26,24 @@ def _at_once(chart_of: Callable[[Member], Chart]) -> Study:
     return study
 
 
+def decision_charts(member: Member) -> dict[str, Study]:
+    """Those that every report has."""
+    wanted = (len(member.parts) > 1, bool(member.project.evidence), member.project.decision.has_costs)
+    makers = {SYSTEM: members_chart, EVIDENCE: evidence_chart, COSTS: cost_chart}
+    return {title: make for (title, make), want in zip(makers.items(), wanted, strict=True) if want}
+
+
 def studies(member: Member) -> dict[str, Study]:
     """The studies that have a meaning for this model, by title."""
-    found: dict[str, Study] = {"Failure modes": loss_charts.failure_modes} if member.limit_name else {}
-    for loss in member.losses:
+    plain = len(member.parts) == 1 and not member.project.evidence
+    found = decision_charts(member)
+    found |= {"Failure modes": loss_charts.failure_modes} if member.limit_name and plain else {}
+    for loss in member.losses[: len(member.project.deterioration)]:
         if isinstance(loss, CorrosionLoss):
             found[f"Initiation of “{loss.entry.name}”"] = _at_once(partial(loss_charts.initiation_chart, loss=loss))
     if comparisons.has_gumbel_form(member):
         found["Gumbel closed form"] = comparisons.gumbel_form
-    if not OUTCROSSING.refusal(member) and len(member.continuous) == 1:
+    if not OUTCROSSING.refusal(member) and plain and len(member.continuous) == 1:
         found["Discrete and normal load models"] = comparisons.load_models
         found["Equivalent resistance"] = _at_once(load_charts.barrier_chart)
         found["Crossing rate"] = _at_once(load_charts.crossing_rate_chart)

@@ -52,7 +52,7 @@ def _density(name: str, law: Law) -> Series:
 
 
 def structure_previews(member: Member) -> list[Chart]:
-    if member.project.structure.components[0].resistance is None:
+    if member.component.resistance is None:
         return []
     density = _density("", member.variables.laws[member.resistance_name])
     return [Chart("Density", with_unit("Initial resistance", member.project.unit), "", (density,))]
@@ -96,10 +96,7 @@ def _spectral_previews(fitted: Continuous, load: ContinuousLoad) -> list[Chart]:
 
 
 def deterioration_previews(member: Member, index: int) -> list[Chart]:
-    # For the picture, the events of a load that lasts can be taken as instantaneous.
-    member = replace(
-        member, pulses=member.pulses + tuple(load.events for load in member.lasting if load.events.per_life)
-    )
+    member = member.part(member.project.deterioration[index].component).with_instant_events()
     lives, loss = min(400, 200_000 // (history_width(member) + 1)), member.losses[index]
     if lives < _SAMPLE_PATHS:
         return []
@@ -117,7 +114,11 @@ def deterioration_previews(member: Member, index: int) -> list[Chart]:
     charts = [chart("This loss", loss.loss(draws, times))]
     if isinstance(loss, CorrosionLoss):
         charts.append(replace(initiation_chart(member, loss, 4000), title="Initiation", note=""))
-    return [*charts, chart("All losses", member.loss(draws, times))] if len(member.losses) > 1 else charts
+    return (
+        [*charts, chart("All losses", member.loss(draws, times))]
+        if len(member.stages[0].losses) > 1 or len(member.stages) > 1
+        else charts
+    )
 
 
 def _pairs(first: Law, second: Law, score_rho: float) -> tuple[Floats, Floats]:

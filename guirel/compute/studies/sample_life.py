@@ -1,18 +1,18 @@
 """One simulated life as a chart: the resistance, the loads and the failure."""
 
 from collections.abc import Generator
+from copy import deepcopy
 
 import numpy as np
 
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series, with_unit
 from guirel.compute.crossing_search import Course
-from guirel.compute.lives import Simulator
 from guirel.compute.methods.method import Job
-from guirel.compute.methods.monte_carlo import simulator_for
 from guirel.compute.processes.pulses import Events, Pulses
 from guirel.compute.studies.combination_charts import timeline_series
 from guirel.compute.timeline import Lives, Timeline
+from guirel.compute.whole_lives import AnySimulator, WholeSimulator, simulator_for
 
 _SEARCH_NUMBERS = 1e8
 """The random numbers to spend on finding a life that fails: about a second."""
@@ -36,8 +36,18 @@ def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator
     return replay(simulator, job.rng(2, number), 1, 0, "")
 
 
-def replay(simulator: Simulator | Timeline, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
+def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
     """Simulate a block again, this time keeping the events of one life."""
+    if isinstance(simulator, WholeSimulator):
+        whole, project = simulator.block(deepcopy(rng), lives), simulator.member.project
+        index = int(np.argsort(whole.members[:, life], kind="stable")[project.structure.spare])
+        if len(simulator.simulators) > 1:
+            fate = f"fails in year {whole.failure[life]:.3g}" if np.isfinite(whole.failure[life]) else "lasts"
+            remark = (
+                f" That is “{project.structure.components[index].name}” under its own load; the system {fate}.{remark}"
+            )
+        remark += " Lives are drawn without regard to the evidence." * bool(project.evidence)
+        return replay(simulator.simulators[index], rng, lives, life, remark)
     seen: dict[str, list[Floats]] = {load.name: [] for load in simulator.member.pulses}
 
     def keep(load: Pulses, events: Events) -> None:

@@ -51,7 +51,7 @@ def _decimal_marks(table: DataTable, column: int) -> set[str]:
     return set() if "," in others or whole or (table.separator == ";" and not others) else {"."}
 
 
-def _number(cell: str, marks: set[str], sure: bool, line: int, units: set[str]) -> float:
+def _number(cell: str, marks: set[str], sure: bool, line: int, units: set[str] | None) -> float:
     text = tidy(cell)
     if not (match := NUMBER.fullmatch(f"-{text[1:-1]}" if text[:1] + text[-1:] == "()" else text)):
         return np.nan
@@ -67,14 +67,18 @@ def _number(cell: str, marks: set[str], sure: bool, line: int, units: set[str]) 
                 for name, m in _MARKS.items()
             }
             raise Ambiguous(f"Line {line}: what number is “{text}”?", "decimal", meanings)
-    units.add(match["unit"] or "")
+    if units is not None:
+        units.add(match["unit"] or "")
+    elif match["unit"]:
+        return np.nan
     try:
         return parse_number(match["sign"] + digits + (match["exponent"] or ""))
     except ValueError:
         return np.nan
 
 
-def numbers(table: DataTable, column: int) -> Generator[None, None, Floats]:
+def numbers(table: DataTable, column: int, *, bare: bool = False) -> Generator[None, None, Floats]:
+    """With `bare`, a number that has a unit after it counts as none."""
     marks, values = _decimal_marks(table, column), np.empty(len(table.rows))
     sure = bool(table.answers.decimal or _shown_marks([row[column] for row in table.rows[:2000]]))
     mark, units = min(marks, default="."), set[str]()
@@ -90,7 +94,9 @@ def numbers(table: DataTable, column: int) -> Generator[None, None, Floats]:
                 )
                 continue
         lines = table.lines[start : start + CHUNK]
-        values[start : start + CHUNK] = [_number(c, marks, sure, n, units) for c, n in zip(cells, lines, strict=True)]
+        values[start : start + CHUNK] = [
+            _number(c, marks, sure, n, None if bare else units) for c, n in zip(cells, lines, strict=True)
+        ]
     if len(units - {""}) > 1:
         raise DataError(f"“{table.names[column]}” mixes units: {', '.join(sorted(units - {''})[:5])}")
     if units - {""}:

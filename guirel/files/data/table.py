@@ -19,7 +19,7 @@ _UNIT = re.compile(
     r"|-|%|[(\[].*[)\]]|[kMm]?(m|N|Nm|Pa|g|t)([/·]?[ms][23²³]?)?|cm|km/h|mph|ft|in|°?C|[shdya]|yr|years?"
 )
 _SUMMARY = re.compile(
-    r"(grand |sub)?(total|sum|summe|gesamt|mean|average|mittel(wert)?|median|max|min|std|count)\b", re.I
+    r"(grand |sub)?(total|sum|summe|gesamt|mean|average|mittel(wert)?|median|max|min|std|count)[\s:.\d]*", re.I
 )
 _LOOKED_AT = 200
 
@@ -178,7 +178,7 @@ def _sift(table: DataTable, rows: Rows, first_line: int, named: int, labels: lis
             row = (row + [""] * width)[:width]
         if row[0][:1] == "#" and _is_comment(row):
             table.skipped.append((line, "is a comment"))
-        elif not row[0][:1].isdigit() and any(_SUMMARY.match(row[column].strip()) for column in labels):
+        elif not row[0][:1].isdigit() and any(_SUMMARY.fullmatch(row[column].strip()) for column in labels):
             table.skipped.append((line, "is a total or a mean"))
         else:
             table.rows.append(row)

@@ -64,6 +64,9 @@ FEATURES = {
     "shock": Basis("Each event adds its damage after it has been resisted.", "", _SHOCKS),
     "unknown": Basis("For a loss known by two moments, pf is the weight-free estimate; the bounds hold for every law.", "", _MOMENTS),
     "damage_limit": Basis("A member also fails once its loss reaches its damage limit."),
+    "redundancy": Basis("The system fails once fewer members stand than are required. A failed member stays failed."),
+    "evidence": Basis("Bayes' rule, with F the failure curve given the variables, and L the likelihood of the evidence.", "pf(t) = E[L·(F(t) − F(now))] / E[L·(1 − F(now))]"),
+    "maintenance": Basis("A repair restarts the loss; a replacement also draws the member anew. pf carries on across both.", "cost = initial + Σ costᵢ·(1 + r)^−tᵢ + failure·∫ (1 + r)^−t dpf(t)"),
     "variables": _NATAF, "processes": _NATAF, "intensities": _NATAF, "intervals": _NATAF,
 }  # fmt: skip
 

@@ -59,7 +59,20 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
         ("Period", f"{format_number(project.period)} years"),
         ("Unit of loads and resistances", unit or "not stated"),
     ]
-    sections = [("General", general + list(_rows(project.decision, unit)))]
+    sections = [("General", general + list(_rows(project.decision, unit, ("maintenance",))))]
+    if len(structure.components) > 1:
+        sections.append(
+            (
+                "System",
+                list(
+                    _rows(
+                        structure.model_copy(update={"required": len(structure.components) - structure.spare}),
+                        unit,
+                        ("components", "variables"),
+                    )
+                ),
+            )
+        )
     for component in structure.components:
         default = [("Load effects", "1 for every load")] * (component.effects is None and not component.limit_state)
         sections.append((f"Member “{component.name}”", [*_rows(component, unit), *default]))
@@ -72,6 +85,7 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
         "Deterioration": project.deterioration,
         "Correlation": project.correlation,
     }
+    lists |= {"Evidence": project.evidence, "Maintenance": project.decision.maintenance, "Study": project.studies}
     for heading, entries in lists.items():
         for entry in entries:
             name = f" “{entry.name}”" if hasattr(entry, "name") else ""

@@ -99,6 +99,8 @@ def _sections(result: Result, picture: Callable[[Chart], str]) -> Iterator[tuple
     shown = [rows[row] for row in np.unique([*range(0, len(rows), stride), len(rows) - 1])]
     figures = [_figure(chart, picture) for chart in (*others, *result.details)]
     yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{_table([header, *shown])}", *figures[1:]])
+    if result.studies:
+        yield "Studies", "".join(_figure(chart, picture) for chart in result.studies)
     sources = dict.fromkeys(entry.source for entry in (method, *model) if entry.source)
     yield (
         "References",

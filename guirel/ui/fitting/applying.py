@@ -2,8 +2,8 @@
 
 from guirel.compute.fitting.fits import Fit
 from guirel.model.errors import Place
+from guirel.model.layout import Data, value_at
 from guirel.model.numbers import format_duration
-from guirel.model.references import Data, value_at
 from guirel.ui.draft import set_value
 
 _BY_LOAD = {

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QPushButto
 from guirel.files.data.options import Ambiguous, Answers
 from guirel.files.data.table import DataTable, read_file, read_text
 from guirel.model.errors import DataError
+from guirel.ui.dialogs import DATA_FILES
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.text_table import TextTable
 from guirel.ui.theme import Text
 from guirel.ui.worker import Worker
 
-DATA_FILES = "Tables (*.csv *.tsv *.txt *.dat *.xlsx);;All files (*)"
 _PREVIEW_ROWS = 200
 
 

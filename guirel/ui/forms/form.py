@@ -1,21 +1,22 @@
 """A form made from the fields that a class of the model declares."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
-from guirel.model.base import Formula, Hidden, Labels, Paragraphs, Part, Refers, mark_of
+from guirel.model.base import Formula, Hidden, Labels, Paragraphs, Part, Refers, TablePath, mark_of
 from guirel.model.errors import Place
+from guirel.model.layout import Data
 from guirel.model.quantity import distribution_class
-from guirel.model.references import Data, targets
+from guirel.model.references import targets
 from guirel.ui.document import Document
 from guirel.ui.draft import set_value
 from guirel.ui.forms.formula_row import FormulaRow
 from guirel.ui.forms.quantity_rows import QuantityRows
-from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, Row, Sheet, Spec, TextRow, number_text
+from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, PathRow, Row, Sheet, Spec, TextRow, number_text
 from guirel.ui.forms.table_row import TableRow
 from guirel.ui.places import place_title
 from guirel.ui.theme import Text
@@ -75,6 +76,8 @@ class Form(QWidget):
             ChoiceRow(sheet, place, spec, lambda: options)
         elif mark_of(field, Formula):
             FormulaRow(sheet, place, spec)
+        elif mark_of(field, TablePath):
+            PathRow(sheet, place, spec)
         elif place[-1] == "name":
             NameRow(sheet, place, spec)
         elif kind is str:
@@ -91,10 +94,20 @@ class Form(QWidget):
                 ChoiceRow(self.sheet, (*place, index), Spec(title, spec.help), names)
         elif kind is str:
             ChoiceRow(self.sheet, place, spec, names)
+        elif "dict" not in str(kind):
+            self._add_optional_reference(place, spec, names, target)
         elif names():
             self.add_heading(spec.title, spec.help)
             for name, _ in names():
                 EffectRow(self.sheet, (*place, name), Spec(name if len(name) < 18 else name[:16] + "…", spec.help))
+
+    def _add_optional_reference(
+        self, place: Place, spec: Spec, names: Callable[[], list[tuple[str, str]]], target: str
+    ) -> None:
+        nothing = "All" if spec.help.startswith("All") else "None"
+        row = ChoiceRow(self.sheet, place, spec, lambda: [(None, nothing), *names()])
+        if target == "component":  # with one member there is nothing to choose
+            self.sheet.updates.append(lambda: row.set_shown(len(names()) > 1))
 
     def _add_part(self, place: Place, spec: Spec, part: type[Part]) -> None:
         """A part that may be left out is folded away until it is used."""

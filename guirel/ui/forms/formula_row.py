@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QCompleter, QTextEdit
 
 from guirel.model.errors import Place
 from guirel.model.formula import FUNCTIONS, symbol
-from guirel.model.references import name_in_use, symbols
+from guirel.model.layout import name_in_use
+from guirel.model.references import symbols
 from guirel.ui.forms.editors import ParagraphEdit
 from guirel.ui.forms.rows import Row, Sheet, Spec
 from guirel.ui.theme import tone
@@ -94,7 +95,13 @@ class FormulaRow(Row):
             self.edit.display(self.document.value(self.place, ""))
         default = " - ".join(["R", *(symbol(name_in_use(load)) for load in draft["loads"])])
         self.edit.setPlaceholderText(f"Empty means: {default}")
-        words = [*(word for word, _ in symbols(draft)), "pi", *(f"{name}(" for name in FUNCTIONS), "if", "else"]
+        words = [
+            *(word for word, _ in symbols(draft, int(self.place[2]))),
+            "pi",
+            *(f"{name}(" for name in FUNCTIONS),
+            "if",
+            "else",
+        ]
         if words != self.edit.words.stringList():
             self.edit.words.setStringList(words)
 

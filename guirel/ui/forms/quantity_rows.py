@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QToolButton
 from guirel.compute.probability.characteristic import characteristic_value
 from guirel.compute.probability.families import law_of
 from guirel.model.errors import Place
+from guirel.model.layout import Data, value_at
 from guirel.model.numbers import format_number, parse_number
 from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, Distribution, FamilyWeights
-from guirel.model.references import Data, value_at
 from guirel.ui.draft import distribution_at
 from guirel.ui.forms.rows import ChoiceRow, NumberRow, Sheet, Spec
 from guirel.ui.theme import Text

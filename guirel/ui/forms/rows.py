@@ -7,14 +7,15 @@ from functools import partial
 from typing import Any
 
 from pydantic.fields import FieldInfo
-from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QToolButton, QWidget
 
 from guirel.model.base import Percent, Suggestions, Time, Unit, mark_of
 from guirel.model.errors import Place
 from guirel.model.numbers import format_duration, format_number
 from guirel.model.references import rename
+from guirel.ui.dialogs import DATA_FILES
 from guirel.ui.document import Document
-from guirel.ui.forms.editors import Choice, LineEdit, ParagraphEdit
+from guirel.ui.forms.editors import Choice, LineEdit, ParagraphEdit, push_button
 from guirel.ui.theme import Text, mark_wrong
 
 
@@ -179,6 +180,18 @@ class TextRow(Row):
 
     def refresh(self) -> None:
         self.edit.display(self.document.value(self.place, ""))
+
+
+class PathRow(TextRow):
+    def __init__(self, sheet: Sheet, place: Place, spec: Spec) -> None:
+        super().__init__(sheet, place, spec)
+        sheet.span(push_button("Choose a file…", self._browse), 1)
+
+    def _browse(self) -> None:
+        if chosen := QFileDialog.getOpenFileName(
+            self.edit, "Open a table", self.document.value(self.place, ""), DATA_FILES
+        )[0]:
+            self._store(chosen)
 
 
 class NameRow(TextRow):

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from guirel.model.base import Part
 from guirel.model.errors import Place
-from guirel.model.references import Data
+from guirel.model.layout import Data
 from guirel.ui.forms.rows import Row, Sheet, Spec, number_text
 
 

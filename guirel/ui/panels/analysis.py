@@ -1,8 +1,8 @@
 """The Analysis panel: the period, the target and how far to compute."""
 
 from guirel.model.analysis import TARGET_PRESETS, Analysis, Decision, TargetPreset
+from guirel.model.layout import Data
 from guirel.model.project import Project
-from guirel.model.references import Data
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
 from guirel.ui.panels.panel import Panel
@@ -29,7 +29,7 @@ class AnalysisPanel(Panel):
         row.choice.view().setMinimumWidth(
             max(self.fontMetrics().horizontalAdvance(words) for _, words in _PRESETS) + 40
         )
-        form.add_fields(("decision",), Decision)
+        form.add_fields(("decision",), Decision, ["target_beta", "target_basis"])
         note = Text(shade="quiet", wrap=True)
         form.sheet.span(note)
         form.sheet.updates.append(lambda: note.setText(self._note()))

@@ -8,6 +8,7 @@ from guirel.ui.classroom.slider import FieldSlider
 from guirel.ui.document import Document
 from guirel.ui.forms.rows import NumberRow, Row
 from guirel.ui.panels.analysis import AnalysisPanel
+from guirel.ui.panels.decisions import DecisionsPanel
 from guirel.ui.panels.limit_state import LimitStatePanel
 from guirel.ui.panels.lists import CorrelationPanel, DeteriorationPanel, ListPanel, LoadsPanel
 from guirel.ui.panels.panel import Panel
@@ -19,12 +20,14 @@ class Inputs(QWidget):
         super().__init__()
         self._document = document
         kinds = (StructurePanel, LoadsPanel, DeteriorationPanel, CorrelationPanel, LimitStatePanel, AnalysisPanel)
-        self.panels: list[Panel] = [kind(document) for kind in kinds]
+        self.decisions = DecisionsPanel(document)
+        self.panels: list[Panel | DecisionsPanel] = [*(kind(document) for kind in kinds), self.decisions]
         self.menu, self._stack = QListWidget(), QStackedWidget()
         for panel in self.panels:
             self.menu.addItem(panel.title)
             self._stack.addWidget(panel)
-            panel.last_before_form = panel.remove_button if isinstance(panel, ListPanel) else self.menu
+            if isinstance(panel, Panel):
+                panel.last_before_form = panel.remove_button if isinstance(panel, ListPanel) else self.menu
         self.menu.setAccessibleName("Input panels")
         self.menu.setFrameShape(QFrame.Shape.NoFrame)
         self.menu.setStyleSheet("QListWidget::item { padding-left: 6px; }")
@@ -66,7 +69,7 @@ class Inputs(QWidget):
 
     def _label_panels(self) -> None:
         for index, panel in enumerate(self.panels):
-            count = len(self._document.value((panel.section,))) if isinstance(panel, ListPanel) else 0
+            count = panel.entry_count()
             marks = (f" ({count})" if count else "") + (
                 " ⚠" if any(panel.edits(p.place) for p in self._document.problems) else ""
             )

@@ -1,15 +1,16 @@
 """The Limit state panel: the formula, and the table of its variables."""
 
+from collections.abc import Hashable
+
 from guirel.model.errors import Place
+from guirel.model.layout import COMPONENTS, value_at
 from guirel.model.quantity import FAMILY_LABELS
-from guirel.model.references import COMPONENT, value_at
 from guirel.model.structure import Component
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row, Spec, number_text
 from guirel.ui.panels.lists import ListPanel
-
-FORMULA: Place = (*COMPONENT, "limit_state")
+from guirel.ui.panels.structure import add_member_choice
 
 
 class LimitStatePanel(ListPanel):
@@ -21,13 +22,23 @@ class LimitStatePanel(ListPanel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.formula = Form(document)
-        self.formula.add_fields(COMPONENT, Component, ["limit_state"])
-        self.column.insertWidget(0, self.formula)
-        self.setTabOrder(self.formula.sheet.rows[0].editor, self.entries)
+        self._formula_shape: Hashable = None
+        self._show_formula()
         self.preview.setFixedHeight(8 * self.fontMetrics().lineSpacing())
 
+    def _show_formula(self) -> None:
+        document = self.document
+        if (shape := (document.member_place, len(document.value(COMPONENTS)))) != self._formula_shape:
+            self.formula.setParent(self)
+            self.formula.deleteLater()
+            self._formula_shape, self.formula = shape, Form(document)
+            add_member_choice(self.formula, document)
+            self.formula.add_fields(document.member_place, Component, ["limit_state"])
+            self.column.insertWidget(0, self.formula)
+            self.setTabOrder(self.formula.sheet.rows[-1].editor, self.entries)
+
     def edits(self, place: Place) -> bool:
-        return place == FORMULA or super().edits(place)
+        return place[-1:] == ("limit_state",) or super().edits(place)
 
     def cells(self, place: Place) -> tuple[str, ...]:
         entry = value_at(self.document.worked_out, place)
@@ -44,10 +55,11 @@ class LimitStatePanel(ListPanel):
         return [*self.formula.sheet.rows, *super().rows()]
 
     def refresh(self) -> None:
+        self._show_formula()
         self.formula.refresh()
         super().refresh()
 
     def reveal(self, place: Place) -> None:
         super().reveal(place)
-        if place == FORMULA:
-            self.formula.sheet.rows[0].editor.setFocus()
+        if place[-1] == "limit_state":
+            self.formula.sheet.rows[-1].editor.setFocus()

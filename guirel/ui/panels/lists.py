@@ -10,8 +10,9 @@ from guirel.compute.charts import Chart
 from guirel.compute.member import Member
 from guirel.compute.studies import previews
 from guirel.model.errors import Place
+from guirel.model.layout import KINDS, Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
-from guirel.model.references import KINDS, Data, remove
+from guirel.model.references import remove
 from guirel.ui.document import Document
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
@@ -65,6 +66,9 @@ class ListPanel(Panel):
     def place(self) -> Place:
         return (self.section, self.entries.row)
 
+    def entry_count(self) -> int:
+        return len(self.document.value((self.section,)))
+
     def _entry(self) -> Data | None:
         return self.document.value(self.place) if self.entries.row >= 0 else None
 
@@ -99,7 +103,7 @@ class ListPanel(Panel):
 
     def reveal(self, place: Place) -> None:
         self.refresh()
-        if len(place) > 1 and isinstance(place[1], int):
+        if len(place) > 1 and place[0] == self.section and isinstance(place[1], int):
             self.entries.select(min(place[1], self.entries.topLevelItemCount() - 1))
         super().reveal(place)
 
@@ -143,8 +147,8 @@ class ListPanel(Panel):
             "deterioration": previews.deterioration_previews,
             "correlation": previews.correlation_previews,
             "variables": previews.variable_previews,
-        }[self.section]
-        return make(member, self.entries.row) if self._entry() else []
+        }.get(self.section)
+        return make(member, self.entries.row) if make and self._entry() else []
 
 
 class LoadsPanel(ListPanel):

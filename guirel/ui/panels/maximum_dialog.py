@@ -4,10 +4,10 @@ from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from guirel.compute.probability.from_maximum import event_moments
+from guirel.model.layout import Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.numbers import parse_number
 from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, Distribution
-from guirel.model.references import Data
 from guirel.ui.theme import Text
 
 _GUMBEL = Distribution(family="gumbel", mean=1.0, cov=0.3)

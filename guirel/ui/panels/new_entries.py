@@ -1,27 +1,36 @@
 """What a new entry starts with, so that it is valid and of a sensible size from the first moment."""
 
+import re
+from collections.abc import Iterable
 from copy import deepcopy
 from itertools import combinations, count
 from typing import Any, get_origin
 
 from guirel.model.base import Part, Refers, mark_of
+from guirel.model.decision_checks import ABOUT_ONE_MEMBER
 from guirel.model.errors import Place
+from guirel.model.inputs import inputs
+from guirel.model.layout import COMPONENTS, KINDS, Data, name_in_use, value_at
 from guirel.model.project import Project
 from guirel.model.quantity import mean_of
-from guirel.model.references import COMPONENT, KINDS, Data, invariant_places, name_in_use, targets, value_at
+from guirel.model.references import invariant_places, targets
 
 
 def _free_references(draft: Data, part: type[Part]) -> Data | str:
     """Names for the references that this kind of entry must have, or else words for what is lacking."""
     found: Data = {}
     kind = part.model_fields["kind"].default
+    if getattr(part, "needs_target", False) and "target_beta" not in draft["decision"]:
+        return "a target β"
     for key, field in part.model_fields.items():
         refers = mark_of(field, Refers)
         if not refers or not field.is_required():
             continue
         used = [entry[key] for entry in draft["correlation"] if entry["kind"] == kind and key != "gradual"]
         choices: list[Any]
-        if get_origin(field.annotation) is tuple:
+        if refers.target == "input":
+            choices, lack = list(inputs(draft)), ""
+        elif get_origin(field.annotation) is tuple:
             random = [name for name, place in invariant_places(draft) if isinstance(value_at(draft, place), dict)]
             random, noun = (
                 (random, "random variables")
@@ -50,15 +59,20 @@ def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
     references = _free_references(draft, part)
     entry = {"kind": kind, **deepcopy(part.starter), **({} if isinstance(references, str) else references)}
     if "name" in entry:
-        taken = {name_in_use(other) for other in (*draft[section], *draft["loads"], *draft["variables"])}
-        names = (
-            entry["name"] if number == 1 else f"{entry['name']}{' ' * (section != 'variables')}{number}"
-            for number in count(1)
-        )
-        entry["name"] = next(name for name in names if name not in taken)
+        others = (*draft[section], *draft["loads"], *draft["variables"])
+        entry["name"] = _free_name(entry["name"], others, " " * (section != "variables"))
     if section == "loads":
         size = float(f"{0.1 * mean_of(project.structure.components[0].resistance or 10.0):.1g}")
         entry["intensity"] = size if kind == "permanent" else {"family": "gumbel", "mean": size, "cov": 0.3}
+    if "time" in part.model_fields:
+        latest = max((other.time for other in (*project.evidence, *project.decision.maintenance)), default=0.0)
+        entry["time"] = (
+            project.now if section != "maintenance" and project.now else float(f"{(latest + project.period) / 2:.3g}")
+        )
+    if kind == "proof_load":
+        entry["effect"] = float(f"{0.3 * mean_of(project.structure.components[0].resistance or 1.0):.2g}")
+    if len(project.structure.components) > 1 and (section == "deterioration" or kind in ABOUT_ONE_MEMBER):
+        entry["component"] = name_in_use(value_at(draft, (*COMPONENTS, 0)))
     if kind == "table":
         entry["points"] = [{"time": project.period / 2, "loss": 0.03}, {"time": project.period, "loss": 0.1}]
     return entry
@@ -67,9 +81,26 @@ def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
 def add_entry(draft: Data, project: Project, section: str, kind: str) -> None:
     entry = _starter(draft, project, section, kind)
     draft[section].append(entry)
-    effects = value_at(draft, (*COMPONENT, "effects"))
-    if section == "loads" and effects is not None:
-        effects[entry["name"]] = 1.0
+    for component in value_at(draft, COMPONENTS) if section == "loads" else []:
+        if "effects" in component:
+            component["effects"][entry["name"]] = 1.0
+
+
+def add_member(draft: Data, like: int) -> None:
+    """A copy of one, with copies of its deterioration."""
+    components, own = value_at(draft, COMPONENTS), name_in_use(value_at(draft, (*COMPONENTS, like)))
+    for entry in (*draft["deterioration"], *draft["evidence"], *draft["studies"]):
+        if entry in draft["deterioration"] or entry["kind"] in ABOUT_ONE_MEMBER:
+            entry.setdefault("component", own)
+    components.append(deepcopy(components[like]) | {"name": (name := _free_name(own, components))})
+    for loss in [loss for loss in draft["deterioration"] if loss["component"] == own]:
+        copy = deepcopy(loss) | {"name": _free_name(name_in_use(loss), draft["deterioration"]), "component": name}
+        draft["deterioration"].append(copy)
+
+
+def _free_name(name: str, others: Iterable[Data], space: str = " ") -> str:
+    taken, stem = {name_in_use(other) for other in others}, re.sub(r" \d+$", "", name)
+    return next(free for n in count(1) if (free := stem if n == 1 else f"{stem}{space}{n}") not in taken)
 
 
 def change_kind(draft: Data, project: Project, place: Place, kind: str, old: Data) -> None:

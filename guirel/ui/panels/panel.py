@@ -11,6 +11,7 @@ from guirel.compute.charts import Chart
 from guirel.compute.member import Member
 from guirel.compute.preparation import prepare
 from guirel.model.errors import Place
+from guirel.model.layout import COMPONENTS
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row
@@ -39,9 +40,15 @@ class Panel(QWidget):
         self.column.addWidget(self.scroller, 1)
         self.column.addWidget(self.preview)
         document.changed.connect(self._refresh_if_shown)
+        document.member_changed.connect(self._refresh_if_shown)
 
     def edits(self, place: Place) -> bool:
-        return bool(place) and place[0] in self.sections and place[-1] != "limit_state"
+        return (
+            bool(place)
+            and place[0] in self.sections
+            and place[-1] != "limit_state"
+            and place[:2] != ("decision", "costs")
+        )
 
     def shape(self) -> Hashable:
         """What decides which rows the form has. It is built anew when this changes."""
@@ -75,6 +82,10 @@ class Panel(QWidget):
             self.preview.fade()
         self.preview.setVisible(self.preview.view.chart is not None)
 
+    def entry_count(self) -> int:
+        """Its entries, for the list of panels."""
+        return 0
+
     def rows(self) -> list[Row]:
         return self.form.sheet.rows if self.form else []
 
@@ -106,6 +117,8 @@ class Panel(QWidget):
 
     def reveal(self, place: Place) -> None:
         """Put the cursor in the field at a place."""
+        if place[:2] == COMPONENTS and len(place) > 2:
+            self.document.show_member(int(place[2]))
         self.refresh()
         if self.form and (row := self.form.row_at(place)):
             row.editor.setFocus(Qt.FocusReason.TabFocusReason)  # which also selects the text

@@ -16,7 +16,17 @@ from guirel.ui.plots.saving import add_plot_actions
 from guirel.ui.plots.text_table import TextTable
 from guirel.ui.theme import Text, line_weight, series_colour, tone
 
-_GLYPHS = {"line": "━", "dashed": "╍", "faint": "─", "thin": "─", "area": "■", "points": "●", "stems": "┃", "mark": "◆"}
+_GLYPHS = {
+    "line": "━",
+    "dashed": "╍",
+    "faint": "─",
+    "thin": "─",
+    "area": "■",
+    "points": "●",
+    "stems": "┃",
+    "mark": "◆",
+    "bar": "■",
+}
 _LONG_CURVE = 1500
 
 
@@ -67,6 +77,9 @@ class ChartView(QWidget):
         layout.addWidget(self.plot, 1)
         layout.addWidget(self.table)
         layout.addWidget(self.note)
+        layout.addWidget(filler := QWidget(), 1)
+        self._filler = filler
+        filler.hide()
         self.table.hide()
         if not small:
             layout.addWidget(self.readout)
@@ -114,12 +127,16 @@ class ChartView(QWidget):
         self.note.setText("\n".join(filter(None, [note or (chart.note if chart else ""), ";   ".join(figures)])))
         self.note.setVisible(bool(self.note.text()))
         self._write_legend(chart.series if chart else ())
-        self.table.display(chart.table if chart else ())
+        self.table.display(chart.table if chart else (), 9 if chart and chart.series else 16)
         self.table.setEnabled(not outdated)
         for side in ("left", "bottom"):
-            self.plot.showAxis(side, bool(chart and (side == "bottom" or chart.y_label)))
+            self.plot.showAxis(side, bool(chart and (side == "bottom" or chart.y_label or chart.y_names)))
+        self.plot.setVisible(not (chart and not chart.series))
+        self._filler.setVisible(self.plot.isHidden())
         if chart is None:
             return
+        names = [(-row, name) for row, name in enumerate(chart.y_names)]
+        self.plot.getAxis("left").setTicks([names] if names else None)
         for side, label, log in (("bottom", chart.x_label, chart.log_x), ("left", chart.y_label, chart.log_y)):
             axis = self.plot.getAxis(side)
             if (axis.labelText, axis.decades) != (escape(label), log):
@@ -150,7 +167,7 @@ class ChartView(QWidget):
         bold = line_weight()
         drawn = np.isfinite(x) & np.isfinite(y) & np.isfinite(base)
         colour = self._colour(series)
-        pale = QColor(colour.red(), colour.green(), colour.blue(), 55 if series.style == "area" else 120)
+        pale = QColor(colour.red(), colour.green(), colour.blue(), {"area": 55, "bar": 210}.get(series.style, 120))
         if not drawn.any():
             return []
         if series.style in ("points", "mark"):
@@ -160,7 +177,7 @@ class ChartView(QWidget):
         if series.style == "stems":
             pen, ends = pg.mkPen(colour, width=2 * bold if x.size < 300 else 1), np.column_stack([base, y]).ravel()
             return [pg.PlotCurveItem(np.repeat(x, 2), ends, connect="pairs", pen=pen)]
-        if series.style == "area":
+        if series.style in ("area", "bar"):
             x, y, base = x[drawn], y[drawn], base[drawn]
             fill = pg.QtWidgets.QGraphicsPathItem(pg.arrayToQPath(np.r_[x, x[::-1]], np.r_[y, base[::-1]]))
             fill.setBrush(pale)

@@ -17,7 +17,7 @@ from guirel.ui.worker import Worker
 def _compared(project: Project) -> Project:
     """What a comparison depends on."""
     return project.model_copy(
-        update={"title": "", "notes": "", "analysis": project.analysis.model_copy(update={"method": ""})}
+        update={"title": "", "notes": "", "studies": (), "analysis": project.analysis.model_copy(update={"method": ""})}
     )
 
 

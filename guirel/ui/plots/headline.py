@@ -41,9 +41,7 @@ class Headline(QWidget):
             caption.setText(words)
             figure.setText(value)
             figure.set_shade("quiet" if state else "plain")
-        self.sentence.setText(
-            f"{summary.reliability_sentence(result)} {summary.life_sentence(result)}" if result else ""
-        )
+        self.sentence.setText(" ".join(summary.findings(result)) if result else "")
         self.sentence.set_shade("quiet" if state else "plain")
         self.method.setText(summary.method_sentence(result) if result else "")
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 from guirel.compute.charts import Chart
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
+from guirel.ui.plots.answers import AnswersView
 from guirel.ui.plots.chart_view import ChartView
 from guirel.ui.plots.compare import CompareView
 from guirel.ui.plots.convergence import ConvergenceView
@@ -19,7 +20,7 @@ _GRACE_MS = 150
 
 
 class Results(QWidget):
-    def __init__(self, document: Document, assessment: Assessment) -> None:
+    def __init__(self, document: Document, assessment: Assessment, answers: AnswersView) -> None:
         super().__init__()
         self._assessment, self.compare = assessment, CompareView(document)
         self.headline, self.tabs = Headline(), QTabWidget()
@@ -31,7 +32,14 @@ class Results(QWidget):
         self.tabs.addTab(self.details, "Details")
         self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.table, "Table")
-        self.studies: tuple[StudyView | CompareView, ...] = (self.sample_life, self.details, self.compare)
+        self.answers = answers
+        self.tabs.addTab(answers, "Studies")
+        self.studies: tuple[StudyView | CompareView | AnswersView, ...] = (
+            self.sample_life,
+            self.details,
+            self.compare,
+            answers,
+        )
         self.tabs.currentChanged.connect(self.refresh)
         self.column = QVBoxLayout(self)
         self.column.setContentsMargins(2, 0, 6, 4)
@@ -44,6 +52,10 @@ class Results(QWidget):
     def current_chart(self) -> Chart | None:
         views = [view for view in self.tabs.currentWidget().findChildren(ChartView) if view.isVisible()]
         return (views[0] if views else self.reliability.view).exported()
+
+    def run_study(self) -> None:
+        self.tabs.setCurrentWidget(self.answers)
+        self.answers.start()
 
     def compare_methods(self) -> None:
         self.tabs.setCurrentWidget(self.compare)

@@ -1,0 +1,28 @@
+"""Running a study of any kind."""
+
+from guirel.compute.charts import Charts
+from guirel.compute.decisions import design, factors, lifetime, planning, sensitivity
+from guirel.compute.result import Result
+from guirel.model import studies
+
+
+def run_study(result: Result, study: studies.BaseStudy) -> Charts:
+    """`result` is that of the project as it stands. Raises `GuirelError` if the study has no answer."""
+    project = result.project
+    match study:
+        case studies.Sweep():
+            return (yield from sensitivity.sweep(project, study))
+        case studies.Tornado():
+            return (yield from sensitivity.tornado(project, study))
+        case studies.Design():
+            return (yield from design.design(project, study))
+        case studies.ProofTest():
+            return (yield from design.proof_test(project, study))
+        case studies.Factors():
+            return (yield from factors.partial_factors(project, study))
+        case studies.Plan():
+            return (yield from planning.best_plan(project, study))
+        case studies.Resilience():
+            return (lifetime.resilience(result, study),)
+    assert isinstance(study, studies.Lifetime)
+    return (lifetime.weibull_fit(result),)

@@ -1,0 +1,143 @@
+"""The design that just meets the target, and the proof load that does."""
+
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from guirel.compute.analysis import quick_step
+from guirel.compute.arrays import bisect
+from guirel.compute.charts import Chart, Charts, Series, with_unit
+from guirel.compute.decisions.variants import (
+    Number,
+    Runs,
+    StudyError,
+    beta_label,
+    changed,
+    data_of,
+    governing_beta,
+    solve,
+    value_of,
+    varied,
+)
+from guirel.compute.evidence import carries
+from guirel.compute.preparation import prepare
+from guirel.compute.words import beta_text, probability_text
+from guirel.model.errors import ProjectError
+from guirel.model.evidence import ProofLoad
+from guirel.model.formula import symbol
+from guirel.model.layout import filed
+from guirel.model.project import Project
+from guirel.model.references import remove
+from guirel.model.studies import Design, ProofTest
+
+_MOST_COMBINED = 4
+
+
+def needed_value(runs: Runs, project: Project, name: str) -> Number:
+    """Of an input, for the target. A distribution keeps its COV."""
+
+    def excess(value: float) -> Number:
+        return (yield from runs.beta(varied(project, {name: value}, scaled=True))) - (
+            project.decision.target_beta or 0.0
+        )
+
+    try:
+        return (yield from solve(excess, value_of(project, name) or 1.0))
+    except (StudyError, ProjectError) as error:
+        raise StudyError(f"{name}: {error}") from None
+
+
+def only_loads(project: Project, kept: set[str]) -> Project:
+    """With the permanent loads and these. In a formula, the others are 0."""
+    data = data_of(project) | {"evidence": [e for e in data_of(project)["evidence"] if e.get("load") in (None, *kept)]}
+    for index, load in reversed(list(enumerate(project.loads))):
+        if load.kind != "permanent" and load.name not in kept:
+            remove(data, ("loads", index))
+            if any(component.limit_state for component in project.structure.components):
+                data["variables"].append({"kind": "variable", "name": symbol(load.name), "value": 0.0})
+    return Project.from_dict(filed(data))
+
+
+def design(project: Project, study: Design) -> Charts:
+    runs, name = Runs(), study.input
+    value = yield from needed_value(runs, project, name)
+    designed = varied(project, {name: value}, scaled=True)
+    loads = [load.name for load in project.loads if load.kind != "permanent"]
+    sizes = range(1, len(loads) if len(loads) <= _MOST_COMBINED else 3)
+    sets = [tuple(loads), *(some for size in sizes for some in combinations(loads, size))]
+    rows, series, figures = [("With the permanent loads", beta_label(project), "pf")], [], {name: value}
+    for index, some in enumerate(sets):
+        result = yield from runs.result(only_loads(designed, set(some)))
+        words, beta = " + ".join(some) if index else "all loads", governing_beta(result)
+        rows.append((words, beta_text(beta), probability_text(result.pf[-1])))
+        series += [Series(words, result.times[1:], result.beta[1:], "dashed" if index else "line", index)] * (index < 8)
+        figures[f"β {words}"] = beta
+        yield (index + 1) / len(sets)
+    note = f"The target β = {project.decision.target_beta:g} needs {name} = {value:.5g}; it is {value_of(project, name):.5g}."
+    note += " A combination alone implies a higher β than all loads give." * (len(sets) > 1)
+    return (
+        Chart(
+            f"Design of {name}",
+            "Year",
+            "Reliability index β",
+            tuple(series),
+            runs.note(note),
+            figures=figures,
+            table=tuple(rows),
+        ),
+    )
+
+
+def proof_test(project: Project, study: ProofTest) -> Charts:
+    runs, target, evidence = Runs(), project.decision.target_beta or 0.0, data_of(project)["evidence"]
+    if study.time < project.now:
+        raise StudyError(f"The test must not come before the latest evidence, in year {project.now:g}")
+    before = changed(project, evidence=[*evidence, {"kind": "survived", "time": study.time}])
+    posterior, member = (yield from quick_step(before)).estimate.posterior, prepare(before)
+    assert posterior is not None
+
+    def test(effect: float) -> ProofLoad:
+        return ProofLoad(time=study.time, effect=effect, component=study.component, load=study.load)
+
+    def risk(effect: float) -> float:
+        return posterior.mean(lambda draws: ~carries(member, draws, test(effect)))
+
+    def beta(effect: float) -> Number:
+        return (
+            yield from runs.beta(changed(project, evidence=[*evidence, test(effect).model_dump(exclude_none=True)]))
+        )
+
+    def excess(effect: float) -> Number:
+        return (yield from beta(effect)) - target
+
+    if (yield from runs.beta(before)) >= target:
+        raise StudyError(f"No test is needed: having stood until year {study.time:g} is proof enough")
+    # From a load that nearly all would carry to one that one in twenty would.
+    least, most = (_effect_at(risk, level) for level in (1e-4, 0.95))
+    if not least < 0.999 * most:
+        raise StudyError("A test shows nothing here, for the strength is not uncertain")
+    effects, betas = np.linspace(least, most, 9), []
+    for effect in effects:
+        betas.append((yield from beta(effect)))
+        yield len(betas) / (effects.size + 3)
+    note, figures = "No test load reaches the target at a risk below 95%.", {}
+    if max(betas) >= target:
+        needed = yield from solve(excess, float(np.interp(target, np.clip(betas, -9, 38), effects)))
+        figures = {"proof load": needed, "risk": risk(needed)}
+        note = f"A test load of {needed:.4g} {project.unit} reaches β = {target:g}. The risk of failing under it is {risk(needed):.2g}."
+    axis, risks = with_unit("Test load", project.unit), np.array([risk(effect) for effect in effects])
+    series = (
+        Series("after passing", effects, np.array(betas)),
+        Series(f"target β = {target:g}", effects[[0, -1]], np.full(2, target), "dashed", -1),
+    )
+    return (
+        Chart(
+            f"Proof load in year {study.time:g}", axis, beta_label(project), series, runs.note(note), figures=figures
+        ),
+        Chart("Risk of failing in the test", axis, "Probability", (Series("", effects, risks, colour=1),), log_y=True),
+    )
+
+
+def _effect_at(risk: Callable[[float], float], level: float) -> float:
+    return float(np.exp(bisect(lambda size: risk(float(np.exp(size))), level, -40.0, 40.0, 24)))

@@ -1,0 +1,174 @@
+"""The charts that go with a system, with evidence and with costs."""
+
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.analysis import quick_result, quick_step
+from guirel.compute.arrays import Floats
+from guirel.compute.charts import Chart, Making, Series
+from guirel.compute.decisions.cost import cost_parts
+from guirel.compute.decisions.sensitivity import life_text
+from guirel.compute.decisions.variants import Runs, changed, data_of
+from guirel.compute.evidence import Posterior, log_likelihood, passes_tests
+from guirel.compute.features import BASIC, DECISIONS, PROCESSES, features_of
+from guirel.compute.lives import draw_members, history_width
+from guirel.compute.member import Member
+from guirel.compute.methods.conditioning import Conditioning
+from guirel.compute.methods.failed_sets import FailedSets, chain_objection
+from guirel.compute.methods.given import Given
+from guirel.compute.methods.method import Job
+from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.probability.variables import Draws
+from guirel.compute.whole_lives import WholeSimulator
+from guirel.compute.words import beta_text, probability_text
+from guirel.model.layout import COMPONENTS, filed
+from guirel.model.project import Project
+from guirel.model.references import remove
+
+SYSTEM, EVIDENCE, COSTS = "Each member and its share", "Before and after the evidence", "Expected cost"
+_SHARE_WORK, _ENOUGH_FAILURES = 3e8, 2000
+
+
+def _alone(project: Project, kept: int) -> Project:
+    data = data_of(project)
+    data["structure"] = {"components": data["structure"]["components"]}
+    data["evidence"] = [
+        e if e.get("component") == project.structure.components[kept].name else {"kind": "survived", "time": e["time"]}
+        for e in data["evidence"]
+    ]
+    for index in reversed(range(len(project.structure.components))):
+        if index != kept:
+            remove(data, (*COMPONENTS, index))
+    return Project.from_dict(filed(data | {"analysis": data["analysis"] | {"method": "auto"}}))
+
+
+def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
+    """The chance that each member is among the failed when the system fails."""
+    member = job.member
+    plain = set(features_of(member)) <= BASIC | PROCESSES | DECISIONS | {"pulse", "redundancy"}
+    if plain and not chain_objection(member, also_in_series=True):
+        chain, times = (
+            FailedSets(member),
+            np.union1d(np.linspace(0, member.period, 21), [*member.kinks(), member.project.now]),
+        )
+        conditioning = Conditioning(replace(job, times=times, quick=True), Given(member, chain.failure))
+        yield from conditioning.survey(refine=False)
+        points, weights = conditioning.proposal.sample_all(512 if member.variables.names else 1, conditioning.rng)
+        draws = member.draw(points, conditioning.rng)
+        curves, weights = (
+            chain.involvement(draws, times),
+            weights * np.exp(log_likelihood(member, draws)) * passes_tests(member, draws),
+        )
+        totals = weights @ (
+            curves[:, -1] - curves[:, np.searchsorted(times, member.project.now)] * bool(member.project.evidence)
+        )
+        return totals[1:] / totals[0] if totals[0] > 0 else None, ""
+    if MONTE_CARLO.refusal(member):
+        return None, "The shares need a simulation, which cannot take this model."
+    simulator, totals, failures = WholeSimulator(member), np.zeros(len(member.parts) + 1), 0
+    for index in range(max(1, int(_SHARE_WORK / simulator.cost / simulator.block_lives))):
+        block = simulator.block(job.rng(9, index), simulator.block_lives)
+        weights = block.weights * np.isfinite(block.failure)
+        totals += np.vstack([np.ones(weights.size), block.members <= block.failure]) @ weights
+        if (failures := failures + int(np.count_nonzero(weights))) >= _ENOUGH_FAILURES:
+            break
+        yield
+    if failures < 30:
+        return None, "Failure is too rare to simulate the shares."
+    return totals[1:] / totals[0], f"The shares are from {failures:,} simulated failures."
+
+
+def members_chart(job: Job) -> Making:
+    project, runs = job.member.project, Runs()
+    results = {"system": (yield from quick_result(project, full=True))}
+    for index, component in enumerate(project.structure.components):
+        results[f"“{component.name}” alone"] = yield from runs.result(_alone(project, index))
+    shares, remark = yield from _shares(job)
+    words = ["", *(["–"] * len(job.member.parts) if shares is None else [f"{share:.1%}" for share in shares])]
+    rows = [("", "pf", "β", "Takes part in")]
+    rows += [
+        (name, probability_text(r.pf[-1]), beta_text(r.beta[-1]), share)
+        for (name, r), share in zip(results.items(), words, strict=True)
+    ]
+    series = tuple(
+        Series(name, r.times[1:], r.pf[1:], "dashed" if n else "line", n) for n, (name, r) in enumerate(results.items())
+    )
+    figures = (
+        {}
+        if shares is None
+        else {c.name: float(share) for c, share in zip(project.structure.components, shares, strict=True)}
+    )
+    note = runs.note(
+        f"One event can fail several members, so their parts in the system's failures can add up to over 100%. {remark}".strip()
+    )
+    return Chart(SYSTEM, "Year", "Failure probability", series, note, log_y=True, figures=figures, table=tuple(rows))
+
+
+def _moments(sample: Posterior, part: Member, key: str) -> tuple[float, float]:
+    def value(draws: Draws) -> Floats:
+        now = part.project.now
+        return (
+            part.initial_resistance(draws, now)
+            if key == "initial resistance"
+            else 100 * np.minimum(part.loss(draws, now), 1)
+        )
+
+    mean = sample.mean(value)
+    return mean, sample.mean(lambda draws: (value(draws) - mean) ** 2) ** 0.5
+
+
+def evidence_chart(job: Job) -> Making:
+    member, project = job.member, job.member.project
+    step, prior = (
+        (yield from quick_step(project, full=True)),
+        (yield from quick_result(changed(project, evidence=[]), full=True)),
+    )
+    updated, posterior, rough = step.result(final=False), step.estimate.posterior, member.with_instant_events()
+    assert posterior is not None
+    lives = int(np.clip(4e6 / (history_width(rough) + 1), 10, 40_000))
+    before = Posterior((draw_members(rough, job.rng(10), lives)[0],), np.ones(lives), np.ones(lives))
+    rows: list[tuple[str, ...]] = [
+        ("", "Before", "After"),
+        (f"pf({project.period:g})", probability_text(prior.pf[-1]), probability_text(updated.pf[-1])),
+    ]
+    rows += [("Service life ends in year", life_text(prior), life_text(updated))] * updated.has_service_life
+    figures = {"prior pf": float(prior.pf[-1])}
+    for part in member.parts:
+        for key in ["initial resistance"] * (part.component.resistance is not None) + ["loss now (%)"] * bool(
+            part.stages[0].losses
+        ):
+            both = [_moments(sample, part, key) for sample in (before, posterior)]
+            rows.append(
+                (
+                    f"{part.component.name}: {key}",
+                    *(f"{mean:.4g} ± {std * (std > 1e-9 * mean):.2g}" for mean, std in both),
+                )
+            )
+            figures[f"{part.component.name}: {key}"] = both[1][0]
+    series = (
+        Series("after the evidence", updated.times, updated.pf),
+        Series("before", prior.times[1:], prior.pf[1:], "dashed", 1),
+    )
+    note = (
+        f"The updated pf counts from year {project.now:g}, when the structure is known to stand. Values are mean ± std."
+    )
+    return Chart(EVIDENCE, "Year", "Failure probability", series, note, log_y=True, figures=figures, table=tuple(rows))
+
+
+def cost_chart(job: Job) -> Making:
+    project = job.member.project
+    estimate = (yield from quick_step(project, full=True)).estimate
+    times, pf, totals = estimate.times, estimate.pf, []
+    for row, time in enumerate(times, 1):
+        so_far = project.decision.model_copy(
+            update={"maintenance": [a for a in project.decision.maintenance if a.time < time]}
+        )
+        totals.append(list(cost_parts(so_far, times[:row], pf[:row]).values()))
+    stacked = np.cumsum(np.pad(totals, ((0, 0), (1, 0))), axis=1).T
+    series = tuple(
+        Series(name, times, stacked[n + 1], "area", n, stacked[n])
+        for n, name in enumerate(("initial", "maintenance", "failure"))
+    )
+    return Chart(COSTS, "Year", "Cost so far, discounted to year 0", series)

@@ -1,0 +1,83 @@
+"""What follows from the time to failure: a Weibull fit, and resilience (Attoh-Okine et al. 2009)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+from guirel.compute.charts import Chart, Series
+from guirel.compute.decisions.curve import Curve
+from guirel.compute.decisions.variants import StudyError
+from guirel.compute.probability.families import law_of
+from guirel.compute.result import Result
+from guirel.model.studies import Resilience
+
+_RECOVERED: dict[str, Callable[[Floats], Floats]] = {
+    "linear": lambda share: share,
+    "early": lambda share: 1 - (1 - share) ** 2,
+    "late": lambda share: share**2,
+    "s_shaped": lambda share: (1 - np.cos(np.pi * share)) / 2,
+}
+_STEPS, _QUANTILES = 1000, 64
+
+
+def _require_curve(result: Result) -> None:
+    if result.kind != "cumulative" or not result.pf[-1] or result.pf_is_limit[-1]:
+        raise StudyError("This needs a cumulative pf above 0")
+
+
+def weibull_fit(result: Result) -> Chart:
+    """Least squares on Weibull paper, from a tenth of the period on. With evidence, time counts from the latest."""
+    _require_curve(result)
+    ages = result.times - result.project.now
+    used = (ages >= ages[-1] / 10) & (result.pf > 0) & (result.pf < 1 - 1e-9) & ~result.pf_is_limit
+    if used.sum() < 3 or not np.ptp(result.pf[used]):
+        raise StudyError("pf does not grow with time here")
+    shape, height = np.polyfit(np.log(ages[used]), np.log(-np.log1p(-result.pf[used])), 1)
+    shown = ages > 0
+    fitted = -np.expm1(-np.exp(height) * np.maximum(ages, 0) ** shape)
+    ratio = fitted[used] / result.pf[used]
+    figures = {
+        "shape": shape,
+        "scale": np.exp(min(-height / shape, 700)),
+        "least ratio": ratio.min(),
+        "greatest ratio": ratio.max(),
+    }
+    series = (
+        Series("computed", result.times[shown], result.pf[shown]),
+        Series("Weibull", result.times[shown], fitted[shown], "dashed", 1),
+    )
+    note = f"The fit gives {ratio.min():.2f} to {ratio.max():.2f} times the computed pf. It says nothing of the time beyond the period."
+    return Chart("Weibull fit", "Year", "Failure probability", series, note, log_y=True, figures=figures)
+
+
+def resilience(result: Result, study: Resilience) -> Chart:
+    """Function is 1 until failure, falls by the loss, and recovers. One failure is counted."""
+    _require_curve(result)
+    period, recovered = result.project.period, _RECOVERED[study.curve]
+    durations = np.maximum(law_of(study.recovery).ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES), 1e-9)[:, None]
+    shares = np.linspace(0, 1, 201)
+    lacking = np.append(0, np.cumsum(1 - recovered(0.5 * (shares[1:] + shares[:-1])))) / 200
+
+    def lost_by(span: Floats) -> Floats:
+        """The mean years of function lost within a span after failure."""
+        return study.loss * (durations * np.interp(span / durations, shares, lacking)).mean(axis=0)
+
+    times = np.linspace(0, period, _STEPS + 1)
+    pf = Curve(result.times, result.pf).at(times)
+    lost = np.convolve(np.diff(pf, prepend=0), lost_by(times + times[1] / 2))[: times.size]
+    figures = {
+        "index during recovery": 1 - study.loss * lacking[-1],
+        "index over the period": 1 - lost[-1] / (period - result.project.now),
+        "years of function lost": lost[-1],
+    }
+    rows = [
+        ("Figure", "Value"),
+        *(
+            (name.capitalize(), f"{value:.8g}" if "period" in name else f"{value:.4g}")
+            for name, value in figures.items()
+        ),
+    ]
+    series = (Series("", times[1:], np.diff(lost) / times[1], "area"),)
+    note = "An index is the mean function: from a failure to its recovery, or over the period whether or not one comes."
+    return Chart("Resilience", "Year", "Mean share of function lost", series, note, figures=figures, table=tuple(rows))

@@ -1,0 +1,158 @@
+"""What matters: sweeps of one input or two, and the tornado."""
+
+from collections.abc import Generator
+from itertools import product
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+from guirel.compute.charts import Chart, Charts, Series
+from guirel.compute.decisions.variants import Runs, StudyError, beta_label, data_of, governing_beta, value_of, varied
+from guirel.compute.result import Result
+from guirel.compute.words import beta_text, probability_text, years_text
+from guirel.model.errors import GuirelError, ProjectError
+from guirel.model.inputs import inputs
+from guirel.model.project import Project
+from guirel.model.studies import Sweep, Tornado
+
+_MOST_CURVES, _MOST_BARS = 7, 12
+
+
+def _values(project: Project, name: str, low: float | None, high: float | None, steps: int) -> Floats:
+    own = value_of(project, name)
+    low, high = 0.8 * own if low is None else low, 1.2 * own if high is None else high
+    if low == high:
+        raise StudyError(f"Give a range for {name}")
+    return np.linspace(min(low, high), max(low, high), steps)
+
+
+def _result_at(runs: Runs, project: Project, values: dict[str, float]) -> Generator[None, None, Result]:
+    try:
+        return (yield from runs.result(varied(project, values)))
+    except GuirelError as error:
+        raise StudyError(f"With {', '.join(f'{name} = {v:.5g}' for name, v in values.items())}: {error}") from None
+
+
+def life_text(result: Result) -> str:
+    if not result.has_service_life:
+        return "–"
+    return f"over {result.project.period:g}" if result.service_life is None else years_text(result.service_life)
+
+
+def sweep(project: Project, study: Sweep) -> Charts:
+    runs, name, label = Runs(), study.input, beta_label(project)
+    xs, results = _values(project, name, study.low, study.high, study.steps), []
+    if study.second:
+        return (yield from _map(project, study, study.second, xs))
+    for index, x in enumerate(xs):
+        results.append((yield from _result_at(runs, project, {name: x})))
+        yield (index + 1) / xs.size
+    betas = np.array([governing_beta(result) for result in results])
+    rows = [(name, label, "pf", "Service life")]
+    rows += [
+        (f"{x:.5g}", beta_text(b), probability_text(r.pf[-1]), life_text(r))
+        for x, b, r in zip(xs, betas, results, strict=True)
+    ]
+    series, target = [Series("", xs, betas), Series("", xs, betas, "points")], project.decision.target_beta
+    series += (
+        [] if target is None else [Series(f"target β = {target:g}", xs[[0, -1]], np.full(2, target), "dashed", -1)]
+    )
+    shown = np.unique(np.linspace(0, xs.size - 1, _MOST_CURVES).round().astype(int))
+    curves = tuple(
+        Series(f"{xs[i]:.4g}", results[i].times[1:], results[i].beta[1:], colour=n) for n, i in enumerate(shown)
+    )
+    return (
+        Chart(f"β against {name}", name, label, tuple(series), runs.note(""), table=tuple(rows)),
+        Chart(f"Curves for each {name}", "Year", "Reliability index β", curves),
+    )
+
+
+def _contour(xs: Floats, ys: Floats, betas: Floats, level: float) -> tuple[Floats, Floats]:
+    """Straight pieces across the triangles of the grid, with NaN between them."""
+    points: list[Floats] = []
+    for i, j, corner in product(range(xs.size - 1), range(ys.size - 1), (0, 1)):
+        nodes = np.array(
+            [(xs[a], ys[b], betas[a, b] - level) for a, b in ((i + corner, j + corner), (i + 1, j), (i, j + 1))]
+        )
+        edges = [(p, q) for p, q in zip(nodes, np.roll(nodes, 1, axis=0), strict=True) if (p[2] < 0) != (q[2] < 0)]
+        points += [(p + p[2] / (p[2] - q[2]) * (q - p))[:2] for p, q in edges] + [np.full(2, np.nan)] * bool(edges)
+    x, y = np.reshape(points, (-1, 2)).T
+    return x, y
+
+
+def _map(project: Project, study: Sweep, second: str, xs: Floats) -> Charts:
+    runs, ys = Runs(), _values(project, second, study.second_low, study.second_high, study.steps)
+    betas = np.empty((xs.size, ys.size))
+    for done, (i, j) in enumerate(np.ndindex(betas.shape), 1):
+        betas[i, j] = governing_beta(
+            (yield from _result_at(runs, project, {study.input: xs.item(i), second: ys.item(j)}))
+        )
+        yield done / betas.size
+    cut, target = np.clip(betas, -9, 38), project.decision.target_beta
+    step = next(size for size in (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10) if np.ptp(cut) <= 7 * size)
+    levels = step * np.arange(np.ceil(cut.min() / step), np.floor(cut.max() / step) + 1)
+    series = [Series("", np.repeat(xs[[0, -1]], 2), ys[[0, -1, -1, 0]], "faint", 6)]
+    series += [Series(f"β = {level:g}", *_contour(xs, ys, cut, level), "line", n) for n, level in enumerate(levels)]
+    series += [] if target is None else [Series(f"target β = {target:g}", *_contour(xs, ys, cut, target), "line", -1)]
+    rows = [(f"{second} ↓  {study.input} →", *(f"{x:.4g}" for x in xs))]
+    rows += [(f"{y:.4g}", *map(beta_text, row)) for y, row in zip(ys, betas.T, strict=True)]
+    curves = tuple(
+        Series(f"{second} = {ys[j]:.4g}", xs, betas[:, j], colour=n)
+        for n, j in enumerate(range(0, ys.size, -(-ys.size // _MOST_CURVES)))
+    )
+    return (
+        Chart(
+            "Map of β",
+            study.input,
+            second,
+            tuple(s for s in series if s.x.size),
+            runs.note(f"{beta_label(project)}."),
+            table=tuple(rows),
+        ),
+        Chart(f"β against {study.input}", study.input, beta_label(project), curves),
+    )
+
+
+def tornado(project: Project, study: Tornado) -> Charts:
+    runs, data = Runs(), data_of(project)
+    base, known = (yield from runs.beta(project)), inputs(data)
+    if not np.isfinite(base):
+        raise StudyError("pf is 0 or 1, so β has no slope")
+    # A spread is varied in the form in which it is given.
+    names = [n for n, one in known.items() if one.value(data) and one.spread in ("", *one.given_keys(data))]
+    found = {}
+    for done, name in enumerate(
+        names := [n for n in names if not (n == "period" or n.startswith("costs.") or n.endswith(".cost"))], 1
+    ):
+        betas = []
+        for factor in (1 - study.change, 1 + study.change):
+            try:
+                betas.append((yield from runs.beta(varied(project, {name: factor * known[name].value(data)}))))
+            except ProjectError:
+                betas.append(np.nan)
+        found[name] = np.clip(betas, -9, 38)
+        yield done / len(names)
+    swings = {name: float(np.nanmax([*betas, base]) - np.nanmin([*betas, base])) for name, betas in found.items()}
+    order, change = sorted(found, key=lambda name: -swings[name]), f"{100 * study.change:g}%"
+    series = [
+        Series(
+            words * (not rank),
+            np.array([base, found[name][side]]),
+            np.full(2, 0.35 - rank),
+            "bar",
+            side,
+            np.full(2, -0.35 - rank),
+        )
+        for rank, name in enumerate(order[:_MOST_BARS])
+        for side, words in enumerate((f"{change} lower", f"{change} higher"))
+    ]
+    rows = [("Input", "Value", f"β, {change} lower", f"β, {change} higher", "Swing")]
+    for name in order:
+        sides = ("not allowed" if np.isnan(beta) else f"{beta:.3f}" for beta in found[name])
+        rows.append((name, f"{known[name].value(data):.5g}", *sides, f"{swings[name]:.3f}"))  # type: ignore[arg-type]
+    note = runs.note(f"As it is, β = {base:.3f}. Inputs that are 0 are left out.")
+    figures = {name: swings[name] for name in order}
+    return (
+        Chart("What matters most", beta_label(project), "", tuple(series), note, y_names=tuple(order[:_MOST_BARS])),
+        Chart("Swing of each input", "", "", (), figures=figures, table=tuple(rows)),
+    )

@@ -1,0 +1,81 @@
+"""Lives of a system, or lives weighed by evidence. Each member is simulated with the same random numbers."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Floats, quiet
+from guirel.compute.evidence import log_likelihood, passes_tests
+from guirel.compute.lives import Block, Simulator
+from guirel.compute.member import Member
+from guirel.compute.system import System
+from guirel.compute.timeline import Timeline
+
+
+def member_simulator(member: Member) -> Simulator | Timeline:
+    return Timeline(member) if member.lasting else Simulator(member)
+
+
+@dataclass(frozen=True)
+class WholeBlock(Block):
+    members: Floats
+    """When each member fails: (members, lives)."""
+    inspected: Floats
+    weights: Floats
+
+    @property
+    def likelihood(self) -> Floats:
+        return self.weights
+
+
+class WholeSimulator:
+    def __init__(self, member: Member) -> None:
+        self.member, self.simulators = member, [member_simulator(part) for part in member.parts]
+        first, structure = self.simulators[0], member.project.structure
+        self._rounds = structure.spare * (structure.sharing == "equal")
+        self.block_lives, self.block_bytes, self.approximation = (
+            first.block_lives,
+            2 * first.block_bytes,
+            first.approximation,
+        )
+        self.cost = sum(simulator.cost for simulator in self.simulators) * (1 + 2 * self._rounds)
+
+    @quiet
+    def block(self, rng: np.random.Generator, lives: int, watcher: Callable[..., None] | None = None) -> WholeBlock:
+        member, project = self.member, self.member.project
+        blocks = [simulator.block(deepcopy(rng), lives, watcher) for simulator in self.simulators]
+        members, spare = np.array([block.failure for block in blocks]), project.structure.spare
+        for gone in range(self._rounds):
+            members = self._with_shared_load(members, gone, rng, watcher)
+        failure, draws = np.sort(members, axis=0)[spare], blocks[0].course.draws
+        damaged = np.sort([block.damaged for block in blocks], axis=0)[spare]
+        inspected, standing = np.exp(log_likelihood(member, draws)), (failure > project.now) | (not project.evidence)
+        for entry in project.evidence:
+            if entry.kind == "proof_load":
+                standing &= members[member.parts.index(member.part(entry.component))] > entry.time
+        weights = inspected * standing * passes_tests(member, draws)
+        return WholeBlock(blocks[0].course, failure, damaged, members, inspected, weights)
+
+    def _with_shared_load(
+        self, members: Floats, gone: int, rng: np.random.Generator, watcher: Callable[..., None] | None
+    ) -> Floats:
+        """The first failures, up to number `gone` from 0, are final. The others are sought again under their load."""
+        assert isinstance(self.member, System)
+        latest = np.sort(members, axis=0)[gone]
+        known = np.where(members <= latest, members, np.inf)
+        found = members.copy()
+        for index in range(len(members)):
+            if (concerned := np.isfinite(latest) & np.isinf(known[index])).any():
+                simulator = member_simulator(self.member.sharing(index, known, concerned))
+                again = simulator.block(deepcopy(rng), members.shape[1], watcher).failure
+                found[index, concerned] = np.maximum(again, latest)[concerned]
+        return found
+
+
+AnySimulator = Simulator | Timeline | WholeSimulator
+
+
+def simulator_for(member: Member) -> AnySimulator:
+    return WholeSimulator(member) if len(member.parts) > 1 or member.project.evidence else member_simulator(member)

@@ -1,0 +1,1 @@
+"""Many structures from one template and a table."""

@@ -1,0 +1,60 @@
+"""One structure's figures. This is what runs in other processes, or on other machines."""
+
+from collections.abc import Generator, Mapping
+from copy import deepcopy
+from typing import NamedTuple
+
+from guirel.compute.analysis import quick_step
+from guirel.compute.decisions.cost import cost_parts
+from guirel.compute.running import finish
+from guirel.files.portfolio.rows import Structure
+from guirel.model.errors import GuirelError
+from guirel.model.inputs import Input, inputs
+from guirel.model.layout import Data, filed
+from guirel.model.project import Project
+from guirel.version import VERSION
+
+
+class Assessed(NamedTuple):
+    """`remaining_life` is None where there is no target, or it holds throughout. `error` says why there is no pf."""
+
+    line: int
+    name: str
+    pf: float | None = None
+    pf_error: float | None = None
+    beta: float | None = None
+    remaining_life: float | None = None
+    risk: float | None = None
+    method: str = ""
+    converged: bool = False
+    warnings: str = ""
+    error: str = ""
+
+
+def assess(template: Data, known: Mapping[str, Input], structure: Structure) -> Generator[None, None, Assessed]:
+    data, line, name = deepcopy(template), structure.line, structure.name
+    if structure.fault:
+        return Assessed(line, name, error=structure.fault)
+    for key, text in structure.values.items():
+        known[key].put(data, text)
+    try:
+        result = (yield from quick_step(Project.from_dict(filed(data)), threads=1)).result()
+    except GuirelError as error:
+        return Assessed(line, name, error=str(error).replace("\n", "; "))
+    pf, beta, decision = float(result.pf[-1]), float(result.beta[-1]), result.project.decision
+    risk = (
+        (result.cost_parts or cost_parts(decision, result.times, result.pf))["failure"]
+        if decision.costs.failure
+        else None
+    )
+    return Assessed(
+        line, name, pf, float(result.pf_error[-1]), beta if abs(beta) < 40 else None, result.remaining_life, risk,
+        result.method, bool(result.converged), " ".join(result.warnings),
+    )  # fmt: skip
+
+
+def assess_batch(version: str, template: Data, batch: list[Structure]) -> list[Assessed]:
+    if version != VERSION:
+        raise GuirelError(f"a worker has Guirel {VERSION}, and this machine {version}")
+    known = inputs(template)
+    return [finish(assess(template, known, structure)) for structure in batch]

@@ -1,0 +1,62 @@
+"""A project's studies, with the portfolio, which reads a file."""
+
+from collections.abc import Generator
+from dataclasses import replace
+from pathlib import Path
+
+from guirel.compute.analysis import make_job
+from guirel.compute.charts import Chart, Charts
+from guirel.compute.decisions.catalogue import run_study
+from guirel.compute.result import Result
+from guirel.compute.running import silently
+from guirel.compute.studies.details import decision_charts
+from guirel.files.data.options import Answers
+from guirel.files.data.table import read_file
+from guirel.files.portfolio.assessing import Assessed
+from guirel.files.portfolio.running import ranking_chart, run_portfolio
+from guirel.model.errors import DataError, GuirelError
+from guirel.model.project import Project
+from guirel.model.studies import BaseStudy, Portfolio
+
+
+def ranking(
+    project: Project, study: Portfolio, journal: Path | None = None
+) -> Generator[float | None, None, list[Assessed]]:
+    if not study.table:
+        raise DataError("Choose a table, with a column for each input that differs, such as member.resistance")
+    answers = Answers(
+        decimal=None if study.decimal == "auto" else study.decimal, sheet=study.sheet or None, missing="none"
+    )
+    table = yield from read_file(Path(study.table), answers)
+    return (yield from run_portfolio(project, table, study.rank, journal))
+
+
+def study_charts(result: Result, study: BaseStudy) -> Charts:
+    """A study that has no answer gives one chart, whose note says why."""
+    try:
+        if isinstance(study, Portfolio):
+            return (ranking_chart((yield from ranking(result.project, study)), result.has_service_life),)
+        return (yield from run_study(result, study))
+    except GuirelError as error:
+        return (no_answer(study, error),)
+
+
+def no_answer(study: BaseStudy, error: GuirelError) -> Chart:
+    return Chart(
+        study.label,
+        "",
+        "",
+        (),
+        f"No answer. {str(error)[:1].upper()}{str(error)[1:].rstrip('.')}{'' if str(error).endswith('?') else '.'}",
+    )
+
+
+def with_studies(result: Result) -> Generator[None, None, Result]:
+    """With the charts of a system, of evidence and of costs, and those of each study."""
+    job, charts, known = make_job(result.project), [], {chart.title for chart in result.details}
+    for title, make in decision_charts(job.member).items():
+        charts += [] if title in known else [(yield from silently(make(job)))]
+    found: list[Chart] = []
+    for study in result.project.studies:
+        found += yield from silently(study_charts(result, study))
+    return replace(result, details=(*result.details, *charts), studies=tuple(found))

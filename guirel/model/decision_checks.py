@@ -1,0 +1,30 @@
+"""What systems, evidence, maintenance and studies need of the rest of a project."""
+
+from guirel.model.base import Invalid
+from guirel.model.layout import COMPONENTS, Data, entries, value_at
+
+ABOUT_ONE_MEMBER = ("proof_load", "inspection", "proof_test")
+
+
+def check_decisions(data: Data) -> None:
+    """Of listed data that is valid otherwise."""
+    several, period = len(value_at(data, COMPONENTS)) > 1, data["period"]
+    for place, entry, part in entries(data):
+        if (
+            several
+            and "component" not in entry
+            and (place[0] == "deterioration" or entry.get("kind") in ABOUT_ONE_MEMBER)
+        ):
+            raise Invalid("there are several members: say which this is about", *place, "component")
+        if entry.get("time", 0) >= period:
+            raise Invalid(f"must lie before the end of the period, {period:g}", *place, "time")
+        if getattr(part, "needs_target", False) and "target_beta" not in data["decision"]:
+            raise Invalid(f"the study “{part.label}” needs a target β", "decision", "target_beta")
+    renewed = any(action["kind"] == "replace" for action in data["maintenance"])
+    for index, entry in enumerate(data["deterioration"]):
+        if value_at(entry, ("loss", "family")) == "unknown" and (data["evidence"] or renewed):
+            cause = "evidence and replacements need a loss of known family"
+            raise Invalid(cause, "deterioration", index, "loss", "family")
+    for index, entry in enumerate(data["correlation"]):
+        if entry["kind"] == "gradual_shock" and entry["tau"] and data["maintenance"]:
+            raise Invalid("this correlation is not modelled across maintenance", "correlation", index, "tau")

@@ -1,0 +1,75 @@
+"""The Decisions panel: evidence, maintenance and studies, a tab each."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget
+
+from guirel.model.errors import Place
+from guirel.model.maintenance import Costs
+from guirel.ui.document import Document
+from guirel.ui.forms.editors import push_button
+from guirel.ui.forms.form import Form
+from guirel.ui.forms.rows import Row
+from guirel.ui.panels.lists import ListPanel
+
+
+class EvidencePanel(ListPanel):
+    title = "Evidence"
+    sections = ("evidence",)
+    when_empty = "Nothing has been seen of the structure yet. Add its survival so far, a proof load or an inspection."
+
+
+class MaintenancePanel(ListPanel):
+    title = "Maintenance"
+    sections = ("maintenance",)
+    when_empty = "Nothing is planned. Add a repair or a replacement, or let a study find the best times."
+
+    def edits(self, place: Place) -> bool:
+        return place[:2] == ("decision", "costs") or super().edits(place)
+
+    def build(self, form: Form) -> None:
+        super().build(form)
+        form.add_heading("Costs")
+        form.add_fields(("decision", "costs"), Costs)
+
+
+class StudiesPanel(ListPanel):
+    title = "Studies"
+    sections = ("studies",)
+    when_empty = "Add a question: what matters, what resistance is needed, when to repair, which structure comes first."
+    shown_changed = Signal()
+    run_asked = Signal()
+
+    def build(self, form: Form) -> None:
+        super().build(form)
+        if self.entries.row >= 0:
+            form.sheet.span(push_button("Run study", self.run_asked.emit))
+        self.shown_changed.emit()
+
+
+class DecisionsPanel(QTabWidget):
+    """It answers as a `Panel` does, for whichever of its tabs is meant."""
+
+    title = "Decisions"
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.studies = StudiesPanel(document)
+        self.panels = [EvidencePanel(document), MaintenancePanel(document), self.studies]
+        self.setDocumentMode(True)
+        for panel in self.panels:
+            self.addTab(panel, panel.title)
+            panel.last_before_form = panel.remove_button
+
+    def entry_count(self) -> int:
+        return sum(panel.entry_count() for panel in self.panels)
+
+    def edits(self, place: Place) -> bool:
+        return any(panel.edits(place) for panel in self.panels)
+
+    def rows(self) -> list[Row]:
+        return self.panels[self.currentIndex()].rows()
+
+    def reveal(self, place: Place) -> None:
+        for panel in (panel for panel in self.panels if panel.edits(place)):
+            self.setCurrentWidget(panel)
+            panel.reveal(place)
