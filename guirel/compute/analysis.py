@@ -26,7 +26,6 @@ from guirel.model.project import Project
 BAND = 1.96
 """The half-width of the 95% error band, in standard errors."""
 MOST_TIMES = 1000
-_QUICK_TIMES = 21
 
 
 def time_step(period: float) -> float:
@@ -208,7 +207,12 @@ def steps(
 
 
 def quick_step(
-    project: Project, *, target_cov: float | None = None, threads: int | None = None, full: bool = False
+    project: Project,
+    *,
+    target_cov: float | None = None,
+    threads: int | None = None,
+    full: bool = False,
+    times: int = 21,
 ) -> Generator[None, None, Step]:
     """For work that needs many results: on fewer times, and no more accurate than asked; unless `full`."""
     started = time.perf_counter()
@@ -217,7 +221,7 @@ def quick_step(
             update={"analysis": project.analysis.model_copy(update={"target_cov": target_cov})}
         )
     job = make_job(project, None, threads)
-    job = job if full else replace(job, times=np.linspace(0, project.period, _QUICK_TIMES), quick=True)
+    job = job if full else replace(job, times=np.linspace(0, project.period, times), quick=True)
     with one_blas_thread:
         estimate = yield from last_estimate(method_for(job.member).run(job))
     return Step(job, estimate, None, time.perf_counter() - started)

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.arrays import Floats, Real, bisect, quiet
+from guirel.compute.arrays import Floats, Real, quiet
 from guirel.model.analysis import Basis
+
+_SHARES = np.linspace(0, 1, 201)
 
 
 def beta_of(pf: Real) -> Floats:
@@ -58,5 +60,9 @@ class Curve:
             return None
         if missed[0] == 0:
             return 0.0
-        step = self.times[missed[0] - 1 : missed[0] + 1]
-        return float(bisect(lambda t: self.on_basis(basis, t), limit, step[0], step[1], steps=20))
+        start, end = self.times[missed[0] - 1 : missed[0] + 1]
+        for _ in range(2):
+            times = start + (end - start) * _SHARES
+            after = max(int(np.argmax(np.append(self.on_basis(basis, times[:-1]) > limit, True))), 1)
+            start, end = times[after - 1 : after + 1]
+        return float(0.5 * (start + end))

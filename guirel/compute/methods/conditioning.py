@@ -5,7 +5,7 @@ The average is taken outside the exponent: pf(t) = E[1 − exp(−H(t | x))] (Mo
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr
@@ -58,7 +58,7 @@ class Conditioning:
     @property
     def _aim(self) -> float:
         target = self.job.settings.target_cov
-        return 2 * target if self.given.sampled else target / 4 if self._sparing else min(AIM, target / 2)
+        return 2 * target if self.given.sampled else target / 3 if self._sparing else min(AIM, target / 2)
 
     @property
     def _smoothable(self) -> bool:
@@ -66,7 +66,7 @@ class Conditioning:
 
     def survey(self, *, refine: bool = True) -> Iterator[None]:
         """Find where failures lie, and which times the curve needs."""
-        self.candidates = weak_points(self._member)
+        self.candidates = weak_points(self._member, quick=self.job.quick)
         coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
         find = locate
         if self._member.project.evidence:
@@ -79,7 +79,7 @@ class Conditioning:
             lambda u, rng: self.given.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], self.candidates, self.rng
         )
         yield
-        self.pilot = Pilot(self._member, self.proposal, self.rng)
+        self.pilot = Pilot(self._member, self.proposal, self.rng, quick=self.job.quick)
         self.time_error = np.zeros(self.times.size)
         if refine:
             self.times, self.time_error = yield from self.pilot.refine(
@@ -88,7 +88,7 @@ class Conditioning:
 
     def estimates(self, method: str) -> Run:
         job, length = self.job, self.times.size
-        terms = unsettled = [*self._start_terms(), *self._later_terms()]
+        terms = unsettled = [*(self._start_terms() if self._start_apart else ()), *self._later_terms()]
         asked = np.isin(self.times, job.grid)
         # Sampling, as in plain simulation, has to reach the target at the horizon only.
         at_horizon = self.times == job.horizon
@@ -104,7 +104,7 @@ class Conditioning:
             if self.given.sampled and job.horizon > 0 and not pf[judged].all():
                 errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
             worst, samples = float(error[judged].max()), sum(term.average.evaluations for term in terms)
-            unsettled = self._unsettled(terms, errors[:, asked], errors[:, judged], samples)
+            unsettled = self._unsettled(terms, errors[:, judged if job.quick else asked], errors[:, judged], samples)
             yield Estimate(
                 method,
                 self.times,
@@ -119,9 +119,22 @@ class Conditioning:
 
     def _matters(self, pf: Floats) -> Flags:
         """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
-        job, beta = self.job, self._member.project.decision.target_beta or 0.0
-        least = min(1e-8, 1e-3 * float(np.interp(job.horizon, self.times, pf)), 0.01 * float(ndtr(-beta)))
+        job, target = self.job, float(ndtr(-(self._member.project.decision.target_beta or 0.0)))
+        last = float(np.interp(job.horizon, self.times, pf))
+        least = min(0.1 * last, 0.3 * target) if job.quick else min(1e-8, 1e-3 * last, 0.01 * target)
         return (pf >= least) | np.isin(self.times, job.wanted)
+
+    @cached_property
+    def _pilot_parts(self) -> tuple[Floats, Floats]:
+        return self.given.parts(self.pilot.draws, self.times)
+
+    @cached_property
+    def _start_apart(self) -> bool:
+        """Whether failure at t = 0 gets an average of its own."""
+        if self._posterior or not self.job.quick:
+            return not self._posterior
+        pf = self.pilot.mean(np.maximum(*self._pilot_parts))
+        return bool(self._matters(np.append(30 * pf[0], pf[1:]))[0])
 
     def _unsettled(self, terms: list[_Term], asked: Floats, judged: Floats, samples: int) -> list[_Term]:
         """The terms to go on with: for the aim while their points are cheap, and beyond that for the target."""
@@ -162,8 +175,6 @@ class Conditioning:
 
     def _start_terms(self) -> Iterator[_Term]:
         """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
-        if self._posterior:
-            return iter(())
         if has_closed_form(self._member) and not (
             self._member.never_alone or self._member.lasting or self.given.damage_only
         ):
@@ -180,7 +191,7 @@ class Conditioning:
         The part of its step that the varying loads have not already climbed is taken out of the integrand,
         and added back in closed form.
         """
-        later = 1.0 * (self.times > 0)
+        later = 1.0 * ((self.times > 0) | (not self._start_apart))
         step = later * self._step_heights() if self._smoothable else 0 * later
 
         def remainder(points: Floats, rng: np.random.Generator | None) -> Floats:
@@ -198,7 +209,7 @@ class Conditioning:
         """At each time, the typical chance of having survived the varying loads among the lives that fall."""
         if not self.given.by_loads:
             return np.ones(self.times.size)
-        loads, fallen = self.given.parts(self.pilot.draws, self.times)
+        loads, fallen = self._pilot_parts
         step, falls, pf = (self.pilot.mean(v) for v in (fallen * (1 - loads), fallen, np.maximum(loads, fallen)))
         # A step that is a small part of the curve is not worth its cost.
         return np.where(step > 0.01 * pf, step / falls, 0.0)

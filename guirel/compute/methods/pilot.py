@@ -20,9 +20,9 @@ def coarse_times(times: Floats) -> Floats:
 class Pilot:
     """A few weighted draws that stand for the whole average."""
 
-    def __init__(self, member: Member, proposal: Proposal, rng: np.random.Generator) -> None:
+    def __init__(self, member: Member, proposal: Proposal, rng: np.random.Generator, *, quick: bool = False) -> None:
         dimensions = proposal.dimensions
-        each = 1 if dimensions == 0 else 128 if dimensions > 1 and len(proposal.patches) < 3 else 64
+        each = 1 if dimensions == 0 else 128 if dimensions > 1 and len(proposal.patches) < 3 and not quick else 64
         points, self._weights = proposal.sample_all(each, rng)
         self._decision = member.project.decision
         self.draws = member.draw(points, rng)

@@ -16,11 +16,16 @@ _MOST_AXES = 4
 _STEPS = 4
 
 
-def weak_points(member: Member) -> Floats:
+def weak_points(member: Member, *, quick: bool = False) -> Floats:
     """The origin, the most harmful axes, and the least margin on many spheres at a few times: (points, variables)."""
     dimensions = len(member.variables)
     if dimensions <= 1:
         return np.concatenate([-_RADII, [0], _RADII])[:, None] if dimensions else np.zeros((1, 0))
+    if quick and dimensions == 2 and not member.formula:  # in a plane, looking everywhere is cheaper than searching
+        angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+        return np.vstack(
+            [np.zeros(2), (_RADII[:12, None, None] * np.column_stack([np.cos(angles), np.sin(angles)])).reshape(-1, 2)]
+        )
     varying: list[Any] = [*member.pulses, *member.continuous, *member.lasting] if member.formula else []
     resistance = abs(float(member.variables.laws[member.resistance_name].from_score(0.0)))
 

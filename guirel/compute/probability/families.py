@@ -3,14 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy import special
 
 from guirel.compute.arrays import Floats, Real, lagrange_weights, quiet
 from guirel.compute.probability import extremes
-from guirel.compute.probability.law import Fixed, Law, Scaled, normal_pdf
+from guirel.compute.probability.law import FARTHEST_SCORE, Fixed, Law, Scaled, normal_pdf
 from guirel.compute.probability.two_moments import weight_free_law
 from guirel.model.quantity import Distribution, is_unknown, mean_of, std_of
 
@@ -112,7 +112,7 @@ class Uniform(Law):
         return {"from": self.lower, "to": self.upper}
 
 
-_TABLE_NODES = 4096
+_TABLE_NODES, _COARSE_NODES = 4096, 521
 _TABLE_REACH = 13.0
 _MANY = 64
 
@@ -129,7 +129,16 @@ class _Table:
         position = (x - self.first) * ((self.values.size - 1) / (self.last - self.first))
         inside = (position >= 0) & (position < self.values.size - 1)
         node = np.where(inside, position, 0.0).astype(np.intp)
-        return np.where(inside, self.values.take(node) + (position - node) * np.diff(self.values).take(node), np.nan)
+        before = self.values.take(node)
+        return np.where(inside, before + (position - node) * (self.values.take(node + 1) - before), np.nan)
+
+
+@cache
+def _refinement() -> tuple[Floats, Floats]:
+    """The nodes and weights of cubic interpolation from a coarse table to a fine one: (4, fine nodes) each."""
+    position = np.linspace(0, _COARSE_NODES - 1, 4 * _TABLE_NODES)
+    node = np.clip(position - 1, 0, _COARSE_NODES - 4).astype(np.intp)
+    return node + np.arange(4)[:, None], np.ascontiguousarray(lagrange_weights(position - node, 4).T)
 
 
 class _Tabulated(Law):
@@ -149,19 +158,29 @@ class _Tabulated(Law):
         above = self._exact_sf(x)
         return np.where(above > 0.5, special.ndtri(self.cdf(x)), -special.ndtri(above))
 
+    def _exact_values(self, scores: Floats) -> Floats:
+        """Each from its own tail only, for the quantiles are slow."""
+        tails, low = special.ndtr(-np.minimum(np.abs(scores), FARTHEST_SCORE)), scores < 0
+        values = np.empty(scores.shape)
+        values[low], values[~low] = self.ppf(tails[low]), self.isf(tails[~low])
+        return values
+
     @cached_property
-    def _tables(self) -> tuple[_Table, _Table]:
-        """From the unbounded scale to scores, and back. Each leaves out what straight lines would not follow."""
-        ends = self._unbounded(Law.from_score(self, np.array([-6.0, _TABLE_REACH, 0.0])))
+    def _to_scores(self) -> _Table:
+        """From the unbounded scale. Like its inverse, it leaves out what straight lines would not follow."""
+        ends = self._unbounded(self._exact_values(np.array([-6.0, _TABLE_REACH, 0.0])))
         first, last = max(ends[0], ends[2] - 12), min(ends[1], ends[2] + 12)
         scores = self._exact_score(self._bounded(np.linspace(first, last, _TABLE_NODES)))
         scores[1:-1][np.abs(np.diff(scores, 2)) * np.maximum(scores[1:-1], 1) > 8e-5] = np.nan
-        coarse = self._unbounded(Law.from_score(self, np.linspace(-_TABLE_REACH, _TABLE_REACH, 521)))
-        position = np.linspace(0, coarse.size - 1, 4 * _TABLE_NODES)
-        node = np.clip(position - 1, 0, coarse.size - 4).astype(np.intp)
-        values = (lagrange_weights(position - node, 4) * coarse[node[:, None] + np.arange(4)]).sum(axis=1)
-        values[np.abs(values - ends[2]) > 15] = np.nan
-        return _Table(first, last, scores), _Table(-_TABLE_REACH, _TABLE_REACH, values)
+        return _Table(first, last, scores)
+
+    @cached_property
+    def _from_scores(self) -> _Table:
+        coarse = self._unbounded(self._exact_values(np.linspace(-_TABLE_REACH, _TABLE_REACH, _COARSE_NODES)))
+        nodes, weights = _refinement()
+        values = np.einsum("kn,kn->n", weights, coarse.take(nodes))
+        values[np.abs(values - coarse[_COARSE_NODES // 2]) > 15] = np.nan
+        return _Table(-_TABLE_REACH, _TABLE_REACH, values)
 
     def _by_table(self, x: Real) -> bool:
         return np.size(x) >= _MANY and not any(np.ndim(value) for value in self.parameters().values())
@@ -170,18 +189,20 @@ class _Tabulated(Law):
     def from_score(self, score: Real) -> Floats:
         if not self._by_table(score):
             return super().from_score(score)
-        values = self._bounded(self._tables[1](np.asarray(score)))
+        values = self._bounded(self._from_scores(np.asarray(score)))
         beyond = np.isnan(values)
-        values[beyond] = super().from_score(np.asarray(score)[beyond])
+        if beyond.any():
+            values[beyond] = self._exact_values(np.asarray(score)[beyond])
         return values
 
     @quiet
     def to_score(self, x: Real) -> Floats:
         if not self._by_table(x):
             return super().to_score(x)
-        scores = self._tables[0](self._unbounded(np.asarray(x)))
+        scores = self._to_scores(self._unbounded(np.asarray(x)))
         beyond = np.isnan(scores)
-        scores[beyond] = self._exact_score(np.asarray(x)[beyond])
+        if beyond.any():
+            scores[beyond] = self._exact_score(np.asarray(x)[beyond])
         return scores
 
     def sf(self, x: Real) -> Floats:

@@ -38,7 +38,7 @@ def assess(template: Data, known: Mapping[str, Input], structure: Structure) -> 
     for key, text in structure.values.items():
         known[key].put(data, text)
     try:
-        result = (yield from quick_step(Project.from_dict(filed(data)), threads=1)).result()
+        result = (yield from quick_step(Project.from_dict(filed(data)), threads=1, times=11)).result()
     except GuirelError as error:
         return Assessed(line, name, error=str(error).replace("\n", "; "))
     pf, beta, decision = float(result.pf[-1]), float(result.beta[-1]), result.project.decision

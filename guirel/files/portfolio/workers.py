@@ -1,5 +1,6 @@
 """Batches of structures on this machine's cores, or on a dask cluster."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -27,6 +28,7 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(1)
 
+    gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=wait_for_it, daemon=True).start()
 
