@@ -2,6 +2,7 @@
 
 from guirel.api import analyse, portfolio
 from guirel.compute.fitting.fits import Fitting
+from guirel.compute.own_function import FunctionError
 from guirel.compute.result import Result
 from guirel.files.data.fit_request import fit
 from guirel.files.project_file import load, save
@@ -14,6 +15,7 @@ __version__ = VERSION
 __all__ = [
     "DataError",
     "Fitting",
+    "FunctionError",
     "GuirelError",
     "MethodError",
     "Project",

@@ -1,10 +1,20 @@
 import os
 import threading
+from fnmatch import fnmatchcase
+from pathlib import Path
 
 import pytest
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    patterns = Path(__file__).with_name("thorough.txt").read_text().replace("[", "[[]").splitlines()[1:]
+    for item in items:
+        if any(fnmatchcase(item.name, pattern) for pattern in patterns):
+            item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(autouse=True)

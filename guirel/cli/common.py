@@ -3,9 +3,17 @@
 import argparse
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
 
+from guirel.api import analyse
 from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.own_function import allowed
 from guirel.compute.result import Result
+from guirel.files.function_file import load_function, read_code
+from guirel.files.project_file import load
+from guirel.model.errors import GuirelError
 
 BAD_INPUT, NOT_TRUSTWORTHY, INTERRUPTED = 2, 3, 130
 
@@ -40,8 +48,23 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     add("--target-cov", metavar="C", help="the relative error of pf to stop at, such as 0.02")
     add("--max-samples", metavar="N", help="the most lives to simulate")
     add("--threads", metavar="N", type=int, help="threads for simulation; all cores by default")
+    add("--allow-code", action="store_true", help="run the Python function that the project names")
     add("--details", action="store_true", help="add comparisons, fitted parameters and a sample life")
     add("--compare", action="store_true", help="add a comparison of every method that fits")
+
+
+def analysed(file: str, *, allow_code: bool, **options: Any) -> Result:
+    project = load(file)
+    if not (project.structure.runs_code and (source := project.structure.function)):
+        return analyse(project, **options)
+    if not allow_code:
+        raise GuirelError(
+            f"structure.function: this project runs the Python file {source.file}. If you trust it, add --allow-code"
+        )
+    path = Path(file).parent / source.file
+    # What the function prints must not end up in the JSON.
+    with redirect_stdout(sys.stderr), allowed(load_function(source, path, read_code(path), options["threads"])):
+        return analyse(project, **options)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

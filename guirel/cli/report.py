@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from guirel.api import analyse
-from guirel.cli.common import add_analysis_flags, parser_for, refuse, status_of
-from guirel.files.project_file import load
+from guirel.cli.common import add_analysis_flags, analysed, parser_for, refuse, status_of
 from guirel.model.errors import GuirelError
 from guirel.publishing import FORMATS, check_format, report
 
@@ -18,7 +16,7 @@ def main(arguments: Sequence[str]) -> int:
     file, output = options.pop("file"), options.pop("output")
     try:
         check_format(Path(output))
-        result = analyse(load(file), studies=Path(output).suffix.lower() in (".pdf", ".html", ".xlsx"), **options)
+        result = analysed(file, studies=Path(output).suffix.lower() in (".pdf", ".html", ".xlsx"), **options)
         report(result, output)
     except GuirelError as error:
         return refuse(file, error)

@@ -3,11 +3,9 @@
 import json
 from collections.abc import Sequence
 
-from guirel.api import analyse
-from guirel.cli.common import add_analysis_flags, aligned, parser_for, refuse, status_of, typed
+from guirel.cli.common import add_analysis_flags, aligned, analysed, parser_for, refuse, status_of, typed
 from guirel.compute.result import Result
 from guirel.files import summary, tables
-from guirel.files.project_file import load
 from guirel.model.errors import GuirelError
 from guirel.model.numbers import parse_number
 
@@ -37,7 +35,7 @@ def main(arguments: Sequence[str]) -> int:
     options = vars(parser.parse_args(arguments))
     file, as_json = options.pop("file"), options.pop("json")
     try:
-        result = analyse(load(file), **options)
+        result = analysed(file, **options)
     except GuirelError as error:
         return refuse(file, error)
     print(json.dumps(result.to_dict(), allow_nan=False) if as_json else _as_text(result, options["at"] is not None))

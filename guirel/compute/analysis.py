@@ -16,6 +16,7 @@ from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.methods.sampling import upper_limit
+from guirel.compute.own_function import calls_so_far
 from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
@@ -95,7 +96,7 @@ class Step:
             approximation=estimate.approximation,
             kind=estimate.kind,
             times=times,
-            evaluations=estimate.evaluations,
+            evaluations=estimate.evaluations if estimate.calls is None else estimate.calls,
             pf=estimate.pf[rows],
             pf_error=estimate.error[rows],
             pf_is_limit=is_limit[rows],
@@ -164,9 +165,12 @@ def _service_life(
         return None, (None, None), []
     curve, limit = Curve(estimate.times, estimate.pf), float(ndtr(-beta))
     if not estimate.counted:
-        if estimate.is_limit is not None and estimate.is_limit[0] and estimate.pf[0] > limit:
-            unknown = f"No failure as rare as a β of {beta:g} was sampled, so the service life is given as 0."
-            return 0.0, (0.0, float(estimate.times[estimate.is_limit][-1]) or project.period), [unknown]
+        first = int(np.searchsorted(estimate.times, project.now, "right")) if project.evidence else 0
+        if estimate.is_limit is not None and estimate.is_limit[first] and estimate.pf[first] > limit:
+            unknown = (
+                f"No failure as rare as a β of {beta:g} was sampled, so the service life is given as {project.now:g}."
+            )
+            return project.now, (project.now, float(estimate.times[estimate.is_limit][-1]) or project.period), [unknown]
         values = curve.on_basis(basis, estimate.times)
         near = np.array([np.argmax(values > limit) if values.max() > limit else values.argmax()])
         error = _annual(estimate, curve, near)[1] if basis == "annual" else estimate.error[near]
@@ -200,9 +204,11 @@ def steps(
 ) -> Generator[Step | None, None, None]:
     """Ever better steps of the project's analysis, with a None between them as a sign of life."""
     started = time.perf_counter()
-    job = make_job(project, at, threads)
+    job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
     with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
+            if estimate and project.structure.runs_code:
+                estimate = replace(estimate, calls=calls_so_far(source) - calls)
             yield Step(job, estimate, at, time.perf_counter() - started) if estimate else None
 
 
@@ -221,7 +227,11 @@ def quick_step(
             update={"analysis": project.analysis.model_copy(update={"target_cov": target_cov})}
         )
     job = make_job(project, None, threads)
-    job = job if full else replace(job, times=np.linspace(0, project.period, times), quick=True)
+    grid = np.linspace(0, project.period, times)
+    if project.decision.target_basis == "annual":  # the worst year is the first, the last, or one beside an action
+        ends = [project.now + 1, *(action.time + later for action in project.decision.maintenance for later in (0, 1))]
+        grid = np.union1d(grid, np.minimum(ends, project.period))
+    job = job if full else replace(job, times=grid, quick=True)
     with one_blas_thread:
         estimate = yield from last_estimate(method_for(job.member).run(job))
     return Step(job, estimate, None, time.perf_counter() - started)

@@ -1,6 +1,6 @@
 """The normal scores within which the varying loads leave the member standing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 
 import numpy as np
@@ -10,6 +10,7 @@ from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.crossing_search import continuous_effects
 from guirel.compute.member import Member
 from guirel.compute.probability.families import Normal
+from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.pulses import Pulses
@@ -22,22 +23,29 @@ _LIKELY = 6.5
 @quiet
 def barriers(member: Member, load: Pulses | Continuous, draws: Draws, t: Real) -> tuple[Floats, Floats | None]:
     """The load fails the member at or above the first score, and at or below the second; None where it never does."""
+    if member.formula is None:
+        return load.intensity.law(t).to_score(member.margin(draws, t)), None
+    return load_range(member, load.name, load.intensity.law(t), draws, t, {})
+
+
+@quiet
+def load_range(
+    member: Member, name: str, law: Law, draws: Draws, t: Real, others: Mapping[str, Real]
+) -> tuple[Floats, Floats | None]:
+    """As `barriers`, for a formula or a series system, while other loads have these intensities."""
     if len(member.parts) > 1:
-        kind = "pulses" if isinstance(load, Pulses) else "continuous"
-        own = [next(o for o in getattr(part, kind) if o.name == load.name) for part in member.parts]
-        uppers, lowers = zip(
-            *(barriers(part, o, draws, t) for part, o in zip(member.parts, own, strict=True)), strict=True
-        )
+        uppers, lowers = zip(*(load_range(part, name, law, draws, t, others) for part in member.parts), strict=True)
         some = [lower for lower in lowers if lower is not None]
         return reduce(np.minimum, uppers), reduce(np.maximum, some) if some else None
-    law = load.intensity.law(t)
-    if member.formula is None:
-        return law.to_score(member.margin(draws, t)), None
+
+    def state(value: Real) -> Floats:
+        return member.state_under(draws, t, {**others, name: value})
+
     if not member.is_affine:
-        return safe_range(member, lambda score: member.state(draws, t, {load.name: law.from_score(score)}))
+        return safe_range(member, lambda score: state(law.from_score(score)))
     size = np.abs(law.from_score(1.0)) + np.abs(law.from_score(-1.0)) + 1e-100
-    margin = member.margin(draws, t)
-    effect = (margin - member.state(draws, t, {load.name: size})) / size
+    margin = state(0 * size)
+    effect = (margin - state(size)) / size
     score = law.to_score(margin / effect)
     upper = np.where(effect > 0, score, np.where((effect == 0) & (margin <= 0), -np.inf, np.inf))
     return upper, np.where(effect < 0, score, -np.inf) if (effect < 0).any() else None

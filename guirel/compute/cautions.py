@@ -23,6 +23,7 @@ def model_warnings(member: Member) -> list[str]:
         *_drifting_shapes(member),
         *_idle_loads(member),
         *_odd_inspections(member),
+        *_stand_ins(member),
     ]
 
 
@@ -124,6 +125,31 @@ def _idle_loads(member: Member) -> Iterator[str]:
                 f"The load “{load.name}” is not in the limit state, so it has no effect."
                 if formulas
                 else f"The load “{load.name}” is missing from the member's effects, so it has none."
+            )
+
+
+def _stand_ins(member: Member) -> Iterator[str]:
+    """Where a load is replaced by something simpler."""
+    for load in member.continuous:
+        if load.misfit > 0.02:
+            yield (
+                f"No load with the distribution of “{load.name}” has its autocorrelation; "
+                f"the nearest is off by {load.misfit:.2f}."
+            )
+        if load.intensity.chaos:
+            ratio = (
+                float(load.intensity.own_law(member.period).sf(load.intensity.exact_law(member.period).isf(1e-4)))
+                / 1e-4
+            )
+            yield (
+                f"“{load.name}” is a Hermite polynomial, "
+                f"which passes the load's 1-in-10,000 value {ratio:.2g} times as often."
+            )
+    for lasting in member.lasting:
+        if lasting.response and lasting.response.entry.yielding.displacement:
+            yield (
+                f"The yielding response of “{lasting.name}” is linearised and taken as Gaussian. "
+                "Its std may be 15% low, and pf far more."
             )
 
 

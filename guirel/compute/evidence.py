@@ -56,6 +56,8 @@ class Posterior:
     samples: tuple[Draws, ...]
     inspected: Floats
     weights: Floats
+    integral: Callable[[Callable[[Draws], Floats]], float] | None = None
+    """As `mean`, but converged also for a rare event, where the method can."""
 
     def mean(self, value: Callable[[Draws], Floats]) -> float:
         values = np.concatenate([np.broadcast_to(np.ravel(value(draws)), draws.lives) for draws in self.samples])

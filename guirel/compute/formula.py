@@ -9,7 +9,9 @@ import numpy as np
 from scipy.special import erf, ndtr
 
 from guirel.compute.arrays import Floats, Real, quiet
+from guirel.compute.own_function import ALLOWED, FunctionError
 from guirel.model.formula import Step, names_in
+from guirel.model.structure import Function
 
 UNDEFINED = -1e150
 """Stands for NaN, and so counts as failure. Infinities are cut to this size too."""
@@ -73,6 +75,7 @@ class Findings:
 class Formula:
     steps: tuple[Step, ...]
     findings: Findings = field(default_factory=Findings)
+    function: Function | None = None
 
     @property
     def names(self) -> set[str]:
@@ -92,6 +95,10 @@ class Formula:
                 stack.append(
                     _truth(reduce(np.logical_and, (_COMPARISONS[sign](a, b) for sign, a, b in pairs)), *operands)
                 )
+            elif step.operation == "own":
+                if self.function not in ALLOWED:
+                    raise FunctionError("the limit state calls a function that has not been allowed to run")
+                stack.append(ALLOWED[self.function](*operands))
             else:
                 stack.append(_OPERATIONS[step.operation](*operands))
         return np.asarray(stack[0])

@@ -50,8 +50,10 @@ def path_objection(member: Member, steps: int) -> str | None:
             return f"cannot draw spectral paths of “{load.name}”, which hardly changes in the period; make it permanent"
         if generator == "recursion" and load.spectrum.model not in Recursion.MODELS:
             return f"has no exact recursion for the {load.spectrum.model} autocorrelation of “{load.name}”"
-        if generator == "karhunen_loeve" and steps > MOST_EIGEN_NODES:
-            return f"takes up to {MOST_EIGEN_NODES:,} steps by Karhunen-Loève, and this model needs {steps:,}"
+        if generator == "eole" and load.spectrum.rough:
+            return f"cannot estimate “{load.name}” between nodes, for it has no derivative"
+        if generator in ("karhunen_loeve", "eole") and steps > MOST_EIGEN_NODES:
+            return f"takes up to {MOST_EIGEN_NODES:,} steps by this generator, and this model needs {steps:,}"
     return None
 
 

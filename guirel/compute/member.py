@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.arrays import Floats, Real
-from guirel.compute.formula import UNDEFINED, Formula
+from guirel.compute.formula import UNDEFINED, Findings, Formula
 from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.variables import Draws, Variables
 from guirel.compute.processes.coherence import Coherence
@@ -88,12 +88,18 @@ class Member:
         """Whether the limit state at an instant no longer tells all, because members that fail stay failed."""
         return False
 
+    @property
+    def is_dear(self) -> bool:
+        """Whether its limit state calls the user's function for each value."""
+        structure = self.project.structure
+        return structure.runs_code and not (structure.function and structure.function.vectorised)
+
     def with_instant_events(self) -> "Member":
         """For a rough look at the losses, the events of a load that lasts can be taken as instantaneous."""
         return replace(self, pulses=self.pulses + tuple(load.events for load in self.lasting if load.events.per_life))
 
     def with_fresh_findings(self) -> "Member":
-        return replace(self, formula=Formula(self.formula.steps)) if self.formula else self
+        return replace(self, formula=replace(self.formula, findings=Findings())) if self.formula else self
 
     @cached_property
     def is_affine(self) -> bool:

@@ -55,14 +55,21 @@ _GRADUAL: dict[str, type[Loss[Any]]] = {
 def prepare(project: Project) -> Member:
     """Raises `ProjectError` for what only numerics can find wrong."""
     components, several = project.structure.components, len(project.structure.components) > 1
-    formulas = {c.name: Formula(parse(c.limit_state)) for c in components if c.limit_state}
+    function = project.structure.function
+    formulas = {c.name: Formula(parse(c.limit_state), function=function) for c in components if c.limit_state}
     used = {name for formula in formulas.values() for name in formula.names}
     laws: dict[str, Law] = {}
     weights: dict[str, float] = {}
     permanents, pulses, continuous = [], {}, []
     for index, load in enumerate(project.loads):
         own = [float(symbol(load.name) in used) if c.limit_state else c.effect_of(load.name) for c in components]
-        intensity = Intensity(load.intensity, load.trend, float(any(own)) if several else own[0], project.period)
+        intensity = Intensity(
+            load.intensity,
+            load.trend,
+            float(any(own)) if several else own[0],
+            project.period,
+            getattr(load, "chaos", None),
+        )
         if isinstance(load, PulseLoad | DynamicLoad):
             pulses[load.name] = _pulses(project, load, intensity)
         elif isinstance(load, SequenceLoad):
@@ -99,7 +106,7 @@ def prepare(project: Project) -> Member:
         coherence_of(acting, _between_processes(project, continuous)),
         lasting,
         ties,
-        Formula(()) if several else formulas.get(components[0].name),
+        Formula((), function=function) if several else formulas.get(components[0].name),
     )
 
 

@@ -72,8 +72,8 @@ class Result:
 
     @property
     def life_is_unproven(self) -> bool:
-        """Whether the service life is 0 only because the simulation was too short to prove more."""
-        return self.service_life == 0 and self.service_life_range[1] != 0
+        """Whether the service life ends now only because the simulation was too short to prove more."""
+        return self.service_life == self.project.now and self.service_life_range[1] != self.project.now
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `guirel run --json` prints it."""

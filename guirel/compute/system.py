@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.arrays import Floats, Real
-from guirel.compute.formula import Formula
 from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
 from guirel.compute.stages import Stage
@@ -36,9 +35,7 @@ class System(Member):
             limit = None if component.damage_limit is None else f"{component.name}.damage_limit"
             own = _fields_of(self, component=component, stages=stages, limit_name=limit)
             if component.limit_state:
-                parts.append(
-                    replace(Member(**own), formula=Formula(parse(component.limit_state), self.formula.findings))
-                )
+                parts.append(replace(Member(**own), formula=replace(self.formula, steps=parse(component.limit_state))))
             elif min((component.effects or {}).values(), default=0) < 0:
                 parts.append(Weighted(**own))
             else:

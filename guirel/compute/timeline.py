@@ -2,25 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
-from scipy.special import ndtr
 
 from guirel.compute.arrays import Flags, Floats, Ints, quiet
+from guirel.compute.combination.shaking import FARTHEST_PEAK, response_crossings
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches, closing_in
 from guirel.compute.lives import Block, path_set, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.noise import Noise
-from guirel.compute.processes.lasting import crossing_rate
 from guirel.compute.processes.tracks import Track, own_starts, tracks_from, with_one_more, with_triggered
 
 MOST_EVENTS = 100_000
 _RARE_COINCIDENCE = 0.05
 """Two loads that meet less often than this in a life are made to meet."""
 _FRACTIONS = np.linspace(0, 1, 17)
-_FARTHEST_PEAK = 8.5
-"""In stds of a dynamic response."""
 
 
 def events_a_life(member: Member) -> float:
@@ -136,8 +133,11 @@ class Timeline:
     @property
     def approximation(self) -> str:
         law = "Poisson" if self.member.project.analysis.crossings == "poisson" else "Vanmarcke's"
-        dynamic = any(load.response for load in self.loads)
-        return f"Within an event, the crossings of a dynamic response are taken as {law}." if dynamic else ""
+        dynamic = sum(bool(load.response) for load in self.loads)
+        flat = " Where several meet a curved limit state, it is taken as flat." * (
+            dynamic > 1 and not self.member.is_affine
+        )
+        return f"Within an event, the crossings of a dynamic response are taken as {law}.{flat}" if dynamic else ""
 
     def _rare_pairs(self) -> list[tuple[int, int]]:
         """Loads whose events seldom start within those of another: (the host, the guest), of plain Poisson loads."""
@@ -235,13 +235,21 @@ class Timeline:
             room = room[pieces.lives]
             for index, track in enumerate(pieces.tracks):
                 peaks = track.values if track.load.shape == "rectangular" else np.maximum(track.values, 0)
-                room = room - pieces.of(index, peaks if track.stds is None else peaks + _FARTHEST_PEAK * track.stds)
+                room = room - pieces.of(index, peaks if track.stds is None else peaks + FARTHEST_PEAK * track.stds)
             return np.flatnonzero(room <= 0)
-        for events, lasting in zip(pieces.events, self.loads, strict=True):
-            shaped |= (events >= 0) & (lasting.shape != "rectangular" or lasting.response is not None)
-        if member.continuous:
+        if member.continuous or sum(bool(load.response) for load in self.loads) > 4:
             return np.arange(pieces.lives.size)
-        return np.flatnonzero(shaped | (pieces.state(np.column_stack([pieces.starts, pieces.ends])).min(axis=1) <= 0))
+        for events, lasting in zip(pieces.events, self.loads, strict=True):
+            shaped |= (events >= 0) & (lasting.shape != "rectangular")
+        times = np.column_stack([pieces.starts, pieces.ends])
+        effects = pieces.effects(times)
+        reach = {
+            t.load.name: FARTHEST_PEAK * pieces.of(n, t.stds) for n, t in enumerate(pieces.tracks) if t.stds is not None
+        }
+        for signs in product((0, -1, 1), repeat=len(reach)):
+            swung = {name: effects[name] + sign * reach[name] for name, sign in zip(reach, signs, strict=True)}
+            shaped |= pieces.state(times, effects | swung).min(axis=1) <= 0
+        return np.flatnonzero(shaped)
 
     def _failures(self, pieces: Pieces, noise: Noise) -> Floats:
         """The time of failure within each piece; inf if there is none."""
@@ -312,29 +320,10 @@ class Timeline:
             }
             return pieces.state(times, effects | moved)
 
-        slopes = np.array([(state - state_at(0.01 * axis)) / 0.01 for axis in np.eye(len(stds))])
-        steepness = np.linalg.norm(slopes, axis=0)
-        alpha = np.nan_to_num(slopes / steepness)
-        frequency = np.sqrt(np.tensordot([response.frequency**2 for *_, response in responses], alpha**2, 1))
-        vanmarcke = self.member.project.analysis.crossings == "vanmarcke"
-        bandwidth = np.tensordot([response.bandwidth for *_, response in responses], alpha**2, 1) if vanmarcke else None
-        sides = (
-            [np.nan_to_num(state / steepness, nan=np.inf)]
-            if self.member.is_affine
-            else [_reach(state_at, side * alpha) for side in (1, -1)]
+        frequencies = [response.frequency_at(pieces.of(i, np.asarray(track.stds))) for i, track, response in responses]
+        rate, beyond = response_crossings(
+            self.member, [response for *_, response in responses], frequencies, state, state_at
         )
-        rate = np.sum([np.nan_to_num(crossing_rate(barrier, frequency, bandwidth)) for barrier in sides], axis=0)
         hazard = 0.5 * (rate[:, 1:] + rate[:, :-1]) * np.diff(times, axis=1)
-        hazard[:, 0] -= np.log1p(-np.minimum(sum(ndtr(-barrier[:, 0]) for barrier in sides), 1.0))
+        hazard[:, 0] -= np.log1p(-beyond[:, 0])
         return hazard
-
-
-def _reach(state_at: Callable[[Floats], Floats], direction: Floats) -> Floats:
-    """How many stds along a direction a curved limit state fails; inf if not within reach."""
-    near, far = np.zeros(direction.shape[1:]), np.full(direction.shape[1:], _FARTHEST_PEAK)
-    fails = state_at(far * direction) <= 0
-    for _ in range(12 if fails.any() else 0):
-        middle = 0.5 * (near + far)
-        inside = state_at(middle * direction) > 0
-        near, far = np.where(inside, middle, near), np.where(inside, far, middle)
-    return np.where(fails, 0.5 * (near + far), np.inf)

@@ -34,7 +34,10 @@ def life_sentence(result: Result) -> str:
     if result.service_life == 0:
         return f"{target} is missed from the start{' by this bound' * (result.kind == 'upper_bound')}."
     if result.project.evidence:
-        return f"{target} holds up to year {years_text(result.service_life)}: {years_text(result.remaining_life or 0)} years remain."
+        return (
+            f"{target} holds up to year {years_text(result.service_life)}: "
+            f"{years_text(result.remaining_life or 0)} years remain."
+        )
     return f"{target} holds for {'at least ' * (result.kind == 'upper_bound')}{years_text(result.service_life)} years."
 
 

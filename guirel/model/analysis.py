@@ -42,10 +42,13 @@ class Analysis(Part):
     max_samples: Annotated[
         Whole, Field(ge=1, le=10**12, title="Most samples", description="Simulation stops here at the latest.")
     ] = 10_000_000
+    max_calls: Annotated[
+        Whole, Field(ge=10, le=2000, title="Most calls", description="Of the limit state, by Kriging.")
+    ] = 300
     paths: Annotated[
-        Literal["auto", "spectral", "karhunen_loeve", "recursion"],
+        Literal["auto", "spectral", "karhunen_loeve", "recursion", "eole"],
         Field(title="Load paths", description="How continuous loads are simulated. All give the same pf."),
-        Labels(("Quickest", "Spectral, by FFT", "Karhunen-Loève", "Exact recursion")),
+        Labels(("Quickest", "Spectral, by FFT", "Karhunen-Loève", "Exact recursion", "Optimal linear estimation")),
     ] = "auto"
     crossings: Annotated[
         Literal["poisson", "vanmarcke"],

@@ -58,6 +58,14 @@ class TablePath:
 
 
 @dataclass(frozen=True)
+class OnlyFor:
+    """A key that has a meaning only while the key beside it has one of these values."""
+
+    key: str
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Labels:
     """The words shown for the values of a choice, in their order."""
 

@@ -14,7 +14,7 @@ from guirel.model.base import suggestion
 MOST_CHARACTERS = 10_000
 MOST_NESTING = 50
 LARGEST_POWER = 100
-FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs", "erf", "min", "max")
+FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs", "erf", "min", "max", "own")
 _OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.And: "and", ast.Or: "or",
     ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!=",
@@ -57,6 +57,10 @@ def renamed(text: str, old: str, new: str) -> str:
 
 def names_in(steps: tuple[Step, ...]) -> set[str]:
     return {str(step.value) for step in steps if step.operation == "name"}
+
+
+def calls_own(steps: tuple[Step, ...]) -> bool:
+    return any(step.operation == "own" for step in steps)
 
 
 def check_names(steps: tuple[Step, ...], known: Collection[str]) -> None:
@@ -165,7 +169,9 @@ def _read(node: ast.expr, position: int) -> tuple[Step, list[ast.expr]]:
             if name not in FUNCTIONS:
                 hint = "The natural logarithm is log" if name == "ln" else suggestion(name, FUNCTIONS)
                 raise FormulaError(f"“{name}” is not a function. {hint}", position)
-            if (len(arguments) < 2) if name in ("min", "max") else len(arguments) != 1:
+            if name == "own" and not arguments:
+                raise FormulaError("own takes the inputs of your function", position)
+            if name != "own" and ((len(arguments) < 2) if name in ("min", "max") else len(arguments) != 1):
                 wanted = "two or more values" if name in ("min", "max") else "one value; numbers take a decimal point"
                 raise FormulaError(f"{name} takes {wanted}", position)
             return applied(name, arguments)

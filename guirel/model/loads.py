@@ -1,10 +1,25 @@
 """Loads: permanent, pulse, continuous, sequence and dynamic."""
 
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from guirel.model.base import EFFECT, Duration, Invalid, Labels, Name, Number, Part, Percent, PerEvent, Ratio, Unit
+from guirel.model.base import (
+    EFFECT,
+    Duration,
+    Invalid,
+    Labels,
+    Name,
+    Number,
+    OnlyFor,
+    Part,
+    Percent,
+    PerEvent,
+    Ratio,
+    Unit,
+    Whole,
+)
 from guirel.model.numbers import format_duration
 from guirel.model.quantity import FIXED_COV, Distribution, Quantity, mean_of, require_mean, std_of
 
@@ -29,20 +44,81 @@ class PulseTrend(Trend):
     ] = 0.0
 
 
+class SpectrumPoint(Part):
+    omega: Annotated[Number, Field(ge=0, title="ω (rad/year)")]
+    density: Annotated[Number, Field(ge=0, title="Density")]
+
+
+_BY_FORMULA = OnlyFor("model", ("sextic", "gaussian", "sinc", "exponential"))
+
+
 class Autocorrelation(Part):
     """How closely a continuous load follows its own past."""
 
     model: Annotated[
-        Literal["sextic", "gaussian", "sinc", "exponential"],
+        Literal["sextic", "gaussian", "sinc", "exponential", "table"],
         Field(
             title="Shape", description="Sextic: a/(ω⁶+b). Gaussian: exp(−τ²). Sinc: a flat band. Exponential: rough."
         ),
-        Labels(("Sextic spectrum", "Gaussian", "Sinc", "Exponential")),
+        Labels(("Sextic spectrum", "Gaussian", "Sinc", "Exponential", "Spectrum from a table")),
     ]
     rho: Annotated[
-        Number, Field(gt=-1, lt=1, title="Correlation ρ", description="Pearson correlation of the load at the lag.")
-    ]
-    lag: Annotated[Number, Field(ge=1e-12, title="At a lag of", description="The time between the two."), Unit("years")]
+        Number | None,
+        Field(gt=-1, lt=1, title="Correlation ρ", description="Pearson correlation of the load at the lag."),
+        _BY_FORMULA,
+    ] = None
+    lag: Annotated[
+        Number | None,
+        Field(ge=1e-12, title="At a lag of", description="The time between the two."),
+        Unit("years"),
+        _BY_FORMULA,
+    ] = None
+    match: Annotated[
+        Literal["lag", "whole"],
+        Field(title="It holds for", description="The shape is that of the normal scores, or by iteration the load's."),
+        Labels(("The normal scores", "The load itself")),
+        _BY_FORMULA,
+    ] = "lag"
+    spectrum: Annotated[
+        tuple[SpectrumPoint, ...],
+        Field(max_length=2000, title="Spectrum", description="Of the load itself. Only its shape counts."),
+        OnlyFor("model", ("table",)),
+    ] = ()
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.model != "table":
+            for key in (key for key in ("rho", "lag") if getattr(self, key) is None):
+                raise Invalid("this key is needed", key)
+            if self.model == "exponential" and self.match == "whole":
+                raise Invalid("the exponential model can hold only for the normal scores", "match")
+        elif len(self.spectrum) < 2 or not any(point.density for point in self.spectrum):
+            raise Invalid("give two rows or more, with some density above 0", "spectrum")
+        elif wrong := [
+            n
+            for n, (a, b) in enumerate(pairwise(self.spectrum), 1)
+            if b.omega - a.omega < self.spectrum[-1].omega / 1000
+        ]:
+            raise Invalid(
+                "each frequency must lie above the one before, by at least 0.1% of the last",
+                "spectrum",
+                wrong[0],
+                "omega",
+            )
+        return self
+
+
+class Yielding(Part):
+    """An oscillator that yields, as Bouc and Wen model it."""
+
+    displacement: Annotated[
+        Number | None,
+        Field(gt=0, title="Yields at", description="In the unit of the response; empty if it stays elastic."),
+        Unit(EFFECT),
+    ] = None
+    hardening: Annotated[
+        Ratio, Field(ge=0.01, le=0.99, title="Stiffness left", description="After yielding, over that before.")
+    ] = 0.1
 
 
 class BaseLoad(Part):
@@ -160,6 +236,7 @@ class Fluctuation(Part):
     decay: Annotated[
         Ratio, Field(ge=0, le=1, title="Dies away over", description="The share of an event in which it falls to 0.")
     ] = 0.0
+    yielding: Annotated[Yielding, Field(title="Yielding", description=Yielding.__doc__)] = Yielding()
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:
@@ -170,6 +247,8 @@ class Fluctuation(Part):
         require_mean(size, mean_of(size) >= 0, "cannot be negative", given[0])
         if self.white_noise is not None and self.damping is None:
             raise Invalid("an oscillator under white noise needs its damping", "damping")
+        if self.yielding.displacement and self.white_noise is None:
+            raise Invalid("only an oscillator under white noise can yield", "yielding", "displacement")
         if self.rise + self.decay > 1 + 1e-12:
             raise Invalid("building up and dying away cannot take more than the whole event", "decay")
         return self
@@ -203,6 +282,15 @@ class ContinuousLoad(BaseLoad):
     kind: Literal["continuous"] = "continuous"
     intensity: Annotated[Quantity, Field(title="Intensity", description="The load at any one instant."), Unit(EFFECT)]
     autocorrelation: Annotated[Autocorrelation, Field(title="Autocorrelation", description=Autocorrelation.__doc__)]
+    chaos: Annotated[
+        Whole | None,
+        Field(
+            ge=1,
+            le=8,
+            title="Chaos order",
+            description="Replaces the distribution by a Hermite polynomial of this order. Empty keeps it exact.",
+        ),
+    ] = None
     trend: Annotated[Trend, _TREND] = Trend()
 
 

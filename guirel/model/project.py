@@ -59,6 +59,13 @@ class Project(Part):
         """The project in the layout of the file, as new lists and dicts. Empty keys and level trends are left out."""
         data = self.model_dump(mode="json", exclude_none=True)
         for load in data["loads"]:
+            for part, key, idle in (
+                ("autocorrelation", "spectrum", []),
+                ("autocorrelation", "match", "lag"),
+                ("fluctuation", "yielding", {"hardening": 0.1}),
+            ):
+                if load.get(part, {}).get(key) == idle:
+                    del load[part][key]
             load["trend"] = {key: change for key, change in load["trend"].items() if change}
             if not load["trend"]:
                 del load["trend"]

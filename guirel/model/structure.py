@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from guirel.model.base import EFFECT, Formula, Invalid, Labels, Name, Number, Part, Percent, Refers, Unit, Whole
-from guirel.model.formula import parse
+from guirel.model.formula import calls_own, parse
 from guirel.model.quantity import Quantity, ShareQuantity, mean_of, require_mean
 
 MOST_VARIABLES, MOST_COMPONENTS = 500, 30
@@ -73,6 +73,23 @@ class Variable(Part):
     value: Annotated[Quantity, Field(title="Distribution", description="Its value, in any consistent unit.")]
 
 
+class Function(Part):
+    """The user's own Python function, which a formula calls as own(…). Naming it never runs it."""
+
+    file: Annotated[str, Field(title="File")]
+    name: Annotated[Name, Field(title="Function")]
+    vectorised: Annotated[
+        Literal[False, True],
+        Field(title="It takes", description="A function of arrays is called as freely as a formula."),
+        Labels(("Single numbers", "Whole arrays")),
+    ] = False
+    parallel: Annotated[
+        Literal[True, False],
+        Field(title="Calls run", description="One at a time, if they share a working file."),
+        Labels(("Side by side", "One at a time")),
+    ] = True
+
+
 class Structure(Part):
     components: Annotated[tuple[Component, ...], Field(min_length=1, max_length=MOST_COMPONENTS)]
     variables: Annotated[dict[str, Quantity], Field(max_length=MOST_VARIABLES)] = Field(default_factory=dict)
@@ -85,6 +102,11 @@ class Structure(Part):
         Field(title="After a failure", description="What becomes of a failed member's load effects."),
         Labels(("Its load is gone", "The rest share its load")),
     ] = "none"
+    function: Annotated[Function | None, Field(title="Own function")] = None
+
+    @property
+    def runs_code(self) -> bool:
+        return any(calls_own(parse(component.limit_state)) for component in self.components if component.limit_state)
 
     @property
     def spare(self) -> int:

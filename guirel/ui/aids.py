@@ -50,7 +50,9 @@ class Aids:
         result = self._window.assessment.current
         if result is None or prepare(result.project).is_timeless:
             dialogs.ask(self._window, "The animation needs a current result, of a model that changes with time.")
-        elif refusal := MONTE_CARLO.refusal(prepare(result.project)):
+        elif refusal := "would call your function too often" * prepare(result.project).is_dear or MONTE_CARLO.refusal(
+            prepare(result.project)
+        ):
             dialogs.ask(self._window, f"Simulation {refusal}.")
         else:
             _run(Animation(self._window, result))

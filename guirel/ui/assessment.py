@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from guirel.compute.analysis import Step, steps
 from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.methods.method import NOT_ALLOWED
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
 from guirel.model.errors import GuirelError, Problem, ProjectError
@@ -76,6 +77,7 @@ class Assessment(QObject):
         self.worker.failed.connect(self._fail)
         document.replaced.connect(self._forget)
         document.changed.connect(self.follow_document)
+        document.function_allowed.connect(self._start_afresh)
 
     @property
     def can_run(self) -> bool:
@@ -113,7 +115,11 @@ class Assessment(QObject):
         if not self._document.problems:
             method = METHODS.get(name := self._document.project.analysis.method)
             why = method.refusal(prepare(self._document.project)) if method else "is not in this version"
-            if why:
+            if why == NOT_ALLOWED:
+                self.refusal = Problem(
+                    ("structure", "function"), "this project runs Python code. Press “Allow it to run” if you trust it"
+                )
+            elif why:
                 self.refusal = Problem(
                     ("analysis", "method"), f"{method.title if method else name} {why}. Choose another"
                 )
@@ -125,6 +131,11 @@ class Assessment(QObject):
             self.run()
         else:
             self.changed.emit()
+
+    def _start_afresh(self) -> None:
+        self.worker.cancel()
+        self.outcome = self._started = None
+        self.follow_document()
 
     def _forget(self) -> None:
         self.worker.cancel()

@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QLocale, QObject, Signal
 
+from guirel.compute.own_function import ALLOWED
 from guirel.compute.result import Result
 from guirel.model.errors import Place, Problem
 from guirel.model.layout import COMPONENTS, Data, value_at
@@ -18,6 +19,7 @@ from guirel.ui.history import Edit, History
 class Document(QObject):
     changed = Signal()
     saved = Signal()
+    function_allowed = Signal()
     member_changed = Signal()
     remarked = Signal(str)
     replaced = Signal()
@@ -50,6 +52,7 @@ class Document(QObject):
     def _open(self, project: Project, draft: Data, path: Path | None, digest: str, result: Result | None) -> None:
         self.project, self.path, self.digest, self.saved_result, self.history = project, path, digest, result, History()
         self._member = 0
+        ALLOWED.clear()  # consent never carries over to another project
         self.replaced.emit()
         self._adopt(draft, ())
 

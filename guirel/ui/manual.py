@@ -22,7 +22,8 @@ from guirel.model.layout import Data, value_at
 from guirel.ui.theme import Text
 
 PAGES = (
-    "first-assessment", "theory", "methods", "deterioration", "combination", "decisions", "old-bridge", "data", "reports", "classroom",
+    "first-assessment", "theory", "methods", "deterioration", "combination", "decisions", "old-bridge", "advanced",
+    "data", "reports", "classroom",
     "file-format", "scripting", "validation",
 )  # fmt: skip
 Topic = tuple[str, str, tuple[str, ...]]

@@ -61,6 +61,7 @@ class MethodSelector(Choice):
         self.setItemDelegate(_TwoLines(self))
         self.chosen.connect(self._choose)
         assessment.changed.connect(self._refresh)
+        document.function_allowed.connect(self._judge_anew)
 
     def pointed_at(self) -> str:
         """The method under the cursor of the open list; otherwise the one that ran."""
@@ -72,6 +73,10 @@ class MethodSelector(Choice):
 
     def _choose(self, method: str) -> None:
         self._document.set(_PLACE, method, "Method")
+
+    def _judge_anew(self) -> None:
+        self._judged = None
+        self._refresh()
 
     def _refresh(self) -> None:
         options = [

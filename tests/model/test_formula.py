@@ -5,7 +5,7 @@ import pytest
 
 import guirel
 from guirel.compute.formula import Formula
-from guirel.model import references
+from guirel.model import layout, references
 from guirel.model.formula import FormulaError, parse
 from tests.support.projects import ageing, data, dead, pulse, q
 from tests.support.static_problems import static
@@ -108,13 +108,13 @@ def test_a_formula_must_fit_its_project(wrong, message):
 
 
 def test_renaming_rewrites_the_formula():
-    draft = references.listed(
+    draft = layout.listed(
         data(loads=[dead(name="e"), pulse(name="exp")], member={"limit_state": "R - 1e2*e - exp(exp)"})
     )
     references.rename(draft, ("loads", 0), "own weight")
     references.rename(draft, ("loads", 1), "lambda")
     assert (
-        guirel.Project.from_dict(references.filed(draft)).structure.components[0].limit_state
+        guirel.Project.from_dict(layout.filed(draft)).structure.components[0].limit_state
         == "R - 1e2*own_weight - exp(lambda_)"
     )
 

@@ -222,3 +222,23 @@ def test_the_lifetime_maximum_of_one_load():
     exact = -np.expm1(-20.02 * ndtr(-(plain.x - 1) / 0.3))
     assert plain.y == pytest.approx(exact, rel=0.02)
     assert paper.y == pytest.approx(-np.log(-np.log1p(-exact)), abs=0.03)
+
+
+def test_a_formula_that_swings_in_time_is_left_to_simulation():
+    text = {"limit_state": "R - live + 0.4*cos(2*pi*t)"}
+    lasting, instant = (project(1.6, [pulse(duration=duration)], [], 12, text) for duration in (1e-3, 0))
+    assert_same_curve(run(lasting, "auto", 0.04), run(instant, "integration"), 0.01)
+
+
+def test_a_replacement_counts_with_a_formula_and_no_deterioration():
+    model = {
+        "resistance": q("lognormal", 3.5, 0.2),
+        "loads": [dead(), pulse(duration=0.002)],
+        "deterioration": [],
+        "member": {"limit_state": "R - dead - live"},
+    }
+    half, whole = (
+        project(**model, period=25),
+        project(**model, decision={"maintenance": [{"kind": "replace", "time": 25}]}),
+    )
+    assert_agrees(run(whole, "coincidence"), 1 - (1 - run(half, "coincidence").pf) ** 2, rtol=0.01)

@@ -120,3 +120,20 @@ def test_a_constant_hazard_is_weibull_of_shape_1_and_gives_its_resilience():
 def test_a_study_without_an_answer_says_why():
     assert "With live.rate = -1: loads[1].rate" in studied({"kind": "sweep", "input": "live.rate", "low": -1})[0].note
     assert "No value of it meets" in studied({"kind": "design", "input": "live.rate"}, 1.1, target=8)[0].note
+
+
+def test_an_annual_target_holds_in_the_year_before_a_repair():
+    decision = {"target_beta": 3.3, "target_basis": "annual", "maintenance": [{"kind": "repair", "time": 27}]}
+    model = {"deterioration": [ageing(0.5)], "decision": decision}
+    needed = studied({"kind": "design", "input": "member.resistance"}, q("lognormal", 3, 0.1), target=3.3, **model)[
+        0
+    ].figures
+    result = guirel.analyse(project(q("lognormal", needed["member.resistance"], 0.1), **model))
+    assert -ndtri(result.annual_pf.max()) == pytest.approx(3.3, abs=0.01)
+
+
+def test_a_small_risk_of_a_proof_load_is_converged():
+    loads = [dead(), pulse(q("gumbel", 0.3, 0.35))]
+    figures = studied({"kind": "proof_test", "time": 0}, q("lognormal", 3.4, 0.2), loads, [], target=3.5)[0].figures
+    law = stats.lognorm(np.sqrt(np.log(1.04)), scale=3.4 / np.sqrt(1.04))
+    assert figures["risk"] == pytest.approx(law.cdf(1 + figures["proof load"]), rel=0.05) and figures["risk"] < 1e-3

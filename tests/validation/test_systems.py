@@ -49,8 +49,14 @@ def event_by_event(effects, required, sharing):
 
 @pytest.mark.parametrize(
     ("effects", "required", "sharing"),
-    [((1, 1.2, 1.3), 3, False), ((1.2, 1.5, 1.6), 2, False), ((1, 1.2, 0), 2, True), ((1.2, 1, 1.3), 1, True), ((1.4, -0.5, 1.7), 2, False)],
-)  # fmt: skip
+    [
+        ((1, 1.2, 1.3), 3, False),
+        ((1.2, 1.5, 1.6), 2, False),
+        ((1, 1.2, 0), 2, True),
+        ((1.2, 1, 1.3), 1, True),
+        ((1.4, -0.5, 1.7), 2, False),
+    ],
+)
 def test_series_parallel_and_shared_load(effects, required, sharing):
     members = [
         member(n, q("normal", 3.3, std=0.45), effects={"dead": 1, "live": e})
@@ -78,9 +84,13 @@ def test_a_rare_parallel_system_with_correlated_resistances():
 
 @pytest.mark.parametrize(
     "loads",
-    [[continuous(NORMAL, lag=4)], [continuous(NORMAL, "exponential", 0.7, 4)], [dynamic(NORMAL, 0.3, 1e-6, ratio=0.1), pulse(NORMAL, 0.3, duration=1)]],
+    [
+        [continuous(NORMAL, lag=4)],
+        [continuous(NORMAL, "exponential", 0.7, 4)],
+        [dynamic(NORMAL, 0.3, 1e-6, ratio=0.1), pulse(NORMAL, 0.3, duration=1)],
+    ],
     ids=["smooth", "rough", "lasting"],
-)  # fmt: skip
+)
 def test_members_see_the_same_loads(loads):
     """Under one load, a series system is its weaker member and a parallel one its stronger."""
     for required, deciding in ((2, 1.9), (1, 1.92)):
@@ -190,3 +200,22 @@ def test_evidence_that_is_nearly_impossible_is_named(evidence, words):
 def test_impossible_evidence_is_an_error(method):
     with pytest.raises(guirel.ProjectError, match=r"evidence\[0\]: the model makes this evidence impossible"):
         run(project(evidence=[{"kind": "proof_load", "time": 1, "effect": 5}]), method, max_samples=5000)
+
+
+def test_too_few_lives_do_not_pass_for_no_remaining_life():
+    seen = [{"kind": "survived", "time": 5}]
+    model = project(q("lognormal", 4.5, 0.08), None, [ageing(0.5)], evidence=seen, decision={"target_beta": 4.2})
+    result = run(model, "monte_carlo", 0.05)
+    assert result.life_is_unproven and result.service_life_range[1] > run(model).service_life > 15
+
+
+def test_shared_permanent_load_alone_converges():
+    """Both fall once the weaker does, unless the stronger can carry twice the load."""
+    members, losses = (
+        [member(n, q("lognormal", 2, 0.1)) for n in "ab"],
+        [ageing(0.5, 50, n + n, component=n) for n in "ab"],
+    )
+    result = guirel.analyse(system(members, [dead()], losses, 50, 1, "equal"), at=[35.3, 41])
+    one = stats.lognorm(np.sqrt(np.log(1.01)), scale=2 / np.sqrt(1.01)).cdf(1 / (1 - np.array([35.3, 41]) / 100))
+    assert_agrees(result, 1 - (1 - one) ** 2, rtol=0.003)
+    assert result.converged

@@ -6,9 +6,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
 from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.barriers import beyond, safe_range
-from guirel.compute.combination.events import Group, spread_points
+from guirel.compute.barriers import beyond, load_range
+from guirel.compute.combination.events import Group, Mode, joint_duration, spread_points, within_event
+from guirel.compute.combination.shaking import response_crossings
 from guirel.compute.member import Member
+from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
@@ -37,11 +39,43 @@ class Domain:
         size = (64 if self.member.variables.names else 512) * (2 if self.finer else 1) * min(len(others), 2) ** 2
         points, weights = spread_points(len(others), size)
         scores: list[Real] = list(points.T[:, None, :])
-        upper, lower = safe_range(self.member, lambda score: self.state((*others, load), [*scores, score]))
+        values = {
+            other.name: other.intensity.law(self.t).from_score(z) for other, z in zip(others, scores, strict=True)
+        }
+        upper, lower = load_range(self.member, load.name, load.intensity.law(self.t), self.draws, self.t, values)
         return beyond(upper, lower), 1.0 * (self.state(others, scores) <= 0), weights
 
-    def chance(self, group: Group) -> Floats:
+    @quiet
+    def _chance_by_shaking(self, group: Group, mode: Mode) -> Floats:
+        random = [load for load in group if load.intensity.random]
+        shaking = [(load.name, load.response) for load in group if load.response]
+        sized = [name for name, response in shaking if not isinstance(response.size_law, Fixed)]
+        size = (
+            (64 if self.member.variables.names else 512)
+            * (2 if self.finer else 1)
+            * min(len(random) + len(sized), 2) ** 2
+        )
+        points, weights = spread_points(len(random) + len(sized), size)
+        scores, zeros = dict(zip([*random, *sized], points.T[:, None, :], strict=True)), np.zeros((1, len(points)))
+        static = {load.name: load.intensity.law(self.t).from_score(scores.get(load, zeros)) for load in group}
+        stds = [response.std(static[name], scores.get(name, zeros)) for name, response in shaking]
+
+        def state_at(sizes: Floats) -> Floats:
+            moved = {name: static[name] + std * z for (name, _), std, z in zip(shaking, stds, sizes, strict=True)}
+            return self.member.state(self.draws, self.t, static | moved)
+
+        frequencies = [response.frequency_at(std) for (_, response), std in zip(shaking, stds, strict=True)]
+        state = self.member.state(self.draws, self.t, static)
+        rate, _ = response_crossings(self.member, [response for _, response in shaking], frequencies, state, state_at)
+        return (
+            np.where(state <= 0, 1.0, within_event(rate * joint_duration([load.duration for load in group]), mode))
+            @ weights
+        )
+
+    def chance(self, group: Group, mode: Mode) -> Floats:
         """That these loads together fail the member: (lives,)."""
+        if any(load.response for load in group):
+            return self._chance_by_shaking(group, mode)
         last = max(group, key=lambda load: load.intensity.random)
         chances, _, weights = self.given_others(last, tuple(load for load in group if load is not last))
         return chances @ weights

@@ -207,13 +207,20 @@ class Chances:
                 ]
             )
             variance = np.maximum(parts.sum(axis=0), 1e-300)
-            frequency = np.sqrt([response.frequency**2 for _, response in responses] @ parts / variance)
+            frequency = np.sqrt(
+                sum(r.frequency_at(std) ** 2 * part for (_, r), std, part in zip(responses, stds, parts, strict=True))
+                / variance
+            )
             bandwidth = [response.bandwidth for _, response in responses] @ parts / variance if vanmarcke else None
             rate += crossing_rate(room / np.sqrt(variance), frequency, bandwidth) / stages.size
         if self.mode == "rate":
             return rate * (room > 0)
-        count = rate * duration
-        return np.where(room <= 0, 1.0, -np.expm1(-count) if self.mode == "mean duration" else count / (1 + count))
+        return np.where(room <= 0, 1.0, within_event(rate * duration, self.mode))
+
+
+def within_event(count: Floats, mode: Mode) -> Floats:
+    """The chance of a crossing in an event that has so many on average."""
+    return -np.expm1(-count) if mode == "mean duration" else count / (1 + count)
 
 
 def _has_size(load: Lasting) -> bool:

@@ -1,6 +1,7 @@
 """The design that just meets the target, and the proof load that does."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -74,7 +75,10 @@ def design(project: Project, study: Design) -> Charts:
         series += [Series(words, result.times[1:], result.beta[1:], "dashed" if index else "line", index)] * (index < 8)
         figures[f"β {words}"] = beta
         yield (index + 1) / len(sets)
-    note = f"The target β = {project.decision.target_beta:g} needs {name} = {value:.5g}; it is {value_of(project, name):.5g}."
+    note = (
+        f"The target β = {project.decision.target_beta:g} needs {name} = {value:.5g}; "
+        f"it is {value_of(project, name):.5g}."
+    )
     note += " A combination alone implies a higher β than all loads give." * (len(sets) > 1)
     return (
         Chart(
@@ -94,14 +98,20 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     if study.time < project.now:
         raise StudyError(f"The test must not come before the latest evidence, in year {project.now:g}")
     before = changed(project, evidence=[*evidence, {"kind": "survived", "time": study.time}])
-    posterior, member = (yield from quick_step(before)).estimate.posterior, prepare(before)
+    posterior, member = (yield from quick_step(before, full=True)).estimate.posterior, prepare(before)
     assert posterior is not None
 
     def test(effect: float) -> ProofLoad:
         return ProofLoad(time=study.time, effect=effect, component=study.component, load=study.load)
 
-    def risk(effect: float) -> float:
+    def rough_risk(effect: float) -> float:
         return posterior.mean(lambda draws: ~carries(member, draws, test(effect)))
+
+    @cache
+    def risk(effect: float) -> float:
+        if posterior.integral:
+            return posterior.integral(lambda draws: ~carries(member, draws, test(effect)))
+        return max(rough_risk(effect), 3 * float(posterior.weights @ posterior.weights / posterior.weights.sum() ** 2))
 
     def beta(effect: float) -> Number:
         return (
@@ -114,7 +124,7 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     if (yield from runs.beta(before)) >= target:
         raise StudyError(f"No test is needed: having stood until year {study.time:g} is proof enough")
     # From a load that nearly all would carry to one that one in twenty would.
-    least, most = (_effect_at(risk, level) for level in (1e-4, 0.95))
+    least, most = (_effect_at(rough_risk, level) for level in (1e-4, 0.95))
     if not least < 0.999 * most:
         raise StudyError("A test shows nothing here, for the strength is not uncertain")
     effects, betas = np.linspace(least, most, 9), []
@@ -125,7 +135,8 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     if max(betas) >= target:
         needed = yield from solve(excess, float(np.interp(target, np.clip(betas, -9, 38), effects)))
         figures = {"proof load": needed, "risk": risk(needed)}
-        note = f"A test load of {needed:.4g} {project.unit} reaches β = {target:g}. The risk of failing under it is {risk(needed):.2g}."
+        note = f"A test load of {needed:.4g} {project.unit} reaches β = {target:g}. The risk of failing under it is "
+        note += f"{'' if posterior.integral else 'at most about '}{risk(needed):.2g}."
     axis, risks = with_unit("Test load", project.unit), np.array([risk(effect) for effect in effects])
     series = (
         Series("after passing", effects, np.array(betas)),

@@ -33,7 +33,7 @@ _SHARE_WORK, _ENOUGH_FAILURES = 3e8, 2000
 
 def _alone(project: Project, kept: int) -> Project:
     data = data_of(project)
-    data["structure"] = {"components": data["structure"]["components"]}
+    data["structure"] = {k: v for k, v in data["structure"].items() if k not in ("required", "sharing")}
     data["evidence"] = [
         e if e.get("component") == project.structure.components[kept].name else {"kind": "survived", "time": e["time"]}
         for e in data["evidence"]
@@ -101,7 +101,10 @@ def members_chart(job: Job) -> Making:
         else {c.name: float(share) for c, share in zip(project.structure.components, shares, strict=True)}
     )
     note = runs.note(
-        f"One event can fail several members, so their parts in the system's failures can add up to over 100%. {remark}".strip()
+        (
+            "One event can fail several members, "
+            f"so their parts in the system's failures can add up to over 100%. {remark}"
+        ).strip()
     )
     return Chart(SYSTEM, "Year", "Failure probability", series, note, log_y=True, figures=figures, table=tuple(rows))
 

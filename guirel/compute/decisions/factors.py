@@ -56,7 +56,8 @@ def _actions(project: Project, study: Factors) -> dict[str, Action]:
         quantity = project.structure.variables.get(row.name)
         if not isinstance(quantity, Distribution) or row.name not in member.variables.names:
             raise StudyError(
-                f"“{row.name}” is no random variable of the formula. {suggestion(row.name, project.structure.variables)}"
+                f"“{row.name}” is no random variable of the formula. "
+                f"{suggestion(row.name, project.structure.variables)}"
             )
         if objection := quantity.objection(row.mean, row.std):
             raise StudyError(f"The companion of “{row.name}”: {objection[1]}")
@@ -130,7 +131,7 @@ class Situation:
         }
 
     def nominals(self) -> dict[str, float]:
-        """As stated; otherwise the 5% value of a resistance, the 98% value of a varying load, and the mean of the rest."""
+        """As stated, or the 5% value of a resistance, the 98% value of a varying load and the mean of the rest."""
         data, found = listed(self.member.project.to_dict()), {}
         places = dict(invariant_places(data))
         for name in self.member.variables.names:
@@ -276,7 +277,8 @@ def partial_factors(project: Project, study: Factors) -> Charts:
         Runs(),
     )
     if not study.companions:
-        note += f" The accurate β of that design is {(yield from runs.beta(varied(project, {study.input: designs[worst]}, scaled=True))):.2f}."
+        accurate = yield from runs.beta(varied(project, {study.input: designs[worst]}, scaled=True))
+        note += f" The accurate β of that design is {accurate:.2f}."
     figures = cases | {f"factor {n}": f for n, f in factors.items()} | {f"ψ {n}": value for n, value in psi.items()}
     chart = Chart("Partial factors", "", "", (), runs.note(note), figures=figures, table=tuple(rows))
     if study.ratios > 1 and not calibration.actions:

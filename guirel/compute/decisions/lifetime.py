@@ -47,7 +47,10 @@ def weibull_fit(result: Result) -> Chart:
         Series("computed", result.times[shown], result.pf[shown]),
         Series("Weibull", result.times[shown], fitted[shown], "dashed", 1),
     )
-    note = f"The fit gives {ratio.min():.2f} to {ratio.max():.2f} times the computed pf. It says nothing of the time beyond the period."
+    note = (
+        f"The fit gives {ratio.min():.2f} to {ratio.max():.2f} times the computed pf. "
+        "It says nothing of the time beyond the period."
+    )
     return Chart("Weibull fit", "Year", "Failure probability", series, note, log_y=True, figures=figures)
 
 

@@ -61,7 +61,7 @@ def _power_law(ages: Floats, losses: Floats, units: Floats, one_age: bool) -> Fi
 
 
 def _rises(ages: Floats, losses: Floats, units: Floats) -> tuple[Floats, int]:
-    """Rows of (from, to, rise). A measurement that is not above those before it, or is above a later one, is passed over."""
+    """Rows of (from, to, rise). A measurement that breaks the rising order is passed over."""
     rows, last = [], (np.nan, 0.0, 0.0)
     final = dict(zip(units, losses, strict=True))
     for unit, age, loss in zip(units, ages, losses, strict=True):
@@ -124,7 +124,8 @@ def fit_losses(times: Floats, losses: Floats, units: Floats, origin: float | Non
         raise DataError("the times are dates: give the year in which service began")
     if np.abs(losses).max(initial=0) > 1:
         raise DataError(
-            f"a loss is a share of the resistance, and {losses[np.abs(losses).argmax()]:g} cannot be one. Are they per cent, or what is left?"
+            f"a loss is a share of the resistance, and {losses[np.abs(losses).argmax()]:g} cannot be one. "
+            "Are they per cent, or what is left?"
         )
     ages = times - (origin or 0.0)
     if ages.min(initial=0) < 0:

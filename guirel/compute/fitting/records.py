@@ -136,7 +136,10 @@ def fit_peaks(times: Floats, values: Floats, threshold: float | None, gap: float
         warnings.append("The record has no fixed step: it is taken as a complete list of events, of no duration.")
     return Fitting(
         tuple(replace(fit, entry=entry, charts=(chart, *fit.charts)) for fit in fits),
-        f"{starts.size:,} peaks over {threshold:g}, at least {format_duration(float(f'{gap:.12g}'))} apart, in {record.years:.4g} years",
+        (
+            f"{starts.size:,} peaks over {threshold:g}, at least {format_duration(float(f'{gap:.12g}'))} apart, "
+            f"in {record.years:.4g} years"
+        ),
         tuple(warnings),
     )
 
@@ -155,7 +158,7 @@ def _autocorrelation(record: Record) -> Floats:
 
 
 def fit_continuous(times: Floats, values: Floats, family: str | None) -> Generator[None, None, Fitting]:
-    """Each model is passed through the measured correlation at one lag, and the nearest on the first branch is taken."""
+    """Each model is passed through the measured correlation at one lag; the nearest on the first branch is taken."""
     record = Record.of(times, values)
     marginal = yield from fit_sample(values, family)
     measured = _autocorrelation(record)

@@ -15,6 +15,7 @@ from guirel.compute.methods.coincidence import COINCIDENCE
 from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.importance import IMPORTANCE, Plan
 from guirel.compute.methods.integration import INTEGRATION
+from guirel.compute.methods.kriging import KRIGING
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
 from guirel.compute.methods.outcrossing import DOUBT_LIMIT, OUTCROSSING
@@ -115,12 +116,17 @@ def run(job: Job) -> Run:
     if project.analysis.checking != "exact":
         exact = project.model_copy(update={"analysis": project.analysis.model_copy(update={"checking": "exact"})})
         job = replace(job, member=replace(job.member, project=exact))
+    if job.member.is_dear:
+        yield from _with_reason(KRIGING.run(job), "each call of the function is dear")
+        return
     member, choice = job.member, integrated_choice(job.member)
     if choice is None:
         many = len(member.variables) > MOST_QUADRATURE_VARIABLES
         yield from _by_sampling(job, f"there are {len(member.variables)} variables" if many else "")
         return
-    if choice[0] is CONDITIONAL.run and (yield from _counting_is_quick(job)):
+    if (choice[0] is CONDITIONAL.run or (member.lasting and not member.is_affine)) and (
+        yield from _counting_is_quick(job)
+    ):
         yield from _with_reason(MONTE_CARLO.run(job), "failure is common enough to count")
         return
     with closing(choice[0](job)) as first:
@@ -222,6 +228,11 @@ def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
 
 
 def _objection(member: Member) -> str | None:
+    if member.is_dear and (refusal := KRIGING.refusal(member)):
+        return (
+            f"leaves a function of single numbers to Kriging, which {refusal}. "
+            "Other methods may call it millions of times"
+        )
     if integrated_choice(member) or not all(method.refusal(member) for method in (MONTE_CARLO, IMPORTANCE, SUBSET)):
         return None
     return f"finds no method: even simulation {MONTE_CARLO.refusal(member)}"

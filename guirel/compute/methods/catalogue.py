@@ -4,10 +4,12 @@ from guirel.compute.member import Member
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.coincidence import COINCIDENCE
 from guirel.compute.methods.conditional import CONDITIONAL
+from guirel.compute.methods.extreme_value import DENSITY_EVOLUTION, SADDLEPOINT
 from guirel.compute.methods.form import FORM, SORM
 from guirel.compute.methods.importance import IMPORTANCE
 from guirel.compute.methods.integration import INTEGRATION
-from guirel.compute.methods.joint_crossing import JOINT_CROSSING
+from guirel.compute.methods.joint_crossing import JOINT_CROSSING, MOMENT_BOUNDS
+from guirel.compute.methods.kriging import KRIGING
 from guirel.compute.methods.latin_hypercube import LATIN_HYPERCUBE
 from guirel.compute.methods.method import Method
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
@@ -17,7 +19,7 @@ from guirel.compute.methods.phi2 import PHI2, PHI2_PLUS
 from guirel.compute.methods.point_crossing import POINT_CROSSING
 from guirel.compute.methods.rays import DIRECTIONAL, LINE
 from guirel.compute.methods.rules import LOAD_REDUCTION, SRSS, TURKSTRA
-from guirel.compute.methods.subset import SUBSET
+from guirel.compute.methods.subset import SPLITTING, SUBSET
 from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.model.base import suggestion
 from guirel.model.errors import MethodError
@@ -30,6 +32,7 @@ GROUPS: dict[str, tuple[Method, ...]] = {
     "Design point": (FORM, SORM, PHI2, PHI2_PLUS),
     "Crossings that are not Poisson": (MARKOV_CROSSING, JOINT_CROSSING, PATH_INTEGRATION),
     "Code rules": (TURKSTRA, SRSS, LOAD_REDUCTION),
+    "Advanced": (KRIGING, SADDLEPOINT, DENSITY_EVOLUTION, MOMENT_BOUNDS, SPLITTING),
 }
 METHODS = {method.id: method for group in GROUPS.values() for method in group}
 

@@ -28,14 +28,14 @@ _MOST_DRAWN = 6
 def key_times(member: Member, finer: bool) -> Floats:
     """A formula's chances are dear, and smooth in time: they are found at these times and read between them."""
     changes = member.losses or trend_times(member).size > 1 or any(p.intensity.drifts for p in member.permanents)
-    if not changes and not member.uses_time:
+    if not (changes or member.uses_time or member.renewal_times):
         return np.zeros(1)
     return np.union1d(np.linspace(0, member.period, 13 if finer else 7), [*member.kinks()[:20], *member.renewal_times])
 
 
 class Coincidences:
     def __init__(self, member: Member, mode: Mode, finer: bool) -> None:
-        self._member, self._finer = member, finer
+        self._member, self._mode, self._finer = member, mode, finer
         rates = exclusive_rates(member, np.linspace(0, member.period, 3))
         self.groups = [group for group, rate in rates.items() if np.abs(rate).max() * member.period > 1e-30]
         if member.formula is None:
@@ -60,7 +60,7 @@ class Coincidences:
         def chances(some: Draws) -> Floats:
             domains = [Domain(member, some, t, self._finer) for t in keys]
             found = [
-                [d.chance(g) if checking == "exact" else chance_by_planes(d, g, checking) for d in domains]
+                [d.chance(g, self._mode) if checking == "exact" else chance_by_planes(d, g, checking) for d in domains]
                 for g in self.groups
             ]
             return np.transpose(found, (2, 0, 1))
@@ -151,10 +151,13 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
     def on_grid(finer: bool) -> Conditional:
         return built(finer).failure
 
-    conditioning = yield from surveyed(job, on_grid, refine=not job.member.formula)
+    conditioning = yield from surveyed(job, on_grid, refine=not job.member.formula, dear=bool(job.member.formula))
     (doubt, warnings), chart = misgivings(job.member, job.earliest), _contributions(conditioning, built(True))
     approximation = "Events and their coincidences are taken as independent Poisson processes."
     if any(load.response for load in job.member.lasting):
+        approximation += " A curved limit state is taken as flat where dynamic responses meet it." * (
+            not job.member.is_affine
+        )
         law = "Poisson" if job.settings.crossings == "poisson" else "Vanmarcke's"
         approximation += (
             f" Crossings within an event are {law}{', over its mean duration' * (mode == 'mean duration')}."
@@ -169,12 +172,30 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
         )
 
 
-def formula_objection(member: Member) -> str | None:
+def _follows_its_keys(member: Member) -> bool:
+    """Whether straight lines between the key times follow the formula, at the median and under large loads."""
+    draws, keys = member.draw(np.zeros((1, len(member.variables)))), key_times(member, True)
+    times = member.period * (np.arange(1, 500) * 0.6180339887 % 1)
+    loads = {load.name: load.intensity.law(0.0).from_score(3.0) for load in member.event_loads}
+    loaded, known = (member.state(draws, t, loads)[0] for t in (times, keys))
+    return bool(
+        np.abs(loaded - np.interp(times, keys, known)).max()
+        <= 0.01 * np.abs(member.margin(draws, times)[0] - loaded).mean()
+    )
+
+
+def formula_objection(member: Member, *, shaking: bool = False) -> str | None:
     loads = member.event_loads
     if len(loads) > (most := MOST_FORMULA_LOADS if member.formula else MOST_LOADS):
         return f"takes up to {most} loads of events{' with a formula' * bool(member.formula)}"
+    if member.uses_time and (member.is_dear or not _follows_its_keys(member)):
+        return "takes a formula in t only if it changes slowly; use simulation"
     plain = not any(
-        load.response or load.duration_rho or load.events.sizes or load.shape != "rectangular" for load in loads
+        (load.response and (load.response.modulated or not shaking))
+        or load.duration_rho
+        or load.events.sizes
+        or load.shape != "rectangular"
+        for load in loads
     )
     if member.formula and not (plain and not member.ties.causes and not member.continuous):
         return "takes a formula only with rectangular pulses of independent intensity; use simulation"
@@ -182,7 +203,8 @@ def formula_objection(member: Member) -> str | None:
 
 
 def _objection(member: Member) -> str | None:
-    return formula_objection(member) if member.lasting else "needs a load with a duration"
+    shaking = member.project.analysis.checking == "exact"
+    return formula_objection(member, shaking=shaking) if member.lasting else "needs a load with a duration"
 
 
 COINCIDENCE = Method(

@@ -99,7 +99,7 @@ class Conditioning:
             pf = np.clip(np.maximum.accumulate(pf), 0, 1)
             scale = np.maximum(pf, negligible(pf))
             errors = np.array([term.spread_over(term.average.error, length) / scale for term in terms])
-            judged = at_horizon if self.given.sampled else asked & self._matters(pf)
+            judged = at_horizon if self.given.sampled else asked & self.matters(pf)
             error = np.hypot(np.linalg.norm(errors, axis=0), np.hypot(self.time_error, self._evidence_error))
             if self.given.sampled and job.horizon > 0 and not pf[judged].all():
                 errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
@@ -117,7 +117,7 @@ class Conditioning:
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
 
-    def _matters(self, pf: Floats) -> Flags:
+    def matters(self, pf: Floats) -> Flags:
         """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
         job, target = self.job, float(ndtr(-(self._member.project.decision.target_beta or 0.0)))
         last = float(np.interp(job.horizon, self.times, pf))
@@ -128,13 +128,17 @@ class Conditioning:
     def _pilot_parts(self) -> tuple[Floats, Floats]:
         return self.given.parts(self.pilot.draws, self.times)
 
+    @property
+    def pilot_pf(self) -> Floats:
+        return self.pilot.mean(np.maximum(*self._pilot_parts))
+
     @cached_property
     def _start_apart(self) -> bool:
         """Whether failure at t = 0 gets an average of its own."""
         if self._posterior or not self.job.quick:
             return not self._posterior
-        pf = self.pilot.mean(np.maximum(*self._pilot_parts))
-        return bool(self._matters(np.append(30 * pf[0], pf[1:]))[0])
+        pf = self.pilot_pf
+        return bool(self.matters(np.append(30 * pf[0], pf[1:]))[0])
 
     def _unsettled(self, terms: list[_Term], asked: Floats, judged: Floats, samples: int) -> list[_Term]:
         """The terms to go on with: for the aim while their points are cheap, and beyond that for the target."""

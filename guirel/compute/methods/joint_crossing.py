@@ -4,7 +4,9 @@ Every crossing is a first one or follows one: ν(t) = f(t) + ∫ ν(t | τ)·f(�
 random, the linearisation is exact.
 """
 
+from collections.abc import Generator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
@@ -17,6 +19,7 @@ from guirel.compute.methods.form import Linearisation
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.outcrossing import mean_excess
 from guirel.compute.probability.law import normal_pdf
+from guirel.compute.words import probability_text
 
 MOST_STEPS = 4000
 _STEP = 0.15
@@ -63,13 +66,15 @@ class _Process:
             lagged[:, :, axis] = at, (after - before) / (2 * h), (after - 2 * at + before) / h**2
         return cls(beta, np.gradient(beta, times), alpha, np.gradient(alpha, times, axis=0), lagged)
 
+    @cached_property
     @quiet
     def slope_stds(self) -> Floats:
         return np.sqrt((self.turning**2 - self.alpha**2 * self.lagged[2, 0]).sum(axis=1) + 1e-24)
 
     @quiet
-    def after(self, node: int, stds: Floats) -> tuple[Floats, float]:
+    def after(self, node: int) -> tuple[Floats, float]:
         """The rate at a node given a crossing at each earlier one, and its part that follows a start in failure."""
+        stds = self.slope_stds
         rho, slope, bend = self.lagged[:, node:0:-1]
         now, turns, then, turned = self.alpha[node], self.turning[node], self.alpha[:node], self.turning[:node]
         r = (then * rho) @ now
@@ -94,19 +99,53 @@ class _Process:
         return given, float(np.nan_to_num(from_failure)) * (free[0] > 1e-4)
 
 
-def run(job: Job) -> Run:
+def _crossings(job: Job) -> Generator[None, None, tuple[Linearisation, _Process, Floats, Floats]]:
+    """The linearisation, its process, the grid, and the rate of all crossings."""
     member = job.member
     line = yield from form.linearise(job, np.union1d(job.grid, member.kinks()))
     times = np.linspace(0, member.period, _steps(member) + 1)
     process = _Process.of(member, line, times)
-    stds = process.slope_stds()
-    rate = normal_pdf(process.beta) * stds * mean_excess(-process.speed / stds)
+    return (
+        line,
+        process,
+        times,
+        normal_pdf(process.beta) * process.slope_stds * mean_excess(-process.speed / process.slope_stds),
+    )
+
+
+def _integral(rate: Floats, times: Floats) -> Floats:
+    return np.concatenate([[0.0], np.cumsum(0.5 * (rate[1:] + rate[:-1])) * times[1]])
+
+
+def run_bounds(job: Job) -> Run:
+    """m₁ − m₂/2 ≤ pf ≤ m₁ in the factorial moments of the number of entries into failure (Engelund et al. 1995)."""
+    line, process, times, rate = yield from _crossings(job)
+    pairs, weights = np.zeros(times.size), np.r_[0.5, np.ones(times.size - 1)] * times[1]
+    for node in range(1, times.size):
+        given, from_failure = process.after(node)
+        pairs[node] = from_failure + given @ (rate * weights)[:node]
+        yield None
+    first, second = ndtr(-process.beta[0]) + _integral(rate, times), 2 * _integral(pairs, times)
+    # Where the series fails, the second moment still gives a bound.
+    least = np.maximum.accumulate(np.maximum(first - second / 2, first**2 / np.maximum(first + second, 1e-300)))
+    lower, upper = (np.minimum(np.interp(line.times, times, bound), 1.0) for bound in (least, first))
+    flat = "" if line.alpha.shape[1] == 1 else "The limit state is taken as flat at its nearest design point."
+    estimate = form.first_order_estimate(job, MOMENT_BOUNDS.id, line, upper, flat)
+    warning = (
+        f"pf is an upper bound. The lower one is {probability_text(float(np.interp(job.horizon, line.times, lower)))}."
+    )
+    yield replace(estimate, kind="upper_bound", bounds=(lower, upper), warnings=(warning, *estimate.warnings))
+
+
+def run(job: Job) -> Run:
+    member = job.member
+    line, process, times, rate = yield from _crossings(job)
     first, weights = rate.copy(), np.r_[0.5, np.ones(times.size - 1)] * times[1]
     for node in range(1, times.size):
-        given, from_failure = process.after(node, stds)
+        given, from_failure = process.after(node)
         first[node] = max(rate[node] - from_failure - given @ (first * weights)[:node], 0.0)
         yield None
-    pf = ndtr(-process.beta[0]) + np.concatenate([[0.0], np.cumsum(0.5 * (first[1:] + first[:-1])) * times[1]])
+    pf = ndtr(-process.beta[0]) + _integral(first, times)
     pf = np.minimum(np.maximum(np.interp(line.times, times, pf), np.maximum.accumulate(ndtr(-line.beta))), 1.0)
     flat = "" if line.alpha.shape[1] == 1 else "The limit state is taken as flat at its nearest design point. "
     approximation = f"{flat}Crossings depend on each other in pairs only."
@@ -138,4 +177,11 @@ JOINT_CROSSING = Method(
     handles=KNOWN_LAWS | {"continuous"},
     run=run,
     objection=_objection,
+)
+MOMENT_BOUNDS = replace(
+    JOINT_CROSSING,
+    id="moment_bounds",
+    title="Bounds from the crossings' moments",
+    summary="An upper and a lower bound for continuous loads. Close at a high barrier, far apart at a low one.",
+    run=run_bounds,
 )

@@ -12,8 +12,10 @@ from guirel.compute.charts import Chart
 from guirel.compute.evidence import Posterior
 from guirel.compute.features import features_of
 from guirel.compute.member import Member
+from guirel.compute.own_function import ALLOWED
 from guirel.model.analysis import Analysis
 
+NOT_ALLOWED = "needs your consent to run the Python function of the limit state"
 Kind = Literal["cumulative", "point_in_time", "upper_bound"]
 """What a curve gives: the chance of having failed by each time, of failing at that instant, or a bound on the first."""
 
@@ -74,7 +76,7 @@ class Estimate:
     deviations: Floats | None = None
     """Independent parts of the error, (parts, times), from which that of a difference in time follows."""
     bounds: tuple[Floats, Floats] | None = None
-    """The least and the greatest pf, for a loss of unknown family."""
+    """The least and the greatest pf, for a loss of unknown family or from the moments of the crossings."""
     damage_pf: Floats | None = None
     """The part of pf that the damage limit causes."""
     charts: tuple[Chart, ...] = ()
@@ -83,6 +85,8 @@ class Estimate:
     counted: bool = False
     """Whether pf is a plain count of failures among `samples` lives."""
     evaluations: int | None = None
+    calls: int | None = None
+    """Of the user's own function, without those that were cached."""
     posterior: Posterior | None = None
     reason: str = ""
     """Why the automatic choice took this method."""
@@ -118,6 +122,9 @@ class Method:
 
     def refusal(self, member: Member) -> str | None:
         """Why this method cannot take the model, or None if it can."""
+        structure = member.project.structure
+        if structure.runs_code and structure.function not in ALLOWED:
+            return NOT_ALLOWED if structure.function else "needs the function that own(…) calls"
         for feature, phrase in features_of(member).items():
             if feature not in self.handles:
                 return f"cannot take {phrase}"

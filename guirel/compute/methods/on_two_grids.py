@@ -39,14 +39,22 @@ def on_fewer_times(job: Job, curve: Conditional, finer: bool) -> Conditional:
         if times.size < 3:
             return curve(draws, times)
         some = times[np.unique(np.r_[0:3, 0 : times.size : stride, -1] % times.size)]
-        keys = np.union1d(some, [t for t in (*member.kinks(), member.project.now, job.horizon) if t < times[-1]])
+        keys = np.union1d(
+            some, [t for t in (*member.kinks(), member.project.now, job.horizon, *job.wanted) if t < times[-1]]
+        )
         hazard = -np.log1p(-np.minimum(curve(draws, keys), 1 - 1e-16))
         mean = between_keys((hazard[:, 1:] - hazard[:, :1]) / keys[1:], keys[1:], times)
         return np.maximum.accumulate(-np.expm1(-hazard[:, :1] - mean * times), axis=1)
 
-    return between if member.variables.names else curve
+    return between
 
 
 def surveyed_dearly(job: Job, on_grid: Callable[[bool], Conditional]) -> Generator[None, None, Conditioning]:
-    exact = not job.member.variables.names
-    return (yield from surveyed(job, lambda finer: on_fewer_times(job, on_grid(finer), finer), refine=exact, dear=True))
+    """On fewer times, unless that shows too large an error."""
+    if job.member.variables.names:
+        sparse = yield from surveyed(
+            job, lambda finer: on_fewer_times(job, on_grid(finer), finer), refine=False, dear=True
+        )
+        if sparse.time_error[sparse.matters(sparse.pilot_pf)].max(initial=0) <= job.settings.target_cov / 2:
+            return sparse
+    return (yield from surveyed(job, on_grid, dear=True))

@@ -50,7 +50,9 @@ def by_crossing_rate(member: Member, finer: bool) -> Conditional:
 
 def run(job: Job) -> Run:
     member = job.member
-    conditioning = yield from surveyed(job, lambda finer: by_crossing_rate(member, finer), refine=not member.formula)
+    conditioning = yield from surveyed(
+        job, lambda finer: by_crossing_rate(member, finer), refine=not member.formula, dear=bool(member.formula)
+    )
     warnings = ["Every crossing counts as a failure. Where they come in clumps, under a lasting load, pf is too high."]
     if any(load.response for load in member.lasting):
         warnings = ["A dynamic response crosses many times in one event, and each counts: pf can be far too high."]

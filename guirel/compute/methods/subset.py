@@ -1,7 +1,9 @@
 """Subset simulation (Au and Beck 2001), with adaptive conditional sampling (Papaioannou et al. 2015)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,11 +16,27 @@ from guirel.compute.methods.sampling import Tally, horizon_column, sample
 
 _CHAIN = 10
 """The length of each chain; a level keeps one sample in so many."""
-_MOST_LEVELS = 30
+_MOST_LEVELS, _STRETCHES = 30, 4
 _BEST_ACCEPTANCE = 0.44
 
 
 def one_run(space: LifeSpace, column: int, rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    curves, evaluations = _descend(space, column, rng, check)
+    return Tally.of(curves, evaluations, len(curves))
+
+
+def by_stretches(space: LifeSpace, last: int, rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    """Each stretch of the period has levels of its own, and counts the lives that survived those before it."""
+    ends = np.unique(np.arange(1, _STRETCHES + 1) * last // _STRETCHES).tolist()
+    total, evaluations = np.zeros(()), 0
+    for start, end in pairwise([-1, *ends]):
+        curves, spent = _descend(space, end, rng, check)
+        columns = np.clip(np.arange(space.times.size), max(start, 0), end if end < last else None)
+        total, evaluations = total + curves[:, columns] - curves[:, [start]] * (start >= 0), evaluations + spent
+    return Tally.of(total, evaluations, len(total))
+
+
+def _descend(space: LifeSpace, column: int, rng: np.random.Generator, check: Callable[[], None]) -> tuple[Floats, int]:
     """The units are the first samples, each with all its descendants.
 
     Their spread counts the correlation within the chains and between the levels alike.
@@ -42,7 +60,7 @@ def one_run(space: LifeSpace, column: int, rng: np.random.Generator, check: Call
         limit = np.nextafter(threshold, -np.inf) if strict else threshold
         points, values, spread = _chains(space, column, points[seeds], values[seeds], limit, spread, rng, check)
         ancestors, evaluations = np.tile(ancestors[seeds], _CHAIN), evaluations + count - seeds.size
-    return Tally.of(curves, evaluations, count)
+    return curves, evaluations
 
 
 def _chains(
@@ -75,6 +93,11 @@ def run(job: Job) -> Run:
     return sample(job, space, SUBSET.id, partial(one_run, space, horizon_column(job, space)))
 
 
+def run_splitting(job: Job) -> Run:
+    space = LifeSpace(job.member, job.grid)
+    return sample(job, space, SPLITTING.id, partial(by_stretches, space, horizon_column(job, space)))
+
+
 SUBSET = Method(
     id="subset",
     title="Subset simulation",
@@ -82,4 +105,11 @@ SUBSET = Method(
     handles=(WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"},
     run=run,
     objection=life_space.objection,
+)
+SPLITTING = replace(
+    SUBSET,
+    id="splitting",
+    title="Subset simulation by periods",
+    summary="Subset simulation for each quarter of the period: dearer, but as good early as late.",
+    run=run_splitting,
 )

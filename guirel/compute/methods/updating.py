@@ -1,7 +1,8 @@
 """Bayes' rule on a conditional curve: pf(t) = E[L·(F(t) − F(now))] / E[L·(1 − F(now))], with L the likelihood."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from guirel.compute.methods.method import Job
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Integrand, Patch, Proposal, locate
 from guirel.compute.probability.variables import Draws
+from guirel.compute.running import finish
 
 _FITTING, _MOST_WORK = 1024, 3e7
 
@@ -106,6 +108,10 @@ def _next_power(base: Floats, fit: Floats, power: float) -> float:
     return 1.0 if crowding(np.zeros(())) < 10 else max(power, float(np.exp(bisect(crowding, 10.0, -25.0, 0.0, 12))))
 
 
+def _one(draws: Draws) -> Floats:
+    return np.ones(draws.lives)
+
+
 def update(
     job: Job, given: Given, frame: Frame, candidates: Floats, aim: float, rng: np.random.Generator
 ) -> Generator[None, None, tuple[Updated, float, Posterior]]:
@@ -115,32 +121,37 @@ def update(
     grid = np.union1d(job.grid, member.kinks())
     grid = grid[grid <= now]
 
-    def standing(points: Floats, rng: np.random.Generator | None) -> Floats:
-        return updated.weighed(member.draw(points, rng), grid)[0][:, None]
+    def share(value: Callable[[Draws], Floats], aim: float) -> Generator[None, None, tuple[float, float, Proposal]]:
+        """The mean of a value over the lives that stand now, times the chance of the evidence; and its error."""
 
-    # What has stood lies on the far side from the weak points.
-    proposal = frame.locate(standing, np.vstack([candidates, -candidates]), rng)
-    proposal = proposal.for_noise() if given.sampled else proposal
-    averages = [
-        Average(
-            standing,
-            proposal,
-            patch,
-            1,
-            rng,
-            sampled=given.sampled,
-            cost=grid.size + given.width,
-            first=32 if job.quick else 128,
+        def integrand(points: Floats, rng: np.random.Generator | None, hint: float = 0.0) -> Floats:
+            draws = member.draw(points, rng)
+            return ((updated.weighed(draws, grid)[0] + hint * np.exp(log_likelihood(member, draws))) * value(draws))[
+                :, None
+            ]
+
+        # What has stood lies on the far side from the weak points.
+        proposal = frame.locate(
+            partial(integrand, hint=0.0 if value is _one else 1e-4), np.vstack([candidates, -candidates]), rng
         )
-        for patch in range(len(proposal.patches))
-    ]
-    while True:
-        for average in averages:
-            yield from average.double(job.threads)
-        chance, error = sum(float(a.mean[0]) for a in averages), float(np.linalg.norm([a.error[0] for a in averages]))
-        work, target = sum(average.work for average in averages), job.settings.target_cov
-        if error <= (aim if work < _MOST_WORK / 50 else target / 3) * chance or work > _MOST_WORK:
-            break
+        proposal, cost = proposal.for_noise() if given.sampled else proposal, grid.size + given.width
+        first = 32 if job.quick else 128
+        averages = [
+            Average(integrand, proposal, n, 1, rng, sampled=given.sampled, cost=cost, first=first)
+            for n in range(len(proposal.patches))
+        ]
+        while True:
+            for average in averages:
+                yield from average.double(job.threads)
+            mean, error = sum(float(a.mean[0]) for a in averages), float(np.linalg.norm([a.error[0] for a in averages]))
+            work = sum(average.work for average in averages)
+            if (
+                error <= (aim if work < _MOST_WORK / 50 else max(aim, job.settings.target_cov / 3)) * mean
+                or work > _MOST_WORK
+            ):
+                return mean, error, proposal
+
+    chance, error, proposal = yield from share(_one, aim)
     if not chance > 1e-290:
         raise impossible(member)
     wide = Proposal((*proposal.patches, Patch(frame.centre, np.eye(frame.centre.size), np.ones(frame.centre.size))))
@@ -149,4 +160,8 @@ def update(
     posterior = Posterior(
         (draws,), weights * np.exp(log_likelihood(member, draws)), weights * updated.weighed(draws, grid)[0]
     )
-    return replace(updated, chance=chance), error / chance, posterior
+    return (
+        replace(updated, chance=chance),
+        error / chance,
+        replace(posterior, integral=lambda value: finish(share(value, 0.01))[0] / chance),
+    )

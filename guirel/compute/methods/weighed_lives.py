@@ -22,7 +22,8 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
     (failed, squared), (total, squares) = sums[:, :-1], sums[:, -1]
     later, pf = times > job.member.project.now, failed / total
     error = np.sqrt(squared * (1 - pf) ** 2 + (squares - squared) * pf**2) / total
-    unseen, limit = later & (failed == 0), upper_limit(total**2 / squares)
+    limit = upper_limit(total**2 / squares)
+    unseen = later & (pf < limit)
     pf = later * np.maximum(pf, limit)
     error, row = np.where(unseen, pf, np.maximum(error, np.minimum(pf, limit) / 3)), np.searchsorted(times, job.horizon)
     cov, target = float(error[row] / pf[row]), job.settings.target_cov
@@ -50,8 +51,10 @@ def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, meth
                     raise impossible(job.member)
                 yield None
                 continue
-            weights = (np.concatenate([getattr(some, key) for some in kept]) for key in ("inspected", "weights"))
-            posterior = Posterior(tuple(some.course.draws for some in kept), *weights)
+            inspected, weights = (
+                np.concatenate([getattr(some, key) for some in kept]) for key in ("inspected", "weights")
+            )
+            posterior = Posterior(tuple(some.course.draws for some in kept), inspected, weights)
             estimate = _estimate(job, method, times, sums, lives)
             yield replace(estimate, posterior=posterior, approximation=simulator.approximation)
             if estimate.converged:

@@ -15,7 +15,7 @@ from guirel.compute.probability.two_moments import weight_free_law
 from guirel.model.quantity import Distribution, is_unknown, mean_of, std_of
 
 
-class _FromNormal(Law):
+class FromNormal(Law):
     """A law that is a closed-form function of a normal score."""
 
     def cdf(self, x: Real) -> Floats:
@@ -32,7 +32,7 @@ class _FromNormal(Law):
 
 
 @dataclass(frozen=True)
-class Normal(_FromNormal):
+class Normal(FromNormal):
     mean: Real
     std: Real
 
@@ -50,7 +50,7 @@ class Normal(_FromNormal):
 
 
 @dataclass(frozen=True)
-class Lognormal(_FromNormal):
+class Lognormal(FromNormal):
     log_mean: Real
     log_std: Real
 
@@ -210,7 +210,7 @@ class _Tabulated(Law):
 
 
 @dataclass(frozen=True)
-class _NarrowGamma(_FromNormal):
+class _NarrowGamma(FromNormal):
     """Wilson and Hilferty's cube, good to 1e-4 for a shape this large, where SciPy's lower tail is not."""
 
     shape: Real

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from guirel.compute.arrays import Floats, Real
+from guirel.compute.probability.chaos import Chaos, hermite_coefficients, rising_range
 from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.probability.law import Fixed, Law, Scaled
 from guirel.model.loads import Trend
@@ -22,6 +23,8 @@ class Intensity:
     trend: Trend
     effect: float
     period: float
+    chaos: int | None = None
+    """The order of the Hermite polynomial that stands for its law."""
 
     @property
     def drifts(self) -> bool:
@@ -33,6 +36,21 @@ class Intensity:
 
     def own_law(self, t: Real) -> Law:
         """The law of the load itself at each time."""
+        if self.chaos and self.random:
+            times, coefficients, reach = self._expansion
+            return Chaos(
+                np.array([np.interp(t, times, row) for row in coefficients]) if self.drifts else coefficients[:, 0],
+                reach,
+            )
+        return self.exact_law(t)
+
+    @cached_property
+    def _expansion(self) -> tuple[Floats, Floats, tuple[float, float]]:
+        times = np.linspace(0, self.period, 33)
+        coefficients = hermite_coefficients(self.exact_law(times[:, None]), self.chaos or 1)
+        return times, coefficients, rising_range(coefficients)
+
+    def exact_law(self, t: Real) -> Law:
         if not self.drifts:
             return law_of(self.quantity)
         mean, std = mean_of(self.quantity) + self.trend.mean * t, std_of(self.quantity) + self.trend.std * t

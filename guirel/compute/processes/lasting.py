@@ -11,6 +11,7 @@ from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.nataf import Nataf, range_text
+from guirel.compute.processes.hysteresis import linearised
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.pulses import Pulses
 from guirel.model.correlation import Clusters, DurationCorrelation, LoadIntensitiesCorrelation, Trigger
@@ -54,7 +55,18 @@ class Response:
         size = np.maximum(self.size_law.from_score(score), 0.0)
         if entry.white_noise is not None:
             size = np.sqrt(np.pi * size / (2 * (entry.damping or 0) * entry.frequency**3))
+        if yields := entry.yielding.displacement:
+            elastic, real, _ = linearised(entry.damping or 0.0, entry.yielding.hardening)
+            size = size * np.interp(size / yields, elastic, real / elastic)
         return abs(self.effect) * size
+
+    def frequency_at(self, std: Floats) -> Real:
+        """In radians a year, for events of this stationary std. An oscillator that yields slows down."""
+        entry = self.entry
+        if not (entry.yielding.displacement and self.effect):
+            return self.frequency
+        _, real, slowing = linearised(entry.damping or 0.0, entry.yielding.hardening)
+        return self.frequency * np.interp(std / abs(self.effect) / entry.yielding.displacement, real, slowing)
 
     @quiet
     def variance_share(self, share: Floats, duration: Real) -> Real:

@@ -135,6 +135,26 @@ class KarhunenLoeve(PathMaker):
         return noise @ self._modes
 
 
+class OptimalLinear(PathMaker):
+    """Expansion by optimal linear estimation (Li and Der Kiureghian 1993): the best guess given a coarse grid."""
+
+    def __init__(self, spectrum: Spectrum, step: float, steps: int) -> None:
+        super().__init__(spectrum, step, steps)
+        stride = max(1, min(self.nodes // 8, int(0.5 / (spectrum.pace * step))))
+        coarse, lagged = (
+            np.arange(-stride, self.nodes + 2 * stride, stride),
+            spectrum.correlation(step * np.arange(self.nodes + 4 * stride)),
+        )
+        variances, vectors = np.linalg.eigh(toeplitz(lagged[coarse + stride]))
+        kept = variances > 1e-8 * variances[-1]
+        links = lagged[np.abs(coarse[:, None] - np.arange(self.nodes))]
+        self._modes = np.ascontiguousarray((vectors[:, kept] / np.sqrt(variances[kept])).T[::-1] @ links)
+        self.size = len(self._modes)
+
+    def _scores(self, noise: Floats) -> Floats:
+        return noise @ self._modes
+
+
 class Recursion(PathMaker):
     """Exact steps of a Markov state: one number for the exponential model, three for the sextic."""
 
@@ -161,7 +181,12 @@ class Recursion(PathMaker):
         return np.ascontiguousarray(states[:, 0].T)
 
 
-GENERATORS: dict[str, type[PathMaker]] = {"spectral": Spectral, "karhunen_loeve": KarhunenLoeve, "recursion": Recursion}
+GENERATORS: dict[str, type[PathMaker]] = {
+    "spectral": Spectral,
+    "karhunen_loeve": KarhunenLoeve,
+    "recursion": Recursion,
+    "eole": OptimalLinear,
+}
 
 
 def path_maker(spectrum: Spectrum, step: float, steps: int, generator: str = "auto") -> PathMaker:

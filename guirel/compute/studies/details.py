@@ -6,6 +6,7 @@ from functools import partial
 from guirel.compute.charts import Chart, Making
 from guirel.compute.decisions.explanations import COSTS, EVIDENCE, SYSTEM, cost_chart, evidence_chart, members_chart
 from guirel.compute.member import Member
+from guirel.compute.methods.extreme_value import MINIMUM, SADDLEPOINT, minimum_distribution
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import OUTCROSSING
@@ -35,6 +36,8 @@ def decision_charts(member: Member) -> dict[str, Study]:
 
 def studies(member: Member) -> dict[str, Study]:
     """The studies that have a meaning for this model, by title."""
+    if member.is_dear:
+        return {}
     plain = len(member.parts) == 1 and not member.project.evidence
     found = decision_charts(member)
     found |= {"Failure modes": loss_charts.failure_modes} if member.limit_name and plain else {}
@@ -57,11 +60,13 @@ def studies(member: Member) -> dict[str, Study]:
     independent = tuple(load for load in member.pulses if load.intensity.random and not (load.sizes or load.gaps))
     for load in independent + tuple(load for load in member.continuous if not load.spectrum.rough):
         found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
-    return found
+    return found | ({} if SADDLEPOINT.refusal(member) else {MINIMUM: minimum_distribution})
 
 
 def all_details(job: Job, known: set[str]) -> tuple[Chart, ...]:
-    life: list[Study] = [] if MONTE_CARLO.refusal(job.member) or job.member.is_timeless else [sample_life]
+    life: list[Study] = (
+        [] if MONTE_CARLO.refusal(job.member) or job.member.is_dear or job.member.is_timeless else [sample_life]
+    )
     return tuple(
         finish(study(job)) for study in (*(s for title, s in studies(job.member).items() if title not in known), *life)
     )

@@ -20,6 +20,7 @@ _KINDS = {"point_in_time": "Point in time, not cumulative.", "upper_bound": "An 
 def compare_methods(job: Job) -> Making:
     """Gives the chart so far after each method. One that has not finished in its time is shown as far as it got."""
     fitting = [method for method in METHODS.values() if method is not AUTO and not method.refusal(job.member)]
+    fitting = [method for method in fitting if not job.member.is_dear or method.id in ("kriging", "form", "sorm")]
     found: list[tuple[Method, Estimate | None, float]] = []
     for method in fitting:
         started, last = time.perf_counter(), None

@@ -65,7 +65,7 @@ def variable_previews(member: Member, index: int) -> list[Chart]:
 
 def load_previews(member: Member, index: int) -> list[Chart]:
     load, period = member.project.loads[index], member.period
-    intensity = Intensity(load.intensity, load.trend, 1.0, period)
+    intensity = Intensity(load.intensity, load.trend, 1.0, period, getattr(load, "chaos", None))
     series = [_density("year 0" if intensity.drifts else "", intensity.own_law(0.0))]
     if intensity.drifts:
         series.append(replace(_density(f"year {period:g}", intensity.own_law(period)), colour=1))
@@ -75,19 +75,19 @@ def load_previews(member: Member, index: int) -> list[Chart]:
         size = np.sqrt(Response(load.fluctuation, 1.0).variance_share(shares, load.duration)) + 0 * shares
         charts.append(Chart("Response", "Share of the event", "Std / stationary", (Series("", shares, size, "area"),)))
     if isinstance(load, ContinuousLoad) and intensity.random:
-        charts += _spectral_previews(Continuous.fitted(load.name, intensity, load.autocorrelation), load)
+        charts += _spectral_previews(Continuous.fitted(load.name, intensity, load.autocorrelation))
     return charts
 
 
-def _spectral_previews(fitted: Continuous, load: ContinuousLoad) -> list[Chart]:
+def _spectral_previews(fitted: Continuous) -> list[Chart]:
     spectrum = fitted.spectrum
     note = ", ".join(
         f"{name} = {value:.4g}" for name, value in {"ρ′": fitted.score_rho, **spectrum.parameters()}.items()
     )
     lags = np.linspace(
-        0, max((4 / spectrum.scale if spectrum.rough else 6 / spectrum.slope_std), 1.1 * load.autocorrelation.lag), 200
+        0, max((4 / spectrum.scale if spectrum.rough else 6 / spectrum.slope_std), 1.1 * fitted.lag), 200
     )
-    given = Series("", np.array([load.autocorrelation.lag]), np.array([fitted.score_rho]), "points", 1)
+    given = Series("", np.array([fitted.lag]), np.array([fitted.score_rho]), "points", 1)
     omega = np.linspace(0, (5 * spectrum.scale if spectrum.rough else 3.5 * spectrum.slope_std), 200)
     return [
         Chart("Autocorrelation", "Lag (years)", "ρ′", (Series("", lags, spectrum.correlation(lags)), given), note),

@@ -86,7 +86,10 @@ def _result_series(result: Result, measure: Measure) -> list[Series]:
         Series("95% error band", times, measure.shown(seen + BAND * error), "area", base=measure.shown(low)),
     ]
     if measure.basis == "cumulative" and result.pf_lower is not None and result.pf_upper is not None:
-        for name, bound in (("bounds over all laws of the loss", result.pf_upper), ("", result.pf_lower)):
+        for name, bound in (
+            ("bounds" + " over all laws of the loss" * (result.kind == "cumulative"), result.pf_upper),
+            ("", result.pf_lower),
+        ):
             series.append(Series(name, times, measure.shown(np.where(np.isnan(values), np.nan, bound)), "thin"))
     if result.pf_is_limit[1]:
         limit = measure.shown(np.where(result.pf_is_limit, values, np.nan))

@@ -11,7 +11,10 @@ NUMBER = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|[.,]?\d[\d.,]*)(?P<exponent>[eE][+-]?\d{1,3})?"
     r" ?(?P<unit>%|[^\W\d_][^\s,;]{0,7}|°\w?)?"
 )
-_MONTHS = "jan|jän|ene feb|fév|fev mar|mär|mrz apr|avr|abr may|mai jun|juin jul|juil aug|aoû|ago sep oct|okt nov dec|dez|déc|dic"
+_MONTHS = (
+    "jan|jän|ene feb|fév|fev mar|mär|mrz apr|avr|abr may|mai jun|juin jul|juil aug|aoû|ago sep oct|okt "
+    "nov dec|dez|déc|dic"
+)
 _CLOCK = re.compile(
     r"(?:^|[ T]|, )(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AaPp][Mm])? ?(?:Z|UTC|GMT|([+-]\d\d):?(\d\d)?)?$"
 )

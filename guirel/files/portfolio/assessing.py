@@ -49,7 +49,7 @@ def assess(template: Data, known: Mapping[str, Input], structure: Structure) -> 
     )
     return Assessed(
         line, name, pf, float(result.pf_error[-1]), beta if abs(beta) < 40 else None, result.remaining_life, risk,
-        result.method, bool(result.converged), " ".join(result.warnings),
+        result.method, bool(result.converged and not result.life_is_unproven), " ".join(result.warnings),
     )  # fmt: skip
 
 

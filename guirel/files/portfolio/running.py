@@ -77,6 +77,8 @@ def run_portfolio(
     """Yields the share that is done. Returns the most urgent first, and the bad rows last."""
     if rank not in RANKS:
         raise DataError(f"rank: {suggestion(rank, RANKS)}")
+    if template.structure.runs_code:
+        raise DataError("a portfolio takes no template that calls a Python function")
     rows = yield from structures(template, table)
     if rank == "life" and template.decision.target_beta is None:
         raise DataError("ranking by remaining life needs a target β in the template")

@@ -68,7 +68,7 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
                     _rows(
                         structure.model_copy(update={"required": len(structure.components) - structure.spare}),
                         unit,
-                        ("components", "variables"),
+                        ("components", "variables", "function"),
                     )
                 ),
             )
@@ -76,6 +76,10 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
     for component in structure.components:
         default = [("Load effects", "1 for every load")] * (component.effects is None and not component.limit_state)
         sections.append((f"Member “{component.name}”", [*_rows(component, unit), *default]))
+    if structure.function and structure.runs_code:
+        sections.append(
+            ("The function own(…), which is not part of the project file", list(_rows(structure.function, unit, ())))
+        )
     if structure.variables:
         sections.append(
             ("Variables", [(name, _value_text(v, FieldInfo(), "")) for name, v in structure.variables.items()])

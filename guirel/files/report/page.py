@@ -49,7 +49,8 @@ def _table(rows: Sequence[Sequence[str]], *, headed: bool = True) -> str:
 
 
 def _embedded(chart: Chart) -> str:
-    return f'<img alt="{html_text(chart.title)}" src="data:image/svg+xml;base64,{b64encode(chart_svg(chart).encode()).decode()}">'
+    encoded = b64encode(chart_svg(chart).encode()).decode()
+    return f'<img alt="{html_text(chart.title)}" src="data:image/svg+xml;base64,{encoded}">'
 
 
 def _figure(chart: Chart, picture: Callable[[Chart], str]) -> str:
@@ -66,12 +67,16 @@ def _answer(result: Result) -> Iterator[str]:
     if result.pf[-1] > 0 and not result.pf_is_limit[-1]:
         error = percent_text(result.pf_error[-1] / result.pf[-1])
         yield _paragraph(
-            f"The numerical error of pf is {error} (one standard error). It does not cover errors of the inputs{' or of the approximation' * bool(result.approximation)}."
+            f"The numerical error of pf is {error} (one standard error). "
+            f"It does not cover errors of the inputs{' or of the approximation' * bool(result.approximation)}."
         )
     yield _paragraph(f"Method: {summary.method_sentence(result)}")
     if result.warnings:
         yield _paragraph(
-            f"Read the {len(result.warnings)} warning{'s' * (len(result.warnings) > 1)} in section 4 before using this result.",
+            (
+                f"Read the {len(result.warnings)} warning{'s' * (len(result.warnings) > 1)} in section 4 before "
+                "using this result."
+            ),
             "warning",
         )
 

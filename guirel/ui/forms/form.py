@@ -1,13 +1,14 @@
 """A form made from the fields that a class of the model declares."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
-from guirel.model.base import Formula, Hidden, Labels, Paragraphs, Part, Refers, TablePath, mark_of
+from guirel.model.base import Formula, Hidden, Labels, OnlyFor, Paragraphs, Part, Refers, TablePath, mark_of
 from guirel.model.errors import Place
 from guirel.model.layout import Data
 from guirel.model.quantity import distribution_class
@@ -58,7 +59,15 @@ class Form(QWidget):
     def add_fields(self, place: Place, part: type[Part], keys: Iterable[str] | None = None) -> None:
         for key in keys or part.model_fields:
             if key != "kind" and not mark_of(part.model_fields[key], Hidden):
+                first = len(self.sheet.rows)
                 self._add_field((*place, key), part.model_fields[key])
+                if only := mark_of(part.model_fields[key], OnlyFor):
+                    self.sheet.updates.append(
+                        partial(self._show_if, self.sheet.rows[first], (*place, only.key), only.values)
+                    )
+
+    def _show_if(self, row: Row, place: Place, values: tuple[str, ...]) -> None:
+        row.set_shown(self._document.value(place) in values)
 
     def _add_field(self, place: Place, field: FieldInfo) -> None:
         sheet, spec, kind = self.sheet, Spec.of(field), field.annotation

@@ -42,6 +42,7 @@ class TableRow(Row):
             buttons.addWidget(button := QPushButton(words))
             button.clicked.connect(action)
         sheet.span(holder)
+        self.side = holder
 
     def _records(self) -> list[Data]:
         return list(self.document.value(self.place, []))

@@ -9,6 +9,7 @@ from guirel.model.structure import Component
 from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row, Spec, number_text
+from guirel.ui.panels.function_form import FUNCTION, add_function_rows
 from guirel.ui.panels.lists import ListPanel
 from guirel.ui.panels.structure import add_member_choice
 
@@ -24,21 +25,26 @@ class LimitStatePanel(ListPanel):
         self.formula = Form(document)
         self._formula_shape: Hashable = None
         self._show_formula()
+        document.function_allowed.connect(self.refresh)
         self.preview.setFixedHeight(8 * self.fontMetrics().lineSpacing())
 
     def _show_formula(self) -> None:
         document = self.document
-        if (shape := (document.member_place, len(document.value(COMPONENTS)))) != self._formula_shape:
+        if (
+            shape := (document.member_place, len(document.value(COMPONENTS)), document.value(FUNCTION) is None)
+        ) != self._formula_shape:
             self.formula.setParent(self)
             self.formula.deleteLater()
             self._formula_shape, self.formula = shape, Form(document)
             add_member_choice(self.formula, document)
             self.formula.add_fields(document.member_place, Component, ["limit_state"])
+            self._editor = self.formula.sheet.rows[-1].editor
+            add_function_rows(self.formula, document)
             self.column.insertWidget(0, self.formula)
-            self.setTabOrder(self.formula.sheet.rows[-1].editor, self.entries)
+            self.setTabOrder(self._editor, self.entries)
 
     def edits(self, place: Place) -> bool:
-        return place[-1:] == ("limit_state",) or super().edits(place)
+        return place[-1:] == ("limit_state",) or place[:2] == FUNCTION or super().edits(place)
 
     def cells(self, place: Place) -> tuple[str, ...]:
         entry = value_at(self.document.worked_out, place)
@@ -62,4 +68,4 @@ class LimitStatePanel(ListPanel):
     def reveal(self, place: Place) -> None:
         super().reveal(place)
         if place[-1] == "limit_state":
-            self.formula.sheet.rows[-1].editor.setFocus()
+            self._editor.setFocus()

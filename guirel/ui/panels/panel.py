@@ -47,7 +47,7 @@ class Panel(QWidget):
             bool(place)
             and place[0] in self.sections
             and place[-1] != "limit_state"
-            and place[:2] != ("decision", "costs")
+            and place[:2] not in (("decision", "costs"), ("structure", "function"))
         )
 
     def shape(self) -> Hashable:

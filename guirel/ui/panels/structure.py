@@ -74,7 +74,7 @@ class StructurePanel(Panel):
         def change(draft: Data) -> None:
             remove(draft, self.document.member_place)
             if self.entry_count() == 2:
-                draft["structure"] = {"components": draft["structure"]["components"]}
+                draft["structure"] = {k: v for k, v in draft["structure"].items() if k not in ("required", "sharing")}
 
         self.document.edit("remove a member", ("structure",), change)
 

@@ -84,6 +84,8 @@ class SampleLifeView(StudyView):
         refusal = self.project and MONTE_CARLO.refusal(prepare(self.project))
         if self.project and prepare(self.project).is_timeless:
             refusal = "has no life to show: nothing in this model changes with time"
+        if self.project and prepare(self.project).is_dear:
+            refusal = "would call your function too often"
         study = partial(sample_life, number=self._number, failing=self.failing.isChecked())
         self.show_study(
             (self._number, self.failing.isChecked()),

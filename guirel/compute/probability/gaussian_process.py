@@ -1,0 +1,76 @@
+"""Ordinary Kriging with a Gaussian kernel, whose length along each axis is found by maximum likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.arrays import Floats
+
+_NUGGET = 1e-9
+_LOG_LENGTHS = (-1.5, 4.5)
+_AT_ONCE = 1 << 17
+
+
+def _kernel(first: Floats, second: Floats) -> Floats:
+    """Of points that are already divided by the lengths."""
+    exponent = first @ second.T
+    exponent -= 0.5 * np.einsum("ni,ni->n", first, first)[:, None]
+    exponent -= 0.5 * np.einsum("ni,ni->n", second, second)
+    return np.exp(np.clip(exponent, -200, 0, out=exponent), out=exponent)
+
+
+@dataclass(frozen=True)
+class GaussianProcess:
+    log_lengths: Floats
+    scaled: Floats
+    whitening: Floats
+    """The inverse of the Cholesky factor of the correlations."""
+    level: float
+    weights: Floats
+    variance: float
+
+    @classmethod
+    def through(cls, points: Floats, values: Floats, log_lengths: Floats) -> "GaussianProcess":
+        from scipy.linalg.lapack import dtrtri
+
+        scaled = points / np.exp(log_lengths)
+        whitening = dtrtri(np.linalg.cholesky(_kernel(scaled, scaled) + _NUGGET * np.eye(len(points))), lower=1)[0]
+        ones, white = whitening.sum(axis=1), whitening @ values
+        level = float(ones @ white / (ones @ ones))
+        rest = white - level * ones
+        return cls(
+            log_lengths, scaled, whitening, level, whitening.T @ rest, max(float(rest @ rest) / len(points), 1e-300)
+        )
+
+    @classmethod
+    def fitted(cls, points: Floats, values: Floats, starts: list[Floats]) -> "GaussianProcess":
+        from scipy.optimize import minimize
+
+        squares = (points[:, None] - points) ** 2
+
+        def misfit(log_lengths: Floats) -> tuple[float, Floats]:
+            fit = cls.through(points, values, log_lengths)
+            value = 0.5 * len(points) * np.log(fit.variance) - np.log(np.diag(fit.whitening)).sum()
+            pull = (fit.whitening.T @ fit.whitening - np.outer(fit.weights, fit.weights) / fit.variance) * _kernel(
+                fit.scaled, fit.scaled
+            )
+            return value, 0.5 * np.tensordot(pull, squares, 2) / np.exp(2 * log_lengths)
+
+        bounds, options = [_LOG_LENGTHS] * points.shape[1], {"maxfun": 30, "ftol": 1e-4}
+        found = [
+            minimize(misfit, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options) for start in starts
+        ]
+        return cls.through(points, values, min(found, key=lambda one: one.fun).x)
+
+    def _links(self, points: Floats) -> list[Floats]:
+        return np.array_split(points / np.exp(self.log_lengths), 1 + len(points) * len(self.scaled) // _AT_ONCE)
+
+    def mean(self, points: Floats) -> Floats:
+        return self.level + np.concatenate([_kernel(some, self.scaled) @ self.weights for some in self._links(points)])
+
+    def std(self, points: Floats) -> Floats:
+        known = [((_kernel(some, self.scaled) @ self.whitening.T) ** 2).sum(axis=1) for some in self._links(points)]
+        return np.sqrt(self.variance * np.maximum(1 - np.concatenate(known), _NUGGET))
+
+    def likeness(self, points: Floats, point: Floats) -> Floats:
+        return _kernel(points / np.exp(self.log_lengths), point[None] / np.exp(self.log_lengths))[:, 0]

@@ -1,0 +1,45 @@
+"""A Python file that holds the user's own limit state. Only `load_function` runs any of it."""
+
+import ast
+import hashlib
+import sys
+from pathlib import Path
+from types import ModuleType
+
+from guirel.compute.own_function import FunctionError, OwnFunction
+from guirel.model.structure import Function
+
+
+def read_code(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise FunctionError(f"{path} cannot be read: {getattr(error, 'strerror', error)}") from None
+
+
+def signatures(code: bytes) -> dict[str, list[str]]:
+    """Each function, with the parameters that it needs, found without running anything."""
+    try:
+        functions = [node for node in ast.parse(code).body if isinstance(node, ast.FunctionDef)]
+    except (SyntaxError, ValueError) as error:
+        raise FunctionError(f"this is not valid Python: {error}") from None
+    parameters = {
+        f.name: [arg.arg for arg in (*f.args.posonlyargs, *f.args.args)][: -len(f.args.defaults) or None]
+        for f in functions
+    }
+    return {name: needed for name, needed in parameters.items() if needed and not name.startswith("_")}
+
+
+def load_function(source: Function, path: Path, code: bytes, threads: int | None = None) -> OwnFunction:
+    """Runs `code`, which is what the user has agreed to, whatever the file holds by now."""
+    module = ModuleType(f"guirel_own_{hashlib.sha256(code).hexdigest()[:12]}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    if (folder := str(path.absolute().parent)) not in sys.path:
+        sys.path.append(folder)
+    try:
+        exec(compile(code, path, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise FunctionError(f"{path.name} raised {type(error).__name__} as it was loaded: {error}") from error
+    if not callable(call := getattr(module, source.name, None)):
+        raise FunctionError(f"{path.name} has no function named “{source.name}”")
+    return OwnFunction(call, source, threads)

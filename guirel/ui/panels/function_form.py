@@ -1,0 +1,98 @@
+"""Attaching the user's own Python function, and asking before any of it runs."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QInputDialog, QWidget
+
+from guirel.compute.own_function import ALLOWED, FunctionError
+from guirel.files.function_file import load_function, read_code, signatures
+from guirel.model.formula import symbol
+from guirel.model.layout import Data, value_at
+from guirel.model.references import symbols
+from guirel.model.structure import Function, Variable
+from guirel.ui import dialogs
+from guirel.ui.dialogs import Button
+from guirel.ui.document import Document
+from guirel.ui.forms.editors import push_button
+from guirel.ui.forms.form import Form
+from guirel.ui.theme import Text
+
+FUNCTION = ("structure", "function")
+
+
+def add_function_rows(form: Form, document: Document) -> None:
+    buttons = QHBoxLayout(holder := QWidget())
+    buttons.setContentsMargins(0, 0, 0, 0)
+    if document.value(FUNCTION) is None:
+        tip = "Let the formula call your own Python function, such as a finite-element model."
+        buttons.addWidget(push_button("Attach a Python function…", lambda: attach(form, document), tip))
+        form.sheet.span(holder)
+        return
+    form.sheet.span(note := Text(shade="quiet", wrap=True))
+    buttons.addWidget(button := push_button("", lambda: allow(form, document)))
+    buttons.addWidget(push_button("Detach", lambda: document.set(FUNCTION, None, "Function")))
+    form.sheet.span(holder)
+    form.add_fields(FUNCTION, Function, ["vectorised", "parallel"])
+
+    def update() -> None:
+        own = document.value(FUNCTION)
+        note.setText(f"own(…) calls {own['name']} in {Path(own['file']).name}.")
+        button.setText("Load it again…" if document.project.structure.function in ALLOWED else "Allow it to run…")
+
+    form.sheet.updates.append(update)
+
+
+def attach(parent: QWidget, document: Document) -> None:
+    """The formula becomes a call with the function's own parameters. Those that are new become variables."""
+    if not (chosen := QFileDialog.getOpenFileName(parent, "Attach a Python function", "", "Python (*.py)")[0]):
+        return
+    try:
+        found = signatures(read_code(Path(chosen)))
+    except FunctionError as error:
+        dialogs.ask(parent, "The function cannot be attached.", str(error))
+        return
+    if not found:
+        dialogs.ask(parent, "This file has no function with parameters.")
+        return
+    name, accepted = (
+        (next(iter(found)), True)
+        if len(found) == 1
+        else QInputDialog.getItem(parent, "Guirel", "Function", list(found), editable=False)
+    )
+
+    def change(draft: Data) -> None:
+        known = {word for word, _ in symbols(draft, int(document.member_place[-1]))} | {"R"}
+        draft["variables"] += [
+            {"kind": "variable", **Variable.starter, "name": word} for word in found[name] if symbol(word) not in known
+        ]
+        draft["structure"]["function"] = {"file": chosen, "name": name}
+        member = value_at(draft, document.member_place)
+        member.pop("effects", None)
+        member["limit_state"] = f"own({', '.join(found[name])})"
+
+    if accepted:
+        document.edit("attach a function", (*document.member_place, "limit_state"), change)
+
+
+def allow(parent: QWidget, document: Document) -> None:
+    if document.problems or (source := document.project.structure.function) is None:
+        dialogs.ask(parent, "Correct or undo the wrong value first.")
+        return
+    path = (document.path.parent if document.path else Path()) / source.file
+    try:
+        code = read_code(path)
+        more = "It can do anything that you can on this computer. Allow only code that you trust."
+        if (
+            dialogs.ask(
+                parent,
+                f"Run the Python file {path}?",
+                more,
+                Button.Yes | Button.No,
+                details=code.decode(errors="replace")[:100_000],
+            )
+            == Button.Yes
+        ):
+            ALLOWED[source] = load_function(source, path, code)
+            document.function_allowed.emit()
+    except FunctionError as error:
+        dialogs.ask(parent, "The function cannot be loaded.", str(error))
