@@ -1,16 +1,29 @@
 """Guirel: how safe an ageing structure is, year by year, and how long it can stay in service."""
 
-from guirel.api import analyse, portfolio
-from guirel.compute.fitting.fits import Fitting
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from guirel.api import analyse
 from guirel.compute.own_function import FunctionError
 from guirel.compute.result import Result
-from guirel.files.data.fit_request import fit
 from guirel.files.project_file import load, save
 from guirel.model.errors import DataError, GuirelError, MethodError, ProjectError
 from guirel.model.project import Project
-from guirel.publishing import report
 from guirel.version import VERSION
 
+if TYPE_CHECKING:
+    from guirel.compute.fitting.fits import Fitting
+    from guirel.files.data.fit_request import fit
+    from guirel.files.portfolio.request import portfolio
+    from guirel.publishing import report
+
+# An analysis needs none of these, and starts sooner without them.
+_ON_DEMAND = {
+    "Fitting": "compute.fitting.fits",
+    "fit": "files.data.fit_request",
+    "portfolio": "files.portfolio.request",
+    "report": "publishing",
+}
 __version__ = VERSION
 __all__ = [
     "DataError",
@@ -28,3 +41,13 @@ __all__ = [
     "report",
     "save",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'guirel' has no attribute {name!r}")
+    return getattr(import_module(f"guirel.{_ON_DEMAND[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,26 +1,17 @@
-"""A whole analysis, or a whole portfolio, in one call."""
+"""A whole analysis in one call."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from inspect import signature
 from itertools import count
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from guirel.compute.analysis import steps
 from guirel.compute.own_function import OwnFunction, allowed
 from guirel.compute.result import Result
 from guirel.compute.running import finish
-from guirel.compute.studies.details import all_details
-from guirel.compute.studies.method_comparison import compare_methods
-from guirel.files.atomic import write_atomically
-from guirel.files.data.options import Answers
-from guirel.files.data.table import read_file
-from guirel.files.portfolio.assessing import Assessed
-from guirel.files.portfolio.running import ranking_file, run_portfolio
-from guirel.files.studies import with_studies
-from guirel.model.errors import DataError, ProjectError
+from guirel.compute.second_opinion import with_second_opinion
+from guirel.model.errors import ProjectError
 from guirel.model.formula import calls_own, parse
 from guirel.model.layout import Data
 from guirel.model.project import Project
@@ -58,14 +49,15 @@ def analyse(
     details: bool = False,
     compare: bool = False,
     studies: bool = False,
+    verify: bool = False,
     limit_state: Callable[..., Any] | None = None,
     vectorised: bool = False,
 ) -> Result:
     """Compute a project's failure curve. Options that are given override the project's `analysis` section.
 
     `at` picks the times to report; `details` adds the charts that explain the result, and `compare`
-    one of every method that fits. `studies` runs the project's studies. `limit_state` is your own function, of
-    single numbers or, if `vectorised`, of arrays. Raises `ProjectError`
+    one of every method that fits. `studies` runs the project's studies, and `verify` seeks a second opinion.
+    `limit_state` is your own function, of single numbers or, if `vectorised`, of arrays. Raises `ProjectError`
     for a wrong model or option and `MethodError` for a method that cannot take the model. A result that
     did not reach its target is returned with `converged` false.
     """
@@ -75,42 +67,24 @@ def analyse(
     if limit_state is not None:
         function = OwnFunction(limit_state, _bind(data, limit_state, vectorised), threads)
         with allowed(function):
-            return analyse(
-                Project.from_dict(data), at=at, threads=threads, details=details, compare=compare, studies=studies
-            )
+            wanted = {"details": details, "compare": compare, "studies": studies, "verify": verify}
+            return analyse(Project.from_dict(data), at=at, threads=threads, **cast(Any, wanted))
     last = None
     for step in steps(Project.from_dict(data), at, threads):
         last = step or last
     assert last is not None
     result = last.result()
-    more = (all_details(last.job, {chart.title for chart in result.details}) if details else ()) + (
-        (finish(compare_methods(last.job)),) if compare else ()
-    )
-    result = replace(result, details=result.details + more)
-    return finish(with_studies(result)) if studies else result
+    # Each of these is imported only when it is asked for, which keeps a plain run's start quick.
+    if details:
+        from guirel.compute.studies.details import all_details
 
+        result = replace(result, details=result.details + all_details(last.job, {c.title for c in result.details}))
+    if compare:
+        from guirel.compute.studies.method_comparison import compare_methods
 
-def portfolio(
-    template: Project,
-    table: str | os.PathLike[str],
-    *,
-    rank: str = "pf",
-    output: str | os.PathLike[str] | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    **reading: str | None,
-) -> list[Assessed]:
-    """Assess one structure for each row of a table, and rank them. The options are the flags of `guirel portfolio`.
+        result = replace(result, details=(*result.details, finish(compare_methods(last.job))))
+    if studies:
+        from guirel.files.studies import with_studies
 
-    It starts processes, so a script must call it under `if __name__ == "__main__"`.
-    """
-    path = Path(output) if output else None
-    if path and (path.suffix.lower() not in (".csv", ".xlsx") or path.resolve() == Path(table).resolve()):
-        raise DataError("the output must be another file, ending in .csv or .xlsx")
-    journal = path and path.with_name(f"{path.name}.progress")
-    rows = finish(read_file(Path(table), Answers(**reading | {"missing": reading.get("missing") or "none"})))
-    ranked = finish(run_portfolio(template, rows, rank, journal, workers, scheduler))
-    if path and journal:
-        write_atomically(path, ranking_file(ranked, path.suffix))
-        journal.unlink()
-    return ranked
+        result = finish(with_studies(result))
+    return finish(with_second_opinion(result, threads)) if verify else result

@@ -73,5 +73,7 @@ def test_missing_qt_libraries_are_named_as_packages(monkeypatch):
 
 def test_the_released_api_is_still_there():
     released = {"GuirelError", "MethodError", "Project", "ProjectError", "Result", "analyse", "load", "save"}
+    released |= {"DataError", "Fitting", "FunctionError", "fit", "portfolio", "report"}
     options = {"project", "method", "at", "seed", "target_cov", "max_samples", "threads", "details", "compare"}
+    options |= {"studies", "verify", "limit_state", "vectorised"}
     assert released <= set(guirel.__all__) and options <= set(inspect.signature(guirel.analyse).parameters)

@@ -5,12 +5,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
-from guirel.cli import fit, portfolio, report, run
 from guirel.cli.common import INTERRUPTED
 from guirel.version import VERSION
 
-_COMMANDS = {"run": run.main, "fit": fit.main, "report": report.main, "portfolio": portfolio.main}
+_COMMANDS = ("run", "fit", "report", "portfolio")
 
 
 def _window(arguments: Sequence[str]) -> int:
@@ -35,7 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console has no β
     try:
-        return _COMMANDS[arguments[0]](arguments[1:]) if arguments and arguments[0] in _COMMANDS else _window(arguments)
+        if arguments and arguments[0] in _COMMANDS:
+            return import_module(f"guirel.cli.{arguments[0]}").main(arguments[1:])
+        return _window(arguments)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED

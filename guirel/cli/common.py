@@ -79,6 +79,9 @@ def refuse(file: str, error: object) -> int:
 
 def status_of(file: str, result: Result) -> int:
     sys.stdout.flush()
+    if result.second_opinion and result.second_opinion.verdict == "disagrees":
+        print(f"{file}: {result.second_opinion.sentence}", file=sys.stderr)
+        return NOT_TRUSTWORTHY
     if result.converged:
         return 0
     print(f"{file}: no trustworthy result was reached. {' '.join(result.warnings)}", file=sys.stderr)

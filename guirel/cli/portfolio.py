@@ -5,9 +5,9 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from guirel.api import portfolio
 from guirel.cli.common import NOT_TRUSTWORTHY, aligned, parser_for, refuse
 from guirel.cli.fit import add_reading_flags
+from guirel.files.portfolio.request import portfolio
 from guirel.files.portfolio.running import RANKS, ranking_chart
 from guirel.files.project_file import load
 from guirel.model.errors import DataError, GuirelError

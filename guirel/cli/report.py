@@ -16,7 +16,8 @@ def main(arguments: Sequence[str]) -> int:
     file, output = options.pop("file"), options.pop("output")
     try:
         check_format(Path(output))
-        result = analysed(file, studies=Path(output).suffix.lower() in (".pdf", ".html", ".xlsx"), **options)
+        whole = Path(output).suffix.lower() in (".pdf", ".html", ".xlsx")
+        result = analysed(file, studies=whole, verify=whole, **options)
         report(result, output)
     except GuirelError as error:
         return refuse(file, error)

@@ -31,6 +31,7 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("--at", metavar="T,T", type=typed(_times), help="the years to report, such as 10,25,50")
     add_analysis_flags(parser)
     parser.add_argument("--studies", action="store_true", help="run the project's studies too")
+    parser.add_argument("--verify", action="store_true", help="check by simulation; exit with 3 if it disagrees")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     options = vars(parser.parse_args(arguments))
     file, as_json = options.pop("file"), options.pop("json")

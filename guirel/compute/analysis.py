@@ -199,12 +199,25 @@ def _service_life(
     )
 
 
+def _sketched(job: Job, times: int) -> Job:
+    project = job.member.project
+    grid = np.linspace(0, project.period, times)
+    if project.decision.target_basis == "annual":  # the worst year is the first, the last, or one beside an action
+        ends = [project.now + 1, *(action.time + later for action in project.decision.maintenance for later in (0, 1))]
+        grid = np.union1d(grid, np.minimum(ends, project.period))
+    return replace(job, times=grid, quick=True)
+
+
 def steps(
-    project: Project, at: Sequence[float] | None = None, threads: int | None = None
+    project: Project, at: Sequence[float] | None = None, threads: int | None = None, *, sketch: bool = False
 ) -> Generator[Step | None, None, None]:
-    """Ever better steps of the project's analysis, with a None between them as a sign of life."""
+    """Ever better steps of the project's analysis, with a None between them as a sign of life.
+
+    A `sketch` has fewer times, and is no more accurate than asked.
+    """
     started = time.perf_counter()
     job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
+    job = _sketched(job, 26) if sketch else job
     with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
             if estimate and project.structure.runs_code:
@@ -227,11 +240,7 @@ def quick_step(
             update={"analysis": project.analysis.model_copy(update={"target_cov": target_cov})}
         )
     job = make_job(project, None, threads)
-    grid = np.linspace(0, project.period, times)
-    if project.decision.target_basis == "annual":  # the worst year is the first, the last, or one beside an action
-        ends = [project.now + 1, *(action.time + later for action in project.decision.maintenance for later in (0, 1))]
-        grid = np.union1d(grid, np.minimum(ends, project.period))
-    job = job if full else replace(job, times=grid, quick=True)
+    job = job if full else _sketched(job, times)
     with one_blas_thread:
         estimate = yield from last_estimate(method_for(job.member).run(job))
     return Step(job, estimate, None, time.perf_counter() - started)

@@ -18,6 +18,7 @@ from guirel.compute.processes.lasting import Lasting, Ties
 from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.running import checkpoint
 from guirel.compute.stages import JUST_AFTER, Stage
 from guirel.model.formula import symbol
 from guirel.model.project import Project
@@ -190,6 +191,7 @@ class Member:
 
     def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
         """The limit state under these effects of the varying loads, by name; the others are 0. Failure is ≤ 0."""
+        checkpoint()
         if self.formula is None:
             return reduce(np.subtract, effects.values(), self.resistance(draws, t) - self.permanent_effect(draws, t))
         values = {word: source(draws, t, effects) for word, (source, _) in self._words.items()}

@@ -11,6 +11,7 @@ import numpy as np
 
 from guirel.compute.arrays import Floats, Real
 from guirel.compute.parallel import cores
+from guirel.compute.running import checkpoint
 from guirel.model.errors import GuirelError
 from guirel.model.structure import Function
 
@@ -42,6 +43,7 @@ class OwnFunction:
             self.calls += calls
 
     def _one(self, row: Floats) -> float:
+        checkpoint()
         self._count(1)
         try:
             value = self.call(*row.tolist())

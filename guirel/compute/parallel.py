@@ -10,13 +10,11 @@ from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from guirel.compute.running import abandoned_when
+
 _Outcome = TypeVar("_Outcome")
 _MEMORY = 160e6
 """What all the threads together may hold, in bytes."""
-
-
-class Abandoned(Exception):
-    """Ends a block that nobody waits for any more."""
 
 
 _libraries = cache(ThreadpoolController)
@@ -49,18 +47,18 @@ def cores() -> int:
 
 
 def in_order(
-    work: Callable[[int, Callable[[], None]], _Outcome], blocks: int, threads: int | None, block_bytes: int
+    work: Callable[[int], _Outcome], blocks: int, threads: int | None, block_bytes: int
 ) -> Generator[_Outcome | None, None, None]:
-    """Yield work(0), work(1), ... and None while waiting. `work` gets a check to call now and then."""
+    """Yield work(0), work(1), ... and None while waiting. Closing it ends the work at its checkpoints."""
     workers = max(1, min(threads or cores(), int(_MEMORY / block_bytes)))
     closed = Event()
 
-    def check() -> None:
-        if closed.is_set():
-            raise Abandoned
+    def block(index: int) -> _Outcome:
+        with abandoned_when(closed.is_set):
+            return work(index)
 
     if blocks == 1:
-        yield work(0, check)
+        yield block(0)
         return
     pending: deque[Future[_Outcome]] = deque()
     submitted = 0
@@ -68,7 +66,7 @@ def in_order(
         try:
             while pending or submitted < blocks:
                 while submitted < blocks and len(pending) < 2 * workers:
-                    pending.append(pool.submit(work, submitted, check))
+                    pending.append(pool.submit(block, submitted))
                     submitted += 1
                 yield pending.popleft().result() if wait([pending[0]], timeout=0.03).done else None
         finally:

@@ -1,12 +1,24 @@
 """The result of an analysis."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 from guirel.compute.arrays import Flags, Floats
 from guirel.compute.charts import Chart, finite_list
 from guirel.compute.methods.method import Kind
 from guirel.model.project import Project
+
+
+@dataclass(frozen=True)
+class SecondOpinion:
+    verdict: Literal["confirmed", "disagrees", "too_rare", "not_checked"]
+    sentence: str
+    method: str | None = None
+    samples: int = 0
+    time: float | None = None
+    pf: float | None = None
+    pf_error: float | None = None
+    """What the simulation found, at the time that the verdict speaks of."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,6 +67,8 @@ class Result:
     """The charts of the project's studies, if they were asked for."""
     cost_parts: dict[str, float] | None = None
     """The initial, the maintenance and the failure part of the expected cost, where there are costs."""
+    second_opinion: SecondOpinion | None = None
+    """The verdict of an independent simulation, if it was asked for."""
 
     @property
     def expected_cost(self) -> float | None:
@@ -98,5 +112,6 @@ class Result:
             "seconds": self.seconds,
             "warnings": list(self.warnings),
         }
+        data |= {"second_opinion": asdict(self.second_opinion)} if self.second_opinion else {}
         lists = {"details": self.details, "studies": self.studies}
         return data | {key: [chart.to_dict() for chart in charts] for key, charts in lists.items() if charts}

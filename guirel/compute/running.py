@@ -1,10 +1,34 @@
-"""Running a generator that gives signs of life to its end."""
+"""Running a generator that gives signs of life to its end, or abandoning it."""
 
-from collections.abc import Generator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from threading import local
 from typing import Any, TypeVar
 
 _Outcome = TypeVar("_Outcome")
+_thread = local()
+
+
+class Abandoned(BaseException):
+    """Ends work that nobody waits for any more. Like Ctrl-C, it is no error for a method to handle."""
+
+
+@contextmanager
+def abandoned_when(test: Callable[[], bool]) -> Iterator[None]:
+    """Within it, this thread's checkpoints raise `Abandoned` once the test is true."""
+    outer = getattr(_thread, "tests", ())
+    _thread.tests = (*outer, test)
+    try:
+        yield
+    finally:
+        _thread.tests = outer
+
+
+def checkpoint() -> None:
+    """For inner loops, which cannot yield."""
+    for test in getattr(_thread, "tests", ()):
+        if test():
+            raise Abandoned
 
 
 def finish(work: Generator[Any, None, _Outcome]) -> _Outcome:

@@ -45,18 +45,20 @@ class WholeSimulator:
     @quiet
     def block(self, rng: np.random.Generator, lives: int, watcher: Callable[..., None] | None = None) -> WholeBlock:
         member, project = self.member, self.member.project
-        blocks = [simulator.block(deepcopy(rng), lives, watcher) for simulator in self.simulators]
-        members, spare = np.array([block.failure for block in blocks]), project.structure.spare
+        (members, worn), spare = np.empty((2, len(self.simulators), lives)), project.structure.spare
+        for index in reversed(range(len(members))):  # so that the first member's block is the one kept
+            block = self.simulators[index].block(deepcopy(rng), lives, watcher)
+            members[index], worn[index] = block.failure, block.damaged
         for gone in range(self._rounds):
             members = self._with_shared_load(members, gone, rng, watcher)
-        failure, draws = np.sort(members, axis=0)[spare], blocks[0].course.draws
-        damaged = np.sort([block.damaged for block in blocks], axis=0)[spare]
+        failure, draws = np.sort(members, axis=0)[spare], block.course.draws
+        damaged = np.sort(worn, axis=0)[spare]
         inspected, standing = np.exp(log_likelihood(member, draws)), (failure > project.now) | (not project.evidence)
         for entry in project.evidence:
             if entry.kind == "proof_load":
                 standing &= members[member.parts.index(member.part(entry.component))] > entry.time
         weights = inspected * standing * passes_tests(member, draws)
-        return WholeBlock(blocks[0].course, failure, damaged, members, inspected, weights)
+        return WholeBlock(block.course, failure, damaged, members, inspected, weights)
 
     def _with_shared_load(
         self, members: Floats, gone: int, rng: np.random.Generator, watcher: Callable[..., None] | None

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.charts import Chart, Series
-from guirel.compute.result import Result
+from guirel.compute.result import Result, SecondOpinion
 from guirel.model.errors import GuirelError
 from guirel.model.project import Project
 from guirel.version import VERSION
 
 KEY = "saved_result"
-_CLASSES = {kind.__name__: kind for kind in (Result, Chart, Series)}
+_CLASSES = {kind.__name__: kind for kind in (Result, SecondOpinion, Chart, Series)}
 
 
 def _packed(value: Any) -> Any:

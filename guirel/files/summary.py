@@ -54,6 +54,7 @@ def answer(result: Result) -> list[str]:
         *findings(result),
         f"Method: {method_sentence(result)}",
     ]
+    lines += [result.second_opinion.sentence] if result.second_opinion else []
     lines += [] if result.converged else ["NOT CONVERGED: do not rely on these figures."]
     return [line for line in lines if line] + [f"Warning: {warning}" for warning in result.warnings]
 

@@ -1,5 +1,6 @@
 """Numbers as people type them: the one parser behind fields, files and flags."""
 
+import math
 import re
 import string
 
@@ -27,6 +28,8 @@ def parse_number(text: str, *, ratio: bool = False, point_may_group: bool = Fals
     if not match or not plain:
         raise ValueError(f"“{text.strip()[:40]}” is not a number")
     value = float(match["sign"] + plain + (match["exponent"] or ""))
+    if math.isinf(value):
+        raise ValueError("this number is too large")
     if percent:
         return float(f"{value / 100:.15g}")
     if ratio and abs(value) >= _SUSPECT_RATIO:

@@ -11,7 +11,6 @@ from guirel.model.layout import value_at
 from guirel.ui import dialogs
 from guirel.ui.classroom.animation import Animation
 from guirel.ui.classroom.gallery import Gallery
-from guirel.ui.fitting.dialog import FitDialog
 from guirel.ui.manual import Manual, field_topic, method_topic
 from guirel.ui.places import place_title
 
@@ -58,6 +57,8 @@ class Aids:
             _run(Animation(self._window, result))
 
     def fit(self, place: Place) -> None:
+        from guirel.ui.fitting.dialog import FitDialog  # slow to import, and seldom needed
+
         _run(FitDialog(self._window, self._window.document, place))
 
     def fit_at_cursor(self) -> None:

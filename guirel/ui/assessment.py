@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,6 +13,7 @@ from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.methods.method import NOT_ALLOWED
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
+from guirel.compute.running import Abandoned, abandoned_when, checkpoint
 from guirel.model.errors import GuirelError, Problem, ProjectError
 from guirel.model.project import Project
 from guirel.ui.document import Document
@@ -32,11 +33,17 @@ class Outcome:
     final: bool = True
 
 
-def _analyse(project: Project, stopping: Callable[[], bool]) -> Generator[Outcome | None, None, Outcome | None]:
+def _analyse(
+    project: Project, sketch: bool, stopping: Callable[[], bool]
+) -> Generator[Outcome | None, None, Outcome | None]:
     history: list[tuple[int, float, float]] = []
     last: Step | None = None
-    pace, stopped = Pace(), False
-    with closing(steps(project)) as run:
+    pace, stopped = Pace(), True
+
+    def must_stop() -> bool:
+        return stopping() and not (last and last.estimate.converged)
+
+    with suppress(Abandoned), abandoned_when(must_stop), closing(steps(project, sketch=sketch)) as run:
         for step in run:
             if step:
                 if last and step.estimate.method != last.estimate.method:
@@ -45,14 +52,13 @@ def _analyse(project: Project, stopping: Callable[[], bool]) -> Generator[Outcom
                     history.pop()
                 history.append((step.estimate.samples, step.estimate.pf[-1], step.estimate.error[-1]))
                 last = step
-            if stopping() and not (last and last.estimate.converged):
-                stopped = True
-                break
+            checkpoint()
             yield (
                 Outcome(last.result(final=False), last.estimate.progress, tuple(history), final=False)
                 if last and pace.due()
                 else None
             )
+        stopped = False
     return Outcome(last.result(), last.estimate.progress, tuple(history), stopped) if last else None
 
 
@@ -68,6 +74,7 @@ class Assessment(QObject):
         super().__init__(parent)
         self._document, self._live = document, live
         self._started: Project | None = None
+        self._sketched = False
         self.outcome: Outcome | None = None
         self.refusal: Problem | None = None
         """Why the chosen method cannot take the model."""
@@ -78,6 +85,7 @@ class Assessment(QObject):
         document.replaced.connect(self._forget)
         document.changed.connect(self.follow_document)
         document.function_allowed.connect(self._start_afresh)
+        document.drag_ended.connect(self._finish_sketch)
 
     @property
     def can_run(self) -> bool:
@@ -107,7 +115,8 @@ class Assessment(QObject):
     def run(self) -> None:
         if self.can_run:
             self._started = _inputs(self._document.project)
-            self.worker.start(partial(_analyse, self._document.project))
+            self._sketched = self._document.dragged
+            self.worker.start(partial(_analyse, self._document.project, self._sketched))
             self.changed.emit()
 
     def follow_document(self) -> None:
@@ -131,6 +140,10 @@ class Assessment(QObject):
             self.run()
         else:
             self.changed.emit()
+
+    def _finish_sketch(self) -> None:
+        if self._sketched:
+            self.run()
 
     def _start_afresh(self) -> None:
         self.worker.cancel()

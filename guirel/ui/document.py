@@ -19,6 +19,7 @@ from guirel.ui.history import Edit, History
 class Document(QObject):
     changed = Signal()
     saved = Signal()
+    drag_ended = Signal()
     function_allowed = Signal()
     member_changed = Signal()
     remarked = Signal(str)
@@ -34,6 +35,8 @@ class Document(QObject):
         self.project = project
         """The last draft that was right. Only this ever reaches a method or a file."""
         self.problems: tuple[Problem, ...] = ()
+        self.dragged = False
+        """Whether a slider is held. All but the curve can then wait."""
         self.replace(project, None)
 
     @property
@@ -65,6 +68,11 @@ class Document(QObject):
     def member_place(self) -> Place:
         """Of the member that the forms show."""
         return (*COMPONENTS, min(self._member, len(self.value(COMPONENTS)) - 1))
+
+    def set_dragged(self, dragged: bool) -> None:
+        self.dragged = dragged
+        if not dragged:
+            self.drag_ended.emit()
 
     def show_member(self, index: int) -> None:
         if index != self._member:

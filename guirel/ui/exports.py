@@ -10,12 +10,14 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QMainWindow, QProgressDialog
 
 from guirel.compute.result import Result
+from guirel.compute.second_opinion import with_second_opinion
 from guirel.files import sheets
 from guirel.files.report.page import report_html
 from guirel.files.script import project_script
 from guirel.files.studies import with_studies
 from guirel.ui import dialogs
 from guirel.ui.assessment import Assessment
+from guirel.ui.checker import Checker
 from guirel.ui.document import Document
 from guirel.ui.painting import report_pdf
 from guirel.ui.worker import Worker
@@ -29,14 +31,14 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
 
 
 def _completed(result: Result, stopping: Callable[[], bool]) -> Generator[None, None, Result]:
-    return (yield from with_studies(result))
+    return (yield from with_studies((yield from with_second_opinion(result))))
 
 
 class Exports(QObject):
-    def __init__(self, window: QMainWindow, document: Document, assessment: Assessment) -> None:
+    def __init__(self, window: QMainWindow, document: Document, assessment: Assessment, checker: Checker) -> None:
         super().__init__(window)
         self._window, self._document, self._assessment = window, document, assessment
-        self._path = Path()
+        self._checker, self._path = checker, Path()
         self._waiting: QProgressDialog | None = None
         self.worker = Worker(self)
         self.worker.finished.connect(self._write)
@@ -66,13 +68,18 @@ class Exports(QObject):
         elif path := dialogs.save_path(self._window, title, self._name, kinds):
             self._path = path
             # The title and the notes may have changed since the run.
-            self.worker.start(partial(_completed, replace(result, project=self._document.project)))
+            result = replace(result, project=self._document.project, second_opinion=self._checker.opinion)
+            self.worker.start(partial(_completed, result))
 
     def _show_waiting(self, busy: bool) -> None:
         if self._waiting:
             self._waiting.reset()
             self._waiting.deleteLater()
-        self._waiting = QProgressDialog("Computing the studies…", "Cancel", 0, 0, self._window) if busy else None
+        self._waiting = (
+            QProgressDialog("Computing the second opinion and any studies…", "Cancel", 0, 0, self._window)
+            if busy
+            else None
+        )
         if self._waiting:
             self._waiting.setWindowModality(Qt.WindowModality.WindowModal)
             self._waiting.setMinimumDuration(400)

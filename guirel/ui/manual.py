@@ -24,7 +24,7 @@ from guirel.ui.theme import Text
 PAGES = (
     "first-assessment", "theory", "methods", "deterioration", "combination", "decisions", "old-bridge", "advanced",
     "data", "reports", "classroom",
-    "file-format", "scripting", "validation",
+    "file-format", "scripting", "validation", "speed",
 )  # fmt: skip
 Topic = tuple[str, str, tuple[str, ...]]
 """A page, a heading's anchor, and the words to mark after it, each sought from the one before."""

@@ -71,7 +71,8 @@ def build_menus(window: "MainWindow") -> None:
     _add(menu, "&Slide this number", window.inputs.slider.slider.setFocus, "Alt+S")
 
     menu = bar.addMenu("&Analysis")
-    menu.addActions([window.run_action, window.stop_action, window.live_action, window.compare_action])
+    menu.addActions([window.run_action, window.stop_action, window.live_action])
+    menu.addActions([window.check_action, window.compare_action])
     menu.addSeparator()
     _add(menu, "&Pin curve", window.results.reliability.pin, "Ctrl+K")
     _add(menu, "&Clear pins", window.results.reliability.clear_pins, "Ctrl+Shift+K")

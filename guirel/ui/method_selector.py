@@ -62,6 +62,7 @@ class MethodSelector(Choice):
         self.chosen.connect(self._choose)
         assessment.changed.connect(self._refresh)
         document.function_allowed.connect(self._judge_anew)
+        document.drag_ended.connect(self._refresh)
 
     def pointed_at(self) -> str:
         """The method under the cursor of the open list; otherwise the one that ran."""
@@ -79,6 +80,8 @@ class MethodSelector(Choice):
         self._refresh()
 
     def _refresh(self) -> None:
+        if self._document.dragged:
+            return
         options = [
             option
             for heading, methods in GROUPS.items()

@@ -44,6 +44,14 @@ class Settings:
     def live(self, live: bool) -> None:
         self._store.setValue("live", live)
 
+    @property
+    def checks(self) -> bool:
+        return str(self._store.value("checks", True)).lower() != "false"
+
+    @checks.setter
+    def checks(self, checks: bool) -> None:
+        self._store.setValue("checks", checks)
+
     def layout(self, name: str) -> QByteArray:
         stored = self._store.value(f"layout/{name}")
         return stored if isinstance(stored, QByteArray) else QByteArray()

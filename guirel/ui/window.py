@@ -2,6 +2,7 @@
 
 import logging
 import traceback
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt
@@ -16,6 +17,7 @@ from guirel.model.errors import Place
 from guirel.ui import dialogs
 from guirel.ui.aids import Aids
 from guirel.ui.assessment import Assessment
+from guirel.ui.checker import Checker
 from guirel.ui.document import Document
 from guirel.ui.exports import Exports
 from guirel.ui.menus import build_menus
@@ -41,7 +43,8 @@ class MainWindow(QMainWindow):
         self.document = Document(load(OPENING_EXAMPLE), self)
         self.assessment = Assessment(self.document, self, live=settings.live)
         self.files = ProjectFiles(self, self.document, self.assessment, settings)
-        self.exports = Exports(self, self.document, self.assessment)
+        self.checker = Checker(self.assessment, self, enabled=settings.checks)
+        self.exports = Exports(self, self.document, self.assessment, self.checker)
         self.recovery = Recovery(self, self.document, settings.recovery_folder)
         self.aids = Aids(self)
         self.inputs = Inputs(self.document)
@@ -60,6 +63,7 @@ class MainWindow(QMainWindow):
         self.problems.picked.connect(self._reveal)
         self.assessment.changed.connect(self._show_status)
         self.results.compare.worker.busy_changed.connect(self._show_status)
+        self.checker.changed.connect(self._show_opinion)
         self.assessment.crashed.connect(self.report_unexpected)
         self.document.fit_asked.connect(self.aids.fit, Qt.ConnectionType.QueuedConnection)
         self.results.sample_life.play_button.clicked.connect(self.aids.animate)
@@ -101,6 +105,8 @@ class MainWindow(QMainWindow):
         self.compare_action.triggered.connect(self.results.compare_methods)
         self.live_action = QAction("&Live", self, checkable=True, checked=self.settings.live)
         self.live_action.toggled.connect(self._set_live)
+        self.check_action = QAction("Seek a second &opinion", self, checkable=True, checked=self.settings.checks)
+        self.check_action.toggled.connect(self._set_checks)
         live = QCheckBox("Live")
         live.setToolTip("Compute again at every edit.")
         live.setChecked(self.settings.live)
@@ -121,11 +127,19 @@ class MainWindow(QMainWindow):
     def _stop(self) -> None:
         self.assessment.worker.stop()
         self.results.compare.stop()
+        self.checker.stop()
         self.results.answers.worker.cancel()
 
     def _set_live(self, live: bool) -> None:
         self.settings.live = live
         self.assessment.set_live(live)
+
+    def _set_checks(self, checks: bool) -> None:
+        self.settings.checks = checks
+        self.checker.set_enabled(checks)
+
+    def _show_opinion(self) -> None:
+        self.results.headline.show_opinion(self.checker.opinion, self.checker.busy)
 
     def _reveal(self, place: Place) -> None:
         if place == ("analysis", "method"):
@@ -159,6 +173,7 @@ class MainWindow(QMainWindow):
 
     def copy_answer(self) -> None:
         if result := self.assessment.current:
+            result = replace(result, second_opinion=self.checker.opinion)
             QApplication.clipboard().setText("\n".join(summary.answer(result)))
             self.statusBar().showMessage("The answer is on the clipboard.", 4000)
         else:
@@ -183,6 +198,7 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        self.checker.set_enabled(False)
         for worker in self.findChildren(Worker):
             worker.shut_down()
         self.recovery.close()

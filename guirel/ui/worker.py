@@ -7,6 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
 
+from guirel.compute.running import Abandoned, abandoned_when
+
 Work = Callable[[Callable[[], bool]], Generator[Any, None, Any]]
 """Is given a test for Stop. Yields what to show meanwhile, or None, and returns the outcome."""
 
@@ -38,10 +40,12 @@ class _Thread(QThread):
 
     def run(self) -> None:
         try:
-            with closing(self._work(lambda: self.stopping)) as steps:
+            with abandoned_when(self.isInterruptionRequested), closing(self._work(lambda: self.stopping)) as steps:
                 while not self.isInterruptionRequested():
                     if (interim := next(steps)) is not None:
                         self.advanced.emit(self, interim)
+        except Abandoned:
+            pass
         except StopIteration as end:
             self.ended.emit(self, end.value, None)
         except Exception as error:

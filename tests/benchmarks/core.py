@@ -3,14 +3,13 @@
 import os
 import subprocess
 import sys
-import tempfile
 from itertools import count
-from pathlib import Path
 
 import numpy as np
 
 import guirel
 from tests.benchmarks.timing import header, median_seconds, report
+from tests.support.driver import open_window
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 
 
@@ -41,19 +40,8 @@ def quadrature():
 
 def edit_to_repaint():
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    from PySide6.QtWidgets import QApplication
-
-    from guirel.ui.application import collect_garbage_in_this_thread
-    from guirel.ui.settings import Settings
-    from guirel.ui.window import MainWindow
-    from tests.support.driver import Driver
-
-    application = QApplication([])
-    collect_garbage_in_this_thread(application)
-    with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(Settings(Path(folder)))
-        window.show()
-        user, means = Driver(window), count(1251)
+    with open_window() as user:
+        window, means = user.window, count(1251)
         editor = user.row("loads", 1, "intensity", "mean").editor
 
         def edit():
@@ -63,8 +51,6 @@ def edit_to_repaint():
             window.results.reliability.view.plot.viewport().repaint()
 
         report("an edit to the repainted curve, opening example", median_seconds(edit, 21), 0.1)
-        window.document.mark_saved(Path(folder))
-        window.close()
 
 
 def simulation_memory():

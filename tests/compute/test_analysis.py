@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import guirel
 from guirel.compute.analysis import make_job, standard_times, steps
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.preparation import prepare
-from guirel.compute.running import finish
+from guirel.compute.running import Abandoned, abandoned_when, finish
 from guirel.compute.studies.sample_life import sample_life
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 from tests.support.random_projects import random_data
@@ -137,3 +138,10 @@ def test_a_sample_life_fails_where_its_load_passes_its_resistance():
     overload = events.y >= np.interp(events.x, resistance.x, resistance.y)
     assert overload.tolist() == [False] * (events.x.size - 1) + [True]
     assert failure.x[0] == events.x[-1]
+
+
+def test_a_method_is_abandoned_at_a_checkpoint_within_one_step():
+    asked = count()
+    with pytest.raises(Abandoned), abandoned_when(lambda: next(asked) >= 3):
+        guirel.analyse(project(loads=[dead(), continuous(model="exponential")]), method="path_integration")
+    assert next(asked) == 4 and guirel.analyse(project()).converged

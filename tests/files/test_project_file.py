@@ -6,6 +6,7 @@ import pytest
 
 import guirel
 from guirel.files.examples import examples
+from tests.support.oversized import OVERSIZED
 from tests.support.projects import data, project
 
 TEXT = json.dumps(data(title="Brücke β"), ensure_ascii=False, indent=2)
@@ -73,3 +74,11 @@ def holds(whole, part):
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.stem)
 def test_files_saved_by_each_format_version_open_whole(path):
     assert holds(guirel.load(path).to_dict(), json.loads(path.read_bytes()))
+
+
+@pytest.mark.parametrize("name", OVERSIZED)
+def test_a_file_past_a_limit_is_refused_with_that_limit(name, tmp_path):
+    make, words = OVERSIZED[name]
+    (tmp_path / "p.json").write_text(text if isinstance(text := make(), str) else json.dumps(text))
+    with pytest.raises(guirel.GuirelError, match=words):
+        guirel.analyse(guirel.load(tmp_path / "p.json"), method="monte_carlo")

@@ -1,3 +1,6 @@
+import math
+import random
+
 import pytest
 
 from guirel.model.numbers import format_duration, format_number, parse_duration, parse_number
@@ -49,3 +52,18 @@ def test_durations_are_read_in_their_unit_and_shown_again(text, seconds):
 def test_an_unknown_unit_of_time_is_named():
     with pytest.raises(ValueError, match="“m” is no unit of time"):
         parse_duration("3 m")
+
+
+@pytest.mark.parametrize("read", [parse_number, parse_duration])
+def test_any_text_gives_a_finite_number_or_a_clear_error(read):
+    rng, found = random.Random(0), 0
+    pieces = [*"0123456789" * 2, *".,.,eE-+−% '_\u00a0\x00²٣/", "nan", "inf", "e999", "9" * 400, " s", "days"]
+    for _ in range(5000):
+        try:
+            value = read("".join(rng.choices(pieces, k=rng.randint(0, 6))))
+        except ValueError as error:
+            assert "could not convert" not in str(error)
+        else:
+            assert math.isfinite(value)
+            found += 1
+    assert found > 300

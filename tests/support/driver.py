@@ -1,8 +1,17 @@
 """Drives the real window as a user does: by keys, and by the menus' actions."""
 
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import monotonic, sleep
+
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
+
+from guirel.ui.application import collect_garbage_in_this_thread
+from guirel.ui.settings import Settings
+from guirel.ui.window import MainWindow
 
 
 class Driver:
@@ -32,8 +41,6 @@ class Driver:
         next(a for a in actions if a.text().replace("&", "").startswith(words)).trigger()
 
     def wait_until(self, condition, seconds=60):
-        from time import monotonic, sleep
-
         end = monotonic() + seconds
         while not condition():
             assert monotonic() < end, "timed out"
@@ -46,3 +53,17 @@ class Driver:
         QApplication.processEvents()
         outcome = self.window.assessment.outcome
         return outcome and outcome.result
+
+
+@contextmanager
+def open_window():
+    """For the benchmarks; the tests have the fixture `user`."""
+    collect_garbage_in_this_thread(QApplication.instance() or QApplication([]))
+    with TemporaryDirectory() as folder:
+        window = MainWindow(Settings(Path(folder)))
+        window.show()
+        window.activateWindow()
+        (user := Driver(window)).settle()
+        yield user
+        window.files.may_discard = lambda: True
+        window.close()

@@ -30,7 +30,9 @@ def shown(monkeypatch):
 @pytest.fixture
 def user(qtbot, tmp_path, shown):
     gc.disable()  # as in the application: no collection may start on a worker
-    window = MainWindow(Settings(tmp_path / "settings"))
+    settings = Settings(tmp_path / "settings")
+    settings.checks = False
+    window = MainWindow(settings)
     window.show()
     window.activateWindow()
     qtbot.waitUntil(window.isActiveWindow)

@@ -85,3 +85,15 @@ def test_the_links_of_the_manual_lead_somewhere():
     for name, text in pages.items():
         for page, heading in re.findall(r"\]\((?:([\w-]+)\.md)?(?:#([\w-]+))?\)", text):
             assert heading in ("", *map(anchor, re.findall(r"(?m)^#+ (.*)", pages[page or name]))), (name, heading)
+
+
+def test_a_held_slider_sketches_and_its_release_gives_the_full_curve(user):
+    before, slider = user.settle(), user.window.inputs.slider.slider
+    user.row("loads", 1, "intensity", "mean")
+    slider.setSliderDown(True)
+    slider.setValue(70)
+    sketch = user.settle()
+    slider.setSliderDown(False)
+    full = user.settle()
+    assert sketch.times.size < full.times.size == before.times.size
+    assert before.pf[-1] < sketch.pf[-1] == pytest.approx(full.pf[-1], rel=0.08)

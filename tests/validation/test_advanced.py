@@ -14,6 +14,7 @@ from tests.support.projects import ageing, continuous, dead, dynamic, project, p
 from tests.support.static_problems import static
 
 NORMAL, SKEWED, YEAR = q("normal", 1.0, 0.3), q("lognormal", 1.0, 0.6), 31_557_600
+SEVERAL_MINIMA = static("5 - 0.3*x1^2 - x2*sin(7*t + 0.3*x1) + 0.6*x3 - 1.2*t", 3)
 
 
 def run(model, method, cov=0.02, at=None, **more):
@@ -42,8 +43,7 @@ def test_kriging_on_the_four_branch_problem():
 
 def test_kriging_finds_each_lifes_worst_instant():
     """Three variables, and a margin with several minima in time."""
-    model = static("5 - 0.3*x1^2 - x2*sin(7*t + 0.3*x1) + 0.6*x3 - 1.2*t", 3)
-    result = run(model, "kriging", at=[0.5, 1])
+    result = run(SEVERAL_MINIMA, "kriging", at=[0.5, 1])
     x1, x2, x3 = np.random.default_rng(0).standard_normal((3, 400_000))
     least = np.full(x1.size, np.inf)
     for t in np.linspace(0, 1, 101):
@@ -156,6 +156,10 @@ def test_dynamic_responses_against_a_formula():
     squared = project(7.0, [quake], [], member={"limit_state": "R^2 - S^2"})
     doubled = project(7.0, [quake | {"duration": 40 / YEAR}], [])
     assert_same_curve(run(squared, "coincidence"), run(doubled, "coincidence"), rtol=0.01)
+
+
+@pytest.mark.thorough
+def test_dynamic_responses_against_a_curved_formula():
     loads = [dynamic(NORMAL, 2, 0.002, "P", ratio=0.1), dynamic(NORMAL, 2, 0.002, "M", ratio=0.15)]
     curved = project(3.3, loads, [], 5, {"limit_state": "R - M - 0.5*P^2"})
     assert_same_curve(run(curved, "auto"), run(curved, "monte_carlo", 0.03), rtol=0.01)

@@ -223,7 +223,7 @@ def _by_importance(job: Job, plan: Plan, reason: str) -> Generator[Estimate | No
 
 def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
     column = horizon_column(job, plan.space)
-    tally = subset.one_run(plan.space, column, job.rng(7), lambda: None)
+    tally = subset.one_run(plan.space, column, job.rng(7))
     return bool(tally.total[column] - 2.5 * np.sqrt(tally.squares[column]) > 1.3 * pf * tally.units)
 
 

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from guirel.compute.running import checkpoint
 from guirel.compute import life_space
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Making, Series
@@ -133,6 +134,7 @@ def _evolved() -> tuple[Floats, Floats]:
     mass = np.zeros((courant.size, _CELLS + 4))
     mass[:, _CELLS // 2 + 1 : _CELLS // 2 + 3] = 0.5
     for _ in range(steps):
+        checkpoint()
         rise = np.diff(mass, axis=1)
         behind, ahead = rise[:, :-1], rise[:, 1:]
         least, most = np.minimum(np.abs(behind), np.abs(ahead)), np.maximum(np.abs(behind), np.abs(ahead))
@@ -148,7 +150,7 @@ def run_density_evolution(job: Job) -> Run:
     # The virtual process of each time runs on that time's own scale, with failure in the middle.
     scale = np.maximum(4 * np.minimum(first.std(axis=0), np.abs(first).mean(axis=0)), 1e-300)
 
-    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    def batch(rng: np.random.Generator) -> Tally:
         chances = np.interp(_minima(space, rng, _SET) / scale, speeds, np.round(below[:, _CELLS // 2], 12))
         return Tally.of(chances.mean(axis=0, keepdims=True), _SET, _SET)
 

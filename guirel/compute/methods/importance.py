@@ -1,6 +1,6 @@
 """Importance sampling of whole lives: about the design points, and adapted by cross-entropy."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,7 +73,7 @@ def _adapted(job: Job, space: LifeSpace, around: Mixture) -> Generator[None, Non
 def by_plan(job: Job, made: Plan) -> Run:
     space, mixture = made.space, made.mixture
 
-    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    def batch(rng: np.random.Generator) -> Tally:
         points = mixture.sample(rng, count := min(space.batch * (1 + (space.batch < 500)), 4096))
         failed = space.limits(points) <= 0
         curves = np.zeros(failed.shape)

@@ -3,7 +3,7 @@
 One surrogate holds the variables, the loads and the time together, as in the mixed EGO of Hu and Du (2015).
 """
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 
@@ -100,7 +100,7 @@ def run(job: Job) -> Run:
     yield from learner.learn()
     space, calls = learner.space, len(learner.points)
 
-    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    def batch(rng: np.random.Generator) -> Tally:
         population = space.draw(rng, learner.lives)
         values = learner.surrogate.mean(population.inputs.reshape(-1, space.axes)).reshape(learner.lives, -1)
         return Tally.of(

@@ -1,7 +1,5 @@
 """Latin hypercube sampling of whole lives. Independent designs give its error."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.special import ndtri
 
@@ -16,7 +14,7 @@ def run(job: Job) -> Run:
     space = LifeSpace(job.member, job.grid)
     count = max(2, min(max(space.batch, 256), 4096, job.settings.max_samples // 30))
 
-    def design(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    def design(rng: np.random.Generator) -> Tally:
         strata = rng.permuted(np.tile(np.arange(count), (space.dimensions, 1)), axis=1).T
         points = ndtri(np.clip((strata + rng.random(strata.shape)) / count, 1e-17, 1 - 1e-16))
         return Tally.of((space.limits(points) <= 0).mean(axis=0, keepdims=True), count, count)

@@ -1,6 +1,5 @@
 """Plain simulation of whole lives: the method that takes every model, and the yardstick for the rest."""
 
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import CONFIDENCE, Tally, sample, upper_limit
 from guirel.compute.methods.weighed_lives import weighed_by_evidence
 from guirel.compute.parallel import in_order
+from guirel.compute.running import checkpoint
 from guirel.compute.timeline import Timeline, timeline_objection
 from guirel.compute.whole_lives import WholeSimulator, simulator_for
 
@@ -37,8 +37,8 @@ def run(job: Job) -> Run:
         return
     size, most = simulator.block_lives, job.settings.max_samples
 
-    def count_failures(index: int, check: Callable[[], None]) -> Ints:
-        block = simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: check())
+    def count_failures(index: int) -> Ints:
+        block = simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: checkpoint())
         failed = block.failure <= times[-1]
         bins = np.searchsorted(times, block.failure[failed])
         return np.array([np.bincount(some, minlength=times.size) for some in (bins, bins[block.by_damage[failed]])])
@@ -62,8 +62,8 @@ def run(job: Job) -> Run:
 def _with_forced_coincidences(job: Job, timeline: Timeline) -> Run:
     """Half the lives are given a coincidence, and each is weighted to make up for it."""
 
-    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
-        block = timeline.block(rng, lives := timeline.block_lives, force=True)
+    def batch(rng: np.random.Generator) -> Tally:
+        block = timeline.block(rng, lives := min(timeline.block_lives, max(job.settings.max_samples, 2)), force=True)
         failed = block.failure <= job.member.period
         bins, weights = np.searchsorted(timeline.times, block.failure[failed]), block.weights[failed]
         total, squares = (np.cumsum(np.bincount(bins, weights**power, timeline.times.size)) for power in (1, 2))

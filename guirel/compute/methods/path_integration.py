@@ -19,6 +19,7 @@ from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
+from guirel.compute.running import checkpoint
 
 _DECAY = 0.12
 """The longest step, in correlation times."""
@@ -78,6 +79,7 @@ def failure_by_paths(member: Member, draws: Draws, times: Floats, finer: int = 1
     scores, widths = scores_at(0)
     mass, owner = normal_pdf(scores) * widths, np.searchsorted(nodes, times) - 1
     for node in range(steps):
+        checkpoint()
         inside = np.flatnonzero(owner == node)
         decays = np.append((times[inside] - nodes[node]) * load.spectrum.scale, decay)[:, None]
         gone = lost(node, np.append(nodes.size + inside, node + 1), decays)

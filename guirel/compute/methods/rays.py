@@ -86,7 +86,7 @@ def run_lines(job: Job) -> Run:
     mixture, lengths = Mixture(points, (), shares / shares.sum()), np.linalg.norm(points, axis=1)
     scores = np.arange(-5, max(8, lengths.max() + 4), 0.5)
 
-    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    def batch(rng: np.random.Generator) -> Tally:
         chosen = rng.choice(len(points), lines := _line_count(space), p=mixture.shares)
         alpha, feet = points[chosen] / lengths[chosen, None], rng.standard_normal((lines, space.dimensions))
         feet -= alpha * np.einsum("ni,ni->n", feet, alpha)[:, None]
@@ -113,7 +113,7 @@ def run_directions(job: Job) -> Run:
     table = np.linspace(scores[0], scores[-1], 2000)
     radii = np.sqrt(2 * np.where(table < 0, gammaincinv(half, ndtr(table)), gammainccinv(half, ndtr(-table))))
 
-    def batch(rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+    def batch(rng: np.random.Generator) -> Tally:
         directions = rng.standard_normal((lines := _line_count(space), space.dimensions))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         found = along_lines(

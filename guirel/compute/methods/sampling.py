@@ -53,8 +53,8 @@ class Tally:
         return Tally(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
-Batch = Callable[[np.random.Generator, Callable[[], None]], Tally]
-"""Draws some units. It calls its second argument now and then, which raises once the run is dropped."""
+Batch = Callable[[np.random.Generator], Tally]
+"""Draws some units."""
 
 
 def horizon_column(job: Job, space: Sampled) -> int:
@@ -64,9 +64,7 @@ def horizon_column(job: Job, space: Sampled) -> int:
 def sample(job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, seeks: bool = True) -> Run:
     """`spent` counts the evaluations made beforehand; `seeks` is for a method that steers towards failure."""
     tally = None
-    with closing(
-        in_order(lambda index, check: batch(job.rng(3, index), check), 1 << 40, job.threads, 4 * 10**7)
-    ) as batches:
+    with closing(in_order(lambda index: batch(job.rng(3, index)), 1 << 40, job.threads, 4 * 10**7)) as batches:
         for found in batches:
             if found is None:
                 yield None

@@ -1,6 +1,5 @@
 """Subset simulation (Au and Beck 2001), with adaptive conditional sampling (Papaioannou et al. 2015)."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -20,23 +19,23 @@ _MOST_LEVELS, _STRETCHES = 30, 4
 _BEST_ACCEPTANCE = 0.44
 
 
-def one_run(space: LifeSpace, column: int, rng: np.random.Generator, check: Callable[[], None]) -> Tally:
-    curves, evaluations = _descend(space, column, rng, check)
+def one_run(space: LifeSpace, column: int, rng: np.random.Generator) -> Tally:
+    curves, evaluations = _descend(space, column, rng)
     return Tally.of(curves, evaluations, len(curves))
 
 
-def by_stretches(space: LifeSpace, last: int, rng: np.random.Generator, check: Callable[[], None]) -> Tally:
+def by_stretches(space: LifeSpace, last: int, rng: np.random.Generator) -> Tally:
     """Each stretch of the period has levels of its own, and counts the lives that survived those before it."""
     ends = np.unique(np.arange(1, _STRETCHES + 1) * last // _STRETCHES).tolist()
     total, evaluations = np.zeros(()), 0
     for start, end in pairwise([-1, *ends]):
-        curves, spent = _descend(space, end, rng, check)
+        curves, spent = _descend(space, end, rng)
         columns = np.clip(np.arange(space.times.size), max(start, 0), end if end < last else None)
         total, evaluations = total + curves[:, columns] - curves[:, [start]] * (start >= 0), evaluations + spent
     return Tally.of(total, evaluations, len(total))
 
 
-def _descend(space: LifeSpace, column: int, rng: np.random.Generator, check: Callable[[], None]) -> tuple[Floats, int]:
+def _descend(space: LifeSpace, column: int, rng: np.random.Generator) -> tuple[Floats, int]:
     """The units are the first samples, each with all its descendants.
 
     Their spread counts the correlation within the chains and between the levels alike.
@@ -58,7 +57,7 @@ def _descend(space: LifeSpace, column: int, rng: np.random.Generator, check: Cal
         chance *= inside.mean()
         seeds = np.resize(rng.permutation(np.flatnonzero(inside)), count // _CHAIN)
         limit = np.nextafter(threshold, -np.inf) if strict else threshold
-        points, values, spread = _chains(space, column, points[seeds], values[seeds], limit, spread, rng, check)
+        points, values, spread = _chains(space, column, points[seeds], values[seeds], limit, spread, rng)
         ancestors, evaluations = np.tile(ancestors[seeds], _CHAIN), evaluations + count - seeds.size
     return curves, evaluations
 
@@ -71,12 +70,10 @@ def _chains(
     limit: float,
     spread: float,
     rng: np.random.Generator,
-    check: Callable[[], None],
 ) -> tuple[Floats, Floats, float]:
     """Grow a chain from each seed that stays at or below the limit, tuning the size of its steps."""
     all_points, all_values, widths = [points], [values], np.maximum(points.std(axis=0), 0.05)
     for step in range(1, _CHAIN):
-        check()
         size = np.minimum(spread * widths, 1.0)
         proposed = np.sqrt(1 - size**2) * points + size * rng.standard_normal(points.shape)
         found = space.limits(proposed)

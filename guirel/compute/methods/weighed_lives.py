@@ -1,6 +1,5 @@
 """Plain simulation given evidence: each life counts with its likelihood."""
 
-from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from guirel.compute.evidence import Posterior, impossible
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.sampling import upper_limit
 from guirel.compute.parallel import in_order
+from guirel.compute.running import checkpoint
 from guirel.compute.whole_lives import WholeBlock, WholeSimulator
 
 _HOPELESS, _KEPT_BLOCKS, _LEAST_EFFECTIVE = 1_000_000, 8, 15
@@ -35,8 +35,8 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
 def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, method: str) -> Run:
     size, most = simulator.block_lives, job.settings.max_samples
 
-    def simulate(index: int, check: Callable[[], None]) -> WholeBlock:
-        return simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: check())
+    def simulate(index: int) -> WholeBlock:
+        return simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: checkpoint())
 
     sums, lives = np.zeros((2, times.size + 1)), 0
     kept: list[WholeBlock] = []

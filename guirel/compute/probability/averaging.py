@@ -84,7 +84,7 @@ class Average:
     def _add(self, uniform: Floats, threads: int | None) -> Iterator[None]:
         batch, seed = min(uniform.shape[1], self._batch), int(self._rng.integers(1 << 62))
 
-        def total(index: int, check: object) -> tuple[Floats, Real]:
+        def total(index: int) -> tuple[Floats, Real]:
             some = uniform[:, index * batch : (index + 1) * batch].reshape(REPLICATES * batch, -1)
             points, weights = self._proposal.sample(self._patch, some)
             rng = np.random.Generator(np.random.SFC64([seed, index])) if self._sampled else None

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len
 
 from guirel.compute.arrays import Floats, Ints, lagrange_weights
 from guirel.compute.processes.series import toeplitz
@@ -93,7 +92,10 @@ class Spectral(PathMaker):
     """The spectral representation, summed by FFT. Its period holds the record and the memory."""
 
     def __init__(self, spectrum: Spectrum, step: float, steps: int, memory: float | None = None) -> None:
+        from scipy.fft import irfft, next_fast_len  # not at the top, for a quicker start
+
         super().__init__(spectrum, step, steps)
+        self._irfft = irfft
         length = self.nodes + min((memory or spectrum.memory) / step, LONGEST_MEMORY * self.nodes)
         self.width = 2 * next_fast_len(int(length) // 2 + 1, real=True)
         spacing = 2 * np.pi / (self.width * step)
@@ -112,7 +114,7 @@ class Spectral(PathMaker):
 
     def _scores(self, noise: Floats) -> Floats:
         terms = np.ascontiguousarray(noise).view(np.complex128) * self._amplitudes
-        return irfft(terms, self.width, norm="forward")[:, : self.nodes]
+        return self._irfft(terms, self.width, norm="forward")[:, : self.nodes]
 
 
 class KarhunenLoeve(PathMaker):

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import dct
 
 from guirel.compute.arrays import Floats, Real
 from guirel.compute.probability.nataf import Nataf
@@ -12,6 +11,12 @@ from guirel.compute.processes.spectra import Spectrum
 
 NODES = 1024
 _ITERATIONS, _EAGERNESS = 60, 0.8
+
+
+def dct(values: Floats, type: int) -> Floats:
+    from scipy import fft  # not at the top, for a quicker start
+
+    return fft.dct(values, type)
 
 
 def _correlations(density: Floats) -> Floats:

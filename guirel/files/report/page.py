@@ -10,6 +10,7 @@ import numpy as np
 
 from guirel.compute.charts import Chart
 from guirel.compute.features import features_of
+from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
 from guirel.compute.studies.result_charts import main_charts
@@ -71,6 +72,11 @@ def _answer(result: Result) -> Iterator[str]:
             f"It does not cover errors of the inputs{' or of the approximation' * bool(result.approximation)}."
         )
     yield _paragraph(f"Method: {summary.method_sentence(result)}")
+    if (opinion := result.second_opinion) is None:
+        yield _paragraph("No second opinion was sought.")
+    else:
+        how = f" ({METHODS[opinion.method].title}, {opinion.samples:,} samples.)" if opinion.method else ""
+        yield _paragraph(opinion.sentence + how, "answer warning" if opinion.verdict == "disagrees" else "")
     if result.warnings:
         yield _paragraph(
             (

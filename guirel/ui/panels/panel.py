@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from itertools import pairwise
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QElapsedTimer, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
@@ -17,6 +17,9 @@ from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row
 from guirel.ui.plots.chart_tabs import ChartTabs
 
+_PICTURE_MS = 500
+"""How often the picture follows a dragged slider."""
+
 
 class Panel(QWidget):
     title = ""
@@ -28,6 +31,8 @@ class Panel(QWidget):
         self.document = document
         self.form: Form | None = None
         self._shape: Hashable = None
+        self._pictured = QElapsedTimer()
+        self._pictured.start()
         self.scroller, self.preview = QScrollArea(), ChartTabs(small=True)
         self.preview.setFixedHeight(12 * self.fontMetrics().lineSpacing())
         self.last_before_form: QWidget = self.scroller
@@ -41,6 +46,7 @@ class Panel(QWidget):
         self.column.addWidget(self.preview)
         document.changed.connect(self._refresh_if_shown)
         document.member_changed.connect(self._refresh_if_shown)
+        document.drag_ended.connect(self._refresh_if_shown)
 
     def edits(self, place: Place) -> bool:
         return (
@@ -74,6 +80,9 @@ class Panel(QWidget):
             self._rebuild()
         assert self.form is not None
         self.form.refresh()
+        if self.document.dragged and self._pictured.elapsed() < _PICTURE_MS:
+            return
+        self._pictured.restart()
         if not self.document.problems:
             self.preview.display(self.pictures(prepare(self.document.project)))
         elif rebuilt:

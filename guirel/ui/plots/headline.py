@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from guirel.compute.result import Result
+from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.words import beta_text, probability_text, years_text
 from guirel.files import summary
 from guirel.ui.theme import Text
@@ -16,6 +16,7 @@ class Headline(QWidget):
         self.figures = [Text(size=2, bold=True) for _ in range(3)]
         self.state = Text(shade="warning", bold=True, wrap=True)
         self.sentence, self.method = Text(wrap=True), Text(shade="quiet", wrap=True)
+        self.opinion = Text(shade="quiet", wrap=True)
         grid = QGridLayout(self)
         grid.setContentsMargins(8, 6, 8, 2)
         grid.setHorizontalSpacing(36)
@@ -26,7 +27,7 @@ class Headline(QWidget):
         self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         grid.addWidget(self.state, 0, 3, 2, 1)
         grid.setColumnStretch(3, 1)
-        for row, text in enumerate((self.sentence, self.method), start=2):
+        for row, text in enumerate((self.sentence, self.method, self.opinion), start=2):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             grid.addWidget(text, row, 0, 1, 4)
 
@@ -44,6 +45,12 @@ class Headline(QWidget):
         self.sentence.setText(" ".join(summary.findings(result)) if result else "")
         self.sentence.set_shade("quiet" if state else "plain")
         self.method.setText(summary.method_sentence(result) if result else "")
+
+    def show_opinion(self, opinion: SecondOpinion | None, busy: bool) -> None:
+        """The line keeps its place while empty, so that the plot does not jump."""
+        mark = {"confirmed": "✓ ", "disagrees": "⚠ "}.get(opinion.verdict, "") if opinion else ""
+        self.opinion.setText(mark + opinion.sentence if opinion else "Checking by simulation…" if busy else " ")
+        self.opinion.set_shade("warning" if opinion and opinion.verdict == "disagrees" else "quiet")
 
 
 def _figures(result: Result | None) -> tuple[str, str, str]:

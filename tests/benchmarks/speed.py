@@ -1,0 +1,65 @@
+"""Simulation against its random numbers, the slider, and start-up: python -m tests.benchmarks.speed"""
+
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+
+import numpy as np
+
+import guirel
+from guirel.files.examples import OPENING_EXAMPLE
+from tests.benchmarks.timing import median_seconds, yardstick
+from tests.support.driver import open_window
+from tests.support.projects import project
+
+
+def pulses(lives=300_000, events=50):
+    run = partial(guirel.analyse, project(), method="monte_carlo", target_cov=1e-5, max_samples=lives)
+    rng = np.random.Generator(np.random.SFC64(0))
+
+    def draw():
+        for _ in range(lives // 2000):
+            rng.standard_exponential(2000 * events), rng.standard_normal(2000 * events)
+
+    one, two, drawing = (median_seconds(work, 3) for work in (partial(run, threads=1), partial(run, threads=2), draw))
+    print(f"Pulse loads: {one / drawing:.2f} times their random numbers; {one / two:.2f} times faster on two threads.")
+
+
+def slider(seconds=3):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with open_window() as user:
+        window, shown = user.window, set()
+        user.row("loads", 1, "intensity", "mean").editor.setFocus()
+        user.settle()
+        bar, started = window.inputs.slider.slider, time.perf_counter()
+        window.assessment.worker.finished.connect(lambda outcome: shown.add(outcome.result.pf[-1]))
+        bar.setSliderDown(True)
+
+        def drag():
+            share = (time.perf_counter() - started) / seconds
+            bar.setSliderPosition(int(bar.minimum() + share * (bar.maximum() - bar.minimum())))
+            return share >= 1
+
+        user.wait_until(drag)
+        bar.setSliderDown(False)
+        print(f"A dragged slider: {len(shown) / seconds:.1f} new curves a second.")
+
+
+def start_up():
+    ours, floor = (
+        median_seconds(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), 3)
+        for arguments in (
+            ["-m", "guirel", "run", str(OPENING_EXAMPLE)],
+            ["-c", "import scipy.special; from pydantic import BaseModel"],
+        )
+    )
+    print(f"guirel run: {ours:.2f} s, {ours / floor:.2f} times a process that only imports SciPy and pydantic.")
+
+
+if __name__ == "__main__":
+    print(f"Yardstick: {1e3 * yardstick():.1f} ms.")
+    pulses()
+    start_up()
+    slider()

@@ -1,0 +1,60 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+import guirel
+from guirel.cli import main
+from guirel.compute.running import finish
+from guirel.compute.second_opinion import second_opinion
+from tests.support.projects import continuous, data, dead, project, pulse, q
+
+LOW_BARRIER = data(1.9, [dead(), continuous(q("normal", 0.6, 0.4), "gaussian", 0.9, 5)], [])
+LOW_BARRIER["analysis"] = {"method": "phi2"}
+
+
+def test_a_right_result_is_confirmed_and_a_wrong_one_is_not():
+    result = guirel.analyse(project(), verify=True)
+    assert result.second_opinion.verdict == "confirmed" and result.second_opinion.method == "monte_carlo"
+    for factor in (0.85, 1.15, 1e-6):
+        assert finish(second_opinion(replace(result, pf=result.pf * factor))).verdict == "disagrees"
+
+
+def test_an_error_early_in_life_is_seen_too():
+    result = guirel.analyse(project())
+    opinion = finish(second_opinion(replace(result, pf=result.pf[-1] * (result.pf / result.pf[-1]) ** 1.4)))
+    assert opinion.verdict == "disagrees" and opinion.time < 50
+
+
+def test_a_rare_failure_is_checked_by_steered_sampling_or_called_too_rare():
+    rare = guirel.analyse(project(q("lognormal", 7, 0.1), period=10), verify=True)
+    assert rare.pf[-1] < 1e-6 and (rare.second_opinion.verdict, rare.second_opinion.method) == (
+        "confirmed",
+        "importance",
+    )
+    lasting = project(9, [dead(), pulse(duration=0.5)], period=10)
+    assert guirel.analyse(lasting, verify=True).second_opinion.verdict == "too_rare"
+
+
+@pytest.mark.parametrize(("method", "why"), [("monte_carlo", "itself"), ("form", "one instant")])
+def test_what_cannot_be_checked_says_why(method, why):
+    model = project(q("lognormal", 3, 0.1), [dead(), continuous(lag=5)])
+    opinion = guirel.analyse(model, method=method, target_cov=0.1, verify=True).second_opinion
+    assert opinion.verdict == "not_checked" and why in opinion.sentence
+
+
+def test_the_command_exits_3_and_the_report_names_the_assumption(tmp_path, capsys):
+    loads = [pulse(q("normal", 1, 0.3), 0.5, name, duration=1) for name in "ab"]
+    (path := tmp_path / "p.json").write_text(json.dumps(data(2.9, loads, [], 20, analysis={"method": "turkstra"})))
+    assert main(["run", str(path)]) == 0
+    capsys.readouterr()
+    assert main(["run", str(path), "--verify", "--json"]) == 3
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["approximation"] in printed["second_opinion"]["sentence"]
+    assert main(["report", str(path), "-o", str(tmp_path / "r.html")]) == 3
+    assert "Simulation disagrees, by" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_bound_need_only_hold():
+    opinion = guirel.analyse(guirel.Project.from_dict(LOW_BARRIER), verify=True).second_opinion
+    assert opinion.verdict == "confirmed" and "bound" in opinion.sentence
