@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import logsumexp, ndtri
 
 from guirel.compute.arrays import Floats, quiet
-from guirel.compute.crossing_search import continuous_effects
+from guirel.compute.crossing_search import BLOCK_ELEMENTS, continuous_effects
 from guirel.compute.lives import path_set, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.running import checkpoint
 
 STRETCHES = 20
 _STEP = 0.15
@@ -65,13 +66,16 @@ class KeyInstants:
         scores = rng.standard_normal((lives, size)) * np.resize(self._widths, lives)[:, None]
         squares = (scores**2).sum(axis=1, keepdims=True)
         density = logsumexp(0.5 * squares * (1 - self._widths**-2) - size * np.log(self._widths), axis=1)
-        times, effects = self._loaded(rng, lives)
+        at_once = max(1, BLOCK_ELEMENTS // max(self._paths.width, 1))
+        loaded = [self._loaded(rng, min(at_once, lives - start)) for start in range(0, lives, at_once)]
+        times, effects = map(np.concatenate, zip(*loaded, strict=True))
         parts = [np.broadcast_to(scores[:, None], (*times.shape, size)), (effects - self._middles) / self._sizes]
         parts += [(3 * times / member.period - 1.5)[:, :, None]] * self._has_time
         return Population(np.concatenate(parts, axis=2), self._widths.size * np.exp(-density))
 
     def _loaded(self, rng: np.random.Generator, lives: int) -> tuple[Floats, Floats]:
         """The instants after t = 0, by stretch, and the loads then: (lives, instants), (lives, instants, loads)."""
+        checkpoint()
         member = self.member
         if member.continuous:
             scores = [paths.on_grid for paths in self._paths.from_noise(rng.standard_normal((lives, self._paths.size)))]

@@ -13,6 +13,7 @@ from guirel.compute.lives import path_objection, path_set, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.methods.stepwise import stepwise_loads
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.running import checkpoint
 
 MOST_RANKED_EVENTS = 100
 MOST_ORDERED_EVENTS = 500
@@ -113,7 +114,12 @@ class LifeSpace:
     @cached_property
     def path_basis(self) -> Floats:
         """The scores that a unit of each path axis gives: (loads, axes, nodes). Those axes follow the leading ones."""
-        return np.array([paths.on_grid for paths in self.paths.from_noise(np.eye(self.paths.size))])
+        size, parts = self.paths.size, []
+        for start in range(0, size, self.batch):
+            checkpoint()
+            units = np.eye(min(self.batch, size - start), size, start)
+            parts.append([paths.on_grid for paths in self.paths.from_noise(units)])
+        return np.concatenate(parts, axis=1)
 
     def limits(self, points: Floats) -> Floats:
         """The least limit state so far at each time; failure is ≤ 0: (n, dimensions) -> (n, times)."""

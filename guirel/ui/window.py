@@ -5,9 +5,9 @@ import traceback
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent
-from PySide6.QtWidgets import QApplication, QCheckBox, QMainWindow, QProgressBar, QSplitter, QToolBar
+from PySide6.QtWidgets import QApplication, QCheckBox, QMainWindow, QProgressBar, QSplitter, QToolBar, QWidget
 
 from guirel.compute.words import percent_text
 from guirel.files import summary
@@ -193,6 +193,13 @@ class MainWindow(QMainWindow):
             )
         finally:
             self._reporting = False
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:  # a widget with a style sheet would keep its old colours
+            for widget in self.findChildren(QWidget):
+                if sheet := widget.styleSheet():
+                    widget.setStyleSheet(sheet)
+        super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_discard():

@@ -3,9 +3,10 @@
 import json
 from functools import partial
 
+from tests.benchmarks.methods import CASES
+
 import guirel
 from guirel.files.examples import RESOURCES
-from tests.benchmarks.methods import CASES
 from tests.benchmarks.timing import header, median_seconds, report
 from tests.support.projects import dead, project, pulse, q
 

@@ -91,9 +91,7 @@ def static_problems():
             (theirs, how), ours = best_of_the_peer(data, truth), median_seconds(partial(guirel.analyse, model), 5)
             ratios.append(theirs / ours)
             error = guirel.analyse(model).pf[-1] / truth - 1
-            print(
-                f"| {path.stem} | {theirs:.3f} s | {how} | {ours:.3f} s | {error:+.1%} | {ratios[-1]:.2f} |"
-            )
+            print(f"| {path.stem} | {theirs:.3f} s | {how} | {ours:.3f} s | {error:+.1%} | {ratios[-1]:.2f} |")
     print(f"\nGeometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.2f}")
 
 
@@ -117,10 +115,8 @@ def corroded_beam():
     plain = guirel.analyse(model, method="monte_carlo", max_samples=200_000)
     plain = plain.seconds / plain.samples * (1 - pf) / (pf * COV**2)
     print(f"\nCorroded beam: OpenTURNS {theirs:,.0f} s, scaled.")
-    print(
-        f"`auto` {auto:.3f} s, ratio {theirs / auto:,.0f}.")
-    print(f"`monte_carlo` {plain:.0f} s, scaled, ratio {theirs / plain:.0f}"
-    )
+    print(f"`auto` {auto:.3f} s, ratio {theirs / auto:,.0f}.")
+    print(f"`monte_carlo` {plain:.0f} s, scaled, ratio {theirs / plain:.0f}")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from guirel.compute.combination.levels import Levels, trend_times
 from guirel.compute.combination.sequences import begun
 from guirel.compute.member import Member
 from guirel.compute.probability.extremes import Gumbel
+from guirel.compute.running import checkpoint
 
 
 @dataclass
@@ -41,6 +42,7 @@ class Maxima:
         return {name: np.array(some) for name, some in rows.items()}
 
     def own(self, t: float) -> dict[str, Floats]:
+        checkpoint()
         times, levels, tails = trend_times(self.member), self.levels, {}
         shares = np.interp(t * (np.arange(32) + 0.5) / 32, times, np.arange(times.size))
         weights = np.maximum(1 - np.abs(shares[:, None] - np.arange(times.size)), 0).mean(axis=0)

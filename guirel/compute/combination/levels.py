@@ -13,6 +13,7 @@ from guirel.compute.member import Member
 from guirel.compute.methods.weak_points import weak_points
 from guirel.compute.probability.law import Fixed, Law, Scaled
 from guirel.compute.processes.lasting import Lasting
+from guirel.compute.running import checkpoint
 
 _SHARES = (np.arange(32) + 0.5) / 32
 _TREND_TIMES = 7
@@ -56,6 +57,7 @@ class Levels:
 
     def instant_mass(self, load: Lasting, t: float) -> Floats:
         """Of the load at an arbitrary instant, on or off."""
+        checkpoint()
         law, on = load.intensity.law(t), float(load.on(t))
         if load.shape == "rectangular":
             return on * self.mass(law) + (1 - on) * self.at(0.0)

@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.running import checkpoint
 from guirel.compute import life_space
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Making, Series
@@ -16,10 +15,11 @@ from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import Tally, horizon_column, sample
 from guirel.compute.probability.law import normal_pdf
-from guirel.compute.probability.points import Points
+from guirel.compute.probability.points import SOBOL_DIMENSIONS, Points
+from guirel.compute.running import checkpoint
 
 MINIMUM = "Lifetime minimum of the limit state"
-_GROUPS, _SET, _SOBOL_AXES = 8, 512, 20
+_GROUPS, _SET, _SOBOL_AXES = 8, 512, SOBOL_DIMENSIONS
 _CELLS = 400
 
 

@@ -11,6 +11,7 @@ from guirel.compute.instants import Instant
 from guirel.compute.life_space import LifeSpace, Ranked
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.design_points import Found
+from guirel.compute.running import checkpoint
 
 _KEY_TIMES = 9
 _MOST_CENTRES = 1500
@@ -43,6 +44,7 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
             chances = ndtr(-at_key.beta)
             regions = max(regions, int(np.sum((chances > 0.01 * chances.max(initial=0)) & (chances < 0.5))))
             for row in np.flatnonzero((chances > 1e-4 * chances.max(initial=0)) & (chances > 1e-300)):
+                checkpoint()
                 own = when[nearest == key]
                 points.append(_placed(space, instant, ranked, at_key.take(np.array([row])), own))
                 # A crossing lasts some nodes, and a load's most severe event comes only once.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.arrays import Floats
+from guirel.compute.running import checkpoint
 
 _NUGGET = 1e-9
 _LOG_LENGTHS = (-1.5, 4.5)
@@ -13,6 +14,7 @@ _AT_ONCE = 1 << 17
 
 def _kernel(first: Floats, second: Floats) -> Floats:
     """Of points that are already divided by the lengths."""
+    checkpoint()
     exponent = first @ second.T
     exponent -= 0.5 * np.einsum("ni,ni->n", first, first)[:, None]
     exponent -= 0.5 * np.einsum("ni,ni->n", second, second)

@@ -22,6 +22,8 @@ _SOBOL = (
 )  # fmt: skip
 _BITS = 32
 _EDGE = 2.0**-53
+SOBOL_DIMENSIONS = len(_SOBOL) + 1
+"""Up to here the points need no slow import."""
 
 
 @cache
@@ -61,7 +63,7 @@ class Points:
         self._drawn = 0
         self._shifts = rng.random((replicates, dimensions, 1))
         self._directions, self._engines = None, []
-        if dimensions > len(_SOBOL) + 1:
+        if dimensions > SOBOL_DIMENSIONS:
             from scipy.stats import qmc
 
             self._engines = [qmc.Sobol(dimensions, rng=child) for child in rng.spawn(replicates)]
