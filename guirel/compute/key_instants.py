@@ -29,7 +29,7 @@ class Population:
 
 
 class KeyInstants:
-    """The start, and in each stretch of the period its end, its greatest pulse and the extremes of a path."""
+    """The start, and in each stretch of the period its end, each load's two extremes, and its last pulse."""
 
     def __init__(self, member: Member) -> None:
         self.member = member
@@ -58,7 +58,11 @@ class KeyInstants:
     @property
     def approximation(self) -> str:
         words = "The limit state is replaced by a Kriging surrogate."
-        return words + f" In each of {STRETCHES} stretches of time only the extreme loads count." * bool(self._loads)
+        return (
+            words
+            + f" In each of {STRETCHES} stretches of time only the extreme and the last loads count, which can put pf low."
+            * bool(self._loads)
+        )
 
     @quiet
     def draw(self, rng: np.random.Generator, lives: int) -> Population:
@@ -85,26 +89,35 @@ class KeyInstants:
                     scores[0][:, 1:].reshape(lives, STRETCHES, -1),
                     1 + self._steps // STRETCHES * np.arange(STRETCHES),
                 )
-                ends = np.stack([stretches.argmax(axis=2) + first, stretches.argmin(axis=2) + first], axis=2)
+                last = np.full(stretches.shape[:2], stretches.shape[2] - 1)
+                ends = np.stack([stretches.argmax(axis=2), stretches.argmin(axis=2), last], axis=2) + first[:, None]
                 nodes = np.pad(ends.reshape(lives, -1), ((0, 0), (1, 0)))
             times = nodes * (member.period / self._steps)
             found = continuous_effects(member, times, [np.take_along_axis(some, nodes, axis=1) for some in scores])
             return times, np.stack(list(found.values()), axis=2)
-        times = np.tile(self.times[1:, None], (lives, 1, 1 + len(self._loads)))
+        times = np.tile(self.times[1:, None], (lives, 1, 1 + 3 * len(self._loads)))
         effects = np.zeros((*times.shape, len(self._loads)))
         for index, load in enumerate(member.pulses):
-            counts = load.count(self.times)
-            chance = rng.standard_exponential(times.shape[:2]) / np.diff(counts)
-            times[:, :, index + 1] = load.time_of(counts[:-1] + np.diff(counts) * rng.random(chance.shape)).clip(
-                max=member.period
-            )
-            effects[:, :, index + 1, index] = np.where(
-                chance < 1, load.intensity.law(times[:, :, index + 1]).from_score(-ndtri(chance)), 0
-            )
+            own = slice(3 * index + 1, 3 * index + 4)
+            times[:, :, own], effects[:, :, own, index] = self._three_events(load, rng, lives)
         instants = times.shape[1] * times.shape[2]
         return np.pad(times.reshape(lives, instants), ((0, 0), (1, 0))), np.pad(
             effects.reshape(lives, instants, len(self._loads)), ((0, 0), (1, 0), (0, 0))
         )
+
+    def _three_events(self, load: Pulses, rng: np.random.Generator, lives: int) -> tuple[Floats, Floats]:
+        """In each stretch the greatest event, the least, and the last of the rest; 0 for one that does not come."""
+        counts = load.count(self.times)
+        events = rng.poisson(np.diff(counts), (lives, self.times.size - 1))[:, :, None] - np.arange(3)
+        # The least of so many uniform numbers.
+        least = -np.expm1(-rng.standard_exponential(events.shape) / np.maximum(events, 1))
+        above = least[:, :, 0]
+        below = (1 - above) * least[:, :, 1]
+        between = below + (1 - above - below) * rng.random(above.shape)
+        shares = np.dstack([rng.random((*above.shape, 2)), 1 - least[:, :, 2]])
+        times = load.time_of(counts[:-1, None] + np.diff(counts)[:, None] * shares).clip(max=self.member.period)
+        scores = np.dstack([-ndtri(above), ndtri(below), ndtri(between)])
+        return times, np.where(events > 0, load.intensity.law(times).from_score(scores), 0)
 
     def least_so_far(self, values: Floats) -> Floats:
         """(lives, instants) -> (lives, times)."""

@@ -39,7 +39,7 @@ def _judge(result: Result, found: Estimate) -> SecondOpinion:
     unseen = np.zeros(3, bool) if found.is_limit is None else found.is_limit[columns]
     # A count that came out low by chance also understates its own error.
     error = found.error[columns] * np.sqrt(np.maximum(claimed / seen, 1) if found.counted else 1)
-    error, gap = np.hypot(error, result.pf_error[rows]), claimed - seen
+    error, gap = np.hypot(error, result.pf_error[rows]), claimed - found.pf[columns]
     sharp = ~unseen & (found.error[columns] <= _ROUGHEST_COV * seen)
     apart = (np.abs(gap) > TOLERANCE * seen + STANDARD_ERRORS * error) & (sharp | (found.method == MONTE_CARLO.id))
     apart &= ~(unseen & (gap < 0)) & ~result.pf_is_limit[rows] & ~((result.kind == "upper_bound") & (gap > 0))
@@ -79,7 +79,7 @@ def second_opinion(result: Result, threads: int | None = None) -> Generator[None
         # Where too few would fail, a short run still shows a pf that is far too low.
         countable = lives_needed(float(result.pf[last]), _ROUGHEST_COV / 2) <= lives
         opinion = _judge(result, (yield from _simulate(result, MONTE_CARLO, lives / (1 if countable else 20), threads)))
-    if opinion.verdict in ("confirmed", "disagrees") or result.pf[last] == 0:
+    if opinion.verdict in ("confirmed", "disagrees"):
         return opinion
     for method in (IMPORTANCE, SUBSET):
         if method.id != result.method and not method.refusal(member):

@@ -59,7 +59,7 @@ def _analyse(
                 else None
             )
         stopped = False
-    return Outcome(last.result(), last.estimate.progress, tuple(history), stopped) if last else None
+    return Outcome(last.result(), last.estimate.progress, tuple(history), stopped, not sketch) if last else None
 
 
 def _inputs(project: Project) -> Project:
@@ -100,7 +100,8 @@ class Assessment(QObject):
     @property
     def current(self) -> Result | None:
         """The finished result of the inputs as they are."""
-        return self.outcome.result if self.outcome and not self.outdated and not self.worker.busy else None
+        finished = self.outcome and self.outcome.final and not self.outdated and not self.worker.busy
+        return self.outcome.result if self.outcome and finished else None
 
     @property
     def worth_saving(self) -> Result | None:

@@ -11,6 +11,7 @@ import numpy as np
 import guirel
 from guirel.compute.analysis import steps
 from guirel.compute.preparation import prepare
+from guirel.compute.running import Abandoned, abandoned_when
 from guirel.compute.whole_lives import simulator_for
 from tests.support.random_mixes import countable_mix
 
@@ -20,12 +21,12 @@ def trial(seed):
     model, started = countable_mix(seed), time.perf_counter()
     at = [0.6 * model.period, model.period]
     try:
-        with closing(steps(model, at, threads=1)) as run:
+        with abandoned_when(lambda: time.perf_counter() > started + 40), closing(steps(model, at, 1)) as run:
             for step in filter(None, run):
                 if step.estimate.method == "monte_carlo":
                     return seed, "monte_carlo", "is a simulation", f"{time.perf_counter() - started:.1f} s", 0.0
         auto = step.result()
-    except Exception as error:
+    except (Exception, Abandoned) as error:
         return seed, "none", "ERROR", repr(error), np.nan
     seconds, lives = time.perf_counter() - started, int(max(3e7 / simulator_for(prepare(model)).cost, 10_000))
     plain = guirel.analyse(model, method="monte_carlo", at=at, seed=2, target_cov=0.01, max_samples=lives, threads=1)

@@ -5,7 +5,7 @@ import pytest
 
 import guirel
 from tests.support.checks import assert_same_curve
-from tests.support.projects import ageing, between, continuous, dead, project, pulse, q
+from tests.support.projects import ageing, between, continuous, dead, dynamic, member, project, pulse, q, system
 from tests.support.random_mixes import random_mix
 
 QUICK = {"target_cov": 0.2, "max_samples": 1000, "method": "monte_carlo"}
@@ -30,6 +30,14 @@ def test_the_automatic_choice_on_any_mix(seed):
     assert weak.pf[0] >= 0 and weak.pf[-1] <= 1 and np.all(np.diff(weak.pf) >= 0)
     assert_same_curve(weak, scaled, rtol=1e-6)
     assert np.all(strong.pf <= weak.pf + 4 * np.hypot(weak.pf_error, strong.pf_error))
+
+
+def test_a_system_under_dynamic_loads_is_simulated_where_that_is_affordable():
+    members = [member(name, q("lognormal", 2.4, 0.12)) for name in "abc"]
+    model = system(
+        members, [dead(), dynamic(q("gamma", 0.6, 0.3), 0.4, 2e-6, ratio=0.1)], decision={"target_beta": 3.8}
+    )
+    assert guirel.analyse(model, target_cov=0.1).method == "monte_carlo"
 
 
 @pytest.mark.parametrize(

@@ -58,3 +58,13 @@ def test_the_command_exits_3_and_the_report_names_the_assumption(tmp_path, capsy
 def test_a_bound_need_only_hold():
     opinion = guirel.analyse(guirel.Project.from_dict(LOW_BARRIER), verify=True).second_opinion
     assert opinion.verdict == "confirmed" and "bound" in opinion.sentence
+
+
+def test_times_before_the_evidence_are_no_disagreement():
+    model = project(evidence=[{"kind": "survived", "time": 30}])
+    assert guirel.analyse(model, at=[15, 50], verify=True).second_opinion.verdict == "confirmed"
+
+
+def test_a_pf_of_zero_is_challenged():
+    rare = guirel.analyse(project(q("lognormal", 7, 0.1), period=10))
+    assert finish(second_opinion(replace(rare, pf=0 * rare.pf, pf_error=0 * rare.pf))).verdict == "disagrees"

@@ -93,6 +93,7 @@ def test_a_held_slider_sketches_and_its_release_gives_the_full_curve(user):
     slider.setSliderDown(True)
     slider.setValue(70)
     sketch = user.settle()
+    assert user.window.assessment.current is None
     slider.setSliderDown(False)
     full = user.settle()
     assert sketch.times.size < full.times.size == before.times.size

@@ -183,3 +183,16 @@ def test_the_linearised_oscillator_against_time_integration(elastic, hardening):
     response = prepare(project(loads=[load])).lasting[0].response
     found = response.std(0.0, 0.0)
     assert (found, found * response.frequency_at(found) / YEAR) == pytest.approx((std, speed_std), rel=0.15)
+
+
+def test_kriging_sees_a_pulses_low_values_and_calls_its_first_stretch_a_limit():
+    model = project(3.0, [pulse(q("normal", -0.3, std=0.8), 5, "w")], [], member={"limit_state": "R - abs(w)"})
+    result, rate = run(model, "kriging", 0.05, [1, 50]), 5 * (ndtr(-2.7 / 0.8) + ndtr(-3.3 / 0.8))
+    assert result.pf[1] == pytest.approx(-np.expm1(-50 * rate), abs=4 * result.pf_error[1])
+    assert result.pf_is_limit.tolist() == [True, False]
+
+
+def test_kriging_where_ageing_outweighs_the_loads_scatter():
+    load = continuous(q("normal", 2, std=0.001), "gaussian", 0.5, 2, "w")
+    model = project(q("normal", 5, std=0.1), [load], [], member={"limit_state": "R - 0.056*t - w"})
+    assert_agrees(run(model, "kriging", 0.05), ndtr(-2.0), rtol=0.01)

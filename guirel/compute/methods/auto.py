@@ -129,6 +129,12 @@ def run(job: Job) -> Run:
     ):
         yield from _with_reason(MONTE_CARLO.run(job), "failure is common enough to count")
         return
+    shaken = any(load.response for load in member.lasting) and not member.is_affine and member.variables.names
+    if shaken and (member.project.evidence or _plain_work(job, (yield from _pilot_pf(job))) < _AFFORDABLE):
+        yield from _with_reason(
+            MONTE_CARLO.run(job), "integrating dynamic loads over this limit state takes far longer"
+        )
+        return
     with closing(choice[0](job)) as first:
         for estimate in first:
             misgiving = estimate and _misgiving(member, estimate)

@@ -129,11 +129,10 @@ def run_bounds(job: Job) -> Run:
     # Where the series fails, the second moment still gives a bound.
     least = np.maximum.accumulate(np.maximum(first - second / 2, first**2 / np.maximum(first + second, 1e-300)))
     lower, upper = (np.minimum(np.interp(line.times, times, bound), 1.0) for bound in (least, first))
-    flat = "" if line.alpha.shape[1] == 1 else "The limit state is taken as flat at its nearest design point."
+    one_way = line.alpha.shape[1] == 1 and all(len(some.beta) == 1 for some in line.found)
+    flat = "" if one_way else "The limit state is taken as flat at its nearest design point, and only that is bounded."
     estimate = form.first_order_estimate(job, MOMENT_BOUNDS.id, line, upper, flat)
-    warning = (
-        f"pf is an upper bound. The lower one is {probability_text(float(np.interp(job.horizon, line.times, lower)))}."
-    )
+    warning = f"pf is an upper bound{'' if one_way else ', within FORM’s error'}. The lower one is {probability_text(float(np.interp(job.horizon, line.times, lower)))}."
     yield replace(estimate, kind="upper_bound", bounds=(lower, upper), warnings=(warning, *estimate.warnings))
 
 

@@ -102,7 +102,8 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int, e
     times = np.union1d(job.grid, space.times)
     after = np.minimum(np.searchsorted(space.times, times * (1 - 1e-12)), space.times.size - 1)
     spread = Curve(space.times, pf).at(times) if space.times.size > 1 else pf[after]
-    spread = np.where(np.isclose(times, space.times[after], rtol=1e-12, atol=0), pf[after], spread)
+    on_node = np.isclose(times, space.times[after], rtol=1e-12, atol=0)
+    spread = np.where(on_node, pf[after], spread)
     return Estimate(
         method,
         times,
@@ -111,7 +112,7 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int, e
         tally.evaluations + spent,
         converged,
         progress=1.0 if ended else (target / max(cov, target)) ** 2,
-        is_limit=unseen[after],
+        is_limit=unseen[np.where(on_node, after, np.maximum(after - 1, 0))],
         warnings=tuple(warnings),
         approximation=space.approximation,
         evaluations=tally.evaluations + spent,

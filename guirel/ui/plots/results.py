@@ -22,7 +22,7 @@ _GRACE_MS = 150
 class Results(QWidget):
     def __init__(self, document: Document, assessment: Assessment, answers: AnswersView) -> None:
         super().__init__()
-        self._assessment, self.compare = assessment, CompareView(document)
+        self._document, self._assessment, self.compare = document, assessment, CompareView(document)
         self.headline, self.tabs = Headline(), QTabWidget()
         self.reliability, self.sample_life = ReliabilityView(), SampleLifeView()
         self.convergence, self.details, self.table = ConvergenceView(), DetailsView(), TableView()
@@ -75,6 +75,8 @@ class Results(QWidget):
             return "Outdated: see the problem below" if outcome else "See the problem below"
         if assessment.outdated or outcome is None:
             return "Outdated: press Run" if outcome else "Press Run"
+        if not outcome.final:
+            return "Sketch" if self._document.dragged else "Unfinished: press Run"
         if outcome.result.converged:
             return ""
         return "Stopped: not converged" if outcome.stopped else "Not converged"
