@@ -1,4 +1,4 @@
-"""`auto` against plain simulation on random models: python -m tests.benchmarks.random_models [FIRST LAST]"""
+"""`auto` against plain simulation on random models: python -m tests.benchmarks.random_models [SEED …]"""
 
 import sys
 import time
@@ -31,23 +31,24 @@ def trial(seed):
     seconds, lives = time.perf_counter() - started, int(max(3e7 / simulator_for(prepare(model)).cost, 10_000))
     plain = guirel.analyse(model, method="monte_carlo", at=at, seed=2, target_cov=0.01, max_samples=lives, threads=1)
     missed = np.any(np.abs(auto.pf - plain.pf) > 0.03 * plain.pf + 3.5 * np.hypot(auto.pf_error, plain.pf_error))
+    gap = 0.0 if plain.pf_is_limit[-1] else auto.pf[-1] / plain.pf[-1] - 1
     verdict = "agrees" if not missed else "differs, and warns" if auto.warnings else "MISSES"
     return (
         seed,
         auto.method,
         verdict,
         f"{seconds:.1f} s {auto.pf} {plain.pf} ± {plain.pf_error} ({plain.seconds:.1f} s)",
-        auto.pf[-1] / plain.pf[-1] - 1,
+        gap,
     )
 
 
 if __name__ == "__main__":
     tally, gaps = Counter(), {}
     with ProcessPoolExecutor() as pool:
-        for seed, method, verdict, figures, gap in pool.map(trial, range(*map(int, sys.argv[1:] or (0, 500)))):
+        for seed, method, verdict, figures, gap in pool.map(trial, map(int, sys.argv[1:] or range(500))):
             print(seed, method, verdict, figures, flush=True)
             tally[verdict] += 1
             gaps.setdefault(method, []).append(gap)
     print(dict(tally))
     for method, found in gaps.items():
-        print(f"{method}: {len(found)} models, mean gap {np.mean(found):+.1%}, rms {np.std(found):.1%}")
+        print(f"{method}: {len(found)} models, mean gap {np.mean(found):+.1%} ± {np.std(found):.1%}")

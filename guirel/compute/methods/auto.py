@@ -30,7 +30,7 @@ from guirel.compute.whole_lives import simulator_for
 MOST_QUADRATURE_VARIABLES = 16
 # Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.
 _PILOT, _CHEAP, _AFFORDABLE = 3e5, 3e6, 2e9
-_BRIEF = 0.01
+_BRIEF, _DOUBT_WITH_BOUNDS = 0.01, 0.2
 _POOR_SAMPLER = 300
 """Importance sampling whose one sample has this relative variance has missed its mark."""
 
@@ -110,6 +110,16 @@ def _misgiving(member: Member, estimate: Estimate) -> str | None:
     return None
 
 
+def _slow_to_integrate(member: Member, run: Callable[[Job], Run]) -> bool:
+    """Lasting loads over a whole domain for each value of the variables; or a system whose curve is then a step."""
+    several = len(member.parts) > 1
+    if member.unknown_loss or not member.variables.names:
+        return False
+    if member.lasting:
+        return bool(several or member.formula) and run not in (SQUARE_WAVE.run, FERRY_BORGES.run)
+    return several and not (member.pulses or member.continuous)
+
+
 def run(job: Job) -> Run:
     # Checking points are for those who ask for a method that has them.
     project = job.member.project
@@ -129,17 +139,15 @@ def run(job: Job) -> Run:
     ):
         yield from _with_reason(MONTE_CARLO.run(job), "failure is common enough to count")
         return
-    shaken = any(load.response for load in member.lasting) and not member.is_affine and member.variables.names
-    if shaken and (member.project.evidence or _plain_work(job, (yield from _pilot_pf(job))) < _AFFORDABLE):
-        yield from _with_reason(
-            MONTE_CARLO.run(job), "integrating dynamic loads over this limit state takes far longer"
-        )
+    if _slow_to_integrate(member, choice[0]) and _plain_work(job, (yield from _pilot_pf(job))) < _AFFORDABLE / 4:
+        yield from _with_reason(MONTE_CARLO.run(job), "it is quicker than integrating over this limit state")
         return
     with closing(choice[0](job)) as first:
         for estimate in first:
             misgiving = estimate and _misgiving(member, estimate)
-            # Sampling would lose the bounds of a loss of unknown family.
-            if estimate and misgiving and not estimate.bounds and _can_sample(job, estimate):
+            # Sampling loses the bounds of a loss of unknown family, which are worth a small error.
+            kept = estimate and estimate.bounds and estimate.doubt < _DOUBT_WITH_BOUNDS
+            if estimate and misgiving and not kept and _can_sample(job, estimate):
                 break
             if estimate and misgiving and not estimate.warnings:
                 estimate = replace(estimate, warnings=(f"{estimate.approximation} That may put pf off by over 3%.",))
@@ -164,13 +172,14 @@ def _can_sample(job: Job, estimate: Estimate) -> bool:
 
 
 def _pilot_pf(job: Job) -> Generator[None, None, float]:
-    """From a short plain simulation; 0 if it sees too few failures to tell."""
-    if MONTE_CARLO.refusal(job.member) or job.member.project.evidence:
+    """From a short plain simulation; 0 if it sees too few failures to tell. Evidence thins the failures out."""
+    if MONTE_CARLO.refusal(job.member):
         return 0.0
-    simulator, failures, lives = simulator_for(job.member), 0, 0
+    simulator, failures, lives = simulator_for(job.member), 0.0, 0
     size = min(simulator.block_lives, max(int(_PILOT / simulator.cost), 500))
     while lives * simulator.cost < 0.5 * _PILOT or (lives < 1000 and lives * simulator.cost < 30 * _PILOT):
-        failures += int(np.sum(simulator.block(job.rng(6, lives), size).failure <= job.horizon))
+        block = simulator.block(job.rng(6, lives), size)
+        failures += float(block.likelihood @ (block.failure <= job.horizon) / max(block.likelihood.max(), 1e-300))
         lives += size
         yield
     return failures / lives if failures >= 5 else 0.0
