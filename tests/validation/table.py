@@ -6,7 +6,7 @@ from pathlib import Path
 import guirel
 from guirel.compute.words import percent_text
 from tests.support.projects import continuous, dynamic, project, q
-from tests.support.static_problems import HARD
+from tests.support.static_problems import HARD, static
 from tests.validation import test_advanced as advanced
 from tests.validation import test_incomplete_paper as incomplete
 from tests.validation.test_spectrum_paper import wall
@@ -45,7 +45,9 @@ def papers():
 
 
 def against_simulation():
-    yield row("four branch", "otbenchmark's stated value", 2.2228e-3, advanced.run(advanced.FOUR_BRANCH, "kriging"))
+    yield row(
+        "four branch", "otbenchmark's stated value", 2.2228e-3, advanced.run(static(advanced.FOUR_BRANCH, 2), "kriging")
+    )
     smooth = continuous(advanced.NORMAL, "gaussian", 0.3, 2)
     spectrum = {"model": "table", "spectrum": [{"omega": 1, "density": 7}, {"omega": 3, "density": 7}]}
     growing = continuous(q("lognormal", 0.5, 0.3), lag=4, trend={"mean": 0.005})

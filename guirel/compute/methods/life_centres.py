@@ -54,7 +54,13 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
                 times.append(own)
     shares = _shares(np.concatenate(masses), np.concatenate(times), job.horizon)
     kept = np.sort(np.argsort(-shares)[:_MOST_CENTRES])
-    return Centres(np.vstack(points)[kept], shares[kept] / shares[kept].sum(), regions, evaluations)
+    chosen, start = np.empty((kept.size, space.dimensions)), 0
+    for some in points:  # part by part, for with long paths they are large
+        checkpoint()
+        rows = (kept >= start) & (kept < start + len(some))
+        chosen[rows] = some[kept[rows] - start]
+        start += len(some)
+    return Centres(chosen, shares[kept] / shares[kept].sum(), regions, evaluations)
 
 
 def _placed(space: LifeSpace, instant: Instant, ranked: Ranked | None, found: Found, times: Floats) -> Floats:
