@@ -3,11 +3,9 @@
 import json
 from functools import partial
 
-from tests.benchmarks.methods import CASES
-
 import guirel
 from guirel.files.examples import RESOURCES
-from tests.benchmarks.timing import header, median_seconds, report
+from tests.benchmarks.timing import CASES, header, median_seconds, report
 from tests.support.projects import dead, project, pulse, q
 
 FIVE = [pulse(q(family, 0.6, 0.3), 2, family, duration=0.004) for family in ("gamma", "gumbel", "lognormal", "weibull")]

@@ -3,15 +3,14 @@
 import json
 import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import openturns as ot
 
 import guirel
-from tests.benchmarks.timing import median_seconds, yardstick
+from tests.benchmarks.timing import CASES, median_seconds, yardstick
 
-CASES, COV = Path(__file__).parent.parent / "validation" / "cases", 0.02
+COV = 0.02
 
 
 def law(quantity):

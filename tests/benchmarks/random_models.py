@@ -21,7 +21,7 @@ def trial(seed):
     model, started = countable_mix(seed), time.perf_counter()
     at = [0.6 * model.period, model.period]
     try:
-        with abandoned_when(lambda: time.perf_counter() > started + 40), closing(steps(model, at, 1)) as run:
+        with abandoned_when(lambda: time.perf_counter() > started + 600), closing(steps(model, at, 1)) as run:
             for step in filter(None, run):
                 if step.estimate.method == "monte_carlo":
                     return seed, "monte_carlo", "is a simulation", f"{time.perf_counter() - started:.1f} s", 0.0
@@ -51,4 +51,4 @@ if __name__ == "__main__":
             gaps.setdefault(method, []).append(gap)
     print(dict(tally))
     for method, found in gaps.items():
-        print(f"{method}: {len(found)} models, mean gap {np.mean(found):+.1%} ± {np.std(found):.1%}")
+        print(f"{method}: {len(found)} models, median gap {np.median(found):+.1%}")

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from tests.support.driver import open_window
-from tests.support.soak import soak
+from tests.support.soak import open_quick_project, soak
 
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -13,6 +13,7 @@ if __name__ == "__main__":
     sys.excepthook = lambda *error: errors.append(error[1])
     with open_window() as user:
         user.window.report_unexpected = errors.append
+        open_quick_project(user)
         for seed in range(8):
             checked = soak(user, 250, seed)
             user.window.stop_action.trigger()

@@ -2,8 +2,11 @@
 
 import time
 from functools import cache
+from pathlib import Path
 
 import numpy as np
+
+CASES = Path(__file__).parent.parent / "validation" / "cases"
 
 
 def median_seconds(work, repeats=7):

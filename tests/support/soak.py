@@ -5,6 +5,7 @@ import random
 from PySide6.QtWidgets import QApplication
 
 import guirel
+from tests.support.projects import ageing, dead, project, pulse, q
 
 PLACES = {
     ("loads", 1, "intensity", "mean"): (800, 2000),
@@ -44,6 +45,13 @@ def assert_nothing_stale(user):
         return False
     assert result.pf[-1] == guirel.analyse(user.document.project).pf[-1]
     return True
+
+
+def open_quick_project(user):
+    """One random variable, so that the time goes into the window and not into the numbers."""
+    loads = [dead(2100), pulse(q("gumbel", 1250, 0.15))]
+    model = project(q("lognormal", 6000, 0.1), loads, [ageing(0.13, 35)], analysis={"max_samples": 300_000})
+    user.document.replace(model, None)
 
 
 def soak(user, actions, seed=0):

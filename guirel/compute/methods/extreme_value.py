@@ -35,11 +35,12 @@ def _minima(space: LifeSpace, rng: np.random.Generator, lives: int) -> Floats:
 @quiet
 def _saddlepoint_cdf(values: Floats, level: Floats | float = 0.0) -> Floats:
     """Lugannani and Rice on four cumulants; on the gamma law's three in a short tail."""
+    checkpoint()
     spread = values.std(axis=0)
     standard = (values - values.mean(axis=0)) / spread
     skew, kurtosis, x = (
-        (standard**3).mean(axis=0),
-        (standard**4).mean(axis=0) - 3,
+        (standard**2 * standard).mean(axis=0),
+        np.square(standard**2).mean(axis=0) - 3,
         (level - values.mean(axis=0)) / spread,
     )
     x = np.where(np.abs(x) < 1e-3, 1e-3, x)
