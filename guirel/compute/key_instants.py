@@ -58,11 +58,10 @@ class KeyInstants:
     @property
     def approximation(self) -> str:
         words = "The limit state is replaced by a Kriging surrogate."
-        return (
-            words
-            + f" In each of {STRETCHES} stretches of time only the extreme and the last loads count, which can put pf low."
-            * bool(self._loads)
-        )
+        return words + (
+            f" In each of {STRETCHES} stretches of time only the extreme and the last loads count, "
+            "which can put pf low."
+        ) * bool(self._loads)
 
     @quiet
     def draw(self, rng: np.random.Generator, lives: int) -> Population:

@@ -2,6 +2,7 @@
 
 import random
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 import guirel
@@ -33,6 +34,7 @@ def act(user, rng):
     else:
         window.live_action.toggle()
     QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # as the real event loop does
 
 
 def assert_nothing_stale(user):

@@ -132,7 +132,10 @@ def run_bounds(job: Job) -> Run:
     one_way = line.alpha.shape[1] == 1 and all(len(some.beta) == 1 for some in line.found)
     flat = "" if one_way else "The limit state is taken as flat at its nearest design point, and only that is bounded."
     estimate = form.first_order_estimate(job, MOMENT_BOUNDS.id, line, upper, flat)
-    warning = f"pf is an upper bound{'' if one_way else ', within FORM’s error'}. The lower one is {probability_text(float(np.interp(job.horizon, line.times, lower)))}."
+    warning = (
+        f"pf is an upper bound{'' if one_way else ', within FORM’s error'}. "
+        f"The lower one is {probability_text(float(np.interp(job.horizon, line.times, lower)))}."
+    )
     yield replace(estimate, kind="upper_bound", bounds=(lower, upper), warnings=(warning, *estimate.warnings))
 
 
