@@ -30,8 +30,8 @@ _WRITERS: dict[str, Callable[[Result], bytes]] = {
 }
 
 
-def _completed(result: Result, stopping: Callable[[], bool]) -> Generator[None, None, Result]:
-    return (yield from with_studies((yield from with_second_opinion(result))))
+def _completed(result: Result, whole: bool, stopping: Callable[[], bool]) -> Generator[None, None, Result]:
+    return (yield from with_studies((yield from with_second_opinion(result)))) if whole else result
 
 
 class Exports(QObject):
@@ -69,7 +69,7 @@ class Exports(QObject):
             self._path = path
             # The title and the notes may have changed since the run.
             result = replace(result, project=self._document.project, second_opinion=self._checker.opinion)
-            self.worker.start(partial(_completed, result))
+            self.worker.start(partial(_completed, result, path.suffix.lower() != ".csv"))
 
     def _show_waiting(self, busy: bool) -> None:
         if self._waiting:

@@ -174,7 +174,7 @@ def test_a_broken_file_leaves_the_project_as_it_was(user, shown, tmp_path):
 
 
 def test_an_unexpected_error_shows_a_dialog_and_keeps_the_work(user, shown, monkeypatch):
-    monkeypatch.setattr(assessment, "steps", lambda project: 1 / 0)
+    monkeypatch.setattr(assessment, "steps", lambda *_, **__: 1 / 0)
     user.type(("period",), "9")
     user.settle()
     assert "ZeroDivisionError" in shown.pop() and user.document.project.period == 9
