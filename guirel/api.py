@@ -1,10 +1,11 @@
 """A whole analysis in one call."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from inspect import signature
 from itertools import count
-from typing import Any, cast
+from typing import Any
 
 from guirel.compute.analysis import steps
 from guirel.compute.own_function import OwnFunction, allowed
@@ -64,27 +65,24 @@ def analyse(
     options = {"method": method, "seed": seed, "target_cov": target_cov, "max_samples": max_samples}
     data = project.to_dict()
     data["analysis"] |= {key: value for key, value in options.items() if value is not None}
-    if limit_state is not None:
-        function = OwnFunction(limit_state, _bind(data, limit_state, vectorised), threads)
-        with allowed(function):
-            wanted = {"details": details, "compare": compare, "studies": studies, "verify": verify}
-            return analyse(Project.from_dict(data), at=at, threads=threads, **cast(Any, wanted))
-    last = None
-    for step in steps(Project.from_dict(data), at, threads):
-        last = step or last
-    assert last is not None
-    result = last.result()
-    # Each of these is imported only when it is asked for, which keeps a plain run's start quick.
-    if details:
-        from guirel.compute.studies.details import all_details
+    function = None if limit_state is None else OwnFunction(limit_state, _bind(data, limit_state, vectorised), threads)
+    with allowed(function) if function else nullcontext():
+        last = None
+        for step in steps(Project.from_dict(data), at, threads):
+            last = step or last
+        assert last is not None
+        result = last.result()
+        # Each of these is imported only when it is asked for, which keeps a plain run's start quick.
+        if details:
+            from guirel.compute.studies.details import all_details
 
-        result = replace(result, details=result.details + all_details(last.job, {c.title for c in result.details}))
-    if compare:
-        from guirel.compute.studies.method_comparison import compare_methods
+            result = replace(result, details=result.details + all_details(last.job, {c.title for c in result.details}))
+        if compare:
+            from guirel.compute.studies.method_comparison import compare_methods
 
-        result = replace(result, details=(*result.details, finish(compare_methods(last.job))))
-    if studies:
-        from guirel.files.studies import with_studies
+            result = replace(result, details=(*result.details, finish(compare_methods(last.job))))
+        if studies:
+            from guirel.files.studies import with_studies
 
-        result = finish(with_studies(result))
-    return finish(with_second_opinion(result, threads)) if verify else result
+            result = finish(with_studies(result))
+        return finish(with_second_opinion(result, threads)) if verify else result

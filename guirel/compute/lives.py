@@ -12,6 +12,7 @@ from guirel.compute.noise import Noise
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
 from guirel.compute.processes.pulses import Events, Pulses
+from guirel.compute.running import checkpoint
 
 MOST_EVENTS = 10_000_000
 MOST_SHOCKS = 200_000
@@ -97,7 +98,7 @@ class Block:
 
 
 Watcher = Callable[[Pulses, Events], None]
-"""Is shown each run of events, and may raise to abandon the block."""
+"""Is shown each run of events."""
 
 
 class Simulator:
@@ -138,6 +139,7 @@ class Simulator:
             threshold = pulses.intensity.least_score(least)[:, 0]
             runs = pulses.events(rng, lives, pulses.run_length(BLOCK_ELEMENTS // lives))
             for events in [drawn[pulses.name]] if pulses.name in drawn else runs:
+                checkpoint()
                 if watcher:
                     watcher(pulses, events)
                 self._fail_at_events(block, pulses, events, threshold, noise)

@@ -1,6 +1,5 @@
 """Lives of a system, or lives weighed by evidence. Each member is simulated with the same random numbers."""
 
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 
@@ -43,14 +42,14 @@ class WholeSimulator:
         self.cost = sum(simulator.cost for simulator in self.simulators) * (1 + 2 * self._rounds)
 
     @quiet
-    def block(self, rng: np.random.Generator, lives: int, watcher: Callable[..., None] | None = None) -> WholeBlock:
+    def block(self, rng: np.random.Generator, lives: int) -> WholeBlock:
         member, project = self.member, self.member.project
         (members, worn), spare = np.empty((2, len(self.simulators), lives)), project.structure.spare
         for index in reversed(range(len(members))):  # so that the first member's block is the one kept
-            block = self.simulators[index].block(deepcopy(rng), lives, watcher)
+            block = self.simulators[index].block(deepcopy(rng), lives)
             members[index], worn[index] = block.failure, block.damaged
         for gone in range(self._rounds):
-            members = self._with_shared_load(members, gone, rng, watcher)
+            members = self._with_shared_load(members, gone, rng)
         failure, draws = np.sort(members, axis=0)[spare], block.course.draws
         damaged = np.sort(worn, axis=0)[spare]
         inspected, standing = np.exp(log_likelihood(member, draws)), (failure > project.now) | (not project.evidence)
@@ -60,9 +59,7 @@ class WholeSimulator:
         weights = inspected * standing * passes_tests(member, draws)
         return WholeBlock(block.course, failure, damaged, members, inspected, weights)
 
-    def _with_shared_load(
-        self, members: Floats, gone: int, rng: np.random.Generator, watcher: Callable[..., None] | None
-    ) -> Floats:
+    def _with_shared_load(self, members: Floats, gone: int, rng: np.random.Generator) -> Floats:
         """The first failures, up to number `gone` from 0, are final. The others are sought again under their load."""
         assert isinstance(self.member, System)
         latest = np.sort(members, axis=0)[gone]
@@ -71,7 +68,7 @@ class WholeSimulator:
         for index in range(len(members)):
             if (concerned := np.isfinite(latest) & np.isinf(known[index])).any():
                 simulator = member_simulator(self.member.sharing(index, known, concerned))
-                again = simulator.block(deepcopy(rng), members.shape[1], watcher).failure
+                again = simulator.block(deepcopy(rng), members.shape[1]).failure
                 found[index, concerned] = np.maximum(again, latest)[concerned]
         return found
 

@@ -13,7 +13,6 @@ from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import CONFIDENCE, Tally, sample, upper_limit
 from guirel.compute.methods.weighed_lives import weighed_by_evidence
 from guirel.compute.parallel import in_order
-from guirel.compute.running import checkpoint
 from guirel.compute.timeline import Timeline, timeline_objection
 from guirel.compute.whole_lives import WholeSimulator, simulator_for
 
@@ -38,7 +37,7 @@ def run(job: Job) -> Run:
     size, most = simulator.block_lives, job.settings.max_samples
 
     def count_failures(index: int) -> Ints:
-        block = simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: checkpoint())
+        block = simulator.block(job.rng(1, index), min(size, most - index * size))
         failed = block.failure <= times[-1]
         bins = np.searchsorted(times, block.failure[failed])
         return np.array([np.bincount(some, minlength=times.size) for some in (bins, bins[block.by_damage[failed]])])

@@ -12,7 +12,7 @@ from guirel.compute.decisions.curve import Curve
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.parallel import in_order
 
-_LEAST_EFFECTIVE = 15
+LEAST_EFFECTIVE = 15
 """An error is believed only once the estimate rests on about this many units."""
 _FRUITLESS = 300_000
 """A method that seeks out failures gives up when it has found none in this many evaluations."""
@@ -87,7 +87,7 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int, e
     # With few units the spread is itself uncertain, and so is a spread of 0.
     error = np.maximum(error * np.sqrt(1 + 3 / np.maximum(effective, 1)), 1e-4 * pf * (pf < 1))
     cov = float(error[column] / pf[column]) if pf[column] else np.inf
-    converged = bool(cov <= target and effective[column] >= _LEAST_EFFECTIVE)
+    converged = bool(cov <= target and effective[column] >= LEAST_EFFECTIVE)
     unseen, warnings = pf == 0, []
     if unseen.any():
         # pf never falls, so the first estimate also limits the times before it.

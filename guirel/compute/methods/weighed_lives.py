@@ -8,12 +8,11 @@ import numpy as np
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.evidence import Posterior, impossible
 from guirel.compute.methods.method import Estimate, Job, Run
-from guirel.compute.methods.sampling import upper_limit
+from guirel.compute.methods.sampling import LEAST_EFFECTIVE, upper_limit
 from guirel.compute.parallel import in_order
-from guirel.compute.running import checkpoint
 from guirel.compute.whole_lives import WholeBlock, WholeSimulator
 
-_HOPELESS, _KEPT_BLOCKS, _LEAST_EFFECTIVE = 1_000_000, 8, 15
+_HOPELESS, _KEPT_BLOCKS = 1_000_000, 8
 
 
 @quiet
@@ -27,7 +26,7 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
     pf = later * np.maximum(pf, limit)
     error, row = np.where(unseen, pf, np.maximum(error, np.minimum(pf, limit) / 3)), np.searchsorted(times, job.horizon)
     cov, target = float(error[row] / pf[row]), job.settings.target_cov
-    converged = bool(cov <= target and failed[row] ** 2 > _LEAST_EFFECTIVE * squared[row])
+    converged = bool(cov <= target and failed[row] ** 2 > LEAST_EFFECTIVE * squared[row])
     progress = min(1.0, max(lives / job.settings.max_samples, (target / cov) ** 2))
     return Estimate(method, times, pf, error, lives, converged, progress, unseen)
 
@@ -36,7 +35,7 @@ def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, meth
     size, most = simulator.block_lives, job.settings.max_samples
 
     def simulate(index: int) -> WholeBlock:
-        return simulator.block(job.rng(1, index), min(size, most - index * size), lambda *_: checkpoint())
+        return simulator.block(job.rng(1, index), min(size, most - index * size))
 
     sums, lives = np.zeros((2, times.size + 1)), 0
     kept: list[WholeBlock] = []
