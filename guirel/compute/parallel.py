@@ -57,8 +57,9 @@ def in_order(
         with abandoned_when(closed.is_set):
             return work(index)
 
-    if blocks == 1:
-        yield block(0)
+    if workers == 1 or blocks == 1:
+        with one_blas_thread:
+            yield from map(work, range(blocks))
         return
     pending: deque[Future[_Outcome]] = deque()
     submitted = 0
