@@ -1,6 +1,5 @@
 """Keeps the result in step with the document: when to run, and whether what is shown is still true."""
 
-import logging
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -162,7 +161,6 @@ class Assessment(QObject):
         self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
-        logging.getLogger(__name__).warning("The analysis failed: %s", error)
         if isinstance(error, GuirelError):
             self.refusal = (
                 error.problems[0] if isinstance(error, ProjectError) else Problem(("analysis", "method"), str(error))

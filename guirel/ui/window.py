@@ -206,6 +206,8 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.checker.set_enabled(False)
+        for worker in self.findChildren(Worker):  # all hear of it before any is waited for
+            worker.cancel()
         for worker in self.findChildren(Worker):
             worker.shut_down()
         self.recovery.close()

@@ -1,5 +1,6 @@
 """Running a generator from `compute` in a QThread, so that the window never waits."""
 
+import logging
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -104,6 +105,8 @@ class Worker(QObject):
     def _end(self, thread: _Thread, outcome: object, error: Exception | None) -> None:
         if thread is self._current:
             self.cancel()
+            if error:
+                logging.getLogger(__name__).warning("Work in the background failed", exc_info=error)
             self.failed.emit(error) if error else self.finished.emit(outcome)
 
     def _tidy(self) -> None:

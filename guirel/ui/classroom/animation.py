@@ -35,6 +35,7 @@ class Animation(QDialog):
         layout.addLayout(buttons)
         self.resize(parent.window().size() * 0.92)
         self.worker.advanced.connect(self._show)
+        self.worker.failed.connect(self.life.show_failure)
         self.finished.connect(self.worker.shut_down)
         again.click()
 

@@ -54,6 +54,7 @@ class Gallery(QDialog):
             layout.addWidget(widget, widget is self.list)
         self.resize(4 * cell.width() + 50, 660)
         self.worker.advanced.connect(self._show_picture)
+        self.worker.failed.connect(lambda error: self._notes.setText(f"The pictures could not be computed: {error}"))
         self.finished.connect(self.worker.shut_down)
         self.worker.start(_thumbnails)
 

@@ -148,6 +148,9 @@ class ChartView(QWidget):
                 self._items.append(item)
         self.fit()
 
+    def show_failure(self, error: Exception) -> None:
+        self.display(None, note=f"This could not be computed: {error}")
+
     def _colour(self, series: Series) -> QColor:
         return QColor("#9a9a9a") if self._outdated else series_colour(series.colour)
 

@@ -30,6 +30,7 @@ class CompareView(QWidget):
         self.button.clicked.connect(self.start)
         self.worker.advanced.connect(self.view.display)
         self.worker.finished.connect(self.view.display)
+        self.worker.failed.connect(self.view.show_failure)
         top = QHBoxLayout()
         top.addWidget(
             Text("Every method that fits this model. Dashed curves are approximations.", "quiet", wrap=True), 1

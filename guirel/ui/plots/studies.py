@@ -32,6 +32,7 @@ class StudyView(QWidget):
         self._asked: Hashable = None
         self.view, self.worker, self.controls = ChartView(), Worker(self), QHBoxLayout()
         self.worker.finished.connect(self._show)
+        self.worker.failed.connect(self.view.show_failure)
         layout = QVBoxLayout(self)
         layout.addLayout(self.controls)
         layout.addWidget(self.view, 1)
@@ -55,7 +56,7 @@ class StudyView(QWidget):
             self.worker.start(partial(make_chart, study, self.project))
         if self.worker.busy:
             self.view.display(self.view.chart, outdated=True, note="Computing…")
-        else:
+        elif self.view.chart:
             self._show(self.view.chart)
 
     def _show(self, chart: Chart | None) -> None:
