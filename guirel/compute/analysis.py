@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Flags, Floats, Ints, norm
+from guirel.compute.arrays import Floats, Ints, norm
 from guirel.compute.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.decisions.cost import cost_parts
 from guirel.compute.decisions.curve import Curve, beta_of
@@ -113,14 +113,14 @@ class Step:
             pf_lower=estimate.bounds[0][rows] if estimate.bounds else None,
             pf_upper=estimate.bounds[1][rows] if estimate.bounds else None,
             details=estimate.charts,
-            cost_parts=self._costs(is_limit),
+            cost_parts=self._costs(),
         )
 
-    def _costs(self, is_limit: Flags) -> dict[str, float] | None:
+    def _costs(self) -> dict[str, float] | None:
         decision, estimate = self.job.member.project.decision, self.estimate
         if not decision.has_costs or estimate.kind == "point_in_time":
             return None
-        return cost_parts(decision, estimate.times, estimate.pf if is_limit[-1] else estimate.pf * ~is_limit)
+        return cost_parts(decision, estimate.times, estimate.costed_pf)
 
     def _shortfall(self) -> list[str]:
         estimate = self.estimate

@@ -22,6 +22,7 @@ def model_warnings(member: Member) -> list[str]:
         *_large_covs(member),
         *_drifting_shapes(member),
         *_idle_loads(member),
+        *_idle_triggers(member),
         *_odd_inspections(member),
         *_stand_ins(member),
     ]
@@ -125,6 +126,16 @@ def _idle_loads(member: Member) -> Iterator[str]:
                 f"The load “{load.name}” is not in the limit state, so it has no effect."
                 if formulas
                 else f"The load “{load.name}” is missing from the member's effects, so it has none."
+            )
+
+
+def _idle_triggers(member: Member) -> Iterator[str]:
+    instant = {load.name for load in member.event_loads if not load.duration}
+    for trigger in member.ties.triggers:
+        if not trigger.lag and instant >= set(trigger.between):
+            yield (
+                f"“{trigger.between[0]}” and “{trigger.between[1]}” have no duration, so they never act together, "
+                "even with no lag. Give one of them a duration."
             )
 
 

@@ -12,7 +12,7 @@ from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches, clos
 from guirel.compute.lives import Block, path_set, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.noise import Noise
-from guirel.compute.processes.tracks import Track, own_starts, tracks_from, with_one_more, with_triggered
+from guirel.compute.processes.tracks import Track, all_starts, tracks_from, with_one_more
 
 MOST_EVENTS = 100_000
 _RARE_COINCIDENCE = 0.05
@@ -172,9 +172,7 @@ class Timeline:
         self, rng: np.random.Generator, lives: int, watcher: Callable[..., None] | None = None, *, force: bool = False
     ) -> Lives:
         member = self.member
-        starts = with_triggered(
-            {load.name: own_starts(load, rng, lives) for load in self.loads}, member.ties, member.period, rng
-        )
+        starts = all_starts(self.loads, member.ties, rng, lives)
         weights = self._force_coincidences(starts, rng) if force else np.ones(lives)
         tracks = tracks_from(self.loads, starts, member.ties, rng)
         draws = member.draw(rng.standard_normal((lives, len(member.variables))), rng)

@@ -5,9 +5,12 @@ import pytest
 from scipy import integrate, stats
 
 import guirel
+from guirel.compute.analysis import make_job
 from guirel.compute.preparation import prepare
+from guirel.compute.running import finish
+from guirel.compute.studies.comparisons import load_models
 from guirel.compute.studies.load_charts import maximum_exceedance
-from tests.support.projects import continuous, dead, project
+from tests.support.projects import continuous, dead, project, q
 
 
 def wall(rho=0.3):
@@ -59,3 +62,16 @@ def test_rice_rate_with_a_moving_barrier():
     resistances = 5 + 0.3 * np.linspace(-5.5, 5, 22)
     mean = integrate.trapezoid([crossings(r) for r in resistances] * stats.norm.pdf(resistances, 5, 0.3), resistances)
     assert mean == pytest.approx(1.6200e-2, rel=1e-4)
+
+
+def test_the_normal_load_keeps_the_growing_spread_of_a_rayleigh_load():
+    cov = np.sqrt(4 / np.pi - 1)
+    stated, normal = (
+        project(3.0, [dead(), continuous(intensity, trend=trend)])
+        for intensity, trend in (
+            (q("rayleigh", 0.5), {"mean": 0.005}),
+            (q("normal", 0.5, cov), {"mean": 0.005, "std": 0.005 * cov}),
+        )
+    )
+    figures = finish(load_models(make_job(stated))).figures
+    assert figures["pf(50), as a normal load"] == pytest.approx(guirel.analyse(normal, method="outcrossing").pf[-1])

@@ -81,6 +81,20 @@ def test_factors_of_a_load_in_time_and_over_a_range_of_loads():
     assert np.abs(after - 3.8).max() < np.abs(before - 3.8).max()
 
 
+def test_a_varying_load_may_state_the_fractile_of_its_nominal_value():
+    loads = [dead(2), pulse(q("normal", 1, 0.2, fractile=0.5), 1, "Q")]
+    (chart,) = studied({"kind": "factors", "input": "member.resistance"}, q("lognormal", 6, 0.1), loads, [], target=3)
+    assert next(row[1] for row in chart.table if row[0] == "Q") == "1"
+
+
+def test_a_scattered_recovery_loses_its_mean():
+    def lost(recovery):
+        study = {"kind": "resilience", "loss": 0.6, "recovery": recovery}
+        return studied(study, 1.0, [pulse(2.0, 0.2)], [])[0].figures["years of function lost"]
+
+    assert lost(q("lognormal", 0.1, 2)) == pytest.approx(lost(0.1), rel=5e-3)
+
+
 def test_the_proof_load_and_its_risk():
     """The member fails by year 50 if R < 2.5, and stands in year 25 if R > 2/0.9."""
     law = stats.norm(3.5, 0.5)

@@ -7,8 +7,9 @@ from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats
 from guirel.compute.combination.domains import Domain, by_checking_points, renewal_crossing
-from guirel.compute.combination.events import Chances, Group, groups
+from guirel.compute.combination.events import Chances
 from guirel.compute.combination.levels import Levels
+from guirel.compute.combination.meetings import Group, groups
 from guirel.compute.member import Member
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.processes.lasting import Lasting
@@ -75,6 +76,9 @@ def domain_rate(domain: Domain, checking: str) -> tuple[Floats, Floats]:
                 pace * (load.on(t) * renewal_crossing(beta, own) + (1 - load.on(t)) * ndtr(-beta))
                 for pace, load, own in zip(coming, group, alpha, strict=True)
             )
+            for load in (load for load in loads if load.duration and load not in group):  # one that relieves, ending
+                pace = float(load.events.rate(t)) * state_chance(loads, group, t)
+                values = values + pace * ndtr(-beta) * domain.relief(group, distance, load)
             rate += by_checking_points(checking, distance, beta, alpha, np.asarray(values))
             outside += state_chance(loads, group, t) * ndtr(-beta[np.arange(len(beta)), distance.argmin(axis=1)])
         return rate, outside

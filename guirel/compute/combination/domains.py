@@ -7,7 +7,8 @@ from scipy.special import ndtr, ndtri, owens_t
 
 from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.barriers import beyond, load_range
-from guirel.compute.combination.events import Group, Mode, joint_duration, spread_points, within_event
+from guirel.compute.combination.events import Mode, spread_points, within_event
+from guirel.compute.combination.meetings import Group, joint_duration
 from guirel.compute.combination.shaking import response_crossings
 from guirel.compute.member import Member
 from guirel.compute.probability.law import Fixed
@@ -16,6 +17,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
 
 _RADII = np.array([0.5, 1, 2, 3, 4, 5, 6.5, 8, 11, 16])
+_EVEN_SCORES = ndtri((np.arange(8) + 0.5) / 8)
 _SAME_MODE = 0.7
 """PNET lets a mode stand for all whose correlation with it is above this."""
 
@@ -66,9 +68,13 @@ class Domain:
 
         frequencies = [response.frequency_at(std) for (_, response), std in zip(shaking, stds, strict=True)]
         state = self.member.state(self.draws, self.t, static)
-        rate, _ = response_crossings(self.member, [response for _, response in shaking], frequencies, state, state_at)
+        rate, outside = response_crossings(
+            self.member, [response for _, response in shaking], frequencies, state, state_at
+        )
         return (
-            np.where(state <= 0, 1.0, within_event(rate * joint_duration([load.duration for load in group]), mode))
+            np.where(
+                state <= 0, 1.0, within_event(rate * joint_duration([load.duration for load in group]), outside, mode)
+            )
             @ weights
         )
 
@@ -84,14 +90,15 @@ class Domain:
     def planes(self, group: Group) -> tuple[Floats, Floats, Floats]:
         """The boundary along fixed directions: its distance, and β and α of the tangent plane there.
 
-        (lives, directions) twice, and (loads, lives, directions).
+        β is negative where the median loads fail. (lives, directions) twice, and (loads, lives, directions).
         """
         directions = _directions(len(group), self.finer)[:, None, :]
-        fails = np.array([self.state(group, list(radius * directions)) <= 0 for radius in _RADII])
-        first = fails.argmax(axis=0)
+        safe = self.state(group, list(0 * directions)) > 0
+        crossed = np.array([(self.state(group, list(radius * directions)) > 0) != safe for radius in _RADII])
+        first = crossed.argmax(axis=0)
         near, far = np.where(first > 0, _RADII[first - 1], 0.0), _RADII[first]
         for _ in range(16):
-            inside = self.state(group, list(0.5 * (near + far) * directions)) > 0
+            inside = (self.state(group, list(0.5 * (near + far) * directions)) > 0) == safe
             near, far = np.where(inside, 0.5 * (near + far), near), np.where(inside, far, 0.5 * (near + far))
         point = far * directions
         slopes = np.array(
@@ -101,8 +108,17 @@ class Domain:
             ]
         )
         alpha = np.nan_to_num(slopes / np.linalg.norm(slopes, axis=0))
-        found = fails.any(axis=0)
-        return np.where(found, far, np.inf), np.where(found, (alpha * point).sum(axis=0), 40.0), alpha
+        found = crossed.any(axis=0)
+        return (
+            np.where(found, far, np.inf),
+            np.where(found, (alpha * point).sum(axis=0), np.where(safe, 40.0, -40.0)),
+            alpha,
+        )
+
+    def relief(self, group: Group, distance: Floats, load: Lasting) -> Floats:
+        """The chance that a further load makes each point of the boundary safe: (lives, directions)."""
+        point = np.minimum(distance, _RADII[-1]) * _directions(len(group), self.finer)[:, None, :]
+        return np.mean([self.state((*group, load), [*point, score]) > 0 for score in _EVEN_SCORES], axis=0)
 
 
 def _directions(size: int, finer: bool) -> Floats:
@@ -126,13 +142,16 @@ def by_checking_points(checking: str, distance: Floats, beta: Floats, alpha: Flo
     lives, nearest = np.arange(len(beta)), distance.argmin(axis=1)
     if checking == "nearest":
         return values[lives, nearest]
+    # Further planes refine a safe domain about the origin. Where the origin fails, the nearest stands.
+    values_nearest, failed = values[lives, nearest], beta[lives, nearest] < 0
     if checking == "best":
         # Tangents that pass outside the nearest point show a convex safe domain, where every plane gives too little.
         close = distance <= distance[lives, nearest, None] + 1.5
         convex = np.nan_to_num(np.where(close, beta - beta[lives, nearest, None], 0.0)).sum(
             axis=1
         ) >= -1e-3 * close.sum(axis=1)
-        return np.where(convex, np.where(close, values, 0).max(axis=1), np.where(close, values, np.inf).min(axis=1))
+        best = np.where(convex, np.where(close, values, 0).max(axis=1), np.where(close, values, np.inf).min(axis=1))
+        return np.where(failed, values_nearest, best)
     total, free = np.zeros(len(beta)), np.isfinite(distance)
     for _ in range(8):
         pick, any_left = np.where(free, distance, np.inf).argmin(axis=1), free.any(axis=1)
@@ -141,7 +160,7 @@ def by_checking_points(checking: str, distance: Floats, beta: Floats, alpha: Flo
         free &= likeness < (_SAME_MODE if checking == "pnet" else 0.95)
         if checking == "several":  # a further point must lie outside the planes taken so far
             free &= np.abs(distance - beta) < 0.02 * distance
-    return total
+    return np.where(failed, values_nearest, total)
 
 
 def chance_by_planes(domain: Domain, group: Group, checking: str) -> Floats:

@@ -1,80 +1,23 @@
-"""Loads that are on together: how often, and how likely they then are to reach a level (eqs. 2.17, 4.16, chapter 5)."""
+"""How likely loads that are on together are to reach a level (eq. 4.16, chapter 5)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from itertools import combinations
 from typing import Literal
 
 import numpy as np
-from scipy.special import log_ndtr, roots_hermitenorm
+from scipy.special import log_ndtr, ndtr, roots_hermitenorm
 
 from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.combination.levels import Levels
+from guirel.compute.combination.meetings import Group, joint_duration, together
 from guirel.compute.member import Member
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.proposals import Patch, Proposal
 from guirel.compute.processes.lasting import Lasting, crossing_rate
 
-Group = tuple[Lasting, ...]
 Mode = Literal["mean duration", "any duration", "rate"]
 """Of a dynamic response: the chance of a crossing in the mean duration or in an exponential one, or just the rate."""
 _SHARES = (np.arange(16) + 0.5) / 16
-
-
-def groups(loads: Sequence[Lasting]) -> list[Group]:
-    """Every set of loads that can be on together; two instantaneous ones never are."""
-    sets = (group for size in range(1, len(loads) + 1) for group in combinations(loads, size))
-    return [group for group in sets if sum(not load.duration for load in group) < 2]
-
-
-def _together(rates: Sequence[Real], durations: Sequence[Real]) -> Floats:
-    """∏(λμ)·Σ(1/μ), written so that one duration may be 0."""
-    return sum(
-        (
-            reduce(np.multiply, [rates[j] * durations[j] for j in range(len(rates)) if j != i], np.asarray(rate))
-            for i, rate in enumerate(rates)
-        ),
-        np.zeros(()),
-    )
-
-
-def joint_duration(durations: Sequence[Real]) -> Real:
-    return (
-        0.0 if any(np.all(duration == 0) for duration in durations) else 1 / sum(1 / duration for duration in durations)
-    )
-
-
-def meeting_rate(member: Member, group: Group, t: Real) -> Floats:
-    """How often these loads come to be on together, whatever the others do. A trigger adds to it by eq. 5.17."""
-    loads = {load.name: load for load in member.event_loads}
-    rates = {load.name: load.events.rate(t) for load in group}
-    for trigger in member.ties.triggers:
-        if trigger.between[1] in rates:
-            rates[trigger.between[1]] = rates[trigger.between[1]] + trigger.probability * loads[
-                trigger.between[0]
-            ].events.rate(t)
-    total = _together(list(rates.values()), [load.duration for load in group])
-    for trigger in member.ties.triggers:
-        cause, effect = (loads[name] for name in trigger.between)
-        if set(trigger.between) <= set(rates) and cause.duration:
-            others = [load for load in group if load.name not in trigger.between]
-            pair = trigger.probability * cause.events.rate(t) * cause.duration / (cause.duration + trigger.lag)
-            durations = [float(joint_duration([cause.duration, effect.duration])), *(load.duration for load in others)]
-            total = total + _together([pair, *(rates[load.name] for load in others)], durations)
-    return total
-
-
-def exclusive_rates(member: Member, t: Real) -> dict[Group, Floats]:
-    """κ of eq. 2.17: the meetings of each set that are no part of a larger one, by inclusion and exclusion."""
-    loads = member.event_loads
-    rates = {frozenset(load.name for load in group): meeting_rate(member, group, t) for group in groups(loads)}
-    for load in loads:
-        for names in rates:
-            if load.name not in names and names | {load.name} in rates:
-                rates[names] = rates[names] - rates[names | {load.name}]
-    return {tuple(load for load in loads if load.name in names): rate for names, rate in rates.items()}
 
 
 def spread_points(dimensions: int, count: int) -> tuple[Floats, Floats]:
@@ -103,6 +46,8 @@ class Chances:
     levels: Levels
     t: float
     mode: Mode = "mean duration"
+    first: bool = False
+    """For a load's first event, which follows no safe one."""
     _sums: dict[Group, Floats] = field(default_factory=dict)
 
     def sum_mass(self, group: Group) -> Floats:
@@ -146,7 +91,7 @@ class Chances:
 
     @quiet
     def _on_points(self, special: Group, group: Group) -> Floats:
-        series = group[0].events.sizes if len(group) == 1 and self.mode != "rate" else None
+        series = group[0].events.sizes if len(group) == 1 and self.mode != "rate" and not self.first else None
         own = sum(load.intensity.random + _has_size(load) for load in special)
         dynamic, dimensions = any(load.response for load in special), own * (2 if series else 1)
         count = (
@@ -162,8 +107,8 @@ class Chances:
             lengths = [load.duration * longer.get(load.name, 1.0) + 0 * weights for load in group]
             weights = (
                 weights
-                * _together([np.ones(weights.size)] * len(group), lengths)
-                / _together([1.0] * len(group), [load.duration for load in group])
+                * together([np.ones(weights.size)] * len(group), lengths)
+                / together([1.0] * len(group), [load.duration for load in group])
             )
         duration = joint_duration([load.duration * longer.get(load.name, 1.0) for load in group])
         levels = (
@@ -198,7 +143,7 @@ class Chances:
         vanmarcke = self.member.project.analysis.crossings == "vanmarcke" and self.mode != "rate"
         # An envelope is averaged over the event. Where two meet, both are taken at the same stage, which is safe.
         stages = _SHARES if any(response.modulated for _, response in responses) else _SHARES[:1]
-        rate = np.zeros(room.shape)
+        rate, beyond = np.zeros((2, *room.shape))
         for stage in stages:
             parts = np.array(
                 [
@@ -213,14 +158,18 @@ class Chances:
             )
             bandwidth = [response.bandwidth for _, response in responses] @ parts / variance if vanmarcke else None
             rate += crossing_rate(room / np.sqrt(variance), frequency, bandwidth) / stages.size
+            beyond += ndtr(-room / np.sqrt(variance)) / stages.size
         if self.mode == "rate":
             return rate * (room > 0)
-        return np.where(room <= 0, 1.0, within_event(rate * duration, self.mode))
+        return np.where(room <= 0, 1.0, within_event(rate * duration, beyond, self.mode))
 
 
-def within_event(count: Floats, mode: Mode) -> Floats:
-    """The chance of a crossing in an event that has so many on average."""
-    return -np.expm1(-count) if mode == "mean duration" else count / (1 + count)
+def within_event(count: Floats, beyond: Floats, mode: Mode) -> Floats:
+    """The chance of failure in an event with so many crossings on average, and this chance of starting beyond.
+
+    Eq. 4.16 has the crossings alone, which misses nearly all of a meeting that is shorter than a cycle.
+    """
+    return beyond + (1 - beyond) * (-np.expm1(-count) if mode == "mean duration" else count / (1 + count))
 
 
 def _has_size(load: Lasting) -> bool:

@@ -24,12 +24,16 @@ class Curve:
 
     @quiet
     def hazard_at(self, t: Real) -> Floats:
-        """The cumulative hazard −ln(1 − pf); 0 before the start. Between two times it is taken as a power of t."""
+        """The cumulative hazard −ln(1 − pf); 0 before the start. Between two times it is a power of the time
+        since it began to grow.
+        """
         hazard = -np.log1p(-np.minimum(self.pf, 1 - 2.0**-53))
         after = np.clip(np.searchsorted(self.times, t), 1, self.times.size - 1)
-        t0, t1, h0, h1 = self.times[after - 1], self.times[after], hazard[after - 1], hazard[after]
-        power = h0 * (h1 / h0) ** (np.log(t / t0) / np.log(t1 / t0))
-        straight = h0 + (h1 - h0) * (t - t0) / (t1 - t0)
+        began = self.times[max(int(np.argmax(hazard > 0)) - 1, 0)]
+        age, t0, t1 = np.subtract(t, began), self.times[after - 1] - began, self.times[after] - began
+        h0, h1 = hazard[after - 1], hazard[after]
+        power = h0 * (h1 / h0) ** (np.log(age / t0) / np.log(t1 / t0))
+        straight = h0 + (h1 - h0) * (age - t0) / (t1 - t0)
         return np.where(np.less(t, 0), 0.0, np.where((t0 > 0) & (h0 > 1e-300), power, straight))
 
     def at(self, t: Real) -> Floats:

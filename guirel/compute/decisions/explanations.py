@@ -163,10 +163,12 @@ def evidence_chart(job: Job) -> Making:
 def cost_chart(job: Job) -> Making:
     project = job.member.project
     estimate = (yield from quick_step(project, full=True)).estimate
-    times, pf, totals = estimate.times, estimate.pf, []
+    if estimate.kind == "point_in_time":
+        return Chart(COSTS, "", "", (), "Point-in-time values give no expected cost. Choose another method.")
+    times, pf, totals = estimate.times, estimate.costed_pf, []
     for row, time in enumerate(times, 1):
         so_far = project.decision.model_copy(
-            update={"maintenance": [a for a in project.decision.maintenance if a.time < time]}
+            update={"maintenance": tuple(a for a in project.decision.maintenance if a.time < time)}
         )
         totals.append(list(cost_parts(so_far, times[:row], pf[:row]).values()))
     stacked = np.cumsum(np.pad(totals, ((0, 0), (1, 0))), axis=1).T

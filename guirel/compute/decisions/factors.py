@@ -15,7 +15,7 @@ from guirel.compute.decisions.variants import Number, Runs, StudyError, solve, v
 from guirel.compute.member import Member
 from guirel.compute.preparation import prepare
 from guirel.compute.probability.design_points import search
-from guirel.compute.probability.families import law_with_moments
+from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.running import finish
 from guirel.compute.studies.combination_charts import varying_maxima
 from guirel.model.base import suggestion
@@ -70,10 +70,10 @@ def _actions(project: Project, study: Factors) -> dict[str, Action]:
         for (name, tail), annual in zip(
             maxima.own(member.period).items(), maxima.own(min(1.0, member.period)).values(), strict=True
         ):
-            stated = next(getattr(load.intensity, "nominal", None) for load in project.loads if load.name == name)
-            nominal = (
-                stated or float(_tabulated(values, annual)(_CHARACTERISTIC)) or float(_tabulated(values, tail)(0.0))
-            )
+            usual = float(_tabulated(values, annual)(_CHARACTERISTIC)) or float(_tabulated(values, tail)(0.0))
+            entered = next(load.intensity for load in project.loads if load.name == name)
+            stated = entered.model_dump(exclude_none=True) if isinstance(entered, Distribution) else None
+            nominal = _nominal(stated, law_of(entered).from_score, usual)
             actions[name] = Action(
                 _tabulated(values, tail), _tabulated(values, maxima.levels.reaches(masses[name])), nominal
             )

@@ -9,6 +9,7 @@ from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import Curve
 from guirel.compute.decisions.variants import StudyError
 from guirel.compute.probability.families import law_of
+from guirel.compute.probability.law import normal_pdf
 from guirel.compute.result import Result
 from guirel.model.studies import Resilience
 
@@ -18,7 +19,7 @@ _RECOVERED: dict[str, Callable[[Floats], Floats]] = {
     "late": lambda share: share**2,
     "s_shaped": lambda share: (1 - np.cos(np.pi * share)) / 2,
 }
-_STEPS, _QUANTILES = 1000, 64
+_STEPS, _SCORES = 1000, np.linspace(-6, 7, 131)
 
 
 def _require_curve(result: Result) -> None:
@@ -58,13 +59,13 @@ def resilience(result: Result, study: Resilience) -> Chart:
     """Function is 1 until failure, falls by the loss, and recovers. One failure is counted."""
     _require_curve(result)
     period, recovered = result.project.period, _RECOVERED[study.curve]
-    durations = np.maximum(law_of(study.recovery).ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES), 1e-9)[:, None]
+    durations = np.maximum(law_of(study.recovery).from_score(_SCORES), 1e-9)[:, None]
     shares = np.linspace(0, 1, 201)
     lacking = np.append(0, np.cumsum(1 - recovered(0.5 * (shares[1:] + shares[:-1])))) / 200
 
     def lost_by(span: Floats) -> Floats:
         """The mean years of function lost within a span after failure."""
-        return study.loss * (durations * np.interp(span / durations, shares, lacking)).mean(axis=0)
+        return study.loss * np.average(durations * np.interp(span / durations, shares, lacking), 0, normal_pdf(_SCORES))
 
     times = np.linspace(0, period, _STEPS + 1)
     pf = Curve(result.times, result.pf).at(times)

@@ -8,8 +8,9 @@ import numpy as np
 from guirel.compute.arrays import Floats, between_keys, quiet, simpson, simpson_nodes, simpson_sums
 from guirel.compute.charts import Chart, Series
 from guirel.compute.combination.domains import Domain, chance_by_planes
-from guirel.compute.combination.events import Chances, Group, Mode, exclusive_rates
+from guirel.compute.combination.events import Chances, Mode
 from guirel.compute.combination.levels import Levels, Table, trend_times
+from guirel.compute.combination.meetings import Group, exclusive_rates
 from guirel.compute.features import BASIC, DECISIONS, PROCESSES, TIES
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
@@ -21,7 +22,7 @@ from guirel.compute.methods.outcrossing import DOUBT_LIMIT
 from guirel.compute.probability.variables import Draws
 from guirel.compute.words import probability_text
 
-MOST_LOADS, MOST_FORMULA_LOADS = 12, 6
+MOST_LOADS, MOST_FORMULA_LOADS, MOST_TRIGGERS = 12, 6, 6
 _MOST_DRAWN = 6
 
 
@@ -38,10 +39,14 @@ class Coincidences:
         self._member, self._mode, self._finer = member, mode, finer
         rates = exclusive_rates(member, np.linspace(0, member.period, 3))
         self.groups = [group for group, rate in rates.items() if np.abs(rate).max() * member.period > 1e-30]
+        self._first_events: dict[Group, Table] = {}
         if member.formula is None:
             self._levels, self._times = Levels.for_member(member, 1024 if finer else 512), trend_times(member, finer)
             chances = [Chances(member, self._levels, t, mode) for t in self._times]
             self._chances = {group: np.array([some.of(group) for some in chances]) for group in self.groups}
+            for group in (group for group in self.groups if len(group) == 1 and group[0].events.sizes):
+                first = np.array([replace(some, first=True).of(group) for some in chances])
+                self._first_events[group] = Table.of(self._levels, self._times, first - self._chances[group])
             kappa = exclusive_rates(member, self._times)
             # The rate of all events is kept out of the table, for it can start from 0.
             self._table = Table.of(
@@ -52,6 +57,14 @@ class Coincidences:
 
     def _busy(self, t: Floats) -> Floats:
         return sum(load.events.rate(t) for load in self._member.event_loads) + 1e-100 + 0 * t
+
+    def _by_first_event(self, group: Group, draws: Draws, times: Floats) -> Floats | float:
+        """Of correlated events the first follows no safe one, and so fails more often: the factor F/L of eq. 5.10."""
+        if group not in self._first_events:
+            return 0.0
+        middles, none_yet = 0.5 * (times[1:] + times[:-1]), np.exp(-group[0].events.count(times))
+        excess = self._first_events[group](self._member.margin(draws, middles), middles)
+        return np.pad(np.cumsum(-np.diff(none_yet) * excess, axis=1), ((0, 0), (1, 0)))
 
     def _formula_chances(self, draws: Draws) -> tuple[Floats, Floats]:
         member, keys = self._member, key_times(self._member, self._finer)
@@ -77,13 +90,17 @@ class Coincidences:
             margin = member.margin(draws, nodes)
             chances = (Table.of(self._levels, self._times, self._chances[g])(margin, nodes) for g in self.groups)
         kappa = exclusive_rates(member, nodes)
-        return {g: simpson_sums(kappa[g] * chance, times) for g, chance in zip(self.groups, chances, strict=True)}
+        return {
+            g: simpson_sums(kappa[g] * chance, times) + self._by_first_event(g, draws, times)
+            for g, chance in zip(self.groups, chances, strict=True)
+        }
 
     def failure(self, draws: Draws, times: Floats) -> Floats:
         if self._member.formula:
             count = np.maximum.accumulate(np.maximum(sum(self.parts(draws, times).values()), 0.0), axis=1)
         else:
             count = simpson(lambda t: self._busy(t) * self._table(self._member.margin(draws, t), t), times)
+            count += sum(self._by_first_event(group, draws, times) for group in self._first_events)
         return -np.expm1(-count)
 
 
@@ -117,10 +134,17 @@ def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
     negative = [
         group for group, rate in exclusive_rates(member, ends).items() if rate.min() < -1e-12 * np.abs(rate).max()
     ]
+    # A meeting takes the place of a whole event, and with it that event's own dynamic response.
     again = max(
-        (a.duration * float(b.events.rate(ends).max()) for a in loads for b in loads if a is not b), default=0.0
+        (
+            (1 if a.response else 0.15) * a.duration * float(b.events.rate(ends).max())
+            for a in loads
+            for b in loads
+            if a is not b
+        ),
+        default=0.0,
     )
-    doubt = 0.15 * again + max(load.duration for load in loads) / earliest
+    doubt = again + max(load.duration for load in loads) / earliest
     if negative:
         names = " + ".join(f"“{load.name}”" for load in negative[0])
         return np.inf, [
@@ -131,7 +155,11 @@ def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
         reasons.append(
             f"The loads are rather dense or long for load coincidence: pf may be off by {min(doubt, 1):.0%}."
         )
-    if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
+    if (
+        member.ties.causes
+        or member.ties.triggers
+        or any(load.clusters or load.duration_rho or load.events.sizes for load in loads)
+    ):
         doubt = max(doubt, 0.1)
         reasons.append(
             "Dependent loads are taken by approximate formulas, and clusters as none. Check it by simulation."
@@ -203,6 +231,8 @@ def formula_objection(member: Member, *, shaking: bool = False) -> str | None:
 
 
 def _objection(member: Member) -> str | None:
+    if len(member.ties.triggers) > MOST_TRIGGERS:
+        return f"takes up to {MOST_TRIGGERS} triggers"
     shaking = member.project.analysis.checking == "exact"
     return formula_objection(member, shaking=shaking) if member.lasting else "needs a load with a duration"
 

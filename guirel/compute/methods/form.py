@@ -138,11 +138,21 @@ def first_order_estimate(job: Job, method: str, line: Linearisation, pf: Floats,
     )
 
 
-def _labelled(job: Job, estimate: Estimate) -> Estimate:
+def _recovers(member: Member, line: Linearisation) -> bool:
+    """Whether the lives that fail just beyond an earlier design point, where it matters, are safe again at the end."""
+    if not (member.uses_time or member.renewal_times) or not line.solved.all():
+        return False
+    chances = ndtr(-line.beta)
+    earlier = [some for some, chance in zip(line.found, chances, strict=True) if chance >= 0.01 * chances[-1]]
+    points = np.array([some.points[0] + 0.1 * some.alpha[0] for some in earlier])
+    return bool(np.any(line.instant(points, np.full(len(points), line.times[-1])) > 0))
+
+
+def _labelled(job: Job, line: Linearisation, estimate: Estimate) -> Estimate:
     """The chance of being failed at t is that of having failed by t only if no life ever recovers."""
     member = job.member
     falls = np.any(estimate.pf[1:] < 0.999 * np.maximum.accumulate(estimate.pf)[:-1]) and estimate.converged
-    if not (member.pulses or member.continuous or falls):
+    if not (member.pulses or member.continuous or falls or _recovers(member, line)):
         return replace(estimate, pf=np.maximum.accumulate(estimate.pf) if estimate.converged else estimate.pf)
     given = f", given that an event of “{member.pulses[0].name}” comes just then" if member.pulses else ""
     warning = (
@@ -155,7 +165,7 @@ def _labelled(job: Job, estimate: Estimate) -> Estimate:
 def run_form(job: Job) -> Run:
     line = yield from linearise(job, job.grid)
     approximation = "The limit state is taken as flat at its nearest design point."
-    yield _labelled(job, first_order_estimate(job, FORM.id, line, ndtr(-line.beta), approximation))
+    yield _labelled(job, line, first_order_estimate(job, FORM.id, line, ndtr(-line.beta), approximation))
 
 
 @quiet
@@ -193,7 +203,7 @@ def run_sorm(job: Job) -> Run:
             f"pf is FORM's there, {probability_text(first[invalid][-1])} at the last such time. Use a sampling method."
         )
         estimate = replace(estimate, converged=False, warnings=(*estimate.warnings, warning))
-    yield _labelled(job, estimate)
+    yield _labelled(job, line, estimate)
 
 
 def objection(member: Member) -> str | None:

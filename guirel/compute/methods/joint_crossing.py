@@ -17,7 +17,7 @@ from guirel.compute.member import Member
 from guirel.compute.methods import form
 from guirel.compute.methods.form import Linearisation
 from guirel.compute.methods.method import Job, Method, Run
-from guirel.compute.methods.outcrossing import mean_excess
+from guirel.compute.methods.outcrossing import crossings, mean_excess
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.words import probability_text
 
@@ -99,18 +99,25 @@ class _Process:
         return given, float(np.nan_to_num(from_failure)) * (free[0] > 1e-4)
 
 
-def _crossings(job: Job) -> Generator[None, None, tuple[Linearisation, _Process, Floats, Floats]]:
-    """The linearisation, its process, the grid, and the rate of all crossings."""
+def _crossings(job: Job) -> Generator[None, None, tuple[Linearisation, _Process, Floats, Floats, Floats]]:
+    """The linearisation, its process, the grid, the rate of all crossings on it, and their count by the line's times.
+
+    Crossings are counted along straight pieces of the barrier, for it can fall a long way within a step of the grid.
+    """
     member = job.member
     line = yield from form.linearise(job, np.union1d(job.grid, member.kinks()))
     times = np.linspace(0, member.period, _steps(member) + 1)
-    process = _Process.of(member, line, times)
-    return (
-        line,
-        process,
-        times,
-        normal_pdf(process.beta) * process.slope_stds * mean_excess(-process.speed / process.slope_stds),
-    )
+    process, edges = _Process.of(member, line, times), np.r_[0, 0.5 * (times[1:] + times[:-1]), times[-1]]
+    fine = np.union1d(line.times, edges)
+    beta = np.interp(fine, line.times, np.clip(line.beta, -37, 37))[None]
+    stds = np.interp(0.5 * (fine[1:] + fine[:-1]), times, process.slope_stds)
+    count = np.append(0.0, np.cumsum(crossings(beta, ndtr(-beta), np.diff(fine), stds)))
+    rate = np.diff(np.interp(edges, fine, count)) / np.diff(edges)
+    return line, process, times, rate, np.interp(line.times, fine, count)
+
+
+def _surely_failed(line: Linearisation) -> Floats:
+    return np.maximum.accumulate(ndtr(-line.beta))
 
 
 def _integral(rate: Floats, times: Floats) -> Floats:
@@ -119,16 +126,16 @@ def _integral(rate: Floats, times: Floats) -> Floats:
 
 def run_bounds(job: Job) -> Run:
     """m₁ − m₂/2 ≤ pf ≤ m₁ in the factorial moments of the number of entries into failure (Engelund et al. 1995)."""
-    line, process, times, rate = yield from _crossings(job)
+    line, process, times, rate, count = yield from _crossings(job)
     pairs, weights = np.zeros(times.size), np.r_[0.5, np.ones(times.size - 1)] * times[1]
     for node in range(1, times.size):
         given, from_failure = process.after(node)
         pairs[node] = from_failure + given @ (rate * weights)[:node]
         yield None
-    first, second = ndtr(-process.beta[0]) + _integral(rate, times), 2 * _integral(pairs, times)
+    first, second = ndtr(-process.beta[0]) + count, 2 * np.interp(line.times, times, _integral(pairs, times))
     # Where the series fails, the second moment still gives a bound.
     least = np.maximum.accumulate(np.maximum(first - second / 2, first**2 / np.maximum(first + second, 1e-300)))
-    lower, upper = (np.minimum(np.interp(line.times, times, bound), 1.0) for bound in (least, first))
+    lower, upper = (np.clip(bound, _surely_failed(line), 1.0) for bound in (least, first))
     one_way = line.alpha.shape[1] == 1 and all(len(some.beta) == 1 for some in line.found)
     flat = "" if one_way else "The limit state is taken as flat at its nearest design point, and only that is bounded."
     estimate = form.first_order_estimate(job, MOMENT_BOUNDS.id, line, upper, flat)
@@ -141,14 +148,14 @@ def run_bounds(job: Job) -> Run:
 
 def run(job: Job) -> Run:
     member = job.member
-    line, process, times, rate = yield from _crossings(job)
+    line, process, times, rate, count = yield from _crossings(job)
     first, weights = rate.copy(), np.r_[0.5, np.ones(times.size - 1)] * times[1]
     for node in range(1, times.size):
         given, from_failure = process.after(node)
         first[node] = max(rate[node] - from_failure - given @ (first * weights)[:node], 0.0)
         yield None
-    pf = ndtr(-process.beta[0]) + _integral(first, times)
-    pf = np.minimum(np.maximum(np.interp(line.times, times, pf), np.maximum.accumulate(ndtr(-line.beta))), 1.0)
+    pf = ndtr(-process.beta[0]) + np.interp(count, _integral(rate, times), _integral(first, times))
+    pf = np.clip(pf, _surely_failed(line), 1.0)
     flat = "" if line.alpha.shape[1] == 1 else "The limit state is taken as flat at its nearest design point. "
     approximation = f"{flat}Crossings depend on each other in pairs only."
     estimate = form.first_order_estimate(job, JOINT_CROSSING.id, line, pf, approximation)

@@ -91,6 +91,11 @@ class Estimate:
     reason: str = ""
     """Why the automatic choice took this method."""
 
+    @property
+    def costed_pf(self) -> Floats:
+        """Early upper limits are no failures to pay for, unless there is nothing else."""
+        return self.pf if self.is_limit is None or self.is_limit[-1] else self.pf * ~self.is_limit
+
 
 Run = Generator[Estimate | None, None, None]
 """Ever better estimates. A None is a sign of life, so that the caller can stop between two of them."""

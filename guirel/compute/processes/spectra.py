@@ -30,7 +30,7 @@ def _sextic(lag: Floats) -> Floats:
 
 
 SHAPES = {
-    "sextic": Shape(_sextic, lambda omega: 1.5 / np.pi / (omega**6 + 1), np.sqrt(0.5), 4.3412, 30.0, np.sqrt(1 / 3)),
+    "sextic": Shape(_sextic, lambda omega: 1.5 / np.pi / (omega**6 + 1), np.sqrt(0.5), 4.2995, 30.0, np.sqrt(1 / 3)),
     "gaussian": Shape(
         lambda lag: np.exp(-(lag**2)),
         lambda omega: np.exp(-(omega**2) / 4) / np.sqrt(4 * np.pi),

@@ -67,12 +67,15 @@ def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
     return _ordered(np.hstack([at_once, *parts]), period)
 
 
-def with_triggered(starts: dict[str, Floats], ties: Ties, period: float, rng: np.random.Generator) -> dict[str, Floats]:
-    starts = dict(starts)
+def all_starts(loads: tuple[Lasting, ...], ties: Ties, rng: np.random.Generator, lives: int) -> dict[str, Floats]:
+    """Each load's own events, and those that another triggers."""
+    starts = {load.name: own_starts(load, rng, lives) for load in loads}
+    lasts = {load.name: load.duration > 0 for load in loads}
     for trigger in ties.triggers:
-        cause, effect = trigger.between
-        # With no lag the effect starts just after its cause, so that the two do meet.
-        later = starts[cause] * AFTER + trigger.lag * rng.standard_exponential(starts[cause].shape)
+        (cause, effect), period = trigger.between, loads[0].intensity.period
+        # With no lag the two must meet, so one that lasts starts just before one that does not.
+        nudge = AFTER ** (2 if not lasts[effect] else 1 if lasts[cause] else -1)
+        later = starts[cause] * nudge + trigger.lag * rng.standard_exponential(starts[cause].shape)
         starts[effect] = _ordered(
             np.hstack([starts[effect], np.where(rng.random(later.shape) < trigger.probability, later, np.inf)]), period
         )

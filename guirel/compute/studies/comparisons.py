@@ -20,7 +20,7 @@ from guirel.compute.probability.extremes import Gumbel
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import PowerLoss
 from guirel.model.project import Project
-from guirel.model.quantity import mean_of, std_of
+from guirel.model.quantity import FIXED_COV, mean_of, std_of
 
 
 def curves_chart(title: str, note: str, curves: dict[str, Estimate]) -> Chart:
@@ -121,4 +121,6 @@ def _with_normal_load(member: Member) -> Project:
     data, intensity = member.project.to_dict(), member.continuous[0].intensity
     entry = next(load for load in data["loads"] if load["name"] == member.continuous[0].name)
     entry["intensity"] = {"family": "normal", "mean": mean_of(intensity.quantity), "std": std_of(intensity.quantity)}
+    if cov := FIXED_COV.get(getattr(intensity.quantity, "family", "")):  # there the std follows the mean
+        entry["trend"] = {"mean": intensity.trend.mean, "std": cov * intensity.trend.mean}
     return Project.from_dict(data)

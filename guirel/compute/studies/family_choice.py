@@ -124,9 +124,9 @@ class FamilyStudy:
         return chart, self._laws_chart()
 
     def _remark(self, family: str, weight: float) -> str:
-        mean = moments(self.laws[family])[0]
-        moved = f"; truncation moves its mean to {mean:.1%}" if abs(mean / self._loss.mean - 1) > 0.01 else ""
-        return f"weight {weight:.0%}{moved}"
+        mean, std = moments(self.laws[family])
+        moved = max(abs(mean / self._loss.mean - 1), abs(std / self._loss.spread - 1)) > 0.01
+        return f"weight {weight:.0%}" + f"; truncation moves its mean to {mean:.1%}, its std to {std:.1%}" * moved
 
     def _worst_atoms(self) -> tuple[Floats, Floats]:
         """Neighbouring sizes stand for one atom between them."""
@@ -153,7 +153,7 @@ class FamilyStudy:
             for i, (family, law) in enumerate(self.laws.items())
         ]
         worst = Series("worst law", 100 * sizes, Discrete(atoms, weights).sf(sizes), "dashed", -1)
-        note = f"All have the stated mean and spread. For the end of the period, the {self._worst_law()}."
+        note = f"Before truncation, all have the stated moments. For the end of the period, the {self._worst_law()}."
         return Chart(
             "Candidate and worst laws", "Loss (%)", "Chance of a larger loss", (*tails, worst), note, log_y=True
         )

@@ -64,6 +64,8 @@ def maximum_chart(member: Member, load: Pulses | Continuous) -> Chart:
     figures = {f"median {s.name}": float(np.interp(-0.5, -s.y, levels)) for s in series if s.y[0] > 0.5 > s.y[-1]}
     note = "The distribution of the largest value, counted from the start of service."
     if isinstance(load, Continuous):
-        note += " An approximation by Poisson crossings (the pseudo-Rayleigh law), close at high levels."
+        note += (
+            " An approximation by Poisson crossings (the pseudo-Rayleigh law, with its start), close at high levels."
+        )
     x_label = with_unit("Level", member.project.unit)
     return Chart(f"Maximum of “{load.name}”", x_label, "Chance of exceeding", series, note, log_y=True, figures=figures)

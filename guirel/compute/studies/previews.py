@@ -20,7 +20,7 @@ from guirel.compute.processes.lasting import Response
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.processes.series import correlated_series
 from guirel.compute.processes.shocks import ShockLoss
-from guirel.compute.processes.tracks import own_starts, with_triggered
+from guirel.compute.processes.tracks import all_starts
 from guirel.compute.studies.loss_charts import initiation_chart
 from guirel.compute.timeline import timeline_objection
 from guirel.model.correlation import (
@@ -130,10 +130,7 @@ def _timing_previews(member: Member, names: tuple[str, ...]) -> list[Chart]:
     """The first starts of these loads in one life."""
     if timeline_objection(member):
         return []
-    rng = np.random.default_rng(0)
-    starts = with_triggered(
-        {load.name: own_starts(load, rng, 1) for load in member.event_loads}, member.ties, member.period, rng
-    )
+    starts = all_starts(member.event_loads, member.ties, np.random.default_rng(0), 1)
     shown = {name: starts[name][0][np.isfinite(starts[name][0])] for name in names if name in starts}
     end = (
         min((times[min(40, times.size - 1)] for times in shown.values() if times.size), default=0.0)

@@ -97,7 +97,6 @@ METHODS = {
     "square_wave": Basis(
         "The chance p of standing is carried at each sustained level, with the shocks' hazard h.",
         "dp/dt = −(h + ν)·p + ν·f·∫p,  pf(t) = E[1 − ∫p]",
-        _PEARCE,
     ),
     "ferry_borges": Basis(
         "The maximum of n quicker intervals is added to each slower value in turn.",
@@ -124,12 +123,16 @@ METHODS = {
     ),
     "splitting": Basis(
         "Each quarter of the period is reached by subset simulation.",
-        "pf = Σ P(first failure in quarter k)",
+        "pf = Σ [P(failure by the end of quarter k) − P(failure by its start)]",
         "Wang et al. (2014).",
     ),
-    "turkstra": Basis("Each load's maximum is added to the others at an arbitrary instant.", _RULE, _PEARCE),
+    "turkstra": Basis(
+        "Each load's maximum is added to the others at an arbitrary instant; the largest pf counts.", _RULE, _PEARCE
+    ),
     "srss": Basis("The maxima are combined as the root of the sum of their squares.", _RULE, _PEARCE),
-    "load_reduction": Basis("The sum of the maxima is multiplied by a factor.", _RULE, _PEARCE),
+    "load_reduction": Basis(
+        "The sum of the maxima is multiplied by a factor; each load also counts whole on its own.", _RULE, _PEARCE
+    ),
 }
 
 _NATAF = Basis("Correlations are Pearson's. They act through a Gaussian copula, after Nataf's conversion.")
@@ -158,7 +161,7 @@ FEATURES = {
     ),
     "corrosion": Basis(
         "Corrosion starts at tᵢ by Fick's law, and then eats the bar's area.",
-        "threshold = surface·erfc(cover/2√(D·tᵢ))\nloss(t) = 1 − (1 − 2·rate·(t − tᵢ)/diameter)²",
+        "threshold = surface·erfc(cover/2√(D·(t₀/tᵢ)^ageing·tᵢ))\nloss(t) = 1 − (1 − 2·rate·(t − tᵢ)/diameter)²",
     ),
     "increment_process": Basis(
         "Independent increments, whose sums have a mean and a variance that grow as powers of age."
