@@ -217,7 +217,7 @@ def steps(
     """
     started = time.perf_counter()
     job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
-    job = _sketched(job, 26) if sketch else job
+    job = replace(_sketched(job, 21), threads=1) if sketch else job
     with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
             if estimate and project.structure.runs_code:

@@ -114,12 +114,13 @@ class LifeSpace:
     @cached_property
     def path_basis(self) -> Floats:
         """The scores that a unit of each path axis gives: (loads, axes, nodes). Those axes follow the leading ones."""
-        size, parts = self.paths.size, []
+        size = self.paths.size
+        basis = np.empty((len(self.member.continuous), size, self.grid.size))
         for start in range(0, size, self.batch):
             checkpoint()
             units = np.eye(min(self.batch, size - start), size, start)
-            parts.append([paths.on_grid for paths in self.paths.from_noise(units)])
-        return np.concatenate(parts, axis=1)
+            basis[:, start : start + self.batch] = [paths.on_grid for paths in self.paths.from_noise(units)]
+        return basis
 
     def limits(self, points: Floats) -> Floats:
         """The least limit state so far at each time; failure is ≤ 0: (n, dimensions) -> (n, times)."""

@@ -7,10 +7,12 @@ import numpy as np
 
 from guirel.compute.arrays import Flags, Floats, quiet
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches
+from guirel.compute.intervals import Range
 from guirel.compute.member import Member
 from guirel.compute.noise import Noise
 from guirel.compute.probability.variables import Draws
-from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
+from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, Paths, PathSet, Recursion
 from guirel.compute.processes.pulses import Events, Pulses
 from guirel.compute.running import checkpoint
 
@@ -64,9 +66,16 @@ def history_width(member: Member) -> int:
     return shocks + sum(loss.width for loss in member.losses)
 
 
-def draw_members(member: Member, rng: np.random.Generator, lives: int) -> tuple[Draws, dict[str, Events]]:
+def draw_variables(member: Member, rng: np.random.Generator, lives: int) -> Draws:
+    """With the histories of the gradual losses."""
+    return member.draw(rng.standard_normal((lives, len(member.variables))), rng)
+
+
+def draw_members(
+    member: Member, rng: np.random.Generator, lives: int, known: Draws | None = None
+) -> tuple[Draws, dict[str, Events]]:
     """All that decides the resistance of some lives, which includes the events of the loads that do damage."""
-    draws, events = member.draw(rng.standard_normal((lives, len(member.variables))), rng), {}
+    draws, events = known or draw_variables(member, rng, lives), {}
     for load in member.pulses:
         if shocks := member.shocks_of(load):
             counts = load.arrivals(rng, np.ones(lives))
@@ -97,6 +106,13 @@ class Block:
         return self.damaged <= self.failure
 
 
+def _reach(load: Continuous, paths: Paths) -> Range:
+    """Bounds on the load's effect in each life."""
+    slack = _ROUGH_SLACK if paths.decay else _PEAK_SLACK
+    low, high = (extreme(paths.on_grid, axis=1, keepdims=True) for extreme in (np.min, np.max))
+    return load.intensity.lowest(low - slack), load.intensity.highest(high + slack)
+
+
 Watcher = Callable[[Pulses, Events], None]
 """Is shown each run of events."""
 
@@ -120,9 +136,12 @@ class Simulator:
         """Roughly the work of one life, in random numbers."""
 
     @quiet
-    def block(self, rng: np.random.Generator, lives: int, watcher: Watcher | None = None) -> Block:
+    def block(
+        self, rng: np.random.Generator, lives: int, watcher: Watcher | None = None, *, known: Draws | None = None
+    ) -> Block:
+        """`known` is from `draw_variables`, where the members of a system share it."""
         member = self.member
-        draws, drawn = draw_members(member, rng, lives)
+        draws, drawn = draw_members(member, rng, lives, known)
         course = Course(
             member, draws, self._paths.from_noise(rng.standard_normal((lives, self._paths.size))), self.grid
         )
@@ -130,10 +149,10 @@ class Simulator:
         # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
         least, tolerance = member.worst(draws)
         block.damaged[:] = block.failure[:] = course.damage_times(tolerance)
-        for load, paths in zip(member.continuous, course.paths, strict=True):
-            peak = paths.on_grid.max(axis=1, keepdims=True) + (_ROUGH_SLACK if paths.decay else _PEAK_SLACK)
-            least = least - load.intensity.highest(peak)
-        for weak in batches(np.flatnonzero(least <= 0), BLOCK_ELEMENTS // self.grid.size):
+        reaches = {load.name: _reach(load, paths) for load, paths in zip(member.continuous, course.paths, strict=True)}
+        least = least - sum(highest for _, highest in reaches.values())
+        between = member.least_formula(draws, reaches) if member.formula and self.grid.size > 1 else least
+        for weak in batches(np.flatnonzero(between <= 0), BLOCK_ELEMENTS // self.grid.size):
             block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, noise))
         for pulses in member.pulses:
             threshold = pulses.intensity.least_score(least)[:, 0]

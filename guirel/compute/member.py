@@ -9,6 +9,7 @@ import numpy as np
 
 from guirel.compute.arrays import Floats, Real
 from guirel.compute.formula import UNDEFINED, Findings, Formula
+from guirel.compute.intervals import Range, least_value
 from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.variables import Draws, Variables
 from guirel.compute.processes.coherence import Coherence
@@ -24,6 +25,9 @@ from guirel.model.formula import symbol
 from guirel.model.project import Project
 from guirel.model.quantity import is_unknown
 from guirel.model.structure import Component
+
+_HUGE = 1e100
+"""Beyond any value of a model, and yet 0 times it is 0."""
 
 _Source = Callable[[Draws, Real, Mapping[str, Real]], Real]
 
@@ -259,13 +263,25 @@ class Member:
 
     def worst(self, draws: Draws) -> tuple[Floats, Floats]:
         """No more than the least margin, and the least tolerance, of each life: (lives, 1) each."""
+        resistance, lost = self._weakest(draws)
+        margin = resistance - sum(p.highest(draws) for p in self.permanents)
+        if self.formula:
+            margin = np.full((draws.lives, 1), -np.inf)
+        return margin, (draws.values[self.limit_name] if self.limit_name else np.inf) - lost
+
+    def _weakest(self, draws: Draws) -> tuple[Floats, Floats]:
+        """No more than the least resistance of each life, and no less than its largest loss."""
         losses = [stage.most(draws) for stage in self.stages]
         initials = [draws.values[stage.resistance_name] for stage in self.stages]
         left = [np.minimum(r, r * np.maximum(1 - lost, 0.0)) for r, lost in zip(initials, losses, strict=True)]
-        most, margin = (
-            reduce(np.maximum, losses),
-            reduce(np.minimum, left) - sum(p.highest(draws) for p in self.permanents),
-        )
-        if self.formula:
-            margin = np.full((draws.lives, 1), -np.inf)
-        return margin, (draws.values[self.limit_name] if self.limit_name else np.inf) - most
+        return reduce(np.minimum, left), reduce(np.maximum, losses)
+
+    def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
+        """No more than the formula ever is while the varying loads keep to these ranges, or else are 0: (lives, 1)."""
+        assert self.formula is not None
+        ranges: dict[str, Range] = {word: (source(draws, 0.0, {}),) * 2 for word, (source, _) in self._words.items()}
+        ranges |= {symbol(name): reach for name, reach in effects.items()} | {"t": (0.0, self.period)}
+        ranges |= {symbol(p.name): (-_HUGE, p.highest(draws)) for p in self.permanents if p.intensity.drifts}
+        if self.losses or len(self.stages) > 1:
+            ranges["R"] = (self._weakest(draws)[0], _HUGE)
+        return least_value(self.formula.steps, ranges) + np.zeros((draws.lives, 1))

@@ -1,8 +1,10 @@
 """Running a generator that gives signs of life to its end, or abandoning it."""
 
+import sys
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
-from threading import local
+from importlib import import_module
+from threading import Thread, local
 from typing import Any, TypeVar
 
 _Outcome = TypeVar("_Outcome")
@@ -29,6 +31,15 @@ def checkpoint() -> None:
     for test in getattr(_thread, "tests", ()):
         if test():
             raise Abandoned
+
+
+def wait_for_import(module: str) -> None:
+    """A large library takes longer to import than Stop may wait, so another thread does it."""
+    if module not in sys.modules:
+        (importing := Thread(target=import_module, args=[module])).start()
+        while importing.is_alive():
+            checkpoint()
+            importing.join(0.02)
 
 
 def finish(work: Generator[Any, None, _Outcome]) -> _Outcome:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.arrays import Floats, Real
+from guirel.compute.intervals import Range
 from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
 from guirel.compute.stages import Stage
@@ -70,7 +71,7 @@ class System(Member):
         margins, tolerances = zip(*(part.worst(draws) for part in self.parts), strict=True)
         return reduce(np.minimum, margins), reduce(np.minimum, tolerances)
 
-    def sharing(self, index: int, failures: Floats, concerned: Floats) -> Member:
+    def sharing(self, index: int, failures: Floats, concerned: Floats) -> "Weighted":
         """One member, in lives whose members fail at these times, (members, lives), and leave it their load."""
         times = {f"\n{other}": failures[other, :, None] for other in range(len(failures)) if other != index}
         own = {key: getattr(self.parts[index], key) for key in ("component", "stages", "limit_name")}
@@ -100,10 +101,7 @@ class Weighted(Member):
     """A member whose effects are applied in its limit state: they may be negative, or grow as others fail."""
 
     history: dict[str, Floats] = field(default_factory=dict)
-
-    def draw(self, points: Floats, rng: np.random.Generator | None = None) -> Draws:
-        draws = super().draw(points, rng)
-        return replace(draws, values=draws.values | self.history)
+    """When the others fail in each life. These columns must be among the values of its draws."""
 
     def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
         components = self.project.structure.components
@@ -120,3 +118,6 @@ class Weighted(Member):
     def worst(self, draws: Draws) -> tuple[Floats, Floats]:
         margin, tolerance = super().worst(draws)
         return np.where(draws.values["\n"], margin, np.inf) if self.history else margin, tolerance
+
+    def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
+        return self.worst(draws)[0]

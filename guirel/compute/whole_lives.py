@@ -1,14 +1,15 @@
 """Lives of a system, or lives weighed by evidence. Each member is simulated with the same random numbers."""
 
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.evidence import log_likelihood, passes_tests
-from guirel.compute.lives import Block, Simulator
+from guirel.compute.lives import Block, Simulator, draw_variables
 from guirel.compute.member import Member
+from guirel.compute.probability.variables import Draws
 from guirel.compute.system import System
 from guirel.compute.timeline import Timeline
 
@@ -45,11 +46,12 @@ class WholeSimulator:
     def block(self, rng: np.random.Generator, lives: int) -> WholeBlock:
         member, project = self.member, self.member.project
         (members, worn), spare = np.empty((2, len(self.simulators), lives)), project.structure.spare
+        known = draw_variables(member, rng, lives)
         for index in reversed(range(len(members))):  # so that the first member's block is the one kept
-            block = self.simulators[index].block(deepcopy(rng), lives)
+            block = self.simulators[index].block(deepcopy(rng), lives, known=known)
             members[index], worn[index] = block.failure, block.damaged
         for gone in range(self._rounds):
-            members = self._with_shared_load(members, gone, rng)
+            members = self._with_shared_load(members, gone, known, rng)
         failure, draws = np.sort(members, axis=0)[spare], block.course.draws
         damaged = np.sort(worn, axis=0)[spare]
         inspected, standing = np.exp(log_likelihood(member, draws)), (failure > project.now) | (not project.evidence)
@@ -59,7 +61,7 @@ class WholeSimulator:
         weights = inspected * standing * passes_tests(member, draws)
         return WholeBlock(block.course, failure, damaged, members, inspected, weights)
 
-    def _with_shared_load(self, members: Floats, gone: int, rng: np.random.Generator) -> Floats:
+    def _with_shared_load(self, members: Floats, gone: int, draws: Draws, rng: np.random.Generator) -> Floats:
         """The first failures, up to number `gone` from 0, are final. The others are sought again under their load."""
         assert isinstance(self.member, System)
         latest = np.sort(members, axis=0)[gone]
@@ -67,8 +69,9 @@ class WholeSimulator:
         found = members.copy()
         for index in range(len(members)):
             if (concerned := np.isfinite(latest) & np.isinf(known[index])).any():
-                simulator = member_simulator(self.member.sharing(index, known, concerned))
-                again = simulator.block(deepcopy(rng), members.shape[1]).failure
+                part = self.member.sharing(index, known, concerned)
+                own = replace(draws, values=draws.values | part.history)
+                again = member_simulator(part).block(deepcopy(rng), draws.lives, known=own).failure
                 found[index, concerned] = np.maximum(again, latest)[concerned]
         return found
 

@@ -1,6 +1,7 @@
 """What a failure curve implies: the reliability index, the annual rate, the time to failure and the service life."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -22,14 +23,18 @@ class Curve:
     times: Floats
     pf: Floats
 
+    @cached_property
+    def _hazard(self) -> tuple[Floats, float]:
+        """At the times, and when it begins to grow."""
+        hazard = -np.log1p(-np.minimum(self.pf, 1 - 2.0**-53))
+        return hazard, float(self.times[max(int(np.argmax(hazard > 0)) - 1, 0)])
+
     @quiet
     def hazard_at(self, t: Real) -> Floats:
         """The cumulative hazard −ln(1 − pf); 0 before the start. Between two times it is a power of the time
         since it began to grow.
         """
-        hazard = -np.log1p(-np.minimum(self.pf, 1 - 2.0**-53))
-        after = np.clip(np.searchsorted(self.times, t), 1, self.times.size - 1)
-        began = self.times[max(int(np.argmax(hazard > 0)) - 1, 0)]
+        (hazard, began), after = self._hazard, self.times[1:-1].searchsorted(t) + 1
         age, t0, t1 = np.subtract(t, began), self.times[after - 1] - began, self.times[after] - began
         h0, h1 = hazard[after - 1], hazard[after]
         power = h0 * (h1 / h0) ** (np.log(age / t0) / np.log(t1 / t0))

@@ -8,7 +8,8 @@ from scipy.special import gammaln
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Series
 from guirel.compute.fitting.fits import Fit, Fitting, rounded, too_few
-from guirel.compute.probability.families import Gamma, Lognormal
+from guirel.compute.probability.families import Lognormal
+from guirel.compute.probability.gamma_beta import Gamma
 from guirel.compute.probability.law import Law
 from guirel.model.errors import DataError
 

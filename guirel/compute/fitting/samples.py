@@ -10,7 +10,8 @@ from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.fitting.fit_charts import histogram, probability_plot, return_levels
 from guirel.compute.fitting.fits import Fit, Fitting, rounded, too_few
 from guirel.compute.probability.extremes import GeneralisedExtreme
-from guirel.compute.probability.families import FROM_MOMENTS, Beta
+from guirel.compute.probability.families import FROM_MOMENTS
+from guirel.compute.probability.gamma_beta import Beta
 from guirel.compute.probability.law import Law
 from guirel.model.base import suggestion
 from guirel.model.errors import DataError

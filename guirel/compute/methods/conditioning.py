@@ -4,41 +4,30 @@ The average is taken outside the exponent: pf(t) = E[1 − exp(−H(t | x))] (Mo
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Flags, Floats, quiet
+from guirel.compute.arrays import Flags, Floats, Ints, quiet
 from guirel.compute.evidence import Posterior
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.pilot import Pilot, coarse_times
 from guirel.compute.methods.standing import fall_probability, has_closed_form
+from guirel.compute.methods.terms import Term, on_two_levels
 from guirel.compute.methods.updating import Frame, update
 from guirel.compute.methods.weak_points import weak_points
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
+from guirel.compute.probability.variables import Draws
 
 AIM = 5e-4
 """The relative standard error that quadrature seeks while points are cheap, so that the curve is good to 0.1%."""
 # Budgets for one average, in points times the length of its curve.
 _CHEAP_WORK = 1.5e6
 _MOST_WORK = 1e8
-
-
-@dataclass(frozen=True)
-class _Term:
-    """An average over the first times of the curve, and the share of it that counts at each."""
-
-    average: Average
-    share: Floats
-
-    def spread_over(self, values: Floats, length: int) -> Floats:
-        spread = np.zeros((*values.shape[:-1], length))
-        spread[..., : self.share.size] = self.share * values
-        return spread
+_MANY_VARIABLES = 3
 
 
 class Conditioning:
@@ -98,7 +87,7 @@ class Conditioning:
             pf = np.sum([term.spread_over(term.average.mean, length) for term in terms], axis=0)
             pf = np.clip(np.maximum.accumulate(pf), 0, 1)
             scale = np.maximum(pf, negligible(pf))
-            errors = np.array([term.spread_over(term.average.error, length) / scale for term in terms])
+            errors = np.array([term.error(length) / scale for term in terms])
             judged = at_horizon if self.given.sampled else asked & self.matters(pf)
             error = np.hypot(np.linalg.norm(errors, axis=0), np.hypot(self.time_error, self._evidence_error))
             if self.given.sampled and job.horizon > 0 and not pf[judged].all():
@@ -140,10 +129,12 @@ class Conditioning:
         pf = self.pilot_pf
         return bool(self.matters(np.append(30 * pf[0], pf[1:]))[0])
 
-    def _unsettled(self, terms: list[_Term], asked: Floats, judged: Floats, samples: int) -> list[_Term]:
+    def _unsettled(self, terms: list[Term], asked: Floats, judged: Floats, samples: int) -> list[Term]:
         """The terms to go on with: for the aim while their points are cheap, and beyond that for the target."""
         settings = self.job.settings
-        cheap = np.array([term.average.work < _CHEAP_WORK for term in terms]) & (asked.max(axis=1) > self._aim)
+        cheap = np.array([term.average.work < term.budget * _CHEAP_WORK for term in terms]) & (
+            asked.max(axis=1) > self._aim
+        )
         total = np.linalg.norm(judged, axis=0)
         needed = ((total > 0.8 * settings.target_cov) & (judged >= 0.99 * total / np.sqrt(len(terms)))).any(axis=1)
         affordable = [
@@ -154,7 +145,7 @@ class Conditioning:
         ]
         return [term for term, go in zip(terms, (cheap | needed) & affordable, strict=True) if go]
 
-    def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[_Term]:
+    def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[Term]:
         proposal, cost = (proposal.for_noise(), self.given.width) if sampled else (proposal, 0)
         for patch in range(len(proposal.patches)):
             average = Average(
@@ -167,9 +158,9 @@ class Conditioning:
                 cost=cost,
                 first=32 if self._sparing else 128,
             )
-            yield _Term(average, share)
+            yield Term(average, share)
 
-    def _falls(self, share: Floats) -> Iterator[_Term]:
+    def _falls(self, share: Floats) -> Iterator[Term]:
         share = np.trim_zeros(share, "b")
         times, first = self.times[: share.size], int(share[0] == 0)
         rough = partial(fall_probability, self._member, times=np.union1d(0, coarse_times(times[share > 0])))
@@ -177,7 +168,7 @@ class Conditioning:
         integrand = partial(fall_probability, self._member, times=times)
         return self._terms(integrand, proposal, share, sampled=self.given.sampled and bool(first))
 
-    def _start_terms(self) -> Iterator[_Term]:
+    def _start_terms(self) -> Iterator[Term]:
         """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
         if has_closed_form(self._member) and not (
             self._member.never_alone or self._member.lasting or self.given.damage_only
@@ -189,7 +180,7 @@ class Conditioning:
 
         return self._terms(integrand, locate(integrand, self.candidates, self.rng), np.ones(1), sampled=False)
 
-    def _later_terms(self) -> Iterator[_Term]:
+    def _later_terms(self) -> Iterator[Term]:
         """The chance of falling without the varying loads is a control variate.
 
         The part of its step that the varying loads have not already climbed is taken out of the integrand,
@@ -198,15 +189,23 @@ class Conditioning:
         later = 1.0 * ((self.times > 0) | (not self._start_apart))
         step = later * self._step_heights() if self._smoothable else 0 * later
 
-        def remainder(points: Floats, rng: np.random.Generator | None) -> Floats:
-            loads, fallen = self.given.parts(self._member.draw(points, rng), self.times)
-            return np.maximum(loads, fallen) - step * fallen
+        def remainder(draws: Draws, columns: Ints | slice) -> Floats:
+            loads, fallen = self.given.parts(draws, self.times[columns])
+            return np.maximum(loads, fallen) - step[columns] * fallen
 
         if step.any():
             yield from self._falls(step)
-        if self.given.by_loads or not self._smoothable:
-            integrand: Integrand = remainder if step.any() else partial(self.given.at_points, times=self.times)
-            yield from self._terms(integrand, self.proposal, later, sampled=self.given.sampled)
+        if not self.given.by_loads and self._smoothable:
+            return
+        if self.proposal.dimensions >= _MANY_VARIABLES and not (self._sparing or self.given.sampled):
+            yield from on_two_levels(self._member, remainder, self.times, later, self.pilot, self.proposal, self.rng)
+            return
+
+        def stepless(points: Floats, rng: np.random.Generator | None) -> Floats:
+            return remainder(self._member.draw(points, rng), slice(None))
+
+        integrand: Integrand = stepless if step.any() else partial(self.given.at_points, times=self.times)
+        yield from self._terms(integrand, self.proposal, later, sampled=self.given.sampled)
 
     @quiet
     def _step_heights(self) -> Floats:

@@ -79,11 +79,12 @@ def run_lines(job: Job) -> Run:
     """Each line runs towards one design point, and counts the failures that are more its own than another's."""
     space = LifeSpace(job.member, job.grid)
     centres = yield from life_centres(job, space)
-    lengths = np.linalg.norm(centres.points, axis=1)
-    points, shares = centres.points[lengths > 0.1], centres.shares[lengths > 0.1]
+    far = np.einsum("ci,ci->c", centres.points, centres.points) > 0.01
+    points, shares = centres.points if far.all() else centres.points[far], centres.shares[far]
     if shares.size == 0:
         points, shares = np.eye(1, space.dimensions), np.ones(1)
-    mixture, lengths = Mixture(points, (), shares / shares.sum()), np.linalg.norm(points, axis=1)
+    mixture = Mixture(points, (), shares / shares.sum())
+    lengths = mixture.lengths
     scores = np.arange(-5, max(8, lengths.max() + 4), 0.5)
 
     def batch(rng: np.random.Generator) -> Tally:

@@ -46,12 +46,12 @@ def weak_points(member: Member, *, quick: bool = False) -> Floats:
 
     guides: list[Callable[[Floats, Real], Floats]] = [margin]
     guides += [partial(margin, load_score=-2.0)] * bool(varying) + [tolerance] * bool(member.limit_name)
-    found = [_search(member, guide) for guide in guides]
+    found = [_search(member, guide, quick and not member.formula) for guide in guides]
     return np.concatenate([np.zeros((1, dimensions)), *found])
 
 
 @quiet
-def _search(member: Member, margin: Callable[[Floats, Real], Floats]) -> Floats:
+def _search(member: Member, margin: Callable[[Floats, Real], Floats], quick: bool) -> Floats:
     """It starts from several axes, for a member can be weak in more ways than one."""
     dimensions = len(member.variables)
     axes = np.eye(dimensions)
@@ -65,15 +65,16 @@ def _search(member: Member, margin: Callable[[Floats, Real], Floats]) -> Floats:
         # A formula can fail the member on either side of an axis, or between the axes only.
         others = _unit(np.random.default_rng(0).standard_normal((3, dimensions)))
         starts = np.concatenate([probes[np.argsort(-harm)[: 2 * _MOST_AXES]], others, -others])
-    start, radius, time = (grid.reshape(-1, 1) for grid in np.meshgrid(range(len(starts)), _RADII, _SHARES_OF_PERIOD))
+    radii = _RADII[1:13:2] if quick else _RADII
+    start, radius, time = (grid.reshape(-1, 1) for grid in np.meshgrid(range(len(starts)), radii, _SHARES_OF_PERIOD))
     points = radius * starts[start[:, 0]]
     stencil = 0.1 * np.concatenate([np.zeros((1, dimensions)), axes])
     times = np.repeat(member.period * time, len(stencil), axis=0)
-    for _ in range(_STEPS):
+    for _ in range(_STEPS - quick):
         margins = margin((points[:, None] + stencil).reshape(-1, dimensions), times).reshape(len(points), -1)
         downhill = np.nan_to_num(_unit(margins[:, :1] - margins[:, 1:]))
         points = radius * _unit(points / radius + 0.95 * downhill)
-    rays = (_RADII[:, None, None] * starts).reshape(-1, dimensions)
+    rays = (_RADII[: 12 if quick else None, None, None] * starts).reshape(-1, dimensions)
     return np.concatenate([rays, points])
 
 

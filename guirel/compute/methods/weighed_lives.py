@@ -31,6 +31,11 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
     return Estimate(method, times, pf, error, lives, converged, progress, unseen)
 
 
+def _posterior(blocks: list[WholeBlock]) -> Posterior:
+    inspected, weights = (np.concatenate([getattr(block, key) for block in blocks]) for key in ("inspected", "weights"))
+    return Posterior(tuple(block.course.draws for block in blocks), inspected, weights)
+
+
 def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, method: str) -> Run:
     size, most = simulator.block_lives, job.settings.max_samples
 
@@ -44,16 +49,13 @@ def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, meth
             if block:
                 bins, lives = np.searchsorted(times, block.failure), lives + block.failure.size
                 sums += [np.cumsum(np.bincount(bins, block.weights**power, times.size + 1)) for power in (1, 2)]
-                kept += [block] * (len(kept) < _KEPT_BLOCKS and bool(block.weights.any()))
+                if len(kept) < _KEPT_BLOCKS and block.weights.any():
+                    posterior = _posterior(kept := [*kept, block])
             if not (block and sums[1, -1] > 0):
                 if lives >= min(most, _HOPELESS) and not sums[1, -1] > 0:
                     raise impossible(job.member)
                 yield None
                 continue
-            inspected, weights = (
-                np.concatenate([getattr(some, key) for some in kept]) for key in ("inspected", "weights")
-            )
-            posterior = Posterior(tuple(some.course.draws for some in kept), inspected, weights)
             estimate = _estimate(job, method, times, sums, lives)
             yield replace(estimate, posterior=posterior, approximation=simulator.approximation)
             if estimate.converged:

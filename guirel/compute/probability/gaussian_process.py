@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.arrays import Floats
-from guirel.compute.running import checkpoint
+from guirel.compute.running import checkpoint, wait_for_import
 
 _NUGGET = 1e-9
 _LOG_LENGTHS = (-1.5, 4.5)
@@ -46,6 +46,7 @@ class GaussianProcess:
 
     @classmethod
     def fitted(cls, points: Floats, values: Floats, starts: list[Floats]) -> "GaussianProcess":
+        wait_for_import("scipy.optimize")
         from scipy.optimize import minimize
 
         squares = (points[:, None] - points) ** 2

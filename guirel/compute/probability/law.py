@@ -59,6 +59,22 @@ class Law(ABC):
         return np.where(low, ndtri(self.cdf(x)), score) if np.any(low) else score
 
 
+class FromNormal(Law):
+    """A law that is a closed-form function of a normal score."""
+
+    def cdf(self, x: Real) -> Floats:
+        return ndtr(self.to_score(x))
+
+    def sf(self, x: Real) -> Floats:
+        return ndtr(-self.to_score(x))
+
+    def ppf(self, p: Real) -> Floats:
+        return self.from_score(ndtri(p))
+
+    def isf(self, p: Real) -> Floats:
+        return self.from_score(-ndtri(p))
+
+
 @dataclass(frozen=True)
 class Fixed(Law):
     value: Real

@@ -1,14 +1,18 @@
 """Gaussian mixtures for importance sampling in standard normal space, and their fit by cross-entropy."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from guirel.compute.arrays import Floats
+from guirel.compute.running import checkpoint
 
 FULL_COVARIANCE = 12
 """Up to this many variables, a fit has clusters with full covariances; beyond, one with a diagonal."""
 _MOST_CLUSTERS = 8
+_AT_ONCE = 1 << 28
+"""The multiplications between two looks for Stop."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,18 @@ class Mixture:
     shaped: tuple[Gaussian, ...]
     shares: Floats
 
+    @cached_property
+    def lengths(self) -> Floats:
+        """How far each centre lies from the origin."""
+        return np.sqrt(np.einsum("ci,ci->c", self.centres, self.centres))
+
     def log_parts(self, points: Floats) -> Floats:
         """The log of each component's weighted density over the standard one: (components, n)."""
-        shifted = self.centres @ points.T - 0.5 * np.einsum("ci,ci->c", self.centres, self.centres)[:, None]
+        shifted, size = np.empty((len(self.centres), len(points))), max(1, _AT_ONCE // max(points.size, 1))
+        for start in range(0, len(shifted), size):
+            checkpoint()
+            shifted[start : start + size] = self.centres[start : start + size] @ points.T
+        shifted -= 0.5 * self.lengths[:, None] ** 2
         return np.vstack([shifted, *(part.log_ratio(points) for part in self.shaped)]) + np.log(self.shares)[:, None]
 
     def weights(self, points: Floats) -> Floats:

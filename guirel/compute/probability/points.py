@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.arrays import Floats
+from guirel.compute.running import wait_for_import
 
 # An extensible rank-1 lattice in base 2, found by a component-by-component search on the weighted P2 criterion
 # for 2^6 to 2^17 points. It beats Sobol points on the smooth, periodic integrands that importance sampling gives.
@@ -64,6 +65,7 @@ class Points:
         self._shifts = rng.random((replicates, dimensions, 1))
         self._directions, self._engines = None, []
         if dimensions > SOBOL_DIMENSIONS:
+            wait_for_import("scipy.stats")
             from scipy.stats import qmc
 
             self._engines = [qmc.Sobol(dimensions, rng=child) for child in rng.spawn(replicates)]

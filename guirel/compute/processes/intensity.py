@@ -71,6 +71,10 @@ class Intensity:
         """No less than the largest effect that each score has at any time: (lives, 1) -> (lives, 1)."""
         return self._scan.from_score(score + _SCAN_SLACK * self.drifts).max(axis=1, keepdims=True)
 
+    def lowest(self, score: Floats) -> Floats:
+        """Likewise, no more than the least."""
+        return self._scan.from_score(score - _SCAN_SLACK * self.drifts).min(axis=1, keepdims=True)
+
     def least_score(self, level: Floats) -> Floats:
         """No more than the least score whose effect ever reaches each level: (lives, 1) -> (lives, 1)."""
         return self._scan.to_score(level).min(axis=1, keepdims=True) - _SCAN_SLACK

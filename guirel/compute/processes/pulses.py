@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -9,6 +10,9 @@ from scipy.special import log_ndtr
 from guirel.compute.arrays import Floats, Ints, Real, quiet
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.series import RUN, Series
+
+_MANY_LIVES = 1000
+"""From here on, adding row to row is quicker than cumsum, which goes down each column in turn."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,11 @@ class Pulses:
             else:
                 counts = rng.standard_exponential((run_length, active.size))
             counts[0] += clock
-            np.cumsum(counts, axis=0, out=counts)
+            if active.size < _MANY_LIVES:
+                np.cumsum(counts, axis=0, out=counts)
+            else:
+                for before, row in pairwise(counts):
+                    row += before
             yield active, counts
             going = counts[-1] < ends[active]
             active, clock = active[going], counts[-1, going]

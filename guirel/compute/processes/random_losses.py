@@ -12,7 +12,8 @@ from typing import TypeVar
 import numpy as np
 
 from guirel.compute.arrays import Floats, Ints, Real
-from guirel.compute.probability.families import FROM_MOMENTS, Beta, Gamma, Normal, law_of
+from guirel.compute.probability.families import FROM_MOMENTS, Normal, law_of
+from guirel.compute.probability.gamma_beta import Beta, Gamma
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import Loss, power

@@ -12,8 +12,9 @@ from guirel.compute.methods.auto import integrated_choice
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.rules import against_accurate, rule_curve
+from guirel.compute.pieces import Pieces, cut
 from guirel.compute.preparation import prepare
-from guirel.compute.timeline import Lives, Pieces, Timeline, cut
+from guirel.compute.timeline import Lives, Timeline
 from guirel.model.project import Project
 
 _LEVELS = 14

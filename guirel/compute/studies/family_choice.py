@@ -9,7 +9,8 @@ from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.member import Member
-from guirel.compute.probability.families import FROM_MOMENTS, Beta
+from guirel.compute.probability.families import FROM_MOMENTS
+from guirel.compute.probability.gamma_beta import Beta
 from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import moments
 from guirel.compute.probability.two_moments import Discrete, usable_variance

@@ -54,7 +54,7 @@ def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: 
         own = events.lives == life
         seen[load.name].append(np.array([events.counts[:, own].ravel(), events.scores[:, own].ravel()]))
 
-    block = simulator.block(rng, lives, keep)
+    block = simulator.block(rng, lives) if isinstance(simulator, Timeline) else simulator.block(rng, lives, keep)
     member, failure = simulator.member, float(block.failure[life])
     end = min(failure, member.period) if failure > 0 else member.period
     times = np.linspace(0, member.period, int(np.clip(4 * simulator.grid.size, 400, _MOST_POINTS)))

@@ -1,0 +1,43 @@
+"""A formula's bound, against the formula itself at random points."""
+
+import numpy as np
+import pytest
+
+from guirel.compute.formula import Formula
+from guirel.compute.intervals import least_value
+from guirel.model.formula import parse
+
+SHAPES = [
+    *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "/", "**", "<")),
+    *(f"{name}({{}})" for name in ("-", "sqrt", "exp", "log", "erf", "abs", "sin", "cos", "tan")),
+    *("min({}, {})", "max({}, {})", "({})**2", "({})**3", "({})**-1", "({})**0.5"),
+]
+
+
+def random_formula(rng, depth):
+    if depth == 0 or rng.random() < 0.15:
+        return rng.choice(["x", "y", "x", "y", "0", "1", "2", "0.5"])
+    return rng.choice(SHAPES).format(random_formula(rng, depth - 1), random_formula(rng, depth - 1))
+
+
+@np.errstate(all="ignore")
+def test_no_point_lies_below_the_bound():
+    rng, known = np.random.default_rng(0), 0
+    for _ in range(1500):
+        steps = parse(text := f"{random_formula(rng, 3)} + 0")
+        ranges = {name: np.sort(np.round(rng.normal(1, 1.5, (2, 20, 1)), 1), axis=0) for name in "xy"}
+        points = {
+            name: low + (high - low) * rng.uniform(-0.2, 1.2, 60).clip(0, 1) for name, (low, high) in ranges.items()
+        }
+        values = np.nan_to_num(
+            Formula(steps).evaluate({n: np.clip(p, *ranges[n]) for n, p in points.items()}), nan=-np.inf
+        )
+        least = least_value(steps, {name: tuple(ends) for name, ends in ranges.items()})
+        assert np.all((least <= values) | np.isclose(least, values) | (least <= 0) & (values > 1e300)), text
+        known += np.mean(least > -1e300)
+    assert known > 500
+
+
+def test_the_bound_is_sharp_where_each_word_comes_once():
+    ranges = {"R": (2.0, 5.0), "t": (0.0, 10.0), "S": (-3.0, 1.0)}
+    assert least_value(parse("R*exp(-t/10) - S**2/9"), ranges) == pytest.approx(2 / np.e - 1)
