@@ -3,25 +3,31 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from guirel.api import analyse
-from guirel.compute.own_function import FunctionError
-from guirel.compute.result import Result
-from guirel.files.project_file import load, save
-from guirel.model.errors import DataError, GuirelError, MethodError, ProjectError
-from guirel.model.project import Project
 from guirel.version import VERSION
 
 if TYPE_CHECKING:
+    from guirel.api import analyse
     from guirel.compute.fitting.fits import Fitting
+    from guirel.compute.own_function import FunctionError
+    from guirel.compute.result import Result
     from guirel.files.data.fit_request import fit
     from guirel.files.portfolio.request import portfolio
+    from guirel.files.project_file import load, save
+    from guirel.model.errors import DataError, GuirelError, MethodError, ProjectError
+    from guirel.model.project import Project
     from guirel.publishing import report
 
-# An analysis needs none of these, and starts sooner without them.
+# Each command imports only what it needs, and so starts sooner.
 _ON_DEMAND = {
+    "analyse": "api",
     "Fitting": "compute.fitting.fits",
+    "FunctionError": "compute.own_function",
+    "Result": "compute.result",
     "fit": "files.data.fit_request",
     "portfolio": "files.portfolio.request",
+    **dict.fromkeys(("load", "save"), "files.project_file"),
+    **dict.fromkeys(("DataError", "GuirelError", "MethodError", "ProjectError"), "model.errors"),
+    "Project": "model.project",
     "report": "publishing",
 }
 __version__ = VERSION

@@ -1,27 +1,19 @@
 """A result written out in any format. Qt is loaded only for those that must be painted."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 from guirel.compute.result import Result
 from guirel.compute.studies.result_charts import main_charts
-from guirel.files import sheets
 from guirel.files.atomic import write_atomically
-from guirel.files.chart_svg import chart_svg
-from guirel.files.report.page import report_html
-from guirel.files.script import project_script
+from guirel.files.formats import UNPAINTED, Writers
 from guirel.model.errors import GuirelError
 from guirel.ui.launch import painted
 
-FORMATS: dict[str, Callable[[Result], bytes]] = {
+FORMATS: Writers = {
     ".pdf": lambda result: painted().report_pdf(result),
-    ".html": lambda result: report_html(result).encode(),
-    ".xlsx": sheets.result_xlsx,
-    ".csv": sheets.result_csv,
-    ".svg": lambda result: chart_svg(main_charts(result)[0]).encode(),
+    **UNPAINTED,
     ".png": lambda result: painted().chart_png(main_charts(result)[0]),
-    ".py": lambda result: project_script(result.project).encode(),
 }
 
 

@@ -1,16 +1,25 @@
 """The command line: `guirel [FILE]` opens the window, and each command works without it."""
 
 import argparse
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from guirel.cli.common import INTERRUPTED
 from guirel.version import VERSION
 
 _COMMANDS = ("run", "fit", "report", "portfolio")
+INTERRUPTED = 130
+
+
+def _import_quickly(module: str) -> None:
+    """Imports leave no garbage, and looking for it meanwhile, and again at the exit, is a fifth of a short run."""
+    gc.disable()
+    import_module(module)
+    gc.freeze()
+    gc.enable()
 
 
 def _window(arguments: Sequence[str]) -> int:
@@ -36,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a legacy console has no β
     try:
         if arguments and arguments[0] in _COMMANDS:
+            if argv is None:  # the process is ours
+                _import_quickly(f"guirel.cli.{arguments[0]}")
             return import_module(f"guirel.cli.{arguments[0]}").main(arguments[1:])
         return _window(arguments)
     except KeyboardInterrupt:

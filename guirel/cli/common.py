@@ -15,7 +15,7 @@ from guirel.files.function_file import load_function, read_code
 from guirel.files.project_file import load
 from guirel.model.errors import GuirelError
 
-BAD_INPUT, NOT_TRUSTWORTHY, INTERRUPTED = 2, 3, 130
+BAD_INPUT, NOT_TRUSTWORTHY = 2, 3
 
 
 def typed(read: Callable[[str], object]) -> Callable[[str], object]:

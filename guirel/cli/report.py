@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from guirel.cli.common import add_analysis_flags, analysed, parser_for, refuse, status_of
+from guirel.files.formats import WHOLE
 from guirel.model.errors import GuirelError
 from guirel.publishing import FORMATS, check_format, report
 
@@ -16,7 +17,7 @@ def main(arguments: Sequence[str]) -> int:
     file, output = options.pop("file"), options.pop("output")
     try:
         check_format(Path(output))
-        whole = Path(output).suffix.lower() in (".pdf", ".html", ".xlsx")
+        whole = Path(output).suffix.lower() in WHOLE
         result = analysed(file, studies=whole, verify=whole, **options)
         report(result, output)
     except GuirelError as error:

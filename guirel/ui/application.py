@@ -1,7 +1,9 @@
 """The process around the window: its log, its answer to unexpected errors and its garbage collection."""
 
+import ctypes
 import gc
 import logging
+import platform
 import signal
 import sys
 from contextlib import suppress
@@ -17,6 +19,8 @@ from guirel.ui.settings import Settings, log_file
 from guirel.ui.window import MainWindow
 from guirel.version import VERSION
 
+_M_ARENA_MAX = -8
+
 
 def start_log() -> None:
     with suppress(OSError):  # a read-only home is no reason not to start
@@ -25,6 +29,12 @@ def start_log() -> None:
         logging.basicConfig(handlers=[handler], level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     logging.captureWarnings(True)
     logging.getLogger(__name__).info("Guirel %s started", VERSION)
+
+
+def share_one_heap() -> None:
+    """glibc would give the runs’ threads heaps of their own, and keep up to 48 MB of freed arrays in each."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def collect_garbage_in_this_thread(owner: QObject) -> None:
@@ -53,6 +63,7 @@ def _end_with_screenshot(window: MainWindow, path: str) -> None:
 
 def run_application(file: str | None, screenshot: str | None = None) -> int:
     start_log()
+    share_one_heap()
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Guirel")
     application.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))

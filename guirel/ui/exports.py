@@ -11,8 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QProgressDialog
 
 from guirel.compute.result import Result
 from guirel.compute.second_opinion import with_second_opinion
-from guirel.files import sheets
-from guirel.files.report.page import report_html
+from guirel.files.formats import UNPAINTED, WHOLE, Writers
 from guirel.files.script import project_script
 from guirel.files.studies import with_studies
 from guirel.ui import dialogs
@@ -22,12 +21,7 @@ from guirel.ui.document import Document
 from guirel.ui.painting import report_pdf
 from guirel.ui.worker import Worker
 
-_WRITERS: dict[str, Callable[[Result], bytes]] = {
-    ".pdf": report_pdf,
-    ".html": lambda result: report_html(result).encode(),
-    ".xlsx": sheets.result_xlsx,
-    ".csv": sheets.result_csv,
-}
+_WRITERS: Writers = {".pdf": report_pdf, **UNPAINTED}
 
 
 def _completed(result: Result, whole: bool, stopping: Callable[[], bool]) -> Generator[None, None, Result]:
@@ -69,7 +63,7 @@ class Exports(QObject):
             self._path = path
             # The title and the notes may have changed since the run.
             result = replace(result, project=self._document.project, second_opinion=self._checker.opinion)
-            self.worker.start(partial(_completed, result, path.suffix.lower() != ".csv"))
+            self.worker.start(partial(_completed, result, path.suffix.lower() in WHOLE))
 
     def _show_waiting(self, busy: bool) -> None:
         if self._waiting:

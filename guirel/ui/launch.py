@@ -1,6 +1,7 @@
 """Starting the window, after checking that this machine can show it. Imports no Qt until then."""
 
 import ctypes
+import gc
 import os
 import sys
 from collections.abc import Mapping
@@ -76,6 +77,7 @@ def launch(file: str | None, screenshot: str | None = None) -> int:
         print(f"{obstacle}\n“guirel run FILE” works without a window.", file=sys.stderr)
         return 1
 
+    gc.disable()  # the application collects on a timer, and imports are quicker without
     from guirel.ui.application import run_application
 
     return run_application(file, screenshot)

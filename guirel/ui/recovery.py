@@ -38,10 +38,11 @@ class Recovery(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.write)
         document.changed.connect(self._soon)
+        document.drag_ended.connect(self._soon)
         document.saved.connect(self.write)
 
     def _soon(self) -> None:
-        if not self._timer.isActive():
+        if not (self._timer.isActive() or self._document.dragged):
             self._timer.start()
 
     def write(self) -> bool:

@@ -1,10 +1,12 @@
 """What the window remembers between starts, and where it keeps its log."""
 
 from pathlib import Path
+from typing import Literal
 
 from platformdirs import user_config_path, user_log_path
 from PySide6.QtCore import QByteArray, QSettings
 
+Switch = Literal["live", "checks"]
 _MOST_RECENT = 8
 
 
@@ -36,21 +38,11 @@ class Settings:
         self._store.setValue("recent", [str(path) for path in paths[:_MOST_RECENT]])
         self._store.sync()
 
-    @property
-    def live(self) -> bool:
-        return str(self._store.value("live", True)).lower() != "false"
+    def is_on(self, switch: Switch) -> bool:
+        return str(self._store.value(switch, True)).lower() != "false"
 
-    @live.setter
-    def live(self, live: bool) -> None:
-        self._store.setValue("live", live)
-
-    @property
-    def checks(self) -> bool:
-        return str(self._store.value("checks", True)).lower() != "false"
-
-    @checks.setter
-    def checks(self, checks: bool) -> None:
-        self._store.setValue("checks", checks)
+    def turn(self, switch: Switch, on: bool) -> None:
+        self._store.setValue(switch, on)
 
     def layout(self, name: str) -> QByteArray:
         stored = self._store.value(f"layout/{name}")

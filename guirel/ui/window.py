@@ -41,9 +41,9 @@ class MainWindow(QMainWindow):
         self.settings = settings
         self._reporting = False
         self.document = Document(load(OPENING_EXAMPLE), self)
-        self.assessment = Assessment(self.document, self, live=settings.live)
+        self.assessment = Assessment(self.document, self, live=settings.is_on("live"))
         self.files = ProjectFiles(self, self.document, self.assessment, settings)
-        self.checker = Checker(self.assessment, self, enabled=settings.checks)
+        self.checker = Checker(self.assessment, self, enabled=settings.is_on("checks"))
         self.exports = Exports(self, self.document, self.assessment, self.checker)
         self.recovery = Recovery(self, self.document, settings.recovery_folder)
         self.aids = Aids(self)
@@ -68,6 +68,7 @@ class MainWindow(QMainWindow):
         self.document.fit_asked.connect(self.aids.fit, Qt.ConnectionType.QueuedConnection)
         self.results.sample_life.play_button.clicked.connect(self.aids.animate)
         self.inputs.slider.busy = lambda: self.assessment.worker.busy
+        self.assessment.worker.busy_changed.connect(self.inputs.slider.catch_up)
         self.exports.worker.failed.connect(self.report_unexpected)
         for view in self.results.studies:
             view.worker.failed.connect(self.report_unexpected)
@@ -103,13 +104,15 @@ class MainWindow(QMainWindow):
         self.compare_action = QAction("Compare methods", self, toolTip="Run every method that fits, side by side.")
         self.compare_action.setShortcut("F6")
         self.compare_action.triggered.connect(self.results.compare_methods)
-        self.live_action = QAction("&Live", self, checkable=True, checked=self.settings.live)
+        self.live_action = QAction("&Live", self, checkable=True, checked=self.settings.is_on("live"))
         self.live_action.toggled.connect(self._set_live)
-        self.check_action = QAction("Seek a second &opinion", self, checkable=True, checked=self.settings.checks)
+        self.check_action = QAction(
+            "Seek a second &opinion", self, checkable=True, checked=self.settings.is_on("checks")
+        )
         self.check_action.toggled.connect(self._set_checks)
         live = QCheckBox("Live")
         live.setToolTip("Compute again at every edit.")
-        live.setChecked(self.settings.live)
+        live.setChecked(self.settings.is_on("live"))
         live.toggled.connect(self.live_action.setChecked)
         self.live_action.toggled.connect(live.setChecked)
         bar = QToolBar("Analysis", self, movable=False)
@@ -131,11 +134,11 @@ class MainWindow(QMainWindow):
         self.results.answers.worker.cancel()
 
     def _set_live(self, live: bool) -> None:
-        self.settings.live = live
+        self.settings.turn("live", live)
         self.assessment.set_live(live)
 
     def _set_checks(self, checks: bool) -> None:
-        self.settings.checks = checks
+        self.settings.turn("checks", checks)
         self.checker.set_enabled(checks)
 
     def _show_opinion(self) -> None:

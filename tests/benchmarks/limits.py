@@ -6,6 +6,7 @@ import tempfile
 import time
 import tracemalloc
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -44,12 +45,16 @@ def refusals():
 def growth():
     for name, make in SIZED.items():
         costs = []
-        for size in (1, 1, 10):
-            tracemalloc.start()
-            result = guirel.analyse(make(size), method="monte_carlo", target_cov=1e-5, max_samples=20_000, threads=1)
-            costs.append((result.seconds, tracemalloc.get_traced_memory()[1]))
+        for size in (1, 10):
+            run = partial(
+                guirel.analyse, make(size), method="monte_carlo", target_cov=1e-5, max_samples=20_000, threads=1
+            )
+            seconds = min(run().seconds for _ in range(3))
+            tracemalloc.start()  # which slows small arrays most, so the time is from other runs
+            run()
+            costs.append((seconds, tracemalloc.get_traced_memory()[1]))
             tracemalloc.stop()
-        (seconds, memory), (more_seconds, more_memory) = costs[1:]
+        (seconds, memory), (more_seconds, more_memory) = costs
         print(f"Ten times the {name}: time ×{more_seconds / seconds:.1f}, memory ×{more_memory / memory:.1f}")
 
 

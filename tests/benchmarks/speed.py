@@ -4,9 +4,12 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from timeit import timeit
 
 import numpy as np
+from PySide6.QtCore import QEventLoop, QTimer
 
 import guirel
 from guirel.files.examples import OPENING_EXAMPLE
@@ -15,19 +18,22 @@ from tests.support.driver import open_window
 from tests.support.projects import project
 
 
-def pulses(lives=300_000, events=50):
+def pulses(lives=500_000, events=50):
     run = partial(guirel.analyse, project(), method="monte_carlo", target_cov=1e-5, max_samples=lives)
-    rng = np.random.Generator(np.random.SFC64(0))
 
-    def draw():
-        for _ in range(lives // 2000):
+    def draw(parts=1):
+        rng = np.random.Generator(np.random.SFC64(0))
+        for _ in range(lives // 2000 // parts):
             rng.standard_exponential(2000 * events), rng.standard_normal(2000 * events)
 
-    one, two, drawing = (median_seconds(work, 3) for work in (partial(run, threads=1), partial(run, threads=2), draw))
+    with ThreadPoolExecutor(2) as pool:
+        works = (partial(run, threads=1), partial(run, threads=2), draw, lambda: list(pool.map(draw, [2, 2])))
+        one, two, drawing, shared = np.median([[timeit(work, number=1) for work in works] for _ in range(5)], axis=0)
     print(f"Pulse loads: {one / drawing:.2f} times their random numbers; {one / two:.2f} times faster on two threads.")
+    print(f"The random numbers alone are {drawing / shared:.2f} times faster on two threads.")
 
 
-def slider(seconds=3):
+def slider(seconds=2):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with open_window() as user:
         window, shown = user.window, set()
@@ -40,9 +46,14 @@ def slider(seconds=3):
         def drag():
             share = (time.perf_counter() - started) / seconds
             bar.setSliderPosition(int(bar.minimum() + share * (bar.maximum() - bar.minimum())))
-            return share >= 1
+            if share >= 1:
+                loop.quit()
 
-        user.wait_until(drag)
+        loop, mouse = QEventLoop(), QTimer(interval=16)
+        mouse.timeout.connect(drag)
+        mouse.start()
+        loop.exec()
+        mouse.stop()
         bar.setSliderDown(False)
         print(f"A dragged slider: {len(shown) / seconds:.1f} new curves a second.")
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
-from guirel.ui.application import collect_garbage_in_this_thread
+from guirel.ui.application import collect_garbage_in_this_thread, share_one_heap
 from guirel.ui.settings import Settings
 from guirel.ui.window import MainWindow
 
@@ -58,6 +58,7 @@ class Driver:
 @contextmanager
 def open_window():
     """For the benchmarks; the tests have the fixture `user`."""
+    share_one_heap()
     collect_garbage_in_this_thread(QApplication.instance() or QApplication([]))
     with TemporaryDirectory() as folder:
         window = MainWindow(Settings(Path(folder)))

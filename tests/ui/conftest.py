@@ -31,7 +31,7 @@ def shown(monkeypatch):
 def user(qtbot, tmp_path, shown):
     gc.disable()  # as in the application: no collection may start on a worker
     settings = Settings(tmp_path / "settings")
-    settings.checks = False
+    settings.turn("checks", False)
     window = MainWindow(settings)
     window.show()
     window.activateWindow()

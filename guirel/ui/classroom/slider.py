@@ -32,7 +32,7 @@ class FieldSlider(QWidget):
         self.slider.setRange(0, _STEPS)
         self.slider.setAccessibleName("Slider for the number with the cursor")
         self.slider.setToolTip("Drag to vary the number that has the cursor. Alt+S comes here.")
-        self._timer, self._since = QTimer(self, singleShot=True, interval=2), QElapsedTimer()
+        self._timer, self._since = QTimer(self, singleShot=True), QElapsedTimer()
         self._since.start()
         self._timer.timeout.connect(self._store)
         self.slider.valueChanged.connect(self._store)
@@ -83,11 +83,17 @@ class FieldSlider(QWidget):
             )
             self.slider.blockSignals(False)
 
+    def catch_up(self) -> None:
+        """Pass on a position that has been waiting for a run to end."""
+        if self._timer.isActive():
+            self._timer.start(0)
+
     def _store(self) -> None:
-        if self._row is None or self._value() is None:
-            return
         if self.busy() and self._since.elapsed() < _PATIENCE_MS:
-            self._timer.start()
+            self._timer.start(_PATIENCE_MS - self._since.elapsed())
+            return
+        self._timer.stop()
+        if self._row is None or self._value() is None:
             return
         (low, high), spec = self._ends, self._row.spec
         value = float(f"{low + (high - low) * self.slider.value() / _STEPS:.4g}")

@@ -11,10 +11,11 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from guirel.compute.charts import Chart, Series
-from guirel.files.chart_layout import decade_ticks, placed, power_text, ranges
+from guirel.files.chart_layout import Range, decade_ticks, power_text, ranges
 from guirel.ui.plots.saving import add_plot_actions
+from guirel.ui.plots.series_item import SeriesItem, shapes_of
 from guirel.ui.plots.text_table import TextTable
-from guirel.ui.theme import Text, line_weight, series_colour, tone
+from guirel.ui.theme import Text, series_colour, tone
 
 _GLYPHS = {
     "line": "━",
@@ -27,7 +28,14 @@ _GLYPHS = {
     "mark": "◆",
     "bar": "■",
 }
-_LONG_CURVE = 1500
+
+
+def _with_room(shown: Range, needed: Range, share: float) -> Range:
+    """The range that is shown, moved out only where it must be, and then by a share more."""
+    room = share * (needed[1] - needed[0])
+    return needed[0] - room if needed[0] < shown[0] else shown[0], needed[1] + room if needed[1] > shown[1] else shown[
+        1
+    ]
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -52,7 +60,7 @@ class ChartView(QWidget):
         super().__init__()
         self.chart: Chart | None = None
         self._outdated, self._small = False, small
-        self._items: list[Any] = []
+        self._names: list[tuple[int, str]] = []
         self.describe: Callable[[float], str] = self._values_at
         """The read-out for a position along the x axis."""
         self.legend, self.note, self.readout = QLabel(), Text(shade="quiet", wrap=True), Text()
@@ -67,6 +75,8 @@ class ChartView(QWidget):
         self.plot.hideButtons()
         self.plot.disableAutoRange()
         self.plot.getPlotItem().setContentsMargins(2, 8, 12, 2)
+        self._series = SeriesItem()
+        self.plot.getViewBox().addItem(self._series, ignoreBounds=True)
         self._cursor = pg.InfiniteLine(angle=90)
         self._cursor.hide()
         self.plot.addItem(self._cursor, ignoreBounds=True)
@@ -111,12 +121,12 @@ class ChartView(QWidget):
             self.display(self.chart, outdated=self._outdated)
         super().changeEvent(event)
 
-    def display(self, chart: Chart | None, *, outdated: bool = False, note: str = "") -> None:
-        """An outdated chart is drawn in grey."""
+    def display(self, chart: Chart | None, *, outdated: bool = False, note: str = "", steady: bool = False) -> None:
+        """An outdated chart is drawn in grey. With `steady` axes it is the curve that is seen to move."""
         self.chart, self._outdated = chart, outdated
-        for item in self._items:
-            self.plot.getViewBox().removeItem(item)
-        self._items = []
+        self._series.display(
+            [shape for s in chart.series for shape in shapes_of(chart, s, self._colour(s))] if chart else []
+        )
         self.readout.clear()
         self._cursor.hide()
         figures = (
@@ -130,23 +140,23 @@ class ChartView(QWidget):
         self.table.display(chart.table if chart else (), 9 if chart and chart.series else 16)
         self.table.setEnabled(not outdated)
         for side in ("left", "bottom"):
-            self.plot.showAxis(side, bool(chart and (side == "bottom" or chart.y_label or chart.y_names)))
+            wanted = bool(chart and (side == "bottom" or chart.y_label or chart.y_names))
+            if wanted != self.plot.getAxis(side).isVisible():
+                self.plot.showAxis(side, wanted)
         self.plot.setVisible(not (chart and not chart.series))
         self._filler.setVisible(self.plot.isHidden())
         if chart is None:
             return
         names = [(-row, name) for row, name in enumerate(chart.y_names)]
-        self.plot.getAxis("left").setTicks([names] if names else None)
+        if names != self._names:
+            self._names = names
+            self.plot.getAxis("left").setTicks([names] if names else None)
         for side, label, log in (("bottom", chart.x_label, chart.log_x), ("left", chart.y_label, chart.log_y)):
             axis = self.plot.getAxis(side)
             if (axis.labelText, axis.decades) != (escape(label), log):
                 axis.decades, axis.picture = log, None
                 axis.setLabel(escape(label))
-        for series in chart.series:
-            for item in self._draw(series):
-                self.plot.getViewBox().addItem(item, ignoreBounds=True)
-                self._items.append(item)
-        self.fit()
+        self.fit(steady=steady)
 
     def show_failure(self, error: Exception) -> None:
         self.display(None, note=f"This could not be computed: {error}")
@@ -164,45 +174,17 @@ class ChartView(QWidget):
         self.legend.setText(" &nbsp; ".join(entries))
         self.legend.setVisible(bool(entries))
 
-    def _draw(self, series: Series) -> list[Any]:
-        assert self.chart is not None
-        x, y, base = placed(self.chart, series)
-        bold = line_weight()
-        drawn = np.isfinite(x) & np.isfinite(y) & np.isfinite(base)
-        colour = self._colour(series)
-        pale = QColor(colour.red(), colour.green(), colour.blue(), {"area": 55, "bar": 210}.get(series.style, 120))
-        if not drawn.any():
-            return []
-        if series.style in ("points", "mark"):
-            many = drawn.sum() > 50
-            look = {"symbol": "d", "size": 10 + 5 * bold} if series.style == "mark" else {"size": 4 if many else 8}
-            return [pg.ScatterPlotItem(x[drawn], y[drawn], pen=None, brush=pale if many else colour, **look)]
-        if series.style == "stems":
-            pen, ends = pg.mkPen(colour, width=2 * bold if x.size < 300 else 1), np.column_stack([base, y]).ravel()
-            return [pg.PlotCurveItem(np.repeat(x, 2), ends, connect="pairs", pen=pen)]
-        if series.style in ("area", "bar"):
-            x, y, base = x[drawn], y[drawn], base[drawn]
-            fill = pg.QtWidgets.QGraphicsPathItem(pg.arrayToQPath(np.r_[x, x[::-1]], np.r_[y, base[::-1]]))
-            fill.setBrush(pale)
-            fill.setPen(pg.mkPen(None))
-            outline = [pg.PlotCurveItem(x, y, pen=pg.mkPen(colour, width=1.5), antialias=True)]
-            return [fill, *outline] if series.base is None else [fill]
-        thin = series.style in ("faint", "thin") or x.size > _LONG_CURVE
-        style = Qt.PenStyle.DashLine if series.style == "dashed" else Qt.PenStyle.SolidLine
-        pen = pg.mkPen(
-            pale if series.style == "faint" else colour,
-            width=1 if x.size > _LONG_CURVE else bold * (1 if thin else 2.2),
-            style=style,
-        )
-        curve = pg.PlotCurveItem(x, y, pen=pen, connect="finite", antialias=x.size <= _LONG_CURVE)
-        curve.setSegmentedLineMode("off")
-        return [curve]
-
-    def fit(self) -> None:
+    def fit(self, *, steady: bool = False) -> None:
         if self.chart is None or not (found := ranges(self.chart)):
             return
-        self.plot.setRange(xRange=found[0], yRange=found[1], padding=0)
-        self.plot.getViewBox().updateMatrix()  # left until the painting, it would ask for a second one
+        if steady:
+            found = (
+                _with_room(self.plot.viewRange()[0], found[0], 0.0),
+                _with_room(self.plot.viewRange()[1], found[1], 0.3),
+            )
+        if [list(ends) for ends in found] != self.plot.viewRange():
+            self.plot.setRange(xRange=found[0], yRange=found[1], padding=0)
+            self.plot.getViewBox().updateMatrix()  # left until the painting, it would ask for a second one
 
     def _fit_on_double_click(self, event: Any) -> None:
         if event.double():

@@ -23,7 +23,7 @@ class ReliabilityView(QWidget):
         self.measure.setAccessibleName("What to plot")
         self.measure.setMinimumContentsLength(24)
         self._show_measure(MEASURES[0])
-        self.measure.chosen.connect(self._draw)
+        self.measure.chosen.connect(self._choose_measure)
         self.view.describe = self._readout
         self.pin_button, self.unpin_button = QPushButton("Pin curve"), QPushButton("Clear pins")
         self.pin_button.setToolTip("Keep this curve on the plot, to compare it with the next.")
@@ -41,13 +41,16 @@ class ReliabilityView(QWidget):
     def _show_measure(self, measure: Measure) -> None:
         self.measure.display([(option, option.title) for option in MEASURES], measure)
 
-    def display(self, result: Result | None, outdated: bool) -> None:
+    def display(self, result: Result | None, outdated: bool, *, dragged: bool = False) -> None:
         if result is self.result and outdated == self._outdated:
             return
         basis, current = result.project.decision.target_basis if result else None, self.measure.value
         if basis and current.basis and (not self.result or self.result.project.decision.target_basis != basis):
             self._show_measure(next(m for m in MEASURES if (m.basis, m.as_beta) == (basis, current.as_beta)))
         self.result, self._outdated = result, outdated
+        self._draw(steady=dragged)
+
+    def _choose_measure(self) -> None:
         self._draw()
 
     def pin(self) -> None:
@@ -72,7 +75,7 @@ class ReliabilityView(QWidget):
         self.pins, self._pinned = [], 0
         self._draw()
 
-    def _draw(self) -> None:
+    def _draw(self, *, steady: bool = False) -> None:
         self.pin_button.setEnabled(self.result is not None)
         self.unpin_button.setEnabled(bool(self.pins))
         if self.result is None:
@@ -83,7 +86,7 @@ class ReliabilityView(QWidget):
         for number, (name, pinned) in enumerate(self.pins, start=self._pinned - len(self.pins)):
             values = np.where(pinned.pf_is_limit, np.nan, measure.curve(pinned)[0])
             series.append(Series(name, pinned.times, measure.shown(values), "dashed", 1 + number % _MOST_PINS))
-        self.view.display(result_chart(self.result, measure, series), outdated=self._outdated)
+        self.view.display(result_chart(self.result, measure, series), outdated=self._outdated, steady=steady)
 
     def _readout(self, year: float) -> str:
         assert self.result is not None

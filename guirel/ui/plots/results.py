@@ -86,7 +86,7 @@ class Results(QWidget):
         outcome, outdated = self._assessment.outcome, self._assessment.outdated
         result, tab = outcome.result if outcome else None, self.tabs.currentWidget()
         self.headline.display(result, self._state())
-        self.reliability.display(result, outdated)
+        self.reliability.display(result, outdated, dragged=self._document.dragged)
         if tab is self.convergence:
             self.convergence.display(outcome, outdated)
         elif tab is self.table:

@@ -1,0 +1,24 @@
+"""The formats that a result is written in."""
+
+from collections.abc import Callable
+
+from guirel.compute.result import Result
+from guirel.compute.studies.result_charts import main_charts
+from guirel.files import sheets
+from guirel.files.chart_svg import chart_svg
+from guirel.files.report.page import report_html
+from guirel.files.script import project_script
+
+Writers = dict[str, Callable[[Result], bytes]]
+
+UNPAINTED: Writers = {
+    ".html": lambda result: report_html(result).encode(),
+    ".xlsx": sheets.result_xlsx,
+    ".csv": sheets.result_csv,
+    ".svg": lambda result: chart_svg(main_charts(result)[0]).encode(),
+    ".py": lambda result: project_script(result.project).encode(),
+}
+"""Those that need no Qt."""
+
+WHOLE = (".pdf", ".html", ".xlsx")
+"""Those that carry the studies and the second opinion."""
