@@ -26,7 +26,8 @@ def _load(rng, kind, name, unit):
     if kind == "sequence":
         return sequence(intensity, pick(rng, [1, 2, 7.5]), name, probability=pick(rng, [1, 0.4]), trend=trend)
     if kind == "dynamic":
-        return dynamic(intensity, rate, 10 ** rng.uniform(-6, -4), name, ratio=rng.uniform(0.05, 0.2))
+        duration = 10 ** rng.uniform(-7, -2)
+        return dynamic(intensity, rate, duration, name, ratio=rng.uniform(0.05, 0.3), frequency=pick(rng, [5, 1e-4]))
     if kind == "lasting":
         on, shape = pick(rng, [1, 0.3, 0.03, 0.003]), pick(rng, ["rectangular"] * 3 + ["triangular", "sine"])
         return pulse(intensity, rate, name, duration=on / rate, shape=shape, trend=trend)
@@ -48,6 +49,9 @@ def _load_correlations(rng, loads, kinds):
     if kinds[:2] == ["lasting"] * 2:
         options += [{"kind": "load_intensities", **pair, "rho": 0.4, "lasts": 1}] * 2
         options += [{"kind": "trigger", **pair, "probability": 0.3, "lag": 0.01}] * 2
+    if len(kinds) == 3 and {*kinds} <= {"lasting", "pulse", "dynamic"} and rng.random() < 0.5:
+        lag = pick(rng, [0, 1e-4, 0.01])
+        return [{"kind": "trigger", "between": ["load0", f"load{n}"], "probability": 0.4, "lag": lag} for n in (1, 2)]
     return [pick(rng, options)] if options and rng.random() < 0.4 else []
 
 
@@ -123,4 +127,9 @@ def countable_mix(seed):
         if 0.02 < pf < 0.15:
             break
         weak, strong = (strength, strong) if pf > 0.1 else (weak, strength)
-    return project
+    # Crossings are Poisson only at a higher barrier.
+    return (
+        random_mix(seed, 1.12 * strength)
+        if prepare(project).continuous and not prepare(project).event_loads
+        else project
+    )

@@ -98,7 +98,7 @@ def integrated_choice(member: Member) -> tuple[Callable[[Job], Run], str] | None
     return None
 
 
-def _misgiving(member: Member, estimate: Estimate) -> str | None:
+def misgiving(member: Member, estimate: Estimate) -> str | None:
     if member.formula and member.formula.findings.islands:
         return "the limit state fails in several separate ranges of a load"
     if member.lasting and estimate.doubt > DOUBT_LIMIT:
@@ -144,19 +144,19 @@ def run(job: Job) -> Run:
         return
     with closing(choice[0](job)) as first:
         for estimate in first:
-            misgiving = estimate and _misgiving(member, estimate)
+            flaw = estimate and misgiving(member, estimate)
             # Sampling loses the bounds of a loss of unknown family, which are worth a small error.
             kept = estimate and estimate.bounds and estimate.doubt < _DOUBT_WITH_BOUNDS
-            if estimate and misgiving and not kept and _can_sample(job, estimate):
+            if estimate and flaw and not kept and _can_sample(job, estimate):
                 break
-            if estimate and misgiving and not estimate.warnings:
+            if estimate and flaw and not estimate.warnings:
                 estimate = replace(estimate, warnings=(f"{estimate.approximation} That may put pf off by over 3%.",))
-            yield estimate and replace(estimate, reason="sampling cannot do better here" if misgiving else choice[1])
+            yield estimate and replace(estimate, reason="sampling cannot do better here" if flaw else choice[1])
         else:
             return
     if member.formula:
         member.formula.findings.islands = False
-    yield from _by_sampling(job, misgiving or "")
+    yield from _by_sampling(job, flaw or "")
 
 
 def _plain_work(job: Job, pf: float) -> float:
