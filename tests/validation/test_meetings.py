@@ -38,6 +38,20 @@ def test_an_effect_with_no_lag_meets_an_instantaneous_cause(method, order):
     assert final(model, method) == pytest.approx(-np.expm1(-0.5), rel=0.06)
 
 
+@pytest.mark.parametrize(
+    ("cause", "effect"),
+    [
+        (pulse(2.0, 0.005, "a", duration=1e-6), pulse(2.0, 1e-6, "b", duration=1e-6)),
+        (dynamic(0.5, 0.2, 1e-3, "a", std=0.15), pulse(0.01, 1e-6, "b", duration=1e-7)),
+    ],
+    ids=["each fails the member", "the response outlasts the meeting"],
+)
+def test_a_trigger_that_hardly_matters_leaves_pf_as_it_is(cause, effect):
+    tied = project(1.25, [cause, effect], [], correlation=[trigger("a", "b", 1e-4)])
+    assert final(tied, "auto") == pytest.approx(final(project(1.25, [cause], []), "auto"), rel=0.06)
+    assert any("may be off" in warning for warning in guirel.analyse(tied, method="coincidence").warnings)
+
+
 def test_instantaneous_loads_never_meet_and_a_trigger_says_so():
     model = project(1.5, [pulse(1.0, 0.02, name) for name in "ab"], [], correlation=[trigger("a", "b", 0)])
     assert any("never act together" in warning for warning in guirel.analyse(model, max_samples=1000).warnings)

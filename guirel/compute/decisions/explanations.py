@@ -146,7 +146,7 @@ def evidence_chart(job: Job) -> Making:
             rows.append(
                 (
                     f"{part.component.name}: {key}",
-                    *(f"{mean:.4g} ± {std * (std > 1e-9 * mean):.2g}" for mean, std in both),
+                    *(f"{mean:.4g} ± {float(f'{std * (std > 1e-9 * mean):.2g}'):g}" for mean, std in both),
                 )
             )
             figures[f"{part.component.name}: {key}"] = both[1][0]

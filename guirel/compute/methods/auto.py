@@ -12,6 +12,7 @@ from guirel.compute.features import EVERYTHING
 from guirel.compute.member import Member
 from guirel.compute.methods import coincidence, importance, subset
 from guirel.compute.methods.coincidence import COINCIDENCE
+from guirel.compute.methods.coincidence_doubts import misgivings
 from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.importance import IMPORTANCE, Plan
 from guirel.compute.methods.integration import INTEGRATION
@@ -71,7 +72,7 @@ def _for_lasting_loads(member: Member) -> tuple[Callable[[Job], Run], str] | Non
     if (simpler := _with_brief_load_as_instant(member)) is not None:
         for method in (method for method in (SQUARE_WAVE, FERRY_BORGES) if not method.refusal(simpler)):
             return partial(_on_simpler_loads, method.run), "one load is brief, and the others last far longer"
-    if not COINCIDENCE.refusal(member) and not np.isinf(coincidence.misgivings(member, member.period)[0]):
+    if not COINCIDENCE.refusal(member) and not np.isinf(misgivings(member, member.period)[0]):
         return partial(coincidence.run, mode="any duration"), "the loads are sparse"
     return (POINT_CROSSING.run, "") if not POINT_CROSSING.refusal(member) else None
 

@@ -14,6 +14,7 @@ from guirel.compute.combination.meetings import Group, exclusive_rates
 from guirel.compute.features import BASIC, DECISIONS, PROCESSES, TIES
 from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
+from guirel.compute.methods.coincidence_doubts import miscounted, misgivings
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Conditional
 from guirel.compute.methods.method import Job, Method, Run
@@ -105,9 +106,8 @@ class Coincidences:
 
 
 @quiet
-def _contributions(conditioning: Conditioning, coincidences: Coincidences) -> Chart:
+def _contributions(conditioning: Conditioning, parts: dict[Group, Floats]) -> Chart:
     pilot, times = conditioning.pilot, conditioning.times
-    parts = coincidences.parts(pilot.draws, times)
     count = np.maximum(sum(parts.values()), 1e-300)
     means = {group: pilot.mean(part * -np.expm1(-count) / count) for group, part in parts.items()}
     total, kappa = sum(means.values()), exclusive_rates(conditioning.job.member, 0.0)
@@ -127,52 +127,6 @@ def _contributions(conditioning: Conditioning, coincidences: Coincidences) -> Ch
     )
 
 
-def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
-    """How far the formula may be off for this model, and why."""
-    loads = member.event_loads
-    ends = np.array([0, member.period])
-    negative = [
-        group for group, rate in exclusive_rates(member, ends).items() if rate.min() < -1e-12 * np.abs(rate).max()
-    ]
-    # A meeting takes the place of a whole event, and with it that event's own dynamic response.
-    again = max(
-        (
-            (1 if a.response else 0.15) * a.duration * float(b.events.rate(ends).max())
-            for a in loads
-            for b in loads
-            if a is not b
-        ),
-        default=0.0,
-    )
-    doubt = again + max(load.duration for load in loads) / earliest
-    if negative:
-        names = " + ".join(f"“{load.name}”" for load in negative[0])
-        return np.inf, [
-            f"The loads are too dense for load coincidence: the rate of {names} acting alone comes out negative."
-        ]
-    reasons = []
-    if doubt > DOUBT_LIMIT:
-        reasons.append(
-            f"The loads are rather dense or long for load coincidence: pf may be off by {min(doubt, 1):.0%}."
-        )
-    if (
-        member.ties.causes
-        or member.ties.triggers
-        or any(load.clusters or load.duration_rho or load.events.sizes for load in loads)
-    ):
-        doubt = max(doubt, 0.1)
-        reasons.append(
-            "Dependent loads are taken by approximate formulas, and clusters as none. Check it by simulation."
-        )
-    if sum(bool(load.response and load.response.modulated) for load in loads) and len(loads) > 1:
-        doubt = max(doubt, 0.1)
-        reasons.append("Where an envelope meets another load, their timing is averaged. Check it by simulation.")
-    if member.formula and member.project.analysis.checking != "exact":
-        doubt = np.inf
-        reasons.append("The safe domain is taken as flat at its checking points, which can err either way.")
-    return doubt, reasons
-
-
 def run(job: Job, mode: Mode = "mean duration") -> Run:
     built = cache(lambda finer: Coincidences(job.member, mode, finer))
 
@@ -180,7 +134,13 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
         return built(finer).failure
 
     conditioning = yield from surveyed(job, on_grid, refine=not job.member.formula, dear=bool(job.member.formula))
-    (doubt, warnings), chart = misgivings(job.member, job.earliest), _contributions(conditioning, built(True))
+    parts = built(True).parts(conditioning.pilot.draws, conditioning.times)
+    (doubt, warnings), chart = misgivings(job.member, job.earliest), _contributions(conditioning, parts)
+    if (miscount := miscounted(conditioning, parts)) > DOUBT_LIMIT:
+        doubt += miscount
+        warnings.append(
+            f"Many events are part of a meeting or of a trigger's chain: pf may be off by {min(miscount, 1):.0%}."
+        )
     approximation = "Events and their coincidences are taken as independent Poisson processes."
     if any(load.response for load in job.member.lasting):
         approximation += " A curved limit state is taken as flat where dynamic responses meet it." * (

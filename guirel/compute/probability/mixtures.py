@@ -122,7 +122,9 @@ def _fit(points: Floats, weights: Floats) -> Gaussian:
     # With many variables, only what stands out from the noise of the fit is kept.
     variances = weights @ (points - mean) ** 2
     noise = np.sqrt(variances / effective)
-    common = mean.mean() * (abs(mean.mean()) > 3 * noise.mean() / np.sqrt(size))
+    common = np.median(mean) * (abs(np.median(mean)) > 4 * noise.mean() / np.sqrt(size))
     mean = np.where(np.abs(mean - common) > 3 * noise, mean, common)
     pooled = max(float(np.mean(weights @ (points - mean) ** 2)), 0.55)
-    return Gaussian(mean, np.sqrt(np.where(variances > pooled * (1 + 5 / np.sqrt(effective)), variances, pooled)))
+    variances = np.where(variances > pooled * (1 + 5 / np.sqrt(effective)), variances, pooled)
+    # Failure goes on without end along a shifted axis, where a narrow law would give rare, huge weights.
+    return Gaussian(mean, np.sqrt(np.where(np.abs(mean - common) > 0.5, np.maximum(variances, 1.2), variances)))

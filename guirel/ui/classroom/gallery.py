@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from dataclasses import replace
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
@@ -39,7 +39,7 @@ class Gallery(QDialog):
         self.list.setIconSize(_PICTURE)
         self.list.setGridSize(cell := _PICTURE + QSize(20, 3 * self.fontMetrics().lineSpacing()))
         self.list.setWordWrap(True)
-        (blank := QPixmap(_PICTURE)).fill(Qt.GlobalColor.white)
+        (blank := QPixmap(_PICTURE)).fill(self.palette().window().color())
         for example in examples():
             QListWidgetItem(QIcon(blank), example.title, self.list).setSizeHint(cell - QSize(6, 6))
         self.list.currentRowChanged.connect(lambda row: self._notes.setText(examples()[row].notes))

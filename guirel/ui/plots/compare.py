@@ -39,7 +39,7 @@ class CompareView(QWidget):
         layout = QVBoxLayout(self)
         layout.addLayout(top)
         layout.addWidget(self.view, 1)
-        self.view.display(None)
+        self.view.display(None, note="Press Compare methods, or F6.")
         document.changed.connect(self._follow_document)
 
     def start(self) -> None:

@@ -33,7 +33,7 @@ class Shape:
             self._paint_markers(painter, path)
         elif self.width:
             style = Qt.PenStyle.DashLine if self.dashed else Qt.PenStyle.SolidLine
-            painter.strokePath(path, QPen(self.colour, self.width, style))
+            painter.strokePath(path, QPen(self.colour, self.width, style, Qt.PenCapStyle.FlatCap))
         else:
             painter.fillPath(path, self.colour)
 
