@@ -10,13 +10,22 @@ from tests.support.projects import between, continuous, data, dead, dynamic, mem
 from tests.support.random_projects import GRADUAL_KINDS, LOAD_FAMILIES, quantity, random_loss
 
 LOAD_KINDS = ["pulse", "pulse", "continuous", "lasting", "lasting", "sequence", "dynamic"]
+# Most free mixes leave only simulation. From this seed on, the loads of a mix are of kinds that a formula takes together.
+FIRST_MATCHED = 500
+MATCHED_KINDS = [
+    ["pulse"],
+    ["continuous"],
+    ["continuous"],
+    ["sequence", "pulse"],
+    ["lasting", "lasting", "dynamic", "pulse"],
+]
 
 
 def pick(rng, options):
     return options[rng.integers(len(options))]
 
 
-def _load(rng, kind, name, unit):
+def _load(rng, kind, name, unit, matched):
     intensity = quantity(rng, LOAD_FAMILIES, unit * rng.uniform(0.3, 0.7), rng.uniform(0.15, 0.45))
     trend = {"mean": unit * rng.uniform(0, 0.004)} if rng.random() < 0.3 else {}
     rate = 10 ** rng.uniform(-1.2, 0.2)
@@ -30,6 +39,7 @@ def _load(rng, kind, name, unit):
         return dynamic(intensity, rate, duration, name, ratio=rng.uniform(0.05, 0.3), frequency=pick(rng, [5, 1e-4]))
     if kind == "lasting":
         on, shape = pick(rng, [1, 0.3, 0.03, 0.003]), pick(rng, ["rectangular"] * 3 + ["triangular", "sine"])
+        on, shape = (pick(rng, [1, 0.003, 0.003, 0.001]), "rectangular") if matched else (on, shape)
         return pulse(intensity, rate, name, duration=on / rate, shape=shape, trend=trend)
     return pulse(intensity, rate, name, trend=trend | ({"rate": rate * 0.02} if rng.random() < 0.3 else {}))
 
@@ -55,9 +65,11 @@ def _load_correlations(rng, loads, kinds):
     return [pick(rng, options)] if options and rng.random() < 0.4 else []
 
 
-def _mix(rng, strength, unit):
-    kinds = [pick(rng, LOAD_KINDS) for _ in range(pick(rng, [0, 1, 1, 1, 1, 2, 2, 2, 2, 3]))]
-    loads = [_load(rng, kind, f"load{index}", unit) for index, kind in enumerate(kinds)]
+def _mix(rng, strength, unit, matched):
+    palette = pick(rng, MATCHED_KINDS) if matched else LOAD_KINDS
+    kinds = [pick(rng, palette) for _ in range(pick(rng, [0, 1, 1, 1, 1, 2, 2, 2, 2, 3]))]
+    kinds = ["continuous"] if palette == ["continuous"] else kinds
+    loads = [_load(rng, kind, f"load{index}", unit, matched) for index, kind in enumerate(kinds)]
     correlation, period = _load_correlations(rng, loads, kinds), pick(rng, [10, 20, 40])
     members = [
         member(name, quantity(rng, ["lognormal", "normal", "weibull"], unit * strength, rng.uniform(0.06, 0.16)))
@@ -106,7 +118,7 @@ def random_mix(seed, strength=2.6, unit=1.0):
     """One seed gives one model, whatever its strength and its unit. Mixes that Guirel refuses are drawn again."""
     rng = np.random.default_rng(seed)
     while True:
-        found = _mix(rng, strength, unit)
+        found = _mix(rng, strength, unit, seed >= FIRST_MATCHED)
         try:
             project = guirel.Project.from_dict(found)
             if not MONTE_CARLO.refusal(prepare(project)):
