@@ -10,7 +10,7 @@ from tests.support.projects import between, continuous, data, dead, dynamic, mem
 from tests.support.random_projects import GRADUAL_KINDS, LOAD_FAMILIES, quantity, random_loss
 
 LOAD_KINDS = ["pulse", "pulse", "continuous", "lasting", "lasting", "sequence", "dynamic"]
-# Most free mixes leave only simulation. From this seed on, the loads of a mix are of kinds that a formula takes together.
+# Most free mixes leave only simulation. From this seed on, the loads are of kinds that a formula takes together.
 FIRST_MATCHED = 500
 MATCHED_KINDS = [
     ["pulse"],

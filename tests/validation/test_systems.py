@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from scipy.special import ndtr
 
 import guirel
@@ -219,3 +219,25 @@ def test_shared_permanent_load_alone_converges():
     one = stats.lognorm(np.sqrt(np.log(1.01)), scale=2 / np.sqrt(1.01)).cdf(1 / (1 - np.array([35.3, 41]) / 100))
     assert_agrees(result, 1 - (1 - one) ** 2, rtol=0.003)
     assert result.converged
+
+
+@pytest.mark.parametrize("spare", [0.3, 0.6])
+def test_after_a_proof_load_only_a_thin_layer_of_lives_can_fail(spare):
+    """A life stands now if R > 2 + spare, and fails later if R·(1 − loss) < 2."""
+    resistance, loss = stats.norm(2.4, 0.3), stats.lognorm(np.log(1.25) ** 0.5, scale=0.03 / 1.25**0.5)
+    model = project(
+        q("normal", 2.4, std=0.3),
+        [dead(2.0)],
+        [ageing(q("lognormal", 0.03, 0.5), 40, start=10)],
+        evidence=[{"kind": "proof_load", "time": 5, "effect": spare}],
+    )
+    expected = integrate.quad(lambda r: resistance.pdf(r) * loss.sf(1 - 2 / r), 2 + spare, 6, epsabs=0)[0]
+    result = guirel.analyse(model, at=[50])
+    assert result.converged
+    assert_agrees(result, expected / resistance.sf(2 + spare), rtol=0.005)
+
+
+def test_a_proof_load_that_covers_a_fixed_loss_leaves_no_risk():
+    evidence = [{"kind": "proof_load", "time": 5, "effect": 1.0}]
+    result = guirel.analyse(project(q("normal", 3, 0.1), [dead(2.0)], [ageing(0.1)], evidence=evidence))
+    assert result.converged and not result.pf.any()

@@ -16,7 +16,7 @@ from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.pilot import Pilot, coarse_times
 from guirel.compute.methods.standing import fall_probability, has_closed_form
 from guirel.compute.methods.terms import Term, on_two_levels
-from guirel.compute.methods.updating import Frame, update
+from guirel.compute.methods.updating import Frame, barely_standing, update
 from guirel.compute.methods.weak_points import weak_points
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
@@ -43,6 +43,8 @@ class Conditioning:
         self.times = np.union1d(job.grid, [*job.member.kinks(), job.member.project.now])
         self._posterior: Posterior | None = None
         self._evidence_error = 0.0
+        self._can_fail = False
+        """Whether a search has seen lives fail that the average may be slow to find."""
 
     @property
     def _aim(self) -> float:
@@ -57,15 +59,20 @@ class Conditioning:
         """Find where failures lie, and which times the curve needs."""
         self.candidates = weak_points(self._member, quick=self.job.quick)
         coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
-        find = locate
+        find, starts = locate, self.candidates
         if self._member.project.evidence:
             frame = Frame.fitted(self._member, self.rng)
+            before = self.given
             self.given, self._evidence_error, self._posterior = yield from update(
                 self.job, self.given, frame, self.candidates, self._aim, self.rng
             )
             find, coarse = frame.locate, np.union1d(coarse, self.times[self.times >= self._member.project.now][:3])
+            if self._member.variables.names and not (self._member.event_loads or self._member.continuous):
+                edge = barely_standing(self._member, before, frame, self.rng)
+                later = self.given.curve(self._member.draw(frame.centre + edge @ frame.root), coarse)
+                self._can_fail, starts = bool(later[:, coarse <= self.job.horizon].any()), np.vstack([starts, edge])
         self.proposal = find(
-            lambda u, rng: self.given.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], self.candidates, self.rng
+            lambda u, rng: self.given.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], starts, self.rng
         )
         yield
         self.pilot = Pilot(self._member, self.proposal, self.rng, quick=self.job.quick)
@@ -90,7 +97,7 @@ class Conditioning:
             errors = np.array([term.error(length) / scale for term in terms])
             judged = at_horizon if self.given.sampled else asked & self.matters(pf)
             error = np.hypot(np.linalg.norm(errors, axis=0), np.hypot(self.time_error, self._evidence_error))
-            if self.given.sampled and job.horizon > 0 and not pf[judged].all():
+            if (self.given.sampled or self._can_fail) and job.horizon > 0 and not pf[at_horizon].all():
                 errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
             worst, samples = float(error[judged].max()), sum(term.average.evaluations for term in terms)
             unsettled = self._unsettled(terms, errors[:, judged if job.quick else asked], errors[:, judged], samples)
@@ -140,7 +147,7 @@ class Conditioning:
         affordable = [
             samples + term.average.evaluations <= settings.max_samples
             if self.given.sampled
-            else term.average.work < _MOST_WORK
+            else term.average.work < term.budget * _MOST_WORK
             for term in terms
         ]
         return [term for term, go in zip(terms, (cheap | needed) & affordable, strict=True) if go]
@@ -197,7 +204,11 @@ class Conditioning:
             yield from self._falls(step)
         if not self.given.by_loads and self._smoothable:
             return
-        if self.proposal.dimensions >= _MANY_VARIABLES and not (self._sparing or self.given.sampled):
+        if (
+            self.given.by_loads
+            and self.proposal.dimensions >= _MANY_VARIABLES
+            and not (self._sparing or self.given.sampled)
+        ):
             yield from on_two_levels(self._member, remainder, self.times, later, self.pilot, self.proposal, self.rng)
             return
 

@@ -27,7 +27,7 @@ class Term:
     reading: Floats | None = None
     """For an average at a few times only: the weight of each in the curve, (few, times)."""
     budget: float = 1.0
-    """Its share of the work that one average may spend while points are cheap."""
+    """Its share of the work that one average may spend."""
 
     def spread_over(self, values: Floats, length: int) -> Floats:
         spread = np.zeros((*values.shape[:-1], length))

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, bisect, quiet
+from guirel.compute.arrays import Flags, Floats, bisect, quiet
 from guirel.compute.evidence import Posterior, impossible, log_likelihood, passes_tests
 from guirel.compute.member import Member
 from guirel.compute.methods.given import Given
@@ -16,7 +16,7 @@ from guirel.compute.probability.proposals import Integrand, Patch, Proposal, loc
 from guirel.compute.probability.variables import Draws
 from guirel.compute.running import finish
 
-_FITTING, _MOST_WORK = 1024, 3e7
+_FITTING, _EDGE_POINTS, _MOST_WORK = 1024, 1024, 3e7
 
 
 @dataclass(frozen=True)
@@ -94,6 +94,26 @@ class Frame:
             variances, axes = np.linalg.eigh(self.root @ patch.covariance @ self.root)
             patches.append(Patch(self.centre + patch.centre @ self.root, axes.T, np.sqrt(np.maximum(variances, 1e-14))))
         return Proposal(tuple(patches))
+
+
+@quiet
+def barely_standing(member: Member, given: Given, frame: Frame, rng: np.random.Generator) -> Floats:
+    """Widely scattered points of the frame, each moved to where its life has only just stood until now.
+
+    With no varying load, the lives that fail later lie in a layer along that edge, too thin for a search to hit.
+    """
+    size, now = frame.centre.size, member.project.now
+    grid = np.union1d(np.linspace(0, now, 5), [t for t in member.kinks() if t < now])
+
+    def stands(noise: Floats) -> Flags:
+        draws = member.draw(frame.centre + noise @ frame.root)
+        return (given.curve(draws, grid)[:, -1] < 0.5) & (passes_tests(member, draws) > 0)
+
+    margins = member.margin(member.draw(frame.centre + np.vstack([np.zeros(size), np.eye(size)]) @ frame.root), now)
+    safer = np.nan_to_num((margins[1:, 0] - margins[0]) / np.linalg.norm(margins[1:, 0] - margins[0]))
+    points = np.linspace(1, 3, _EDGE_POINTS)[:, None] * rng.standard_normal((_EDGE_POINTS, size))
+    along = bisect(lambda step: 1.0 * stands(points + step[:, None] * safer), np.full(_EDGE_POINTS, 0.5), -20, 20, 22)
+    return points + (along[:, None] + 2e-5) * safer
 
 
 def _shares(logs: Floats) -> Floats:
