@@ -73,6 +73,5 @@ def least_value(steps: Sequence[Step], ranges: Mapping[str, Range]) -> Real:
         operands = stack[-step.count :]
         del stack[-step.count :]
         low, high = _OPERATIONS[step.operation](*operands) if step.operation in _OPERATIONS else UNKNOWN
-        known = np.where(np.isnan(low) | np.isnan(high), np.nan, 1.0)
-        stack.append((low * known, high * known))
+        stack.append((np.minimum(low, high), np.maximum(low, high)))  # so that NaN in one makes both unknown
     return np.nan_to_num(stack[0][0], nan=-np.inf) if stack else -np.inf

@@ -64,7 +64,7 @@ def trial(seed):
 if __name__ == "__main__":
     tally, gaps = Counter(), {}
     with ProcessPoolExecutor() as pool:
-        for seed, whose, method, verdict, figures, gap in pool.map(trial, map(int, sys.argv[1:] or range(1000))):
+        for seed, whose, method, verdict, figures, gap in pool.map(trial, map(int, sys.argv[1:] or range(1100))):
             print(seed, whose, method, verdict, figures, flush=True)
             tally[whose, verdict] += 1
             gaps.setdefault(method, []).append(gap)

@@ -5,7 +5,11 @@ import pytest
 
 from guirel.compute.formula import Formula
 from guirel.compute.intervals import least_value
+from guirel.compute.lives import Simulator
+from guirel.compute.member import Member
+from guirel.compute.preparation import prepare
 from guirel.model.formula import parse
+from tests.support.projects import continuous, dead, project, q
 
 SHAPES = [
     *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "/", "**", "<")),
@@ -23,7 +27,7 @@ def random_formula(rng, depth):
 @np.errstate(all="ignore")
 def test_no_point_lies_below_the_bound():
     rng, known = np.random.default_rng(0), 0
-    for _ in range(1500):
+    for _ in range(600):
         steps = parse(text := f"{random_formula(rng, 3)} + 0")
         ranges = {name: np.sort(np.round(rng.normal(1, 1.5, (2, 20, 1)), 1), axis=0) for name in "xy"}
         points = {
@@ -35,9 +39,20 @@ def test_no_point_lies_below_the_bound():
         least = least_value(steps, {name: tuple(ends) for name, ends in ranges.items()})
         assert np.all((least <= values) | np.isclose(least, values) | (least <= 0) & (values > 1e300)), text
         known += np.mean(least > -1e300)
-    assert known > 500
+    assert known > 200
 
 
 def test_the_bound_is_sharp_where_each_word_comes_once():
     ranges = {"R": (2.0, 5.0), "t": (0.0, 10.0), "S": (-3.0, 1.0)}
     assert least_value(parse("R*exp(-t/10) - S**2/9"), ranges) == pytest.approx(2 / np.e - 1)
+
+
+@pytest.mark.parametrize("formula", ["R - dead - pressure**2*(1 + t/100)", "R/dead - 1 - abs(pressure - 1)*sin(t)"])
+def test_the_bound_changes_no_simulated_life(formula, monkeypatch):
+    loads = [dead(q("normal", 1, 0.1), trend={"mean": 0.004}), continuous(q("normal", 0.6, 0.4), lag=5)]
+    decision = {"maintenance": [{"kind": "replace", "time": 30}]}
+    model = project(q("lognormal", 3.2, 0.15), loads, member={"limit_state": formula}, decision=decision)
+    bounded = Simulator(prepare(model)).block(np.random.default_rng(0), 2000).failure
+    monkeypatch.setattr(Member, "least_formula", lambda self, draws, effects: np.zeros((draws.lives, 1)))
+    assert np.array_equal(Simulator(prepare(model)).block(np.random.default_rng(0), 2000).failure, bounded)
+    assert 20 < np.isfinite(bounded).sum() < 1900

@@ -98,3 +98,15 @@ def test_a_held_slider_sketches_and_its_release_gives_the_full_curve(user):
     full = user.settle()
     assert sketch.times.size < full.times.size == before.times.size
     assert before.pf[-1] < sketch.pf[-1] == pytest.approx(full.pf[-1], rel=0.08)
+
+
+def test_the_last_position_of_a_drag_is_kept_though_a_run_is_busy(user):
+    user.row("period").editor.setFocus()
+    user.settle()
+    field = user.window.inputs.slider
+    field.busy = lambda: True
+    field.slider.setSliderDown(True)
+    for position in (60, 90):
+        field.slider.setSliderPosition(position)
+    field.slider.setSliderDown(False)
+    assert user.document.project.period == 70

@@ -5,7 +5,7 @@ import pytest
 
 import guirel
 from guirel.compute.decisions.curve import Curve
-from tests.support.projects import continuous, data, dead, project, q
+from tests.support.projects import ageing, continuous, data, dead, project, q
 
 
 def struck(loss):
@@ -43,3 +43,10 @@ def test_a_steady_hazard_stays_steady_just_after_evidence():
     times = np.arange(81.0)
     curve = Curve(times, -np.expm1(-1e-4 * np.maximum(times - 40, 0)))
     assert curve.annual_at(np.linspace(41, 44, 13)) == pytest.approx(-np.expm1(-1e-4), rel=1e-9)
+
+
+def test_form_is_not_cumulative_where_a_load_narrows():
+    load = dead(q("normal", 2.2, 0.15), trend={"std": -0.003})
+    assert (
+        guirel.analyse(project(3.0, [load], [ageing(q("normal", 0.135, 0.25))]), method="form").kind == "point_in_time"
+    )

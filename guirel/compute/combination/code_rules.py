@@ -29,6 +29,7 @@ class Maxima:
         """How often each load alone passes each level, at each of the trend's times."""
         rows: dict[str, list[Floats]] = {}
         for t in trend_times(self.member):
+            checkpoint()
             rates, chances = own_rates(self.member, self.levels, t), Chances(self.member, self.levels, t)
             for load in self.member.event_loads:
                 chance = chances.of((load,))
@@ -59,6 +60,7 @@ class Maxima:
     def turkstra(self, t: float) -> Floats:
         """Each maximum in turn with the others at an arbitrary instant; the worst of these governs."""
         masses, levels = instant_masses(self.member, self.levels, t), self.levels
+        checkpoint()
         cases = [
             reduce(levels.less, [m for other, m in masses.items() if other != name], tail)
             for name, tail in self.own(t).items()

@@ -140,11 +140,14 @@ def first_order_estimate(job: Job, method: str, line: Linearisation, pf: Floats,
 
 def _recovers(member: Member, line: Linearisation) -> bool:
     """Whether the lives that fail just beyond an earlier design point, where it matters, are safe again at the end."""
-    if not (member.uses_time or member.renewal_times) or not line.solved.all():
+    if any(load.intensity.trend.std < 0 for load in member.permanents):  # its highest values fall
+        return True
+    drifts = any(load.intensity.drifts for load in member.permanents)
+    if not (member.uses_time or member.renewal_times or drifts) or not line.solved.all():
         return False
     chances = ndtr(-line.beta)
     earlier = [some for some, chance in zip(line.found, chances, strict=True) if chance >= 0.01 * chances[-1]]
-    points = np.array([some.points[0] + 0.1 * some.alpha[0] for some in earlier])
+    points = np.array([some.points[0] + 0.05 * some.alpha[0] for some in earlier])
     return bool(np.any(line.instant(points, np.full(len(points), line.times[-1])) > 0))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -10,9 +9,6 @@ from scipy.special import log_ndtr
 from guirel.compute.arrays import Floats, Ints, Real, quiet
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.series import RUN, Series
-
-_MANY_LIVES = 1000
-"""From here on, adding row to row is quicker than cumsum, which goes down each column in turn."""
 
 
 @dataclass(frozen=True)
@@ -73,11 +69,7 @@ class Pulses:
             else:
                 counts = rng.standard_exponential((run_length, active.size))
             counts[0] += clock
-            if active.size < _MANY_LIVES:
-                np.cumsum(counts, axis=0, out=counts)
-            else:
-                for before, row in pairwise(counts):
-                    row += before
+            np.cumsum(counts, axis=0, out=counts)
             yield active, counts
             going = counts[-1] < ends[active]
             active, clock = active[going], counts[-1, going]

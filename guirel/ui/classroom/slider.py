@@ -37,7 +37,7 @@ class FieldSlider(QWidget):
         self._timer.timeout.connect(self._store)
         self.slider.valueChanged.connect(self._store)
         self.slider.sliderPressed.connect(lambda: document.set_dragged(True))
-        self.slider.sliderReleased.connect(lambda: document.set_dragged(False))
+        self.slider.sliderReleased.connect(self._release)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 0, 8, 4)
         layout.addWidget(self.title)
@@ -50,6 +50,7 @@ class FieldSlider(QWidget):
 
     def _follow_focus(self, before: QWidget | None, now: QWidget | None) -> None:
         if now is not None and now is not self.slider:
+            self._store_waiting()
             self._row = self._row_of(now)
             self._centre()
 
@@ -90,8 +91,19 @@ class FieldSlider(QWidget):
 
     def _store(self) -> None:
         if self.busy() and self._since.elapsed() < _PATIENCE_MS:
-            self._timer.start(_PATIENCE_MS - self._since.elapsed())
-            return
+            self._timer.start(max(_PATIENCE_MS - self._since.elapsed(), 0))
+        else:
+            self._store_now()
+
+    def _store_waiting(self) -> None:
+        if self._timer.isActive():
+            self._store_now()
+
+    def _release(self) -> None:
+        self._store_waiting()
+        self._document.set_dragged(False)
+
+    def _store_now(self) -> None:
         self._timer.stop()
         if self._row is None or self._value() is None:
             return
