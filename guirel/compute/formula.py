@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -77,7 +77,7 @@ class Formula:
     findings: Findings = field(default_factory=Findings)
     function: Function | None = None
 
-    @property
+    @cached_property
     def names(self) -> set[str]:
         return names_in(self.steps)
 

@@ -109,7 +109,7 @@ def corroded_beam():
     event = ot.ProcessEvent(ot.CompositeProcess(margin, ot.AggregatedProcess(parts)), ot.Interval(-1e30, 0.0))
     event.getSample(2)
     pf = guirel.analyse(model).pf[-1]
-    theirs = median_seconds(lambda: event.getSample(300), 3) / 300 * (1 - pf) / (pf * COV**2)
+    theirs = median_seconds(lambda: event.getSample(500), 5) / 500 * (1 - pf) / (pf * COV**2)
     auto = median_seconds(lambda: guirel.analyse(model))
     plain = guirel.analyse(model, method="monte_carlo", max_samples=200_000)
     plain = plain.seconds / plain.samples * (1 - pf) / (pf * COV**2)

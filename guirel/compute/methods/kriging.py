@@ -19,6 +19,7 @@ from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
 from guirel.compute.probability.gaussian_process import GaussianProcess
 from guirel.compute.probability.law import normal_pdf
+from guirel.compute.running import checkpoint
 
 MOST_AXES = 15
 _POINTS, _AT_A_TIME, _WORST_INSTANTS = 100_000, 4, 3
@@ -50,12 +51,14 @@ class Learner:
 
     def _first_points(self, population: Population) -> Floats:
         """Each as far as can be from those before, among all but the outermost lives."""
+        checkpoint()
         inputs = population.inputs[population.weights >= np.quantile(population.weights, 0.03)].reshape(
             -1, self.space.axes
         )[::7]
         chosen = [inputs[np.linalg.norm(inputs - inputs.mean(axis=0), axis=1).argmin()]]
         distance = np.full(len(inputs), np.inf)
         while len(chosen) < min(10 + 3 * self.space.axes, self._job.settings.max_calls):
+            checkpoint()
             distance = np.minimum(distance, np.linalg.norm(inputs - chosen[-1], axis=1))
             chosen.append(inputs[distance.argmax()])
         return np.array(chosen)
