@@ -1,6 +1,6 @@
 """Whole lives, simulated many at a time: pulses event by event, continuous loads as paths."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from guirel.compute.member import Member
 from guirel.compute.noise import Noise
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
-from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, Paths, PathSet, Recursion
+from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
 from guirel.compute.processes.pulses import Events, Pulses
 from guirel.compute.running import checkpoint
 
@@ -106,10 +106,10 @@ class Block:
         return self.damaged <= self.failure
 
 
-def _reach(load: Continuous, paths: Paths) -> Range:
-    """Bounds on the load's effect in each life."""
-    slack = _ROUGH_SLACK if paths.decay else _PEAK_SLACK
-    low, high = (extreme(paths.on_grid, axis=1, keepdims=True) for extreme in (np.min, np.max))
+def _reach(load: Continuous, scores: Floats) -> Range:
+    """Bounds on the load's effect in each life, from its scores at the nodes."""
+    slack = _ROUGH_SLACK if load.spectrum.rough else _PEAK_SLACK
+    low, high = (extreme(scores, axis=1, keepdims=True) for extreme in (np.min, np.max))
     return load.intensity.lowest(low - slack), load.intensity.highest(high + slack)
 
 
@@ -147,11 +147,8 @@ class Simulator:
         )
         block, noise = Block(course, *np.full((2, lives), np.inf)), Noise(int(rng.integers(1 << 62)))
         # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
-        least, tolerance = member.worst(draws)
+        least, between, tolerance = self._bounds(draws, [paths.on_grid for paths in course.paths])
         block.damaged[:] = block.failure[:] = course.damage_times(tolerance)
-        reaches = {load.name: _reach(load, paths) for load, paths in zip(member.continuous, course.paths, strict=True)}
-        least = least - sum(highest for _, highest in reaches.values())
-        between = member.least_formula(draws, reaches) if member.formula and self.grid.size > 1 else least
         for weak in batches(np.flatnonzero(between <= 0), BLOCK_ELEMENTS // self.grid.size):
             block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, noise))
         for pulses in member.pulses:
@@ -163,6 +160,21 @@ class Simulator:
                     watcher(pulses, events)
                 self._fail_at_events(block, pulses, events, threshold, noise)
         return block
+
+    def _bounds(self, draws: Draws, scores: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+        """No more than each life's margin for a pulse, its limit state between pulses, and its tolerance."""
+        member = self.member
+        least, tolerance = member.worst(draws)
+        reaches = {load.name: _reach(load, nodes) for load, nodes in zip(member.continuous, scores, strict=True)}
+        least = least - sum(highest for _, highest in reaches.values())
+        between = member.least_formula(draws, reaches) if member.formula and self.grid.size > 1 else least
+        return least, between, tolerance
+
+    @quiet
+    def may_fail(self, draws: Draws, farthest: float) -> Flags:
+        """The lives that paths could fail while their scores at the nodes keep within ±farthest. Not for pulses."""
+        _, between, tolerance = self._bounds(draws, [np.array([[-farthest, farthest]])] * len(self.member.continuous))
+        return ~((between > 0) & (tolerance > 0))[:, 0]
 
     def _fail_at_events(self, block: Block, pulses: Pulses, events: Events, threshold: Floats, noise: Noise) -> None:
         course = block.course

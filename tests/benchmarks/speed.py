@@ -6,6 +6,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from tempfile import TemporaryDirectory
 from timeit import timeit
 
 import numpy as np
@@ -59,13 +60,17 @@ def slider(seconds=2):
 
 
 def start_up():
-    ours, floor = (
-        median_seconds(partial(subprocess.run, [sys.executable, *arguments], check=True, capture_output=True), 3)
-        for arguments in (
-            ["-m", "guirel", "run", str(OPENING_EXAMPLE)],
-            ["-c", "import scipy.special; from pydantic import BaseModel"],
+    """With compiled bytecode at hand, as after `pip install`, even where the shell forbids writing it."""
+    with TemporaryDirectory() as bytecode:
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode}
+        run = partial(subprocess.run, check=True, capture_output=True, env=environment)
+        ours, floor = (
+            median_seconds(partial(run, [sys.executable, *arguments]))
+            for arguments in (
+                ["-m", "guirel", "run", str(OPENING_EXAMPLE)],
+                ["-c", "import scipy.special; from pydantic import BaseModel"],
+            )
         )
-    )
     print(f"guirel run: {ours:.2f} s, {ours / floor:.2f} times a process that only imports SciPy and pydantic.")
 
 

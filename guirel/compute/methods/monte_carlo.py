@@ -13,6 +13,7 @@ from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import CONFIDENCE, Tally, sample, upper_limit
 from guirel.compute.methods.weighed_lives import weighed_by_evidence
 from guirel.compute.parallel import in_order
+from guirel.compute.screening import Screen
 from guirel.compute.timeline import Timeline, timeline_objection
 from guirel.compute.whole_lives import WholeSimulator, simulator_for
 
@@ -34,13 +35,16 @@ def run(job: Job) -> Run:
     if isinstance(simulator, WholeSimulator) and job.member.project.evidence:
         yield from weighed_by_evidence(job, simulator, np.union1d(times, job.member.project.now), MONTE_CARLO.id)
         return
-    size, most = simulator.block_lives, job.settings.max_samples
+    screen = Screen(simulator)
+    size, most = screen.block_lives, job.settings.max_samples
 
     def count_failures(index: int) -> Ints:
-        block = simulator.block(job.rng(1, index), min(size, most - index * size))
-        failed = block.failure <= times[-1]
-        bins = np.searchsorted(times, block.failure[failed])
-        return np.array([np.bincount(some, minlength=times.size) for some in (bins, bins[block.by_damage[failed]])])
+        found = np.zeros((2, times.size), dtype=np.intp)
+        for block in screen.blocks(job.rng(1, index), min(size, most - index * size)):
+            failed = block.failure <= times[-1]
+            bins = np.searchsorted(times, block.failure[failed])
+            found += [np.bincount(some, minlength=times.size) for some in (bins, bins[block.by_damage[failed]])]
+        return found
 
     counts, lives = np.zeros((2, times.size), dtype=np.intp), 0
     with closing(in_order(count_failures, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
