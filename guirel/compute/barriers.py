@@ -100,11 +100,13 @@ def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats,
     if (safe & ((index > above) | (index < below)) & (np.abs(_SCORES[index]) <= _LIKELY)).any():
         member.formula.findings.islands = True
 
-    def root(failing: Floats, standing: Floats) -> Floats:
+    def root(failing: Floats, standing: Floats, otherwise: float) -> Floats:
         """By false position, halving the value at an end that is kept twice."""
-        ends = np.clip([standing, failing], 0, _SCORES.size - 1)
+        exists = (failing >= 0) & (failing < _SCORES.size) & safe.any(axis=0)
+        # Points with no root idle at the median, for some laws are slow far out in their tails.
+        ends = np.where(exists, [standing, failing], _SCAN.size)
         (a, b), (at_a, at_b) = _SCORES[ends], np.take_along_axis(values, ends, axis=0)
-        for step in range(10):
+        for step in range(10 if exists.any() else 0):
             share = 0.5 if step < 3 else np.clip(np.nan_to_num(at_b / (at_b - at_a)), 0, 1)
             new = b + share * (a - b)
             at_new = state(new)
@@ -115,12 +117,7 @@ def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats,
                 new,
                 at_new,
             )
-        return b
+        return np.where(exists, b, otherwise)
 
-    upper = (
-        np.where(above < _SCORES.size, root(above, above - 1), np.inf)
-        if (above < _SCORES.size).any()
-        else np.full(home.shape, np.inf)
-    )
-    lower = np.where(below >= 0, root(below, below + 1), -np.inf) if (below >= 0).any() else None
-    return np.where(safe.any(axis=0), upper, -np.inf), lower
+    lower = root(below, below + 1, -np.inf) if (below >= 0).any() else None
+    return np.where(safe.any(axis=0), root(above, above - 1, np.inf), -np.inf), lower

@@ -4,7 +4,7 @@ The scores of a load with the exponential autocorrelation have an exact Gaussian
 a Brownian bridge gives the chance of having touched a barrier.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
@@ -26,6 +26,7 @@ _DECAY = 0.12
 _LEAST_STEPS = 24
 _REACH, _HIGHEST = 5.5, 12.0
 _MOST_WORK, _MOST_WORK_WITH_VARIABLES = 2e8, 1.5e6
+_legendre = lru_cache(8)(np.polynomial.legendre.leggauss)
 
 
 def _grid(member: Member, finer: int = 1) -> tuple[int, int]:
@@ -62,7 +63,7 @@ def failure_by_paths(member: Member, draws: Draws, times: Floats, finer: int = 1
     ]
     top = np.minimum(sides[0][1], _HIGHEST)
     bottom = np.minimum(top, 0) - _REACH if lower is None else np.minimum(np.maximum(-sides[1][1], -_HIGHEST), top)
-    places, weights = np.polynomial.legendre.leggauss(size)
+    places, weights = _legendre(size)
 
     def scores_at(node: int) -> tuple[Floats, Floats]:
         half = (top[:, node, None] - bottom[:, node, None]) / 2
