@@ -42,20 +42,23 @@ def refusals():
                 print(f"{name}: refused in {time.perf_counter() - started:.2f} s: {str(error)[:90]}")
 
 
+def peak_memory(run):
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def growth():
+    """The two sizes take turns, for a shared machine changes its pace. Tracing memory would slow them."""
     for name, make in SIZED.items():
-        costs = []
-        for size in (1, 10):
-            run = partial(
-                guirel.analyse, make(size), method="monte_carlo", target_cov=1e-5, max_samples=20_000, threads=1
-            )
-            seconds = min(run().seconds for _ in range(3))
-            tracemalloc.start()  # which slows small arrays most, so the time is from other runs
-            run()
-            costs.append((seconds, tracemalloc.get_traced_memory()[1]))
-            tracemalloc.stop()
-        (seconds, memory), (more_seconds, more_memory) = costs
-        print(f"Ten times the {name}: time ×{more_seconds / seconds:.1f}, memory ×{more_memory / memory:.1f}")
+        usual, large = (
+            partial(guirel.analyse, make(size), method="monte_carlo", target_cov=1e-5, max_samples=20_000, threads=1)
+            for size in (1, 10)
+        )
+        slower = np.median([large().seconds / usual().seconds for _ in range(7)])
+        print(f"Ten times the {name}: time ×{slower:.1f}, memory ×{peak_memory(large) / peak_memory(usual):.1f}")
 
 
 def longest_wait(model, seconds=0.7):
