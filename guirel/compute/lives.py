@@ -66,6 +66,11 @@ def history_width(member: Member) -> int:
     return shocks + sum(loss.width for loss in member.losses)
 
 
+def life_width(member: Member, path_width: int = 0) -> int:
+    """The numbers to allow for each life of a block, its events aside."""
+    return max(16, len(member.variables.laws), history_width(member) + path_width)
+
+
 def draw_variables(member: Member, rng: np.random.Generator, lives: int) -> Draws:
     """With the histories of the gradual losses."""
     return member.draw(rng.standard_normal((lives, len(member.variables))), rng)
@@ -126,7 +131,7 @@ class Simulator:
         self.grid = np.linspace(0, member.period, 1 if member.is_timeless else steps + 1)
         self.grid = self.grid if member.continuous else np.union1d(self.grid, member.renewal_times)
         self._paths = path_set(member, steps)
-        width = max(16, len(member.variables.laws), history_width(member) + self._paths.width)
+        width = life_width(member, self._paths.width)
         width = max(width, *(load.run_length(256) for load in member.pulses), 0)
         events = sum(load.per_life for load in member.pulses)
         self.block_lives = max(1, min(BLOCK_ELEMENTS // width, max(int(_BLOCK_EVENTS / (events + 1)), 16)))

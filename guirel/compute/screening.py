@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, batches
-from guirel.compute.lives import Block, Simulator, draw_variables, history_width
+from guirel.compute.lives import Block, Simulator, draw_variables, life_width
 from guirel.compute.running import checkpoint
 from guirel.compute.whole_lives import AnySimulator
 
@@ -24,8 +24,7 @@ class Screen:
             simulator if isinstance(simulator, Simulator) and member.continuous and not member.pulses else None
         )
         if self._sifted:
-            width = max(16, len(member.variables.laws), history_width(member))
-            self.block_lives *= max(1, min(_MOST_BLOCKS, BLOCK_ELEMENTS // (width * self.block_lives)))
+            self.block_lives *= max(1, min(_MOST_BLOCKS, BLOCK_ELEMENTS // (life_width(member) * self.block_lives)))
             self._farthest = -float(ndtri(_MISSED / (2 * self._sifted.grid.size * len(member.continuous))))
 
     def blocks(self, rng: np.random.Generator, lives: int) -> Iterator[Block]:
