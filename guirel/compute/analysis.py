@@ -124,7 +124,7 @@ class Step:
 
     def _shortfall(self) -> list[str]:
         estimate = self.estimate
-        if estimate.converged or (estimate.is_limit is None and estimate.evaluations):
+        if estimate.converged or estimate.flaws or (estimate.is_limit is None and estimate.evaluations):
             return []
         row = np.searchsorted(estimate.times, self.job.horizon)
         cov = estimate.error[row] / max(estimate.pf[row], 1e-300)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -90,6 +90,12 @@ class Estimate:
     posterior: Posterior | None = None
     reason: str = ""
     """Why the automatic choice took this method."""
+    flaws: tuple[str, ...] = ()
+    """The checks that it failed, in words. No number of samples would mend these."""
+
+    def flawed(self, sentence: str) -> "Estimate":
+        """The same curve, not converged, with the reason first among its warnings."""
+        return replace(self, converged=False, flaws=(*self.flaws, sentence), warnings=(sentence, *self.warnings))
 
     @property
     def costed_pf(self) -> Floats:
