@@ -14,10 +14,12 @@ from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.whole_lives import simulator_for
-from guirel.compute.words import percent_text, probability_text
+from guirel.compute.words import percent_text, probability_text, span_text
 
 TOLERANCE, STANDARD_ERRORS = 0.03, 3.5
 """Two results disagree if they lie further apart than this share and so many standard errors."""
+CONFIRMING = 0.1
+"""A result is confirmed only if the gap and two standard errors together are within this share of pf."""
 _WORK, _COV, _ROUGHEST_COV = 1e8, 0.015, 0.15
 _NO_ASSUMPTION = "The method assumes nothing beyond the model, so one of the two may have missed a way to fail."
 
@@ -45,21 +47,41 @@ def _judge(result: Result, found: Estimate) -> SecondOpinion:
     apart &= ~(unseen & (gap < 0)) & ~result.pf_is_limit[rows] & ~((result.kind == "upper_bound") & (gap > 0))
     at = int(apart.argmax())
     time, value = float(result.times[rows[at]]), probability_text(seen[at])
+    span = f"over {span_text(result.project, time)}"
     opinion = SecondOpinion("too_rare", "Too rare to check by simulation.", found.method, found.samples)
     figures = replace(opinion, time=time, pf=float(seen[at]), pf_error=float(found.error[columns[at]]))
     if apart[at]:
         words = (
             f"Simulation disagrees, by {percent_text(abs(gap[at]) / (claimed[at] if unseen[at] else seen[at]))}: "
-            f"it gives {'under ' * int(unseen[at])}{value} in year {time:g}, against {probability_text(claimed[at])}. "
+            f"it gives {'under ' * int(unseen[at])}{value} {span}, against {probability_text(claimed[at])}. "
         )
         cause = f"The likely cause: {result.approximation}" if result.approximation else _NO_ASSUMPTION
         return replace(figures, verdict="disagrees", sentence=words + cause)
     if not sharp[0]:
         return opinion
-    words = f"Confirmed by simulation, within {percent_text((abs(gap[0]) + 2 * found.error[columns[0]]) / seen[0])}."
-    if result.kind == "upper_bound":
-        words = f"The bound is confirmed by simulation, which gives {value}."
-    return replace(figures, verdict="confirmed", sentence=words)
+    is_bound, own_error = result.kind == "upper_bound", float(found.error[columns[0]])
+    # A bound need only hold, so it may lie any way above the simulation.
+    reach = ((-gap[0] if is_bound else abs(gap[0])) + 2 * own_error) / max(min(seen[0], claimed[0]), 1e-300)
+    gives = f"{value} ± {percent_text(own_error / seen[0])} {span}"
+    if reach > CONFIRMING:
+        words = f"Not confirmed: simulation gives {gives}, which checks pf only within {percent_text(reach)}."
+        return replace(figures, sentence=words if claimed[0] else f"Not confirmed: simulation gives {gives}.")
+    words = f"Confirmed by simulation, within {percent_text(reach)}, for the pf {span}."
+    if is_bound:
+        words = f"Confirmed as a bound, not as an estimate: simulation gives {gives}."
+    return replace(figures, verdict="confirmed", sentence=f"{words} {_unchecked(result, found)}")
+
+
+def _unchecked(result: Result, found: Estimate) -> str:
+    """Agreement says nothing of what both routes take for granted."""
+    words = "Both use the same model, which this does not check."
+    if result.project.structure.runs_code and prepare(result.project).uses_time:
+        words += " Both see your function only at separate instants."
+    return f"{words} Nor does it check what simulation assumes: {found.approximation}" if found.approximation else words
+
+
+def _cov(opinion: SecondOpinion) -> float:
+    return (opinion.pf_error or 0.0) / opinion.pf if opinion.pf else np.inf
 
 
 def second_opinion(result: Result, threads: int | None = None) -> Generator[None, None, SecondOpinion]:
@@ -69,6 +91,10 @@ def second_opinion(result: Result, threads: int | None = None) -> Generator[None
         (result.method == MONTE_CARLO.id, "the result is itself a plain simulation"),
         (not result.converged, "the result has not converged"),
         (result.kind == "point_in_time", "simulation follows whole lives, and this pf is that of one instant"),
+        (
+            bool(result.project.evidence) and result.times[last] <= result.project.now,
+            "the structure is known to have stood at the times that were asked for",
+        ),
         (member.is_dear, "simulation would call your function too often"),
     ):
         if applies:
@@ -83,7 +109,8 @@ def second_opinion(result: Result, threads: int | None = None) -> Generator[None
         return opinion
     for method in (IMPORTANCE, SUBSET):
         if method.id != result.method and not method.refusal(member):
-            return _judge(result, (yield from _simulate(result, method, min(lives / 20, 200_000), threads)))
+            steered = _judge(result, (yield from _simulate(result, method, min(lives / 20, 200_000), threads)))
+            return steered if steered.verdict != "too_rare" else min(steered, opinion, key=_cov)
     return opinion
 
 

@@ -1,6 +1,9 @@
 """Figures as they are written in sentences and tables."""
 
 import math
+from collections.abc import Sequence
+
+from guirel.model.project import Project
 
 
 def probability_text(value: float) -> str:
@@ -27,3 +30,28 @@ def years_text(years: float) -> str:
     """Rounded down, for a service life must not be overstated."""
     digits = 1 if years >= 1 else 3
     return f"{math.floor(years * 10**digits + 1e-6) / 10**digits:g}"
+
+
+def duration_text(years: float) -> str:
+    return f"{years:g} year{'s' * (f'{years:g}' != '1')}"
+
+
+def span_text(project: Project, end: float | None = None) -> str:
+    """The years that a cumulative pf covers, by default up to the end of the period."""
+    end = project.period if end is None else end
+    return f"years {project.now:g} to {end:g}" if project.evidence else duration_text(end)
+
+
+def pf_heading(project: Project, end: float | None = None) -> str:
+    """Of a column of cumulative probabilities."""
+    end = project.period if end is None else end
+    return f"pf({span_text(project, end) if project.evidence else f'{end:g}'})"
+
+
+def counted_from(label: str, project: Project) -> str:
+    """The label of an axis on which each value covers the years from the latest evidence to its own."""
+    return f"{label}, from year {project.now:g}" if project.evidence else label
+
+
+def list_text(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
