@@ -7,7 +7,7 @@ from inspect import signature
 from itertools import count
 from typing import Any
 
-from guirel.compute.analysis import steps
+from guirel.compute.analysis import make_job, steps
 from guirel.compute.own_function import OwnFunction, allowed
 from guirel.compute.result import Result
 from guirel.compute.running import finish
@@ -76,7 +76,8 @@ def analyse(
         if details:
             from guirel.compute.studies.details import all_details
 
-            result = replace(result, details=result.details + all_details(last.job, {c.title for c in result.details}))
+            whole, known = make_job(result.project, threads=threads), {chart.title for chart in result.details}
+            result = replace(result, details=result.details + all_details(whole, known))
         if compare:
             from guirel.compute.studies.method_comparison import compare_methods
 

@@ -9,6 +9,8 @@ from guirel.files import summary, tables
 from guirel.model.errors import GuirelError
 from guirel.model.numbers import parse_number
 
+_MOST_ROWS = 15
+
 
 def _times(text: str) -> list[float]:
     return [parse_number(part) for part in text.split(",")]
@@ -16,10 +18,8 @@ def _times(text: str) -> list[float]:
 
 def _as_text(result: Result, every_row: bool) -> str:
     lines = summary.answer(result)
-    header, *rows = tables.cells(result)
-    if not every_row:
-        rows = [*rows[:-1:10], rows[-1]]
-    lines += ["", *aligned([header, *rows])]
+    lines += ["", *aligned(tables.cells(result) if every_row else tables.excerpt(result, _MOST_ROWS))]
+    lines += [tables.caption(result)] * bool(result.project.evidence)
     for chart in (*result.details, *result.studies):
         figures = [f"{name} = {value:.5g}" for name, value in chart.figures.items()]
         lines += ["", chart.title, *(f"  {line}" for line in (chart.note, *(aligned(chart.table) or figures)) if line)]

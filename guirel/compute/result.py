@@ -1,10 +1,13 @@
 """The result of an analysis."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
+
+import numpy as np
 
 from guirel.compute.arrays import Flags, Floats
 from guirel.compute.charts import Chart, finite_list
+from guirel.compute.decisions import premises
 from guirel.compute.methods.method import Kind
 from guirel.model.project import Project
 
@@ -89,6 +92,25 @@ class Result:
         """Whether the service life ends now only because the simulation was too short to prove more."""
         return self.service_life == self.project.now and self.service_life_range[1] != self.project.now
 
+    @property
+    def counts_from(self) -> float:
+        """The year from which each cumulative pf counts: that of the latest evidence."""
+        return self.project.now
+
+    @property
+    def target_note(self) -> str:
+        return premises.target_note(self.project) if self.has_service_life else ""
+
+    @property
+    def rests_on(self) -> str:
+        return premises.rests_on(self.project)
+
+    def in_order(self) -> "Result":
+        """The same, with its times rising. They may have been asked for in any order."""
+        rows = np.argsort(self.times)
+        curves: dict[str, Any] = {name: one[rows] for name, one in vars(self).items() if isinstance(one, np.ndarray)}
+        return replace(self, **curves)
+
     def to_dict(self) -> dict[str, Any]:
         """The result as `guirel run --json` prints it."""
         curves = ("times", "pf", "beta", "pf_error", "annual_pf", "annual_pf_error", "density")
@@ -103,6 +125,8 @@ class Result:
         if self.has_service_life:
             data |= {"service_life": self.service_life, "service_life_range": list(self.service_life_range)}
             data |= {"remaining_life": self.remaining_life} if self.project.evidence else {}
+        data |= {"counts_from": self.counts_from} if self.project.evidence else {}
+        data |= {key: words for key in ("target_note", "rests_on") if (words := getattr(self, key))}
         if self.cost_parts:
             data |= {"expected_cost": self.expected_cost, "cost_parts": self.cost_parts}
         data |= {

@@ -1,50 +1,53 @@
 """A result in words that can go into a report."""
 
+from guirel.compute.decisions.verdict import life_sentence
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.result import Result
-from guirel.compute.words import beta_text, probability_text, years_text
+from guirel.compute.words import beta_text, probability_text, span_text
+
+NOT_CONVERGED = "NOT CONVERGED: do not rely on these figures."
 
 
 def reliability_sentence(result: Result) -> str:
-    row = int(result.times.argmax())
-    pf, beta = probability_text(result.pf[row]), beta_text(result.beta[row])
-    span = f"{result.times[row]:g} year{'' if result.times[row] == 1 else 's'}"
-    if result.project.evidence:
-        span = f"years {result.project.now:g} to {result.times[row]:g}, given the evidence,"
+    project, row = result.project, int(result.times.argmax())
+    time, pf, beta = float(result.times[row]), probability_text(result.pf[row]), beta_text(result.beta[row])
+    if project.evidence and time <= project.now:
+        return f"The structure is known to have stood until year {project.now:g}: pf counts only from then."
+    lead = (
+        f"Over {span_text(project, time)} the failure probability" if time else "At the start the failure probability"
+    )
     if result.kind == "point_in_time":
-        return f"In year {result.times[row]:g} the point-in-time failure probability is {pf} (β = {beta})."
-    if result.kind == "upper_bound":
-        return f"Over {span} the failure probability is at most {pf} (β at least {beta}): an upper bound."
-    if result.pf[row] == 0:
-        return f"Over {span} the failure probability is 0, or too small to compute."
+        lead = f"In year {time:g} the point-in-time failure probability"
     if result.pf_is_limit[row]:
-        return f"Over {span} the failure probability is below {pf} (β above {beta}): no failure was seen."
-    return f"Over {span} the failure probability is {pf} (β = {beta})."
-
-
-def life_sentence(result: Result) -> str:
-    decision = result.project.decision
-    if not result.has_service_life:
-        return ""
-    target = f"The {decision.target_basis} target β = {decision.target_beta:g}"
-    if result.service_life is None:
-        return f"{target} holds throughout the {result.project.period:g} years."
-    if result.life_is_unproven:
-        return f"{target} cannot be checked with so few samples."
-    if result.service_life == 0:
-        return f"{target} is missed from the start{' by this bound' * (result.kind == 'upper_bound')}."
-    if result.project.evidence:
+        return f"{lead} is below {pf} (β above {beta}): too few failures were seen to estimate it."
+    if not result.converged:
         return (
-            f"{target} holds up to year {years_text(result.service_life)}: "
-            f"{years_text(result.remaining_life or 0)} years remain."
+            f"{lead} has an unconverged {'bound' if result.kind == 'upper_bound' else 'estimate'} of {pf} (β ≈ {beta})."
         )
-    return f"{target} holds for {'at least ' * (result.kind == 'upper_bound')}{years_text(result.service_life)} years."
+    if result.kind == "upper_bound":
+        approximate = ", by an approximation" * bool(result.approximation)
+        return f"{lead} is at most {pf} (β at least {beta}): an upper bound{approximate}."
+    if result.pf[row] == 0:
+        return f"{lead} is 0, or too small to compute."
+    return f"{lead} is about {pf} (β = {beta})." if result.approximation else f"{lead} is {pf} (β = {beta})."
+
+
+def cost_sentence(result: Result) -> str:
+    if not result.cost_parts:
+        return ""
+    project, parts = result.project, ", ".join(f"{name} {cost:,.5g}" for name, cost in result.cost_parts.items())
+    discounted = ", discounted to year 0," * bool(project.decision.costs.discount)
+    bounded = result.converged and result.kind == "upper_bound"
+    sign = "at most " if bounded else "about " * bool(result.approximation or not result.converged)
+    return f"The expected cost{discounted} is {sign}{result.expected_cost:,.5g} ({parts} over {span_text(project)})."
 
 
 def findings(result: Result) -> list[str]:
-    parts = ", ".join(f"{name} {cost:,.5g}" for name, cost in (result.cost_parts or {}).items())
-    cost = parts and f"The expected cost is {result.expected_cost:,.5g} ({parts})."
-    return [sentence for sentence in (reliability_sentence(result), life_sentence(result), cost) if sentence]
+    """The verdict is followed at once by any remark on its target."""
+    sentences = (
+        reliability_sentence(result), life_sentence(result), result.target_note, cost_sentence(result), result.rests_on
+    )  # fmt: skip
+    return [sentence for sentence in sentences if sentence]
 
 
 def answer(result: Result) -> list[str]:
@@ -55,7 +58,7 @@ def answer(result: Result) -> list[str]:
         f"Method: {method_sentence(result)}",
     ]
     lines += [result.second_opinion.sentence] if result.second_opinion else []
-    lines += [] if result.converged else ["NOT CONVERGED: do not rely on these figures."]
+    lines += [] if result.converged else [NOT_CONVERGED]
     return [line for line in lines if line] + [f"Warning: {warning}" for warning in result.warnings]
 
 

@@ -5,6 +5,9 @@ import numpy as np
 from guirel.compute.arrays import Floats
 from guirel.compute.decisions.curve import beta_of
 from guirel.compute.result import Result
+from guirel.compute.words import span_text
+
+_STRIDES = (1, 2, 5, 10, 20, 50, 100)
 
 
 def columns(result: Result) -> dict[str, Floats]:
@@ -34,4 +37,25 @@ def cells(result: Result, *, digits: int = 4) -> list[list[str]]:
         if is_limit:
             texts = [texts[0], *(sign + text if sign else "" for sign, text in zip(signs[1:], texts[1:], strict=True))]
         rows.append(texts)
-    return rows
+    if not (project := result.project).evidence:
+        return rows
+    spans = ["Span", *(span_text(project, time) if time > project.now else "has stood" for time in result.times)]
+    return [[*row, span] for row, span in zip(rows, spans, strict=True)]
+
+
+def excerpt(result: Result, most: int) -> list[list[str]]:
+    """The header and up to about so many rows at round steps, from the latest evidence on."""
+    header, *rows = cells(result := result.in_order())
+    ahead = [row for row, time in enumerate(result.times) if time >= result.project.now] or range(len(rows))
+    stride = next((step for step in _STRIDES if len(ahead) <= step * most), len(ahead))
+    return [header, *(rows[row] for row in ahead if row % stride == 0 or row in (ahead[0], ahead[-1]))]
+
+
+def caption(result: Result) -> str:
+    """What the columns cover."""
+    if result.kind == "point_in_time":
+        return "Each value is that of one instant."
+    now, words = result.project.now, "Annual values are for the year that ends at that time"
+    words += f"; before year {now + 1:g} they cover less than a year." if result.project.evidence else "."
+    words = f"pf and β count from year {now:g}. " * bool(result.project.evidence) + words
+    return words + " β and the annual values are those of the bound." * (result.kind == "upper_bound")

@@ -20,7 +20,7 @@ class Decision(Part):
     ] = None
     target_basis: Annotated[
         Basis,
-        Field(title="Applies to", description="Failure since the start of service, or within any one year."),
+        Field(title="Applies to", description="Failure since year 0 or the latest evidence, or within any one year."),
         Labels(("Cumulative probability", "Annual probability")),
     ] = "cumulative"
     costs: Annotated[Costs, Field(title="Costs")] = Costs()

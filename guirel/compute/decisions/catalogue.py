@@ -1,9 +1,21 @@
 """Running a study of any kind."""
 
+from collections.abc import Generator
+
+import numpy as np
+
+from guirel.compute.analysis import quick_result, standard_times
 from guirel.compute.charts import Charts
 from guirel.compute.decisions import design, factors, lifetime, planning, sensitivity
 from guirel.compute.result import Result
 from guirel.model import studies
+
+
+def _whole(result: Result) -> Generator[None, None, Result]:
+    """The curve over the whole period, whichever times the result was asked for."""
+    if np.array_equal(result.times, standard_times(result.project.period)):
+        return result
+    return (yield from quick_result(result.project, full=True))
 
 
 def run_study(result: Result, study: studies.BaseStudy) -> Charts:
@@ -23,6 +35,6 @@ def run_study(result: Result, study: studies.BaseStudy) -> Charts:
         case studies.Plan():
             return (yield from planning.best_plan(project, study))
         case studies.Resilience():
-            return (lifetime.resilience(result, study),)
+            return (lifetime.resilience((yield from _whole(result)), study),)
     assert isinstance(study, studies.Lifetime)
-    return (lifetime.weibull_fit(result),)
+    return (lifetime.weibull_fit((yield from _whole(result))),)

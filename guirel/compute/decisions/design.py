@@ -13,17 +13,18 @@ from guirel.compute.decisions.variants import (
     Number,
     Runs,
     StudyError,
-    beta_label,
+    beta_cell,
     changed,
     data_of,
     governing_beta,
+    pf_cell,
     solve,
     value_of,
     varied,
 )
 from guirel.compute.evidence import carries
 from guirel.compute.preparation import prepare
-from guirel.compute.words import beta_text, probability_text
+from guirel.compute.words import beta_text
 from guirel.model.errors import ProjectError
 from guirel.model.evidence import ProofLoad
 from guirel.model.formula import symbol
@@ -51,7 +52,11 @@ def needed_value(runs: Runs, project: Project, name: str) -> Number:
 
 def only_loads(project: Project, kept: set[str]) -> Project:
     """With the permanent loads and these. In a formula, the others are 0."""
-    data = data_of(project) | {"evidence": [e for e in data_of(project)["evidence"] if e.get("load") in (None, *kept)]}
+    data = data_of(project)
+    # A test of a load that is left out still shows that the structure stood, which keeps the span the same.
+    data["evidence"] = [
+        e if e.get("load") in (None, *kept) else {"kind": "survived", "time": e["time"]} for e in data["evidence"]
+    ]
     for index, load in reversed(list(enumerate(project.loads))):
         if load.kind != "permanent" and load.name not in kept:
             remove(data, ("loads", index))
@@ -61,30 +66,33 @@ def only_loads(project: Project, kept: set[str]) -> Project:
 
 
 def design(project: Project, study: Design) -> Charts:
-    runs, name = Runs(), study.input
+    runs, name = Runs(project), study.input
     value = yield from needed_value(runs, project, name)
-    designed = varied(project, {name: value}, scaled=True)
+    runs.project = designed = varied(project, {name: value}, scaled=True)
     loads = [load.name for load in project.loads if load.kind != "permanent"]
     sizes = range(1, len(loads) if len(loads) <= _MOST_COMBINED else 3)
     sets = [tuple(loads), *(some for size in sizes for some in combinations(loads, size))]
-    rows, series, figures = [("With the permanent loads", beta_label(project), "pf")], [], {name: value}
+    rows, series, figures = [("With the permanent loads", runs.beta_label, runs.pf_label)], [], {name: value}
     for index, some in enumerate(sets):
         result = yield from runs.result(only_loads(designed, set(some)))
         words, beta = " + ".join(some) if index else "all loads", governing_beta(result)
-        rows.append((words, beta_text(beta), probability_text(result.pf[-1])))
+        rows.append((words, beta_cell(result), pf_cell(result)))
         series += [Series(words, result.times[1:], result.beta[1:], "dashed" if index else "line", index)] * (index < 8)
         figures[f"β {words}"] = beta
         yield (index + 1) / len(sets)
     note = (
-        f"The target β = {project.decision.target_beta:g} needs {name} = {value:.5g}; "
-        f"it is {value_of(project, name):.5g}."
+        f"The {project.decision.target_basis} target β = {project.decision.target_beta:g} is just met with "
+        f"{name} = {value:.5g}; it is {value_of(project, name):.5g}."
     )
-    note += " A combination alone implies a higher β than all loads give." * (len(sets) > 1)
+    together, *alone = list(figures.values())[1:]
+    note += " Each combination alone implies a higher β than all loads give." * (
+        min(alone, default=together) > together
+    )
     return (
         Chart(
             f"Design of {name}",
             "Year",
-            "Reliability index β",
+            runs.curve_label,
             tuple(series),
             runs.note(note),
             figures=figures,
@@ -94,10 +102,18 @@ def design(project: Project, study: Design) -> Charts:
 
 
 def proof_test(project: Project, study: ProofTest) -> Charts:
-    runs, target, evidence = Runs(), project.decision.target_beta or 0.0, data_of(project)["evidence"]
+    target, evidence = project.decision.target_beta or 0.0, data_of(project)["evidence"]
     if study.time < project.now:
         raise StudyError(f"The test must not come before the latest evidence, in year {project.now:g}")
     before = changed(project, evidence=[*evidence, {"kind": "survived", "time": study.time}])
+    runs, assumed = Runs(before), f" Survival from year {project.now:g} to {study.time:g} is assumed, not checked."
+    assumed *= study.time > project.now
+    if (untested := (yield from runs.beta(before))) >= target:
+        words = (
+            f"No {'further ' * any(isinstance(entry, ProofLoad) for entry in project.evidence)}test is needed in year "
+            f"{study.time:g} for the target β = {target:g}. {runs.beta_label} is {beta_text(untested)} without it."
+        )
+        return (Chart(study.label, "", "", (), runs.note(words + assumed)),)
     posterior, member = (yield from quick_step(before, full=True)).estimate.posterior, prepare(before)
     assert posterior is not None
 
@@ -121,8 +137,6 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     def excess(effect: float) -> Number:
         return (yield from beta(effect)) - target
 
-    if (yield from runs.beta(before)) >= target:
-        raise StudyError(f"No test is needed: having stood until year {study.time:g} is proof enough")
     # From a load that nearly all would carry to one that one in twenty would.
     least, most = (_effect_at(rough_risk, level) for level in (1e-4, 0.95))
     if not least < 0.999 * most:
@@ -135,7 +149,8 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     if max(betas) >= target:
         needed = yield from solve(excess, float(np.interp(target, np.clip(betas, -9, 38), effects)))
         figures = {"proof load": needed, "risk": risk(needed)}
-        note = f"A test load of {needed:.4g} {project.unit} reaches β = {target:g}. The risk of failing under it is "
+        load = f"{needed:.4g} {project.unit}".strip()
+        note = f"{runs.beta_label} reaches {target:g} after a test load of {load}. The risk of failing under it is "
         note += f"{'' if posterior.integral else 'at most about '}{risk(needed):.2g}."
     axis, risks = with_unit("Test load", project.unit), np.array([risk(effect) for effect in effects])
     series = (
@@ -144,7 +159,12 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     )
     return (
         Chart(
-            f"Proof load in year {study.time:g}", axis, beta_label(project), series, runs.note(note), figures=figures
+            f"Proof load in year {study.time:g}",
+            axis,
+            runs.beta_label,
+            series,
+            runs.note(note + assumed),
+            figures=figures,
         ),
         Chart("Risk of failing in the test", axis, "Probability", (Series("", effects, risks, colour=1),), log_y=True),
     )

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.analysis import quick_result, quick_step
+from guirel.compute.analysis import quick_step
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Making, Series
 from guirel.compute.decisions.cost import cost_parts
-from guirel.compute.decisions.sensitivity import life_text
-from guirel.compute.decisions.variants import Runs, changed, data_of
+from guirel.compute.decisions.premises import target_note
+from guirel.compute.decisions.variants import Runs, changed, data_of, pf_cell
+from guirel.compute.decisions.verdict import life_text
 from guirel.compute.evidence import Posterior, log_likelihood, passes_tests
 from guirel.compute.features import BASIC, DECISIONS, PROCESSES, features_of
 from guirel.compute.lives import draw_members, history_width
@@ -22,7 +23,7 @@ from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.probability.variables import Draws
 from guirel.compute.whole_lives import WholeSimulator
-from guirel.compute.words import beta_text, probability_text
+from guirel.compute.words import beta_text, counted_from, span_text
 from guirel.model.layout import COMPONENTS, filed
 from guirel.model.project import Project
 from guirel.model.references import remove
@@ -81,15 +82,15 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
 
 
 def members_chart(job: Job) -> Making:
-    project, runs = job.member.project, Runs()
-    results = {"system": (yield from quick_result(project, full=True))}
+    project, runs = job.member.project, Runs(job.member.project)
+    results = {"system": (yield from runs.result(project, full=True))}
     for index, component in enumerate(project.structure.components):
         results[f"“{component.name}” alone"] = yield from runs.result(_alone(project, index))
     shares, remark = yield from _shares(job)
     words = ["", *(["–"] * len(job.member.parts) if shares is None else [f"{share:.1%}" for share in shares])]
-    rows = [("", "pf", "β", "Takes part in")]
+    rows = [("", runs.pf_label, "β", "Takes part in")]
     rows += [
-        (name, probability_text(r.pf[-1]), beta_text(r.beta[-1]), share)
+        (name, pf_cell(r), "> " * bool(r.pf_is_limit[-1]) + beta_text(r.beta[-1]), share)
         for (name, r), share in zip(results.items(), words, strict=True)
     ]
     series = tuple(
@@ -100,13 +101,22 @@ def members_chart(job: Job) -> Making:
         if shares is None
         else {c.name: float(share) for c, share in zip(project.structure.components, shares, strict=True)}
     )
-    note = runs.note(
+    note = runs.remarks(
         (
             "One event can fail several members, "
             f"so their parts in the system's failures can add up to over 100%. {remark}"
         ).strip()
     )
-    return Chart(SYSTEM, "Year", "Failure probability", series, note, log_y=True, figures=figures, table=tuple(rows))
+    return Chart(
+        SYSTEM,
+        "Year",
+        counted_from("Failure probability", project),
+        series,
+        note,
+        log_y=True,
+        figures=figures,
+        table=tuple(rows),
+    )
 
 
 def _moments(sample: Posterior, part: Member, key: str) -> tuple[float, float]:
@@ -123,18 +133,20 @@ def _moments(sample: Posterior, part: Member, key: str) -> tuple[float, float]:
 
 
 def evidence_chart(job: Job) -> Making:
-    member, project = job.member, job.member.project
+    member, project, runs = job.member, job.member.project, Runs(job.member.project)
     step, prior = (
         (yield from quick_step(project, full=True)),
-        (yield from quick_result(changed(project, evidence=[]), full=True)),
+        (yield from runs.result(changed(project, evidence=[]), full=True)),
     )
     updated, posterior, rough = step.result(final=False), step.estimate.posterior, member.with_instant_events()
     assert posterior is not None
+    runs.add(updated)
     lives = int(np.clip(4e6 / (history_width(rough) + 1), 10, 40_000))
     before = Posterior((draw_members(rough, job.rng(10), lives)[0],), np.ones(lives), np.ones(lives))
     rows: list[tuple[str, ...]] = [
         ("", "Before", "After"),
-        (f"pf({project.period:g})", probability_text(prior.pf[-1]), probability_text(updated.pf[-1])),
+        ("Span of pf", f"years 0 to {project.period:g}", span_text(project)),
+        ("pf", pf_cell(prior), pf_cell(updated)),
     ]
     rows += [("Service life ends in year", life_text(prior), life_text(updated))] * updated.has_service_life
     figures = {"prior pf": float(prior.pf[-1])}
@@ -151,18 +163,21 @@ def evidence_chart(job: Job) -> Making:
             )
             figures[f"{part.component.name}: {key}"] = both[1][0]
     series = (
-        Series("after the evidence", updated.times, updated.pf),
-        Series("before", prior.times[1:], prior.pf[1:], "dashed", 1),
+        Series(counted_from("after the evidence", project), updated.times, updated.pf),
+        Series("before, from year 0", prior.times[1:], prior.pf[1:], "dashed", 1),
     )
     note = (
         f"The updated pf counts from year {project.now:g}, when the structure is known to stand. Values are mean ± std."
     )
+    note = runs.remarks(f"{note} {target_note(project)}".strip())
     return Chart(EVIDENCE, "Year", "Failure probability", series, note, log_y=True, figures=figures, table=tuple(rows))
 
 
 def cost_chart(job: Job) -> Making:
     project = job.member.project
-    estimate = (yield from quick_step(project, full=True)).estimate
+    step = yield from quick_step(project, full=True)
+    estimate, runs = step.estimate, Runs(project)
+    runs.add(step.result(final=False))
     if estimate.kind == "point_in_time":
         return Chart(COSTS, "", "", (), "Point-in-time values give no expected cost. Choose another method.")
     times, pf, totals = estimate.times, estimate.costed_pf, []
@@ -176,4 +191,5 @@ def cost_chart(job: Job) -> Making:
         Series(name, times, stacked[n + 1], "area", n, stacked[n])
         for n, name in enumerate(("initial", "maintenance", "failure"))
     )
-    return Chart(COSTS, "Year", "Cost so far, discounted to year 0", series)
+    note = runs.remarks(f"Failures count over {span_text(project)}. Each action is paid for, even after a failure.")
+    return Chart(COSTS, "Year", "Cost so far, discounted to year 0", series, note)

@@ -11,8 +11,9 @@ from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.charts import Chart, Charts, Series
 from guirel.compute.combination.code_rules import Maxima
 from guirel.compute.combination.crossing_rates import instant_masses
-from guirel.compute.decisions.variants import Number, Runs, StudyError, solve, value_of, varied
+from guirel.compute.decisions.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
 from guirel.compute.member import Member
+from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.preparation import prepare
 from guirel.compute.probability.design_points import search
 from guirel.compute.probability.families import law_of, law_with_moments
@@ -274,11 +275,11 @@ def partial_factors(project: Project, study: Factors) -> Charts:
     cases = {f"{study.input}{f', {leader} leads' if leader else ''}": design for leader, design in designs.items()}
     note, runs = (
         "By FORM, an approximation: " + "; ".join(f"{words}: {design:.5g}" for words, design in cases.items()) + ".",
-        Runs(),
+        Runs(project),
     )
     if not study.companions:
-        accurate = yield from runs.beta(varied(project, {study.input: designs[worst]}, scaled=True))
-        note += f" The accurate β of that design is {accurate:.2f}."
+        checked = yield from runs.result(varied(project, {study.input: designs[worst]}, scaled=True))
+        note += f" {runs.beta_label} of that design is {beta_cell(checked)}, by {METHODS[checked.method].title}."
     figures = cases | {f"factor {n}": f for n, f in factors.items()} | {f"ψ {n}": value for n, value in psi.items()}
     chart = Chart("Partial factors", "", "", (), runs.note(note), figures=figures, table=tuple(rows))
     if study.ratios > 1 and not calibration.actions:

@@ -7,10 +7,12 @@ import numpy as np
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import Curve
-from guirel.compute.decisions.variants import StudyError
+from guirel.compute.decisions.premises import rests_on
+from guirel.compute.decisions.variants import Runs, StudyError
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.result import Result
+from guirel.compute.words import counted_from, span_text
 from guirel.model.studies import Resilience
 
 _RECOVERED: dict[str, Callable[[Floats], Floats]] = {
@@ -27,13 +29,20 @@ def _require_curve(result: Result) -> None:
         raise StudyError("This needs a cumulative pf above 0")
 
 
+def _note(result: Result, words: str) -> str:
+    (runs := Runs(result.project)).add(result)
+    return runs.remarks(f"{words} {rests_on(result.project)}".strip())
+
+
 def weibull_fit(result: Result) -> Chart:
     """Least squares on Weibull paper, from a tenth of the period on. With evidence, time counts from the latest."""
     _require_curve(result)
     ages = result.times - result.project.now
     used = (ages >= ages[-1] / 10) & (result.pf > 0) & (result.pf < 1 - 1e-9) & ~result.pf_is_limit
-    if used.sum() < 3 or not np.ptp(result.pf[used]):
-        raise StudyError("pf does not grow with time here")
+    if used.sum() < 3:
+        raise StudyError(f"A fit needs three times with a pf between 0 and 1, and the curve has {used.sum()}")
+    if not np.ptp(result.pf[used]):
+        raise StudyError(f"The computed pf does not grow from year {result.times[used][0]:g} on")
     shape, height = np.polyfit(np.log(ages[used]), np.log(-np.log1p(-result.pf[used])), 1)
     shown = ages > 0
     fitted = -np.expm1(-np.exp(height) * np.maximum(ages, 0) ** shape)
@@ -48,11 +57,13 @@ def weibull_fit(result: Result) -> Chart:
         Series("computed", result.times[shown], result.pf[shown]),
         Series("Weibull", result.times[shown], fitted[shown], "dashed", 1),
     )
+    first, last = result.times[used][[0, -1]]
     note = (
-        f"The fit gives {ratio.min():.2f} to {ratio.max():.2f} times the computed pf. "
+        f"The fit gives {ratio.min():.2f} to {ratio.max():.2f} times the computed pf, in years {first:g} to {last:g}. "
         "It says nothing of the time beyond the period."
-    )
-    return Chart("Weibull fit", "Year", "Failure probability", series, note, log_y=True, figures=figures)
+    ) + f" Its time counts from year {result.project.now:g}." * bool(result.project.evidence)
+    y_label = counted_from("Failure probability", result.project)
+    return Chart("Weibull fit", "Year", y_label, series, _note(result, note), log_y=True, figures=figures)
 
 
 def resilience(result: Result, study: Resilience) -> Chart:
@@ -83,5 +94,9 @@ def resilience(result: Result, study: Resilience) -> Chart:
         ),
     ]
     series = (Series("", times[1:], np.diff(lost) / times[1], "area"),)
-    note = "An index is the mean function: from a failure to its recovery, or over the period whether or not one comes."
+    note = _note(
+        result,
+        "An index is the mean function: from a failure to its recovery, "
+        f"or over {span_text(result.project)} whether or not one comes.",
+    )
     return Chart("Resilience", "Year", "Mean share of function lost", series, note, figures=figures, table=tuple(rows))

@@ -7,9 +7,9 @@ from itertools import combinations, product
 import numpy as np
 
 from guirel.compute.charts import Chart, Charts, Series
-from guirel.compute.decisions.variants import Runs, StudyError, beta_label, changed, governing_beta
+from guirel.compute.decisions.variants import Runs, StudyError, beta_cell, changed, governing_beta
 from guirel.compute.result import Result
-from guirel.compute.words import beta_text
+from guirel.compute.words import list_text
 from guirel.model.layout import Data
 from guirel.model.maintenance import Repair, Replacement
 from guirel.model.project import Project
@@ -43,7 +43,8 @@ class Planner:
     """A coarse grid of plans, then a pattern search from its best, down to single steps."""
 
     def __init__(self, project: Project, study: Plan) -> None:
-        self._project, self._study, self.runs = project, study, Runs()
+        self._project, self._study = project, study
+        self.runs = Runs(changed(project, maintenance=planned_actions(project, study, [])))
         self._first, self._last = (
             int(project.now / study.step + 1e-9) + 1,
             int(np.ceil(project.period / study.step - 1e-9)) - 1,
@@ -106,13 +107,34 @@ class Planner:
         return ", ".join(f"{time:g}" for time in self.times(slots)) or "none"
 
 
+def _standing(result: Result, *, short: bool) -> str:
+    if not result.converged:
+        return "not converged"
+    if not short:
+        return "kept"
+    return "not shown" if result.kind == "upper_bound" else "missed"
+
+
+def _conclusion(project: Project, planner: Planner, best: Slots) -> str:
+    chosen, runs, years = planner.seen[best], planner.runs, [f"{time:g}" for time in planner.times(best)]
+    lead = "The cheapest plan found"
+    if planner.rank(best)[0]:
+        lead = f"NO PLAN FOUND {'IS SHOWN TO KEEP' if runs.is_bound else 'KEEPS'} THE TARGET. The safest"
+    plan = f"acts in year{'s' * (len(years) > 1)} {list_text(years)}" if years else "takes no action"
+    replaces = runs.project.decision.maintenance != project.decision.maintenance
+    return (
+        f"{lead} {plan}, at an expected cost of {chosen.cost:,.5g}. "
+        f"{runs.beta_label} is then {beta_cell(chosen.result)}."
+    ) + " These plans take the place of the actions now planned." * replaces
+
+
 def best_plan(project: Project, study: Plan) -> Charts:
     planner, target = Planner(project, study), project.decision.target_beta
     yield from planner.look(())
     for count in range(1, study.most + 1):
         yield from planner.search(count)
         yield count**2 / study.most**2
-    seen, best = planner.seen, min(planner.seen, key=planner.rank)
+    runs, seen, best = planner.runs, planner.seen, min(planner.seen, key=planner.rank)
     front: list[Slots] = []
     for slots in sorted(seen, key=lambda slots: (seen[slots].cost, -seen[slots].beta)):
         front += [slots] * (not front or seen[slots].beta > seen[front[-1]].beta)
@@ -128,15 +150,12 @@ def best_plan(project: Project, study: Plan) -> Charts:
         if target is None
         else [Series(f"target β = {target:g}", np.array([costs.min(), costs.max()]), np.full(2, target), "dashed", -1)]
     )
-    rows = [("Actions", "Best in years", "Expected cost", beta_label(project), "Target")]
+    rows = [("Actions", "Best in years", "Expected cost", runs.beta_label, "Target")]
     for count in sorted({len(slots) for slots in seen}):
         slots = min((slots for slots in seen if len(slots) == count), key=planner.rank)
-        kept = "–" if target is None else "missed" if planner.rank(slots)[0] else "kept"
-        rows.append((str(count), planner.words(slots), f"{seen[slots].cost:,.5g}", beta_text(seen[slots].beta), kept))
-    lead = "NO PLAN KEEPS THE TARGET. The safest" if planner.rank(best)[0] else "The cheapest plan"
-    note = (
-        f"{lead} acts in years: {planner.words(best)}. It costs {chosen.cost:,.5g}, with β = {beta_text(chosen.beta)}."
-    )
+        kept = "–" if target is None else _standing(seen[slots].result, short=bool(planner.rank(slots)[0]))
+        rows.append((str(count), planner.words(slots), f"{seen[slots].cost:,.5g}", beta_cell(seen[slots].result), kept))
+    note = _conclusion(project, planner, best)
     figures = {f"time {n}": time for n, time in enumerate(planner.times(best), 1)} | {
         "expected cost": chosen.cost,
         "β": chosen.beta,
@@ -150,11 +169,11 @@ def best_plan(project: Project, study: Plan) -> Charts:
         Chart(
             "Cost against reliability",
             "Expected cost",
-            beta_label(project),
+            runs.beta_label,
             tuple(series),
-            planner.runs.note(note),
+            runs.note(note, "Besides its own actions, each plan"),
             figures=figures,
             table=tuple(rows),
         ),
-        Chart("With the best plan", "Year", "Reliability index β", curves),
+        Chart("With the best plan", "Year", runs.curve_label, curves, runs.remarks("")),
     )

@@ -7,15 +7,26 @@ import numpy as np
 
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Charts, Series
-from guirel.compute.decisions.variants import Runs, StudyError, beta_label, data_of, governing_beta, value_of, varied
+from guirel.compute.decisions.variants import (
+    Runs,
+    StudyError,
+    beta_cell,
+    data_of,
+    governing_beta,
+    pf_cell,
+    value_of,
+    varied,
+)
+from guirel.compute.decisions.verdict import life_text
 from guirel.compute.result import Result
-from guirel.compute.words import beta_text, probability_text, years_text
+from guirel.compute.words import beta_text
 from guirel.model.errors import GuirelError, ProjectError
 from guirel.model.inputs import inputs
 from guirel.model.project import Project
 from guirel.model.studies import Sweep, Tornado
 
 _MOST_CURVES, _MOST_BARS = 7, 12
+_THE_REST = "Apart from what is varied, this"
 
 
 def _values(project: Project, name: str, low: float | None, high: float | None, steps: int) -> Floats:
@@ -33,14 +44,14 @@ def _result_at(runs: Runs, project: Project, values: dict[str, float]) -> Genera
         raise StudyError(f"With {', '.join(f'{name} = {v:.5g}' for name, v in values.items())}: {error}") from None
 
 
-def life_text(result: Result) -> str:
-    if not result.has_service_life:
-        return "–"
-    return f"over {result.project.period:g}" if result.service_life is None else years_text(result.service_life)
+def _runs_for(project: Project, study: Sweep) -> Runs:
+    known = inputs(data_of(project))
+    places = [known[name].place for name in (study.input, study.second) if name]
+    return Runs(project, spans_differ=any(p == ("period",) or (p[0], p[-1]) == ("evidence", "time") for p in places))
 
 
 def sweep(project: Project, study: Sweep) -> Charts:
-    runs, name, label = Runs(), study.input, beta_label(project)
+    runs, name = _runs_for(project, study), study.input
     xs, results = _values(project, name, study.low, study.high, study.steps), []
     if study.second:
         return (yield from _map(project, study, study.second, xs))
@@ -48,11 +59,8 @@ def sweep(project: Project, study: Sweep) -> Charts:
         results.append((yield from _result_at(runs, project, {name: x})))
         yield (index + 1) / xs.size
     betas = np.array([governing_beta(result) for result in results])
-    rows = [(name, label, "pf", "Service life")]
-    rows += [
-        (f"{x:.5g}", beta_text(b), probability_text(r.pf[-1]), life_text(r))
-        for x, b, r in zip(xs, betas, results, strict=True)
-    ]
+    rows = [(name, runs.beta_label, runs.pf_label, "Service life ends in year" if project.evidence else "Service life")]
+    rows += [(f"{x:.5g}", beta_cell(r), pf_cell(r), life_text(r)) for x, r in zip(xs, results, strict=True)]
     series, target = [Series("", xs, betas), Series("", xs, betas, "points")], project.decision.target_beta
     series += (
         [] if target is None else [Series(f"target β = {target:g}", xs[[0, -1]], np.full(2, target), "dashed", -1)]
@@ -62,8 +70,8 @@ def sweep(project: Project, study: Sweep) -> Charts:
         Series(f"{xs[i]:.4g}", results[i].times[1:], results[i].beta[1:], colour=n) for n, i in enumerate(shown)
     )
     return (
-        Chart(f"β against {name}", name, label, tuple(series), runs.note(""), table=tuple(rows)),
-        Chart(f"Curves for each {name}", "Year", "Reliability index β", curves),
+        Chart(f"β against {name}", name, runs.beta_label, tuple(series), runs.note("", _THE_REST), table=tuple(rows)),
+        Chart(f"Curves for each {name}", "Year", runs.curve_label, curves, runs.remarks("")),
     )
 
 
@@ -81,7 +89,7 @@ def _contour(xs: Floats, ys: Floats, betas: Floats, level: float) -> tuple[Float
 
 
 def _map(project: Project, study: Sweep, second: str, xs: Floats) -> Charts:
-    runs, ys = Runs(), _values(project, second, study.second_low, study.second_high, study.steps)
+    runs, ys = _runs_for(project, study), _values(project, second, study.second_low, study.second_high, study.steps)
     betas = np.empty((xs.size, ys.size))
     for done, (i, j) in enumerate(np.ndindex(betas.shape), 1):
         betas[i, j] = governing_beta(
@@ -106,15 +114,15 @@ def _map(project: Project, study: Sweep, second: str, xs: Floats) -> Charts:
             study.input,
             second,
             tuple(s for s in series if s.x.size),
-            runs.note(f"{beta_label(project)}."),
+            runs.note(f"{runs.beta_label}.", _THE_REST),
             table=tuple(rows),
         ),
-        Chart(f"β against {study.input}", study.input, beta_label(project), curves),
+        Chart(f"β against {study.input}", study.input, runs.beta_label, curves, runs.remarks("")),
     )
 
 
 def tornado(project: Project, study: Tornado) -> Charts:
-    runs, data = Runs(), data_of(project)
+    runs, data = Runs(project), data_of(project)
     base, known = (yield from runs.beta(project)), inputs(data)
     if not np.isfinite(base):
         raise StudyError("pf is 0 or 1, so β has no slope")
@@ -150,9 +158,11 @@ def tornado(project: Project, study: Tornado) -> Charts:
     for name in order:
         sides = ("not allowed" if np.isnan(beta) else f"{beta:.3f}" for beta in found[name])
         rows.append((name, f"{known[name].value(data):.5g}", *sides, f"{swings[name]:.3f}"))  # type: ignore[arg-type]
-    note = runs.note(f"As it is, β = {base:.3f}. Inputs that are 0 are left out.")
+    note = runs.note(f"As it is, β = {base:.3f}. Inputs that are 0, the period and the costs are left out.", _THE_REST)
     figures = {name: swings[name] for name in order}
     return (
-        Chart("What matters most", beta_label(project), "", tuple(series), note, y_names=tuple(order[:_MOST_BARS])),
-        Chart("Swing of each input", "", "", (), figures=figures, table=tuple(rows)),
+        Chart("What matters most", runs.beta_label, "", tuple(series), note, y_names=tuple(order[:_MOST_BARS])),
+        Chart(
+            "Swing of each input", "", "", (), runs.remarks(f"{runs.beta_label}."), figures=figures, table=tuple(rows)
+        ),
     )

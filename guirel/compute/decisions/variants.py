@@ -7,13 +7,19 @@ import numpy as np
 
 from guirel.compute.analysis import quick_result
 from guirel.compute.decisions.curve import beta_of
+from guirel.compute.decisions.premises import rests_on, target_note
 from guirel.compute.result import Result
+from guirel.compute.words import beta_text, counted_from, pf_heading, probability_text, span_text
 from guirel.model.errors import GuirelError
 from guirel.model.inputs import inputs
 from guirel.model.layout import Data, filed, listed
 from guirel.model.project import Project
 
 Number = Generator[None, None, float]
+KIND_REMARKS = {
+    "point_in_time": "Each pf is only that of one instant. The pf that a target applies to can be far higher.",
+    "upper_bound": "Each pf is only an upper bound: where it misses a target, the structure may still meet it.",
+}
 
 
 class StudyError(GuirelError):
@@ -46,30 +52,82 @@ def governing_beta(result: Result) -> float:
     return float(beta_of(result.annual_pf.max() if annual else result.pf.max()))
 
 
-def beta_label(project: Project) -> str:
-    return "Least annual β" if project.decision.target_basis == "annual" else f"β({project.period:g} years)"
+def beta_cell(result: Result) -> str:
+    return "> " * bool(result.pf_is_limit[-1]) + beta_text(governing_beta(result))
+
+
+def pf_cell(result: Result) -> str:
+    return "< " * bool(result.pf_is_limit[-1]) + probability_text(result.pf[-1])
 
 
 class Runs:
-    """Analyses with one seed, and so with common random numbers. It notes what must be said of them."""
+    """Analyses of a project's variants, with one seed and so with common random numbers.
 
-    def __init__(self) -> None:
+    It notes what must be said of them, and labels their figures.
+    """
+
+    def __init__(self, project: Project, *, spans_differ: bool = False) -> None:
+        self.project, self._spans_differ = project, spans_differ
         self._results, self._unconverged = 0, 0
+        self._kinds: set[str] = set()
         self._remarks: dict[str, None] = {}
 
-    def result(self, project: Project, target_cov: float | None = None) -> Generator[None, None, Result]:
-        result = yield from quick_result(project, target_cov=target_cov)
-        self._results, self._unconverged = self._results + 1, self._unconverged + (not result.converged)
-        kind = "" if result.kind == "cumulative" else f"Each pf is only {result.kind.replace('_', ' ')}."
-        self._remarks |= dict.fromkeys([kind, result.approximation, *result.warnings[:1]])
+    def result(self, project: Project, *, full: bool = False) -> Generator[None, None, Result]:
+        result = yield from quick_result(project, full=full)
+        self.add(result)
+        self._remarks |= dict.fromkeys(result.warnings[:1])
         return result
 
-    def beta(self, project: Project, target_cov: float | None = None) -> Number:
-        return governing_beta((yield from self.result(project, target_cov)))
+    def add(self, result: Result) -> None:
+        self._results, self._unconverged = self._results + 1, self._unconverged + (not result.converged)
+        self._kinds.add(result.kind)
+        self._remarks[result.approximation and f"Approximation: {result.approximation}"] = None
 
-    def note(self, words: str) -> str:
-        rough = f"NOT CONVERGED: {self._unconverged} of {self._results} analyses." if self._unconverged else ""
-        return " ".join(filter(None, [words, rough, *list(filter(None, self._remarks))[:2]]))
+    def beta(self, project: Project) -> Number:
+        return governing_beta((yield from self.result(project)))
+
+    @property
+    def is_bound(self) -> bool:
+        return "upper_bound" in self._kinds
+
+    @property
+    def beta_label(self) -> str:
+        """Of `governing_beta`."""
+        span = "its own span" if self._spans_differ else span_text(self.project)
+        if "point_in_time" in self._kinds:
+            return "Least point-in-time β"
+        if self.project.decision.target_basis == "annual":
+            return "Least annual β" + f" in {span}" * bool(self.project.evidence)
+        return f"β({span})"
+
+    @property
+    def pf_label(self) -> str:
+        if "point_in_time" in self._kinds:
+            return "pf at the last instant"
+        return "pf(its own span)" if self._spans_differ else pf_heading(self.project)
+
+    @property
+    def curve_label(self) -> str:
+        if "point_in_time" in self._kinds:
+            return "Point-in-time β"
+        if self._spans_differ and self.project.evidence:
+            return "Reliability index β, from the latest evidence"
+        return counted_from("Reliability index β", self.project)
+
+    def remarks(self, words: str) -> str:
+        """The words, with every doubt about the analyses. One that they did not converge comes first."""
+        rough = f"NOT CONVERGED in {self._unconverged} of {self._results} analyses: do not rely on this."
+        kinds = [remark for kind, remark in KIND_REMARKS.items() if kind in self._kinds]
+        others = list(filter(None, self._remarks))[:2]
+        return " ".join(filter(None, [rough * bool(self._unconverged), words, *kinds, *others]))
+
+    def note(self, words: str, subject: str = "This") -> str:
+        """As `remarks`, for words that judge by the target: with what that is meant for, and what they rest on."""
+        target = target_note(self.project)
+        if self._spans_differ:
+            target = "Each value has its own span, from year 0 or its latest evidence to the end of its period."
+            target += " The target β is not adjusted to it." * (self.project.decision.target_beta is not None)
+        return self.remarks(" ".join(filter(None, [words, target, rests_on(self.project, subject)])))
 
 
 def solve(excess: Callable[[float], Number], start: float, tolerance: float = 1e-3) -> Number:

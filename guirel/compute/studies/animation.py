@@ -11,6 +11,7 @@ from guirel.compute.methods.method import Job
 from guirel.compute.result import Result
 from guirel.compute.studies.sample_life import replay
 from guirel.compute.whole_lives import simulator_for
+from guirel.compute.words import counted_from
 
 _ONE_BY_ONE, _GROWTH, _ENOUGH = 12, 0.12, 1000
 _FRAME_WORK = 3e6
@@ -40,9 +41,10 @@ def frames(job: Job, result: Result) -> Generator[tuple[Chart, Chart] | None, No
             Series("share of the lives that have failed", steps, heights / weight, colour=-1),
         )
         life = replay(simulator, job.rng(8, frame, shown[0]), size, shown[1], "")
-        yield (
-            replace(life, note=""),
-            Chart("Failures", "Year", "pf", series, f"{failures.size:,} of {lives:,} lives have failed."),
+        project, note = job.member.project, f"{failures.size:,} of {lives:,} lives have failed"
+        note += (
+            f" after year {project.now:g}. Each counts by how well it fits the evidence." if project.evidence else "."
         )
+        yield replace(life, note=""), Chart("Failures", "Year", counted_from("pf", project), series, note)
         if failures.size >= _ENOUGH or lives >= job.settings.max_samples:
             return

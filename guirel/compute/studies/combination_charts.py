@@ -80,7 +80,7 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
     levels = np.linspace(
         max(values[np.argmax(worst < 0.98)], values[-1] / 100), values[np.argmax(worst < 1e-6) or -1], _LEVELS
     )
-    chances, sources = np.zeros(_LEVELS), set()
+    chances, sources, rough = np.zeros(_LEVELS), set(), 0
     for index, level in enumerate(levels):
         one = Job(prepare(_against_level(member, float(level))), times, member.period, job.threads, member.period)
         choice = integrated_choice(one.member)
@@ -91,6 +91,7 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
             found = yield from last_estimate(MONTE_CARLO.run(one))
         if found and not (found.is_limit is not None and found.is_limit[-1]):
             chances[index] = found.pf[-1]
+            rough += not found.converged
             sources.add(found.method.replace("_", " "))
     shown = (values >= levels[0]) & (values <= levels[-1])
     curves = [Series("all together", levels, chances)]
@@ -99,6 +100,8 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
         for n, (name, tail) in enumerate(own.items(), 1)
     ]
     note = f"The largest sum of the varying loads in {member.period:g} years, by {' and '.join(sorted(sources))}."
+    note += " It counts from year 0, without regard to the evidence." * bool(member.project.evidence)
+    note += f" Not converged at {rough} of {_LEVELS} levels." * bool(rough)
     chart = Chart(
         "Lifetime maximum",
         with_unit("Level", member.project.unit),

@@ -19,11 +19,12 @@ from guirel.compute.preparation import prepare
 from guirel.compute.probability.extremes import Gumbel
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import PowerLoss
+from guirel.compute.words import counted_from, span_text
 from guirel.model.project import Project
 from guirel.model.quantity import FIXED_COV, mean_of, std_of
 
 
-def curves_chart(title: str, note: str, curves: dict[str, Estimate]) -> Chart:
+def curves_chart(job: Job, title: str, note: str, curves: dict[str, Estimate]) -> Chart:
     """The first curve drawn solid, the others dashed, with the final pf of each."""
     series = tuple(
         Series(name, curve.times, curve.pf, "dashed" if index else "line", index)
@@ -32,7 +33,9 @@ def curves_chart(title: str, note: str, curves: dict[str, Estimate]) -> Chart:
     figures = {f"pf({curve.times[-1]:g}), {name}": float(curve.pf[-1]) for name, curve in curves.items()}
     if unsettled := [name for name, curve in curves.items() if not curve.converged]:
         note += f" Not converged: {', '.join(unsettled)}."
-    return Chart(title, "Year", "Failure probability", series, note, log_y=True, figures=figures)
+    project = job.member.project
+    note += f" Each pf is that over {span_text(project)}." * bool(project.evidence)
+    return Chart(title, "Year", counted_from("Failure probability", project), series, note, log_y=True, figures=figures)
 
 
 def _averaged(job: Job, by_loads: Conditional) -> Generator[None, None, Estimate]:
@@ -88,7 +91,7 @@ def gumbel_form(job: Job) -> Making:
         "The closed form is an approximation: it replaces the Gumbel tail by its exponential, "
         "which errs on the safe side and is close while one event rarely causes failure."
     )
-    return curves_chart("Gumbel closed form", note, {"hazard integral": exact, "closed form": closed})
+    return curves_chart(job, "Gumbel closed form", note, {"hazard integral": exact, "closed form": closed})
 
 
 def load_models(job: Job) -> Making:
@@ -102,7 +105,7 @@ def load_models(job: Job) -> Making:
         "All three take crossings as Poisson. A discrete load ignores the speed at which the barrier falls; "
         "a normal load with the same mean and std has another tail."
     )
-    return curves_chart("Discrete and normal load models", note, curves)
+    return curves_chart(job, "Discrete and normal load models", note, curves)
 
 
 def crossing_models(job: Job) -> Making:
@@ -114,7 +117,7 @@ def crossing_models(job: Job) -> Making:
         "Three approximations. Markov divides Rice's rate by the chance of being safe; "
         "Vanmarcke also counts a clump of crossings as one, and was made for narrow spectra."
     )
-    return curves_chart("Poisson, Markov and Vanmarcke crossings", note, curves)
+    return curves_chart(job, "Poisson, Markov and Vanmarcke crossings", note, curves)
 
 
 def _with_normal_load(member: Member) -> Project:

@@ -10,7 +10,7 @@ from guirel.compute.decisions.curve import beta_of
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.methods.method import Estimate, Job, Method
-from guirel.compute.words import beta_text, percent_text, probability_text
+from guirel.compute.words import beta_text, counted_from, percent_text, pf_heading, probability_text
 
 SECONDS_EACH = 5.0
 TITLE = "All methods"
@@ -40,7 +40,12 @@ def compare_methods(job: Job) -> Making:
 
 
 def _chart(job: Job, found: list[tuple[Method, Estimate | None, float]], note: str) -> Chart:
-    rows, series, figures = [("Method", f"pf({job.horizon:g})", "β", "Error", "Time (s)", "Assumptions")], [], {}
+    project = job.member.project
+    rows, series, figures = (
+        [("Method", pf_heading(project, job.horizon), "β", "Error", "Time (s)", "Assumptions")],
+        [],
+        {},
+    )
     for index, (method, estimate, seconds) in enumerate(found):
         if estimate is None:
             rows.append((method.title, "–", "–", "–", f"{seconds:.2f}", "No result in its time."))
@@ -52,14 +57,24 @@ def _chart(job: Job, found: list[tuple[Method, Estimate | None, float]], note: s
             _KINDS.get(estimate.kind, ""),
             estimate.approximation,
         ]
-        remarks += estimate.warnings[estimate.kind in _KINDS :]
+        # A curve's kind is the first of its other warnings, and has just been named.
+        others = [warning for warning in estimate.warnings if warning not in estimate.flaws]
+        remarks += [*estimate.flaws, *others[estimate.kind in _KINDS :]]
         error = "–" if unseen[row] else percent_text(estimate.error[row] / max(pf, 1e-300))
         value = ("< " if unseen[row] else "") + probability_text(pf)
         assumptions = " ".join(filter(None, remarks)) or "None."
-        rows.append((method.title, value, beta_text(float(beta_of(pf))), error, f"{seconds:.2f}", assumptions))
+        beta = ("> " if unseen[row] else "") + beta_text(float(beta_of(pf)))
+        rows.append((method.title, value, beta, error, f"{seconds:.2f}", assumptions))
         style: Style = "line" if not estimate.approximation else "dashed"
         series.append(Series(method.title, estimate.times, np.where(unseen, 0, estimate.pf), style, index))
         figures[method.id] = pf
     return Chart(
-        TITLE, "Year", "Failure probability", tuple(series), note, log_y=True, figures=figures, table=tuple(rows)
+        TITLE,
+        "Year",
+        counted_from("Failure probability", project),
+        tuple(series),
+        note,
+        log_y=True,
+        figures=figures,
+        table=tuple(rows),
     )

@@ -1,7 +1,7 @@
 """A result's own curves as charts, with the error band, the target and the service life."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
@@ -10,9 +10,10 @@ from guirel.compute.analysis import BAND
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import beta_of
+from guirel.compute.decisions.verdict import life_text, verdict_of
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
-from guirel.compute.words import years_text
+from guirel.compute.words import counted_from
 
 _CURVE_NAMES = {
     "cumulative": "this model",
@@ -35,11 +36,11 @@ class Measure:
         if self.basis == "cumulative":
             values, error = result.pf.copy(), result.pf_error
             # Failure before any load has come can be so rare that it would squeeze the rest of the plot.
-            if values[0] < 0.01 * values[1]:
+            if values.size > 1 and values[0] < 0.01 * values[1]:
                 values[0] = np.nan
         elif self.basis == "annual":
             values, error = (
-                np.where(result.times >= min(1, result.times[-1]), result.annual_pf, np.nan),
+                np.where(result.times >= min(result.project.now + 1, result.project.period), result.annual_pf, np.nan),
                 result.annual_pf_error,
             )
         else:
@@ -57,14 +58,28 @@ MEASURES = (
 
 
 def result_chart(result: Result, measure: Measure, others: Sequence[Series] = ()) -> Chart:
+    result, project = result.in_order(), result.project
     note = "" if result.pf.any() else "pf is 0, or too small to compute (below 1e-300), so there is no curve."
     if result.kind == "point_in_time" and measure.basis != "cumulative":
         note = "Point-in-time values give no annual rate and no time to failure."
-    if prepare(result.project).is_timeless and not note:
+    if project.evidence and result.times[-1] <= project.now:
+        note = f"The structure is known to have stood until year {project.now:g}, so there is no curve before then."
+    if prepare(project).is_timeless and not note:
         note = "Nothing in this model changes with time: it fails at the start or never."
-    series = (*_result_series(result, measure), *others, *_target_series(result, measure))
+    series = (
+        *(_since(project.now, one) for one in _result_series(result, measure)),
+        *others,
+        *_target_series(result, measure),
+    )
     y_label, log = measure.title if measure.basis else "Density (1/year)", measure.basis and not measure.as_beta
+    y_label = y_label if measure.basis == "annual" else counted_from(y_label, project)
     return Chart(measure.title, "Year", y_label, series, note, log_y=bool(log))
+
+
+def _since(now: float, series: Series) -> Series:
+    """The years before the latest evidence have no curve, and would squeeze the years that have one."""
+    kept = series.x >= min(now, series.x[-1])
+    return replace(series, x=series.x[kept], y=series.y[kept], base=None if series.base is None else series.base[kept])
 
 
 def main_charts(result: Result) -> list[Chart]:
@@ -91,9 +106,9 @@ def _result_series(result: Result, measure: Measure) -> list[Series]:
             ("", result.pf_lower),
         ):
             series.append(Series(name, times, measure.shown(np.where(np.isnan(values), np.nan, bound)), "thin"))
-    if result.pf_is_limit[1]:
+    if result.pf_is_limit[result.times > 0].any():
         limit = measure.shown(np.where(result.pf_is_limit, values, np.nan))
-        series.append(Series("limit: no failure seen", times, limit, "dashed"))
+        series.append(Series("limit: too few failures seen", times, limit, "dashed"))
     return series
 
 
@@ -102,8 +117,13 @@ def _target_series(result: Result, measure: Measure) -> list[Series]:
     if decision.target_beta is None or decision.target_basis != measure.basis or not result.has_service_life:
         return []
     level = measure.shown(ndtr(-np.full(2, decision.target_beta)))
-    series = [Series(f"target β = {decision.target_beta:g}", result.times[[0, -1]], level, "dashed", -1)]
-    if result.service_life is not None and not result.life_is_unproven:
-        name = f"service life, {years_text(result.service_life)} years"
+    now, verdict = result.project.now, verdict_of(result)
+    span = np.array([max(now, result.times[0]), max(now, result.times[-1])])
+    target = f"target β = {decision.target_beta:g}" + ", stated for another span" * bool(result.target_note)
+    series = [Series(target, span, level, "dashed", -1)]
+    if verdict in ("ends", "not_met"):
+        name = f"service life, {life_text(result, unit=True)}"
+        name = f"remaining life, {life_text(result, now, unit=True)}" if result.project.evidence else name
+        name = name if verdict == "ends" else "target not met"
         series.append(Series(name, np.array([result.service_life]), level[:1], "mark", -1))
     return series

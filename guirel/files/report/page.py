@@ -6,8 +6,6 @@ from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
-import numpy as np
-
 from guirel.compute.charts import Chart
 from guirel.compute.features import features_of
 from guirel.compute.methods.catalogue import METHODS
@@ -63,12 +61,13 @@ def _figure(chart: Chart, picture: Callable[[Chart], str]) -> str:
 
 def _answer(result: Result) -> Iterator[str]:
     if not result.converged:
-        yield _paragraph("NOT CONVERGED: do not rely on these figures.", "answer warning")
-    yield from (_paragraph(sentence, "answer") for sentence in summary.findings(result))
-    if result.pf[-1] > 0 and not result.pf_is_limit[-1]:
+        yield _paragraph(summary.NOT_CONVERGED, "answer warning")
+    kinds = {result.target_note: "answer warning", result.rests_on: ""}
+    yield from (_paragraph(sentence, kinds.get(sentence, "answer")) for sentence in summary.findings(result))
+    if result.converged and result.pf[-1] > 0 and not result.pf_is_limit[-1]:
         error = percent_text(result.pf_error[-1] / result.pf[-1])
         yield _paragraph(
-            f"The numerical error of pf is {error} (one standard error). "
+            f"The numerical error of pf is {error} (one standard error, or for an integral its estimated error). "
             f"It does not cover errors of the inputs{' or of the approximation' * bool(result.approximation)}."
         )
     yield _paragraph(f"Method: {summary.method_sentence(result)}")
@@ -101,15 +100,13 @@ def _sections(result: Result, picture: Callable[[Chart], str]) -> Iterator[tuple
         return "".join(_paragraph(entry.words) + _paragraph(entry.equation, "equation") for entry in entries)
 
     assumed = _paragraph(summary.method_sentence(result)) + _paragraph(
-        "It assumes nothing beyond the model." * (not result.approximation)
+        "It assumes nothing beyond the model." * (not result.approximation and result.kind == "cumulative")
     )
     yield "Equations and assumptions", f"<h3>Model</h3>{stated(model)}<h3>Method</h3>{assumed}{stated([method])}"
     yield "Warnings", "".join(_paragraph(warning, "warning") for warning in result.warnings) or _paragraph("None.")
-    header, *rows = tables.cells(result)
-    stride = next(step for step in (1, 2, 5, 10, 20, 50) if len(rows) <= step * _MOST_ROWS)
-    shown = [rows[row] for row in np.unique([*range(0, len(rows), stride), len(rows) - 1])]
+    by_year = _table(tables.excerpt(result, _MOST_ROWS)) + _paragraph(tables.caption(result), "quiet")
     figures = [_figure(chart, picture) for chart in (*others, *result.details)]
-    yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{_table([header, *shown])}", *figures[1:]])
+    yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{by_year}", *figures[1:]])
     if result.studies:
         yield "Studies", "".join(_figure(chart, picture) for chart in result.studies)
     sources = dict.fromkeys(entry.source for entry in (method, *model) if entry.source)
@@ -133,6 +130,7 @@ def _sections(result: Result, picture: Callable[[Chart], str]) -> Iterator[tuple
 
 def report_html(result: Result, picture: Callable[[Chart], str] | None = None) -> str:
     """One self-contained page. `picture` gives the markup of a chart for another medium than a browser."""
+    result = result.in_order()
     title = html_text(result.project.title or "Untitled structure")
     body = "".join(
         f"<h2>{n} {name}</h2>{text}" for n, (name, text) in enumerate(_sections(result, picture or _embedded), 1)

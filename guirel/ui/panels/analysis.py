@@ -60,7 +60,8 @@ class AnalysisPanel(Panel):
         if project.decision.target_basis == "annual":
             meaning = "The service life ends when the chance of failing within one year passes the target."
         else:
-            meaning = "The service life ends when the chance of having failed since year 0 passes the target."
-        return (
-            f"{meaning} {preset.source} states this β for {preset.period_text} ({preset.case})." if preset else meaning
-        )
+            meaning = (
+                f"The service life ends when the chance of having failed since year {project.now:g} passes the target."
+            )
+        stated = f"{preset.source} states this β for {preset.period_text} ({preset.case})." if preset else ""
+        return f"{meaning} {stated}".strip()

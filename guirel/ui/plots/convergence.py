@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from guirel.compute.analysis import BAND
 from guirel.compute.charts import Chart, Series
-from guirel.compute.words import percent_text
+from guirel.compute.words import percent_text, span_text
 from guirel.ui.assessment import Outcome
 from guirel.ui.plots.chart_view import ChartView
 
@@ -32,7 +32,7 @@ def _chart(outcome: Outcome) -> Chart:
     simulated = result.method == "monte_carlo"
     state = "Converged" if result.converged else "Not converged"
     if result.pf_is_limit[-1]:
-        note = f"{state}: no failure in {result.samples:,} lives, so the curve is an upper limit."
+        note = f"{state}: too few failures in {result.samples:,} samples, so the curve is an upper limit."
     elif result.evaluations:
         note = f"{state} after {result.evaluations:,} evaluations of the limit state."
     elif result.samples <= 2 and not simulated:
@@ -41,4 +41,9 @@ def _chart(outcome: Outcome) -> Chart:
         cov = percent_text(error[-1] / max(pf[-1], 1e-300))
         note = f"{state}: a COV of {cov} with {result.samples:,} {'lives' if simulated else 'points'}."
     x_label = "Simulated lives" if simulated else "Evaluations" if result.evaluations else "Points"
-    return Chart("Convergence", x_label, f"pf at year {result.times[-1]:g}", tuple(series), note, log_x=True)
+    span = (
+        f"at the instant {result.times[-1]:g}"
+        if result.kind == "point_in_time"
+        else f"over {span_text(result.project)}"
+    )
+    return Chart("Convergence", x_label, f"pf {span}", tuple(series), note, log_x=True)

@@ -3,8 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from guirel.compute.decisions.verdict import life_text
 from guirel.compute.result import Result, SecondOpinion
-from guirel.compute.words import beta_text, probability_text, years_text
+from guirel.compute.words import beta_text, probability_text, span_text
 from guirel.files import summary
 from guirel.ui.theme import Text
 
@@ -16,7 +17,7 @@ class Headline(QWidget):
         self.figures = [Text(size=2, bold=True) for _ in range(3)]
         self.state = Text(shade="warning", bold=True, wrap=True)
         self.sentence, self.method = Text(wrap=True), Text(shade="quiet", wrap=True)
-        self.opinion = Text(shade="quiet", wrap=True)
+        self.target_note, self.opinion = Text(shade="warning", wrap=True), Text(shade="quiet", wrap=True)
         grid = QGridLayout(self)
         grid.setContentsMargins(8, 6, 8, 2)
         grid.setHorizontalSpacing(36)
@@ -27,22 +28,22 @@ class Headline(QWidget):
         self.state.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         grid.addWidget(self.state, 0, 3, 2, 1)
         grid.setColumnStretch(3, 1)
-        for row, text in enumerate((self.sentence, self.method, self.opinion), start=2):
+        for row, text in enumerate((self.sentence, self.target_note, self.method, self.opinion), start=2):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             grid.addWidget(text, row, 0, 1, 4)
 
     def display(self, result: Result | None, state: str) -> None:
         """Any `state` is a reason not to rely on the figures, which then turn grey."""
         self.state.setText(state)
-        period = f", {result.times[-1]:g} year{'' if result.times[-1] == 1 else 's'}" if result else ""
-        if result and result.kind == "point_in_time":
-            period = f" at the instant {result.times[-1]:g}"
-        captions = (f"Reliability index{period}", f"Failure probability{period}", "Service life")
+        captions = _captions(result)
         for caption, figure, words, value in zip(self.captions, self.figures, captions, _figures(result), strict=True):
             caption.setText(words)
             figure.setText(value)
             figure.set_shade("quiet" if state else "plain")
-        self.sentence.setText(" ".join(summary.findings(result)) if result else "")
+        note = result.target_note if result else ""
+        self.sentence.setText(" ".join(words for words in summary.findings(result) if words != note) if result else "")
+        self.target_note.setText(note)
+        self.target_note.setVisible(bool(note))
         self.sentence.set_shade("quiet" if state else "plain")
         self.method.setText(summary.method_sentence(result) if result else "")
 
@@ -53,22 +54,27 @@ class Headline(QWidget):
         self.opinion.set_shade("warning" if opinion and opinion.verdict == "disagrees" else "quiet")
 
 
+def _captions(result: Result | None) -> tuple[str, str, str]:
+    if result is None:
+        return "Reliability index", "Failure probability", "Service life"
+    project = result.project
+    span = f" at the instant {project.period:g}" if result.kind == "point_in_time" else f", {span_text(project)}"
+    life = f"Remaining life, from year {project.now:g}" if project.evidence else "Service life"
+    return f"Reliability index{span}", f"Failure probability{span}", life
+
+
 def _figures(result: Result | None) -> tuple[str, str, str]:
     if result is None:
         return "–", "–", "–"
     if result.project.decision.target_beta is None:
         life = "no target"
-    elif not result.has_service_life:
-        life = "not by this method"
-    elif result.service_life is None:
-        life = f"over {result.times[-1]:g} years"
     else:
-        life = "unknown" if result.life_is_unproven else f"{years_text(result.service_life)} years"
+        life = life_text(result, result.project.now, unit=True) if result.has_service_life else "not by this method"
     above, below = (">", "<") if result.pf_is_limit[-1] else ("≈", "≈") if result.approximation else ("=", "=")
     if result.kind == "upper_bound":
-        above, below, life = "≥", "≤", f"≥ {life}" if life[0].isdigit() else life
+        above, below = "≥", "≤"
     return (
         f"β {above} {beta_text(result.beta[-1])}",
         f"pf {below} {probability_text(result.pf[-1])}",
-        life,
+        "target not met" if life == "not met" else life,
     )

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from guirel.compute.charts import Series
 from guirel.compute.result import Result
 from guirel.compute.studies.result_charts import MEASURES, Measure, result_chart
-from guirel.compute.words import beta_text, probability_text
+from guirel.compute.words import beta_text, probability_text, span_text
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.chart_view import ChartView
 
@@ -56,11 +56,12 @@ class ReliabilityView(QWidget):
     def pin(self) -> None:
         if self.result:
             self._pinned += 1
-            rough = "" if self.result.converged else ", not converged"
-            rough += "" if self.result.kind == "cumulative" else f", {self.result.kind.replace('_', ' ')}"
-            name = (
-                f"pin {self._pinned} (β {beta_text(self.result.beta[-1])} over {self.result.times[-1]:g} years{rough})"
-            )
+            result = self.result
+            rough = "" if result.converged else ", not converged"
+            sign = "> " if result.pf_is_limit[-1] else "≥ " * (result.kind == "upper_bound")
+            span = f"over {span_text(result.project)}"
+            span = f"at the instant {result.times[-1]:g}" if result.kind == "point_in_time" else span
+            name = f"pin {self._pinned} (β {sign}{beta_text(result.beta[-1])} {span}{rough})"
             self.pins = [*self.pins[1 - _MOST_PINS :], (name, self.result)]
             self._draw()
 
@@ -84,8 +85,13 @@ class ReliabilityView(QWidget):
         measure: Measure = self.measure.value
         series = []
         for number, (name, pinned) in enumerate(self.pins, start=self._pinned - len(self.pins)):
-            values = np.where(pinned.pf_is_limit, np.nan, measure.curve(pinned)[0])
-            series.append(Series(name, pinned.times, measure.shown(values), "dashed", 1 + number % _MOST_PINS))
+            values, ahead = (
+                np.where(pinned.pf_is_limit, np.nan, measure.curve(pinned)[0]),
+                pinned.times >= pinned.project.now,
+            )
+            series.append(
+                Series(name, pinned.times[ahead], measure.shown(values)[ahead], "dashed", 1 + number % _MOST_PINS)
+            )
         self.view.display(result_chart(self.result, measure, series), outdated=self._outdated, steady=steady)
 
     def _readout(self, year: float) -> str:
@@ -96,7 +102,15 @@ class ReliabilityView(QWidget):
             beta_text(result.beta[row]),
             probability_text(result.annual_pf[row]),
         )
+        project, time = result.project, float(result.times[row])
+        if project.evidence and time <= project.now:
+            return f"Year {time:g}:    the structure is known to have stood"
+        when = span_text(project, time).capitalize() if project.evidence else f"Year {time:g}"
         if result.pf_is_limit[row]:
-            return f"Year {result.times[row]:g}:    pf < {pf}    β > {beta}    (no failure seen)"
-        error = result.pf_error[row]
-        return f"Year {result.times[row]:g}:    pf = {pf} ± {error:.1e}    β = {beta}    annual pf = {annual}"
+            return f"{when}:    pf < {pf}    β > {beta}    (too few failures seen)"
+        if result.kind == "upper_bound":
+            return f"{when}:    pf ≤ {pf}    β ≥ {beta}"
+        values = f"pf = {pf} ± {result.pf_error[row]:.1e}    β = {beta}"
+        if result.kind == "point_in_time":
+            return f"{when}, at that instant:    {values}"
+        return f"{when}:    {values}" + f"    annual pf = {annual}" * (time >= project.now + 1)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QHeaderView, QPushButton, QTableView, QVBoxLayout, QWidget
 
 from guirel.compute.result import Result
-from guirel.files.tables import cells
+from guirel.files.tables import caption, cells
 from guirel.ui.theme import Text, tone
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -57,7 +57,8 @@ class TableView(QWidget):
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.copy_button.clicked.connect(self.copy_all)
         top = QHBoxLayout()
-        top.addWidget(Text("Annual values are for the year that ends at that time.", "quiet", wrap=True), 1)
+        self.caption = Text(shade="quiet", wrap=True)
+        top.addWidget(self.caption, 1)
         top.addWidget(self.copy_button)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
@@ -68,7 +69,12 @@ class TableView(QWidget):
         self._model.beginResetModel()
         self._result, self._model.cells, self._model.outdated = result, cells(result) if result else [[]], outdated
         self._model.endResetModel()
+        header, modes = self.table.horizontalHeader(), QHeaderView.ResizeMode
+        header.setSectionResizeMode(modes.Stretch)
+        if result and result.project.evidence:  # the span, which comes last, must not be cut short
+            header.setSectionResizeMode(header.count() - 1, modes.ResizeToContents)
         self.table.verticalScrollBar().setValue(scrolled)
+        self.caption.setText(caption(result) if result else "")
         self.copy_button.setEnabled(result is not None)
 
     def copy_all(self) -> None:
