@@ -51,6 +51,7 @@ def test_every_kind_starts_valid_and_each_study_answers(user):
 
 def test_the_tutorial(user, tmp_path):
     user.window.files.open_path(RESOURCES / "examples" / "old-bridge.json", as_copy=True)
+    user.document.set(("maintenance",), [], "Maintenance")
     assert "years remain" in (user.settle() and user.window.results.headline.sentence.text())
     user.window.inputs.reveal(("studies", 1))
     found, view = answer(user).figures, user.window.results.answers
