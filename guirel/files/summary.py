@@ -39,6 +39,7 @@ def cost_sentence(result: Result) -> str:
     discounted = ", discounted to year 0," * bool(project.decision.costs.discount)
     bounded = result.converged and result.kind == "upper_bound"
     sign = "at most " if bounded else "about " * bool(result.approximation or not result.converged)
+    sign = "below " if result.pf_is_limit[result.times == project.period].any() else sign
     return f"The expected cost{discounted} is {sign}{result.expected_cost:,.5g} ({parts} over {span_text(project)})."
 
 

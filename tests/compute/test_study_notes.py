@@ -6,7 +6,7 @@ import pytest
 
 import guirel
 from guirel.files.examples import RESOURCES
-from tests.support.projects import data, pulse, q
+from tests.support.projects import continuous, data, dead, pulse, q
 
 SURVIVED = [{"kind": "survived", "time": 30}]
 
@@ -73,6 +73,12 @@ def test_a_load_that_does_nothing_does_not_lower_beta():
     loads = [pulse(q("gumbel", 1, 0.2)), pulse(1e-3, name="idle")]
     model = data(3.0, loads, [], decision={"target_beta": 3.0})
     assert "higher β" not in studied({"kind": "design", "input": "member.resistance"}, model)[0].note
+
+
+def test_a_design_by_point_in_time_values_says_so():
+    model = data(q("lognormal", 3, 0.1), [dead(), continuous(lag=5)], decision={"target_beta": 3.8})
+    (chart,) = studied({"kind": "design", "input": "member.resistance"}, model, method="form")
+    assert chart.note.startswith("Least point-in-time β reaches") and "can be far higher" in chart.note
 
 
 def test_before_and_after_the_evidence_each_have_their_span():

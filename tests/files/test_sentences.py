@@ -112,6 +112,11 @@ def test_a_short_simulation_claims_nothing():
     assert any(series.name.startswith("limit") for series in main_charts(blind)[0].series)
 
 
+def test_a_cost_from_no_failures_is_only_a_limit():
+    model = storms(rate=1e-9, decision={"costs": {"failure": 100}})
+    assert "cost is below" in summary.cost_sentence(analysed(model, method="monte_carlo", max_samples=500))
+
+
 def test_a_bound_that_misses_the_target_does_not_show_it_missed():
     bound = replace(analysed(storms(3.0, rate=1e-4)), kind="upper_bound")
     assert "at most" in summary.reliability_sentence(bound) and "holds for at least 13.5 years" in life_sentence(bound)

@@ -81,7 +81,7 @@ def design(project: Project, study: Design) -> Charts:
         figures[f"β {words}"] = beta
         yield (index + 1) / len(sets)
     note = (
-        f"The {project.decision.target_basis} target β = {project.decision.target_beta:g} is just met with "
+        f"{runs.beta_label} reaches the target of {project.decision.target_beta:g} with "
         f"{name} = {value:.5g}; it is {value_of(project, name):.5g}."
     )
     together, *alone = list(figures.values())[1:]
