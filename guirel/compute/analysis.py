@@ -14,12 +14,14 @@ from guirel.compute.cautions import formula_warnings, model_warnings, negative_r
 from guirel.compute.decisions.cost import cost_parts
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
-from guirel.compute.methods.method import Estimate, Job, last_estimate
+from guirel.compute.methods.method import Estimate, Job, Run, last_estimate
 from guirel.compute.methods.sampling import upper_limit
 from guirel.compute.own_function import calls_so_far
 from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
+from guirel.compute.time_resolution import with_time_resolution
+from guirel.compute.time_scale import standard_times, time_step
 from guirel.compute.words import percent_text
 from guirel.model.errors import ProjectError
 from guirel.model.project import Project
@@ -27,17 +29,6 @@ from guirel.model.project import Project
 BAND = 1.96
 """The half-width of the 95% error band, in standard errors."""
 MOST_TIMES = 1000
-
-
-def time_step(period: float) -> float:
-    """The largest round step that divides the period into at least 70."""
-    decade = 10.0 ** np.floor(np.log10(period / 70))
-    return float(decade * max(size for size in (1, 2, 2.5, 5) if size * decade <= period / 70 * (1 + 1e-9)))
-
-
-def standard_times(period: float) -> Floats:
-    step = time_step(period)
-    return np.array([float(f"{t:.12g}") for t in np.arange(0, period - step / 100, step)] + [period])
 
 
 def make_job(project: Project, at: Sequence[float] | None = None, threads: int | None = None) -> Job:
@@ -208,6 +199,12 @@ def _sketched(job: Job, times: int) -> Job:
     return replace(job, times=grid, quick=True)
 
 
+def _run(job: Job) -> Run:
+    with closing(method_for(job.member).run(job)) as run:
+        for estimate in run:
+            yield estimate and with_time_resolution(estimate, job.member)
+
+
 def steps(
     project: Project, at: Sequence[float] | None = None, threads: int | None = None, *, sketch: bool = False
 ) -> Generator[Step | None, None, None]:
@@ -218,7 +215,7 @@ def steps(
     started = time.perf_counter()
     job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
     job = replace(_sketched(job, 21), threads=1) if sketch else job
-    with one_blas_thread, closing(method_for(job.member).run(job)) as run:
+    with one_blas_thread, closing(_run(job)) as run:
         for estimate in run:
             if estimate and project.structure.runs_code:
                 estimate = replace(estimate, calls=calls_so_far(source) - calls)
@@ -242,7 +239,7 @@ def quick_step(
     job = make_job(project, None, threads)
     job = job if full else _sketched(job, times)
     with one_blas_thread:
-        estimate = yield from last_estimate(method_for(job.member).run(job))
+        estimate = yield from last_estimate(_run(job))
     return Step(job, estimate, None, time.perf_counter() - started)
 
 

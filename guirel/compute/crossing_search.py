@@ -6,14 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.arrays import Floats, Ints, Real, quiet
+from guirel.compute.between_nodes import hidden_failures
 from guirel.compute.member import Member
 from guirel.compute.methods.standing import first_zero
 from guirel.compute.noise import Noise
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.paths import Paths
+from guirel.compute.troughs import Troughs
 
 BLOCK_ELEMENTS = 1 << 18
 """The size of the largest arrays of a block, which sets both its memory and its use of the cache."""
+_AT_NODES = BLOCK_ELEMENTS // 2
 _FRACTIONS = np.linspace(0, 1, 17)
 
 
@@ -45,6 +48,29 @@ class Course:
     def rough(self) -> bool:
         return any(paths.decay for paths in self.paths)
 
+    @property
+    def follows_formula(self) -> bool:
+        """Whether a formula in t is followed on nodes of its own. Rough paths have even steps fine enough for it."""
+        member = self.member
+        return member.uses_time and not self.rough and (not self.paths or member.time_scale.nodes.size > 0)
+
+    def on_nodes(self, lives: Ints, nodes: Floats) -> tuple[Floats, Troughs]:
+        """The limit state at any times, (lives, nodes), and the failures that lie hidden between them."""
+
+        def effects(rows: Ints, times: Floats) -> dict[str, Floats]:
+            return self.effects_at(lives[rows], np.broadcast_to(times, (rows.size, times.shape[-1])))
+
+        draws = self.draws.take(lives)
+        state = self.member.state(draws, nodes, effects(np.arange(lives.size), nodes))
+        return state, hidden_failures(self.member, draws, nodes, state, effects)
+
+    def _by_nodes(self, lives: Ints, nodes: Floats) -> Floats:
+        def state(rows: Ints, times: Floats) -> Floats:
+            return self.member.state(self.draws.take(lives[rows]), times, self.effects_at(lives[rows], times))
+
+        values, hidden = self.on_nodes(lives, nodes)
+        return np.minimum(closing_in(state, np.broadcast_to(nodes, values.shape), values, 4), hidden.times)
+
     def on_grid(self, lives: Ints | None = None, shifts: Sequence[Real] | Floats | None = None) -> Floats:
         scores = [paths.on_grid if lives is None else paths.on_grid[lives] for paths in self.paths]
         scores = scores if shifts is None else [z + shift for z, shift in zip(scores, shifts, strict=True)]
@@ -53,6 +79,8 @@ class Course:
 
     def effects_at(self, lives: Ints, times: Floats, noise: Floats | None = None) -> dict[str, Floats]:
         """Each continuous load in each life at its own times: (n,), (n, k) -> (n, k). `noise` is (loads, n·k)."""
+        if not self.paths:
+            return {}
         rows = np.repeat(lives, times.shape[1])
         scores = [
             paths.at(rows, times.ravel(), 0.0 if noise is None else noise[index]).reshape(times.shape)
@@ -83,6 +111,9 @@ class Course:
     @quiet
     def first_failures(self, lives: Ints, noise: Noise) -> Floats:
         """The time at which each of these lives first fails; inf if it does not."""
+        if self.follows_formula:
+            nodes = np.union1d(self.grid, self.member.time_scale.nodes)
+            return np.concatenate([self._by_nodes(some, nodes) for some in batches(lives, _AT_NODES // nodes.size)])
         state = self.on_grid(None if lives.size == self.draws.lives else lives)
         failure = np.where(state[:, 0] <= 0, 0.0, np.inf)
         if self.grid.size == 1:

@@ -1,6 +1,7 @@
 """A limit-state formula, evaluated on arrays."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections import deque
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any
@@ -83,25 +84,27 @@ class Formula:
 
     @quiet
     def evaluate(self, values: Mapping[str, Real]) -> Floats:
+        return np.asarray(deque(self.terms(values), maxlen=1)[0])
+
+    def terms(self, values: Mapping[str, Real]) -> Iterator[Real]:
+        """The value of each step in turn. The last is the formula's. Iterate it with NumPy's warnings off."""
         stack: list[Real] = []
         for step in self.steps:
-            if not step.count:
-                stack.append(values[step.value] if isinstance(step.value, str) else np.float64(step.value))
-                continue
-            operands = stack[-step.count :]
-            del stack[-step.count :]
-            if step.operation == "compare":
-                pairs = zip(str(step.value).split(), operands, operands[1:], strict=False)
-                stack.append(
-                    _truth(reduce(np.logical_and, (_COMPARISONS[sign](a, b) for sign, a, b in pairs)), *operands)
-                )
-            elif step.operation == "own":
-                if self.function not in ALLOWED:
-                    raise FunctionError("the limit state calls a function that has not been allowed to run")
-                stack.append(ALLOWED[self.function](*operands))
+            if step.count:
+                stack[-step.count :] = [self.apply(step, stack[-step.count :])]
             else:
-                stack.append(_OPERATIONS[step.operation](*operands))
-        return np.asarray(stack[0])
+                stack.append(values[step.value] if isinstance(step.value, str) else np.float64(step.value))
+            yield stack[-1]
+
+    def apply(self, step: Step, operands: Sequence[Real]) -> Real:
+        if step.operation == "compare":
+            pairs = zip(str(step.value).split(), operands, operands[1:], strict=False)
+            return _truth(reduce(np.logical_and, (_COMPARISONS[sign](a, b) for sign, a, b in pairs)), *operands)
+        if step.operation != "own":
+            return _OPERATIONS[step.operation](*operands)
+        if self.function not in ALLOWED:
+            raise FunctionError("the limit state calls a function that has not been allowed to run")
+        return ALLOWED[self.function](*operands)
 
     def is_affine_in(self, names: Collection[str]) -> bool:
         """Whether it is a sum of these, each times something free of them, and of something free of them."""

@@ -9,6 +9,7 @@ from guirel.compute.arrays import Floats, quiet
 from guirel.compute.crossing_search import continuous_effects
 from guirel.compute.member import Member
 from guirel.compute.probability.design_points import Found, search, starting_points
+from guirel.compute.probes import weakest_times
 from guirel.compute.processes.pulses import Pulses
 
 _KEY_TIMES = 7
@@ -65,7 +66,7 @@ class Instant:
         """The different design points at each time; none where every search failed."""
         if self.member.is_timeless:
             return (yield from self.at_key_times(times[:1], rng)) * times.size
-        keys = np.linspace(0, self.member.period, _KEY_TIMES)
+        keys = np.union1d(np.linspace(0, times[-1], _KEY_TIMES), weakest_times(self.member, times[-1]))
         at_keys = yield from self.at_key_times(keys, rng)
         after = np.clip(np.searchsorted(keys, times), 1, keys.size - 1)
         starts = [

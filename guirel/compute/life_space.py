@@ -16,6 +16,8 @@ from guirel.compute.processes.pulses import Pulses
 from guirel.compute.running import checkpoint
 
 MOST_RANKED_EVENTS = 100
+MOST_EVENTS_IN_A_CYCLE = 2000
+"""Where a formula turns, an ordinary event at a bad time can fail the member, so all are drawn."""
 MOST_ORDERED_EVENTS = 500
 MOST_STEPS = 3000
 _STEP = 0.25
@@ -48,10 +50,8 @@ class Ranked:
     load: Pulses
     side: float
     """1 if its high values do the harm, −1 if its low ones."""
-
-    @property
-    def count(self) -> int:
-        return min(self.load.most_events, MOST_RANKED_EVENTS)
+    count: int
+    """How many of them are drawn."""
 
     @quiet
     def scores(self, axes: Floats) -> Floats:
@@ -76,6 +76,11 @@ def objection(member: Member) -> str | None:
         return f"takes up to {MOST_ORDERED_EVENTS} correlated or damaging events in a life, not {events:,.0f}"
     if member.continuous and member.renewal_times:
         return "takes maintenance only without continuous loads"
+    scale = member.written_time_scale
+    if scale.brief and member.pulses:
+        return "cannot steer events into the brief spell that the formula in t has"
+    if scale.turns and (most := max((load.most_events for load in member.pulses), default=0)) > MOST_EVENTS_IN_A_CYCLE:
+        return f"takes up to {MOST_EVENTS_IN_A_CYCLE:,} events in a life under this formula in t, not {most:,}"
     if not (member.variables.names or member.pulses or member.continuous):
         return "needs something random"
     return path_objection(member, steps)
@@ -87,24 +92,31 @@ class LifeSpace:
     def __init__(self, member: Member, times: Floats) -> None:
         self.member, steps = member, steps_for(member)
         self.paths = path_set(member, steps)
-        if member.continuous:
-            self.grid, self._stride = np.linspace(0, member.period, steps + 1), steps // _COLUMNS
-        else:
-            self.grid, self._stride = times[:1] if member.is_timeless else np.union1d(times, member.kinks()), 1
-        self.times = self.grid[:: self._stride]
+        self.times = times[:1] if member.is_timeless else np.union1d(times, member.kinks())
+        self.grid = np.linspace(0, member.period, steps + 1) if member.continuous else self.times
+        own = member.time_scale.nodes
+        if member.continuous and not own.size:
+            self.times = self.grid[:: steps // _COLUMNS]
+        self._nodes = np.unique([*self.grid, *self.times, *own])
+        """Where a formula in t is looked at."""
         self._ordered = stepwise_loads(member)
-        self.ranked = [Ranked(load, self._side(load)) for load in member.pulses if load not in self._ordered]
+        most = MOST_EVENTS_IN_A_CYCLE if member.time_scale.turns else MOST_RANKED_EVENTS
+        self.ranked = [
+            Ranked(load, self._side(load), min(load.most_events, most))
+            for load in member.pulses
+            if load not in self._ordered
+        ]
         self.leading = len(member.variables) + 2 * len(self.ranked)
         columns = _Columns(np.zeros((1, self.leading)), self.leading)
         self._limits(np.zeros((1, self.leading)), columns)
         self.dimensions = columns.used
-        self.width = max(self.dimensions, self.grid.size, self.paths.width)
+        self.width = max(self.dimensions, self._nodes.size, self.paths.width)
         self.batch = max(1, min(BLOCK_ELEMENTS // self.width, 8192))
 
     @property
     def approximation(self) -> str:
-        cut = any(ranked.count < ranked.load.most_events for ranked in self.ranked)
-        return f"Only the {MOST_RANKED_EVENTS} most severe events of each load are drawn for a life." if cut else ""
+        cut = [ranked.count for ranked in self.ranked if ranked.count < ranked.load.most_events]
+        return f"Only the {cut[0]:,} most severe events of each load are drawn for a life." if cut else ""
 
     def _side(self, load: Pulses) -> float:
         draws, t = self.member.draw(np.zeros((1, len(self.member.variables)))), self.member.period / 2
@@ -159,6 +171,12 @@ class LifeSpace:
 
     def _between_events(self, course: Course, columns: _Columns) -> Floats:
         """The least value at t = 0, and in the stretch that leads up to each later time."""
+        if course.follows_formula:
+            state, hidden = course.on_nodes(np.arange(course.draws.lives), self._nodes)
+            least = self._by_stretch(self.member.with_damage_limit(course.draws, self._nodes, state), self._nodes)
+            rows = np.flatnonzero(np.isfinite(hidden.times))
+            np.minimum.at(least, (rows, np.searchsorted(self.times, hidden.times[rows])), hidden.depths[rows])
+            return least
         state = course.on_grid()
         least = np.array(self.member.with_damage_limit(course.draws, self.grid, state))
         if not course.paths:
@@ -177,7 +195,14 @@ class LifeSpace:
             vertex = lowest - (before - after) ** 2 / (8 * (before - 2 * lowest + after))
             nodes += 1 + (after < before)
             least[rows, nodes] = np.fmin(least[rows, nodes], vertex)
-        return np.hstack([least[:, :1], least[:, 1:].reshape(len(least), -1, self._stride).min(axis=2)])
+        return self._by_stretch(least, self.grid)
+
+    def _by_stretch(self, values: Floats, nodes: Floats) -> Floats:
+        """The least at the nodes that lead up to each time: (lives, nodes) -> (lives, times)."""
+        if np.array_equal(nodes, self.times):
+            return np.array(values)
+        ends, stretch = np.unique(np.searchsorted(nodes, self.times * (1 + 1e-12), "right"), return_inverse=True)
+        return np.ascontiguousarray(np.minimum.reduceat(values, np.r_[0, ends[:-1]], axis=1)[:, stretch])
 
     def _at_events(
         self, course: Course, least: Floats, load: Pulses, times: Floats, scores: Floats, columns: _Columns

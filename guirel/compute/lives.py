@@ -32,7 +32,9 @@ def steps_needed(member: Member, share: float = _STEP) -> int:
     quickest = max((load.spectrum.pace for load in member.continuous), default=0.0)
     step = share * min(1.0, (member.project.analysis.target_cov / 0.002) ** 0.25)
     healing = max((loss.width for loss in member.losses if loss.heals), default=0)
-    return max(_LEAST_STEPS, healing, int(np.ceil(member.period * quickest / step)))
+    # A rough path is bridged from one even step to the next, with no look at the formula between them.
+    formula = member.written_time_scale.even_steps if any(load.spectrum.rough for load in member.continuous) else 0
+    return max(_LEAST_STEPS, healing, formula, int(np.ceil(member.period * quickest / step)))
 
 
 def path_set(member: Member, steps: int) -> PathSet:
@@ -136,7 +138,7 @@ class Simulator:
         events = sum(load.per_life for load in member.pulses)
         self.block_lives = max(1, min(BLOCK_ELEMENTS // width, max(int(_BLOCK_EVENTS / (events + 1)), 16)))
         self.block_bytes = (96 if history_width(member) or member.formula else 48) * max(BLOCK_ELEMENTS, width)
-        searched = self.grid.size * (member.formula is not None)
+        searched = (self.grid.size + member.written_time_scale.nodes.size) * (member.formula is not None)
         self.cost = events + 3 * history_width(member) + self._paths.width + searched + 2 * len(member.variables) + 2
         """Roughly the work of one life, in random numbers."""
 

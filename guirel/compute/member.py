@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real
+from guirel.compute.arrays import Floats, Ints, Real
 from guirel.compute.formula import UNDEFINED, Findings, Formula
 from guirel.compute.intervals import Range, least_value
 from guirel.compute.probability.law import Fixed, Law
@@ -21,6 +21,8 @@ from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.running import checkpoint
 from guirel.compute.stages import JUST_AFTER, Stage
+from guirel.compute.time_scale import Clock, TimeScale
+from guirel.compute.trajectories import Trajectories
 from guirel.model.formula import symbol
 from guirel.model.project import Project
 from guirel.model.quantity import is_unknown
@@ -30,6 +32,8 @@ _HUGE = 1e100
 """Beyond any value of a model, and yet 0 times it is 0."""
 
 _Source = Callable[[Draws, Real, Mapping[str, Real]], Real]
+Effects = Callable[[Ints, Floats], Mapping[str, Real]]
+"""Those of the varying loads in some lives at their own times: (n,), (n, k) -> each (n, k)."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,7 @@ class Member:
     ties: Ties = field(default_factory=Ties)
     formula: Formula | None = None
     """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
+    clock: Clock = field(default_factory=Clock)
 
     @property
     def parts(self) -> "tuple[Member, ...]":
@@ -104,7 +109,9 @@ class Member:
         return replace(self, pulses=self.pulses + tuple(load.events for load in self.lasting if load.events.per_life))
 
     def with_fresh_findings(self) -> "Member":
-        return replace(self, formula=replace(self.formula, findings=Findings())) if self.formula else self
+        if not self.formula:
+            return self
+        return replace(self, formula=replace(self.formula, findings=Findings()), clock=self.clock.afresh())
 
     @cached_property
     def is_affine(self) -> bool:
@@ -126,6 +133,16 @@ class Member:
     @property
     def uses_time(self) -> bool:
         return any(part.formula and "t" in part.formula.names for part in self.parts)
+
+    @property
+    def time_scale(self) -> TimeScale:
+        """That of all the structure's formulas. Finding it calls the user's function thousands of times."""
+        return self.clock.whole
+
+    @property
+    def written_time_scale(self) -> TimeScale:
+        """As far as it can be told without calling the user's function, which a refusal must not do."""
+        return self.clock.written
 
     @cached_property
     def event_loads(self) -> tuple[Lasting, ...]:
@@ -155,8 +172,9 @@ class Member:
         return [loss for loss in self.losses if isinstance(loss, ShockLoss) and loss.load.name == load.name]
 
     def kinks(self) -> list[float]:
-        """The times at which every life's resistance bends."""
-        return [time for part in self.parts for stage in part.stages for time in stage.kinks()]
+        """The times at which every life's limit state bends or jumps."""
+        losses = [time for part in self.parts for stage in part.stages for time in stage.kinks()]
+        return losses + self.written_time_scale.switches.tolist()
 
     @property
     def renewal_times(self) -> list[float]:
@@ -213,6 +231,16 @@ class Member:
         """The limit state under these intensities, not effects, of the varying loads."""
         scales = {name: 1.0 if self.formula else self.component.effect_of(name) for name in loads}
         return self.state(draws, t, {name: scales[name] * value for name, value in loads.items()})
+
+    def trajectories(self, draws: Draws, effects: Effects) -> Trajectories:
+        """Its formula along time in these lives."""
+        assert self.formula is not None
+
+        def words(rows: Ints, times: Floats) -> dict[str, Real]:
+            some, acting = draws.take(rows), effects(rows, times)
+            return {word: source(some, times, acting) for word, (source, _) in self._words.items()}
+
+        return Trajectories(self.formula, draws.lives, words)
 
     @cached_property
     def _words(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:
@@ -284,4 +312,4 @@ class Member:
         ranges |= {symbol(p.name): (-_HUGE, p.highest(draws)) for p in self.permanents if p.intensity.drifts}
         if self.losses or len(self.stages) > 1:
             ranges["R"] = (self._weakest(draws)[0], _HUGE)
-        return least_value(self.formula.steps, ranges) + np.zeros((draws.lives, 1))
+        return least_value(self.formula, ranges) + np.zeros((draws.lives, 1))

@@ -1,5 +1,6 @@
 """From a project to its `Member`, with the checks that need numerics, such as whether a correlation can be."""
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import product
 from typing import Any
@@ -12,6 +13,7 @@ from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Variables
+from guirel.compute.probes import clock_of
 from guirel.compute.processes import losses, random_losses
 from guirel.compute.processes.coherence import coherence_of
 from guirel.compute.processes.continuous import Continuous
@@ -89,7 +91,7 @@ def prepare(project: Project) -> Member:
     lasting, ties = lasting_loads(project, pulses, damaging)
     pulses = {name: load for name, load in pulses.items() if name not in {other.name for other in lasting}}
     kind = partial(System, all_stages=stages) if several else Member
-    return kind(
+    member = kind(
         project,
         _variables(
             project, stages, used, laws | {n: law for loss in all_losses for n, law in loss.laws().items()}, weights
@@ -108,6 +110,7 @@ def prepare(project: Project) -> Member:
         ties,
         Formula((), function=function) if several else formulas.get(components[0].name),
     )
+    return replace(member, clock=clock_of(member))
 
 
 def _variables(

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from guirel.compute.arrays import Floats, Ints, quiet
+from guirel.compute.between_nodes import search_by_intervals
 from guirel.compute.combination.shaking import FARTHEST_PEAK, response_crossings
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course, batches, closing_in
 from guirel.compute.forced_meetings import force_coincidences, rare_pairs
@@ -15,6 +16,7 @@ from guirel.compute.noise import Noise
 from guirel.compute.pieces import Pieces, cut
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.tracks import Track, all_starts, tracks_from
+from guirel.compute.troughs import Troughs
 
 MOST_EVENTS = 100_000
 _FRACTIONS = np.linspace(0, 1, 17)
@@ -51,6 +53,7 @@ class Timeline:
         self._paths = path_set(member, steps)
         bends = any(loss.heals for loss in member.losses) or member.uses_time
         self._nodes = np.union1d(self.grid if member.continuous or bends else self.grid[[0, -1]], member.renewal_times)
+        self._nodes = np.union1d(self._nodes, member.time_scale.nodes)
         width = (
             2.5 * events_a_life(member)
             + self._nodes.size
@@ -91,9 +94,26 @@ class Timeline:
         (least, tolerance), noise = member.worst(draws), Noise(int(rng.integers(1 << 62)))
         damaged = course.damage_times(tolerance)
         failure, pieces = damaged.copy(), cut(course, tracks, self._nodes)
+        if member.uses_time and not course.rough:
+            np.minimum.at(failure, pieces.lives, self._hidden_failures(pieces))
         for some in batches(self._dangerous(pieces, least), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
             np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
         return Lives(course, failure, damaged, tracks, weights)
+
+    def _hidden_failures(self, pieces: Pieces) -> Floats:
+        """In each piece, where a formula in t dips below 0 and comes back; inf if it does not."""
+        member, troughs = self.member, Troughs.before(np.full(pieces.lives.size, np.inf), self.member.period)
+        if not member.time_scale.turns:
+            return troughs.times
+        search_by_intervals(
+            member,
+            pieces.course.draws.take(pieces.lives),
+            lambda rows, times: pieces.take(rows).effects(times),
+            troughs,
+            pieces.starts,
+            pieces.ends,
+        )
+        return troughs.times
 
     def _dangerous(self, pieces: Pieces, least: Floats) -> Ints:
         """The pieces in which failure cannot be ruled out cheaply."""
@@ -111,14 +131,16 @@ class Timeline:
             return np.arange(pieces.lives.size)
         for events, lasting in zip(pieces.events, self.loads, strict=True):
             shaped |= (events >= 0) & (lasting.shape != "rectangular")
-        times = np.column_stack([pieces.starts, pieces.ends])
+        turns = member.time_scale.turns
+        times = pieces.starts[:, None] + (pieces.ends - pieces.starts)[:, None] * np.linspace(0, 1, 2 + turns)
         effects = pieces.effects(times)
         reach = {
             t.load.name: FARTHEST_PEAK * pieces.of(n, t.stds) for n, t in enumerate(pieces.tracks) if t.stds is not None
         }
         for signs in product((0, -1, 1), repeat=len(reach)):
             swung = {name: effects[name] + sign * reach[name] for name, sign in zip(reach, signs, strict=True)}
-            shaped |= pieces.state(times, effects | swung).min(axis=1) <= 0
+            state = pieces.state(times, effects | swung)
+            shaped |= state.min(axis=1) <= (np.ptp(state, axis=1) if turns else 0)
         return np.flatnonzero(shaped)
 
     def _failures(self, pieces: Pieces, noise: Noise) -> Floats:

@@ -73,7 +73,7 @@ def test_the_sample_limit_is_not_taken_for_convergence():
 
 
 def test_a_run_can_be_dropped_inside_a_long_block():
-    run = steps(project(9.0, [pulse(rate=1e5)], analysis={"method": "monte_carlo"}))
+    run = steps(project(9.0, [pulse(rate=1e5)], analysis={"method": "monte_carlo"}), threads=1)
     looks = count()
     with pytest.raises(Abandoned), abandoned_when(lambda: next(looks) > 20):
         next(filter(None, run))

@@ -12,7 +12,8 @@ from guirel.model.formula import parse
 from tests.support.projects import continuous, dead, project, q
 
 SHAPES = [
-    *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "/", "**", "<")),
+    *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "/", "**", "<", ">=", "==", "!=", "and", "or")),
+    *("({} if {} else {})", "({} < {} <= {})", "({})**-2"),
     *(f"{name}({{}})" for name in ("-", "sqrt", "exp", "log", "erf", "abs", "sin", "cos", "tan")),
     *("min({}, {})", "max({}, {})", "({})**2", "({})**3", "({})**-1", "({})**0.5"),
 ]
@@ -21,7 +22,7 @@ SHAPES = [
 def random_formula(rng, depth):
     if depth == 0 or rng.random() < 0.15:
         return rng.choice(["x", "y", "x", "y", "0", "1", "2", "0.5"])
-    return rng.choice(SHAPES).format(random_formula(rng, depth - 1), random_formula(rng, depth - 1))
+    return rng.choice(SHAPES).format(*(random_formula(rng, depth - 1) for _ in range(3)))
 
 
 @np.errstate(all="ignore")
@@ -36,7 +37,7 @@ def test_no_point_lies_below_the_bound():
         values = np.nan_to_num(
             Formula(steps).evaluate({n: np.clip(p, *ranges[n]) for n, p in points.items()}), nan=-np.inf
         )
-        least = least_value(steps, {name: tuple(ends) for name, ends in ranges.items()})
+        least = least_value(Formula(steps), {name: tuple(ends) for name, ends in ranges.items()})
         assert np.all((least <= values) | np.isclose(least, values) | (least <= 0) & (values > 1e300)), text
         known += np.mean(least > -1e300)
     assert known > 200
@@ -44,7 +45,7 @@ def test_no_point_lies_below_the_bound():
 
 def test_the_bound_is_sharp_where_each_word_comes_once():
     ranges = {"R": (2.0, 5.0), "t": (0.0, 10.0), "S": (-3.0, 1.0)}
-    assert least_value(parse("R*exp(-t/10) - S**2/9"), ranges) == pytest.approx(2 / np.e - 1)
+    assert least_value(Formula(parse("R*exp(-t/10) - S**2/9")), ranges) == pytest.approx(2 / np.e - 1)
 
 
 @pytest.mark.parametrize("formula", ["R - dead - pressure**2*(1 + t/100)", "R/dead - 1 - abs(pressure - 1)*sin(t)"])

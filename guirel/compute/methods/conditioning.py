@@ -40,7 +40,7 @@ class Conditioning:
         self._sparing = dear or job.quick
         self.job, self.given, self._member = job, given, job.member
         self.rng = job.rng(0)
-        self.times = np.union1d(job.grid, [*job.member.kinks(), job.member.project.now])
+        self.times = np.union1d(job.grid, [*job.member.kinks(), *job.member.time_scale.nodes, job.member.project.now])
         self._posterior: Posterior | None = None
         self._evidence_error = 0.0
         self._can_fail = False
@@ -207,7 +207,7 @@ class Conditioning:
         if (
             self.given.by_loads
             and self.proposal.dimensions >= _MANY_VARIABLES
-            and not (self._sparing or self.given.sampled)
+            and not (self._sparing or self.given.sampled or self._member.time_scale.turns)
         ):
             yield from on_two_levels(self._member, remainder, self.times, later, self.pilot, self.proposal, self.rng)
             return

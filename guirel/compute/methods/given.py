@@ -10,6 +10,8 @@ from guirel.compute.member import Member
 from guirel.compute.methods.standing import fall_times
 from guirel.compute.probability.variables import Draws
 
+_VALUES_AT_ONCE = 1 << 17
+
 Conditional = Callable[[Draws, Floats], Floats]
 """The chance of failure by each time of a grid that starts at 0, given the draws: -> (lives, times)."""
 
@@ -46,7 +48,22 @@ class Given:
         return not self.member.never_alone and not self.damage_only
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
-        """The chance of failure by the varying loads, and 1 where the member has fallen without them."""
+        """The chance of failure by the varying loads, and 1 where the member has fallen without them.
+
+        Whatever the times, they are worked out on the nodes that a formula in t needs.
+        """
+        nodes = self.member.time_scale.nodes
+        if not nodes.size:
+            return self._parts_on_grid(draws, times)
+        grid = np.union1d(times, nodes[nodes < times[-1]])
+        columns = np.searchsorted(grid, times)
+        both = draws.in_turns(
+            lambda some: np.stack([part[:, columns] for part in self._parts_on_grid(some, grid)], axis=1),
+            max(1, _VALUES_AT_ONCE // grid.size),
+        )
+        return both[:, 0], both[:, 1]
+
+    def _parts_on_grid(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         loads = self.by_loads(draws, times) if self.by_loads else np.zeros((draws.lives, times.size))
         overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.never_alone)
         if self.damage_only:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.arrays import Floats
+from guirel.compute.arrays import Floats, Ints
 from guirel.compute.instants import Instant
 from guirel.compute.life_space import LifeSpace, Ranked
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.design_points import Found
+from guirel.compute.probes import weakest_times
 from guirel.compute.running import checkpoint
 
 _KEY_TIMES = 9
@@ -30,6 +31,8 @@ class Centres:
 def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
     member = job.member
     keys = space.times[:1] if member.is_timeless else np.union1d(np.linspace(0, member.period, _KEY_TIMES), job.horizon)
+    weakest = np.union1d(weakest_times(member, job.horizon), weakest_times(member, member.period))
+    keys = np.union1d(keys, weakest)
     points, masses, times, regions, evaluations = [np.zeros((0, space.dimensions))], [np.zeros(0)], [np.zeros(0)], 0, 0
     for ranked in (None, *space.ranked):
         instant = Instant(member, ranked.load, ranked.top_score) if ranked else Instant(member)
@@ -39,7 +42,8 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
         evaluations += instant.evaluations
         # Loads can strike at any time, so each time gets the design points of the key time nearest to it.
         when = space.grid if member.continuous else np.linspace(0, member.period, 33) if ranked else keys
-        nearest = np.abs(when[:, None] - keys).argmin(axis=1)
+        when = np.union1d(when, weakest)
+        nearest = _likest_keys(instant, found, keys, when)
         for key, at_key in enumerate(found):
             chances = ndtr(-at_key.beta)
             regions = max(regions, int(np.sum((chances > 0.01 * chances.max(initial=0)) & (chances < 0.5))))
@@ -63,13 +67,23 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
     return Centres(chosen, shares[kept] / shares[kept].sum(), regions, evaluations)
 
 
+def _likest_keys(instant: Instant, found: list[Found], keys: Floats, times: Floats) -> Ints:
+    """The nearest key to each time; where a formula turns, the one whose design point lies nearest to failure then."""
+    distance = np.abs(times[:, None] - keys)
+    if instant.member.time_scale.turns:
+        for key, at_key in enumerate(found):
+            off = np.abs(instant(np.tile(at_key.points[:1], (times.size, 1)), times)) if at_key.points.size else np.inf
+            distance[:, key] = off + 1e-9 * instant.member.typical_state * distance[:, key]
+    return distance.argmin(axis=1)
+
+
 def _placed(space: LifeSpace, instant: Instant, ranked: Ranked | None, found: Found, times: Floats) -> Floats:
     """The nearest points of life space at which one instant's design point comes true at each of these times."""
     member, first = space.member, len(space.member.variables)
     point, placed = found.points * (found.beta[0] > 0), np.zeros((times.size, space.dimensions))
     placed[:, :first] = point[:, :first]
     if member.continuous:
-        basis = space.path_basis[:, :, np.searchsorted(space.grid, times)]
+        basis = space.path_basis[:, :, np.minimum(np.searchsorted(space.grid, times), space.grid.size - 1)]
         pulls = np.linalg.solve(member.coherence.correlation + 1e-6 * np.eye(len(basis)), instant.scores(point)[0])
         placed[:, space.leading : space.leading + space.paths.size] = np.tensordot(pulls, basis, 1).T
     if ranked:

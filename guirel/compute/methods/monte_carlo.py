@@ -28,7 +28,7 @@ def lives_needed(pf: float, cov: float) -> float:
 def run(job: Job) -> Run:
     simulator = simulator_for(job.member)
     between = job.grid[:-1, None] + np.diff(job.grid)[:, None] * np.arange(1, _BINS_PER_STEP) / _BINS_PER_STEP
-    times = np.union1d(job.grid, between)
+    times = np.unique([*job.grid, *between.ravel(), *job.member.written_time_scale.switches])
     if isinstance(simulator, Timeline) and simulator.forced:
         yield from _with_forced_coincidences(job, simulator)
         return

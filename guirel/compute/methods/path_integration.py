@@ -32,7 +32,7 @@ _legendre = lru_cache(8)(np.polynomial.legendre.leggauss)
 def _grid(member: Member, finer: int = 1) -> tuple[int, int]:
     """The steps in time, and the nodes in the score that their kernel needs."""
     span = member.period * member.continuous[0].spectrum.scale
-    steps = finer * max(_LEAST_STEPS, int(np.ceil(span / _DECAY)))
+    steps = finer * max(_LEAST_STEPS, member.written_time_scale.even_steps, int(np.ceil(span / _DECAY)))
     return steps, int(np.ceil(20 / np.sqrt(-np.expm1(-2 * span / steps))))
 
 

@@ -51,7 +51,7 @@ class Pilot:
             allowed = np.where(np.isin(times, asked), tolerance * (0.02 if exact else 1) * scale, np.inf)
             halved = _rough_steps(gap, allowed) & (np.diff(times) > 1e-12 * times[1:])
             added = np.concatenate([fine[1::2][halved], self._about_the_target(Curve(times, np.minimum(pf, 1)), exact)])
-            if added.size == 0 or times.size + added.size > asked.size + _MOST_ADDED_TIMES:
+            if added.size == 0 or times.size + added.size > max(asked.size + _MOST_ADDED_TIMES, 4 * asked.size):
                 break
             previous, times = times, np.union1d(times, added)
             error = np.interp(times, previous, error)

@@ -38,7 +38,8 @@ def along_lines(
     """
     owners, nodes = np.arange(lines), np.tile(scores, (lines, 1))
     curves, evaluations = np.zeros((lines, space.times.size)), 0
-    passes = 4 if space.times.size == 1 else 2
+    # Where a trough is found between two nodes the limit state jumps, and its root is no place to interpolate for.
+    passes = 4 if space.times.size == 1 or space.member.time_scale.turns else 2
 
     def add(rows: Ints, start: Floats, end: Floats, masses: Floats) -> None:
         if (some := masses[:, -1] > 0).any():

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats, quiet
+from guirel.compute.between_nodes import hidden_failures
 from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import PowerLoss
@@ -27,11 +28,17 @@ def first_zero(left: Floats, times: Floats) -> Floats:
 
 
 def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool = True) -> tuple[Floats, Floats]:
-    """When the margin is used up, and when the damage limit is reached, as far as a grid shows: (lives,) each."""
+    """When the margin is used up, and when the damage limit is reached: (lives,) each.
+
+    The times must have the nodes of the member's time scale.
+    """
     found = np.full((2, draws.lives), np.inf)
     margin, tolerance = member.worst(draws)
     if by_margin and (weak := margin[:, 0] <= 0).any():
-        found[0, weak] = first_zero(member.margin(draws.take(weak), times), times)
+        values = member.margin(some := draws.take(weak), times)
+        found[0, weak] = first_zero(values, times)
+        if member.uses_time:
+            found[0, weak] = np.minimum(found[0, weak], hidden_failures(member, some, times, values).times)
     if (weak := tolerance[:, 0] <= 0).any():
         found[1, weak] = first_zero(member.tolerance(draws.take(weak), times), times)
     return found[0], found[1]

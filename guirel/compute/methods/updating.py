@@ -138,7 +138,7 @@ def update(
     """The updated curve, the relative error of its denominator, and a sample of the posterior."""
     member, now = job.member, job.member.project.now
     updated = Updated(member, given.by_loads)
-    grid = np.union1d(job.grid, member.kinks())
+    grid = np.union1d(job.grid, [*member.kinks(), *member.time_scale.nodes])
     grid = grid[grid <= now]
 
     def share(value: Callable[[Draws], Floats], aim: float) -> Generator[None, None, tuple[float, float, Proposal]]:

@@ -9,6 +9,7 @@ import numpy as np
 from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
+from guirel.compute.probes import weakest_times
 
 _RADII = np.array([0.75, 1.5, 2.25, 3, 3.75, 4.5, 5.25, 6, 7, 8, 9, 10.5, 12, 14, 17, 21, 26, 32])
 _SHARES_OF_PERIOD = np.array([0.01, 0.3, 1.0])
@@ -66,10 +67,11 @@ def _search(member: Member, margin: Callable[[Floats, Real], Floats], quick: boo
         others = _unit(np.random.default_rng(0).standard_normal((3, dimensions)))
         starts = np.concatenate([probes[np.argsort(-harm)[: 2 * _MOST_AXES]], others, -others])
     radii = _RADII[1:13:2] if quick else _RADII
-    start, radius, time = (grid.reshape(-1, 1) for grid in np.meshgrid(range(len(starts)), radii, _SHARES_OF_PERIOD))
+    instants = np.union1d(member.period * _SHARES_OF_PERIOD, weakest_times(member, member.period))
+    start, radius, time = (grid.reshape(-1, 1) for grid in np.meshgrid(range(len(starts)), radii, instants))
     points = radius * starts[start[:, 0]]
     stencil = 0.1 * np.concatenate([np.zeros((1, dimensions)), axes])
-    times = np.repeat(member.period * time, len(stencil), axis=0)
+    times = np.repeat(time, len(stencil), axis=0)
     for _ in range(_STEPS - quick):
         margins = margin((points[:, None] + stencil).reshape(-1, dimensions), times).reshape(len(points), -1)
         downhill = np.nan_to_num(_unit(margins[:, :1] - margins[:, 1:]))
