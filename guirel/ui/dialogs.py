@@ -2,6 +2,7 @@
 
 import logging
 import re
+import sys
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -11,12 +12,19 @@ from guirel.files.atomic import write_atomically
 
 Button = QMessageBox.StandardButton
 DATA_FILES = "Tables (*.csv *.tsv *.txt *.dat *.xlsx);;All files (*)"
+_SAFEST_FIRST = (Button.Cancel, Button.No, Button.Ok)
+_SAVING = QFileDialog.Option.DontUseNativeDialog if sys.platform == "linux" else QFileDialog.Option(0)
+"""In GTK's own dialog, Enter replaces a file that exists. In Qt's it does not."""
 
 
 def ask(parent: QWidget, text: str, more: str = "", buttons: Button = Button.Ok, *, details: str = "") -> Button:
+    """Enter and Escape both give the answer that changes nothing."""
     box = QMessageBox(QMessageBox.Icon.Warning, "Guirel", f"{text}\n\n{more}".strip(), buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setDetailedText(details)
+    safe = next(button for button in _SAFEST_FIRST if button & buttons)
+    box.setDefaultButton(safe)
+    box.setEscapeButton(safe)
     answer = Button(box.exec())
     box.deleteLater()
     return answer
@@ -30,7 +38,7 @@ def save_path(parent: QWidget, title: str, like: Path | str, kinds: dict[str, st
     """A path with one of these endings. The name on offer follows a path or a title."""
     filters = {f"{words} (*{suffix})": suffix for suffix, words in kinds.items()}
     suggested = (like if isinstance(like, Path) else Path(file_stem(like))).with_suffix(next(iter(kinds)))
-    chosen, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), ";;".join(filters))
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), ";;".join(filters), "", _SAVING)
     path = Path(chosen)
     if not chosen or path.suffix.lower() in kinds:
         return path if chosen else None
