@@ -8,14 +8,14 @@ import numpy as np
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.files.chart_layout import COLOURS, LIMIT_COLOUR, decade_ticks, linear_ticks, placed, power_text, ranges
-from guirel.files.words import CONTROL
+from guirel.files.words import writable
 
 _LETTER, _LINE = 7.2, 19
 """The mean width of a letter, and the height of a line of the legend."""
 
 
 def _text(x: float, y: float, words: str, more: str = "") -> str:
-    return f'<text x="{x:.1f}" y="{y:.1f}" {more}>{escape(CONTROL.sub(" ", words))}</text>'
+    return f'<text x="{x:.1f}" y="{y:.1f}" {more}>{escape(writable(words))}</text>'
 
 
 def _path(x: Floats, y: Floats) -> str:

@@ -48,6 +48,8 @@ def open_file(path: Path) -> Opened:
             content = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise ProjectError.at((), f"the file cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise ProjectError.at((), "the file cannot be read: its path has a character that no path can hold") from None
     if len(content) > MOST_BYTES:
         raise ProjectError.at((), f"the file is over {MOST_BYTES // 10**6} MB, too large to be a project")
     return parse(content)
@@ -78,7 +80,8 @@ def file_content(project: Project, result: Result | None = None) -> bytes:
     data = project.to_dict()
     if result and len((packed := saved_result.pack(result))["content"]) < MOST_BYTES // 4:
         data[saved_result.KEY] = packed
-    return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    text = json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return text.encode(errors="backslashreplace")  # a lone surrogate in a path becomes JSON's own escape for it
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:

@@ -3,9 +3,15 @@
 import re
 from html import escape
 
-CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-"""Characters that XML cannot hold."""
+from guirel.model.text import mended
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def writable(text: str) -> str:
+    """Without the characters that XML cannot hold, and the halves of one, which UTF-8 cannot."""
+    return mended(_CONTROL.sub(" ", text))
 
 
 def html_text(text: str) -> str:
-    return escape(CONTROL.sub(" ", text)).replace("\n", "<br>")
+    return escape(writable(text)).replace("\n", "<br>")

@@ -22,6 +22,7 @@ from guirel.model.quantity import is_unknown
 from guirel.model.references import invariant_places, references, symbols, targets
 from guirel.model.structure import Structure
 from guirel.model.studies import Study
+from guirel.model.text import with_text_mended
 
 FORMAT: Final = "guirel-project"
 FORMAT_VERSION: Final = 1
@@ -191,6 +192,8 @@ def validate(data: Any, *, point_may_group: bool = False) -> Project:
             f"saved by a newer Guirel (format {version}); this one reads up to {FORMAT_VERSION}. Update Guirel",
         )
     try:
-        return Project.model_validate(data, context={"point_may_group": point_may_group})
+        return Project.model_validate(with_text_mended(data), context={"point_may_group": point_may_group})
     except ValidationError as error:
         raise ProjectError(problems_from(error)) from None
+    except RecursionError:
+        raise ProjectError.at((), "this is nested too deeply to be a project") from None

@@ -25,7 +25,9 @@ _M_ARENA_MAX = -8
 def start_log() -> None:
     with suppress(OSError):  # a read-only home is no reason not to start
         log_file().parent.mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(log_file(), maxBytes=1_000_000, backupCount=1, encoding="utf-8")
+        handler = RotatingFileHandler(
+            log_file(), maxBytes=1_000_000, backupCount=1, encoding="utf-8", errors="backslashreplace"
+        )
         logging.basicConfig(handlers=[handler], level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     logging.captureWarnings(True)
     logging.getLogger(__name__).info("Guirel %s started", VERSION)

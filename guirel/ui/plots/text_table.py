@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
-from guirel.files.sheets import inert
+from guirel.files.sheets import delimited
 
 _MOST_ROWS_SHOWN = 9
 
@@ -45,8 +45,6 @@ class TextTable(QTableWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
-            QApplication.clipboard().setText(
-                "".join("\t".join(str(inert(cell)) for cell in row) + "\n" for row in self._rows)
-            )
+            QApplication.clipboard().setText(delimited(self._rows, "\t", "\n"))
         else:
             super().keyPressEvent(event)
