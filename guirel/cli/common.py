@@ -11,9 +11,11 @@ from guirel.api import analyse
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.own_function import allowed
 from guirel.compute.result import Result
-from guirel.files.function_file import load_function, read_code
+from guirel.files.function_file import find_code, load_function, read_code
+from guirel.files.named_paths import network_allowed
 from guirel.files.project_file import load
 from guirel.model.errors import GuirelError
+from guirel.model.project import Project
 
 BAD_INPUT, NOT_TRUSTWORTHY = 2, 3
 
@@ -49,19 +51,24 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     add("--max-samples", metavar="N", help="the most lives to simulate")
     add("--threads", metavar="N", type=int, help="threads for simulation; all cores by default")
     add("--allow-code", action="store_true", help="run the Python function that the project names")
+    add("--allow-network", action="store_true", help="open the files that the project names on the network")
     add("--details", action="store_true", help="add comparisons, fitted parameters and a sample life")
     add("--compare", action="store_true", help="add a comparison of every method that fits")
 
 
-def analysed(file: str, *, allow_code: bool, **options: Any) -> Result:
-    project = load(file)
+def analysed(file: str, *, allow_code: bool, allow_network: bool, **options: Any) -> Result:
+    with network_allowed(project := load(file), allow_network):
+        return _with_its_function(project, Path(file).parent, allow_code, options)
+
+
+def _with_its_function(project: Project, folder: Path, allow_code: bool, options: dict[str, Any]) -> Result:
     if not (project.structure.runs_code and (source := project.structure.function)):
         return analyse(project, **options)
     if not allow_code:
         raise GuirelError(
             f"structure.function: this project runs the Python file {source.file}. If you trust it, add --allow-code"
         )
-    path = Path(file).parent / source.file
+    path = find_code(source.file, folder)
     # What the function prints must not end up in the JSON.
     with redirect_stdout(sys.stderr), allowed(load_function(source, path, read_code(path), options["threads"])):
         return analyse(project, **options)

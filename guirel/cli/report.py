@@ -1,10 +1,12 @@
 """guirel report"""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from guirel.cli.common import add_analysis_flags, analysed, parser_for, refuse, status_of
 from guirel.files.formats import WHOLE
+from guirel.files.studies import NO_ANSWER
 from guirel.model.errors import GuirelError
 from guirel.publishing import FORMATS, check_format, report
 
@@ -24,4 +26,7 @@ def main(arguments: Sequence[str]) -> int:
         return refuse(file, error)
     except OSError as error:
         return refuse(output, f"the file cannot be written: {error.strerror or error}")
+    for chart in result.studies:
+        if chart.note.startswith(NO_ANSWER):
+            print(f"{file}: {chart.title}: {chart.note}", file=sys.stderr)
     return status_of(file, result)

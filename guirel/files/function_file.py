@@ -7,14 +7,27 @@ from pathlib import Path
 from types import ModuleType
 
 from guirel.compute.own_function import FunctionError, OwnFunction
+from guirel.files.named_paths import PathError, ordinary_file
+from guirel.files.words import writable
 from guirel.model.structure import Function
+
+_MOST_BYTES = 20_000_000
+
+
+def find_code(name: str, folder: Path = Path()) -> Path:
+    try:
+        return ordinary_file(name, folder)
+    except PathError as error:
+        raise FunctionError(f"the function's file “{writable(name)}” {error}") from None
 
 
 def read_code(path: Path) -> bytes:
     try:
+        if path.stat().st_size > _MOST_BYTES:
+            raise FunctionError(f"{path} is over {_MOST_BYTES // 10**6} MB, too large to be Python code")
         return path.read_bytes()
-    except (OSError, ValueError) as error:
-        raise FunctionError(f"{path} cannot be read: {getattr(error, 'strerror', error)}") from None
+    except OSError as error:
+        raise FunctionError(f"{path} cannot be read: {error.strerror}") from None
 
 
 def signatures(code: bytes) -> dict[str, list[str]]:

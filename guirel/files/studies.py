@@ -2,7 +2,6 @@
 
 from collections.abc import Generator
 from dataclasses import replace
-from pathlib import Path
 
 from guirel.compute.analysis import make_job
 from guirel.compute.charts import Chart, Charts
@@ -10,25 +9,12 @@ from guirel.compute.decisions.catalogue import run_study
 from guirel.compute.result import Result
 from guirel.compute.running import silently
 from guirel.compute.studies.details import decision_charts
-from guirel.files.data.options import Answers
-from guirel.files.data.table import read_file
-from guirel.files.portfolio.assessing import Assessed
-from guirel.files.portfolio.running import ranking_chart, run_portfolio
-from guirel.model.errors import DataError, GuirelError
-from guirel.model.project import Project
+from guirel.files.portfolio.running import ranking_chart
+from guirel.files.portfolio.study import ranking
+from guirel.model.errors import GuirelError
 from guirel.model.studies import BaseStudy, Portfolio
 
-
-def ranking(
-    project: Project, study: Portfolio, journal: Path | None = None
-) -> Generator[float | None, None, list[Assessed]]:
-    if not study.table:
-        raise DataError("Choose a table, with a column for each input that differs, such as member.resistance")
-    answers = Answers(
-        decimal=None if study.decimal == "auto" else study.decimal, sheet=study.sheet or None, missing="none"
-    )
-    table = yield from read_file(Path(study.table), answers)
-    return (yield from run_portfolio(project, table, study.rank, journal))
+NO_ANSWER = "No answer."
 
 
 def study_charts(result: Result, study: BaseStudy) -> Charts:
@@ -47,7 +33,7 @@ def no_answer(study: BaseStudy, error: GuirelError) -> Chart:
         "",
         "",
         (),
-        f"No answer. {str(error)[:1].upper()}{str(error)[1:].rstrip('.')}{'' if str(error).endswith('?') else '.'}",
+        f"{NO_ANSWER} {str(error)[:1].upper()}{str(error)[1:].rstrip('.')}{'' if str(error).endswith('?') else '.'}",
     )
 
 

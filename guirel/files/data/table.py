@@ -38,6 +38,8 @@ class DataTable:
     skipped: list[tuple[int, str]] = field(default_factory=list)
     filled: list[int] = field(default_factory=list)
     """The columns that mostly hold numbers or dates."""
+    unnamed: list[int] = field(default_factory=list)
+    """The columns that have no header, and go by their number."""
 
     def index(self, name: str) -> int:
         """By its name, with or without the unit, or by its number from 1."""
@@ -68,6 +70,8 @@ def read_file(path: Path, answers: Answers) -> Generator[None, None, DataTable]:
             content = file.read(MOST_BYTES)
     except OSError as error:
         raise DataError(f"the file cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise DataError("the file cannot be read: its path has a character that no path can hold") from None
     origin = f"{path.name} (SHA-256 {hashlib.sha256(content).hexdigest()[:12]})"
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise DataError("this is an old xls workbook, or one with a password. Save it as xlsx or CSV")
@@ -136,7 +140,9 @@ def _find_start(table: DataTable, rows: Rows) -> tuple[int, int]:
         header = []  # a title
     width = _width(header) or max(map(_width, later))
     for column in range(max(width, usual)):
-        name = header[column] if column < len(header) and header[column] else f"Column {column + 1}"
+        if not (name := header[column] if column < len(header) else ""):
+            name = f"Column {column + 1}"
+            table.unnamed.append(column)
         unit = tidy(units[column]).strip("()[]-") if column < len(units) else ""
         table.names.append(f"{name} ({unit})" if unit else name)
     return head[first][0], width if header or table.separator == " " else 0

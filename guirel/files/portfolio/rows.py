@@ -18,6 +18,17 @@ from guirel.model.project import Project
 _LABELS = re.compile(r"#.*|name|id|notes?|comments?", re.IGNORECASE)
 
 
+class ColumnError(DataError):
+    """`unquoted` says the same with no word of the file."""
+
+    def __init__(self, message: str, unquoted: str) -> None:
+        super().__init__(message, unquoted)
+        self.message, self.unquoted = message, unquoted
+
+    def __str__(self) -> str:
+        return self.message
+
+
 @dataclass(frozen=True)
 class Structure:
     """`values` are text, which the project's own parser reads. `fault` is why the row cannot be used."""
@@ -34,13 +45,16 @@ def _input_of(table: DataTable, column: int, known: dict[str, str]) -> str | Non
         if table.names[column].casefold() not in known
         else table.names[column]
     )
-    if found := known.get(name.casefold().removesuffix(".mean"), known.get(name.casefold())):
+    found = known.get(name.casefold().removesuffix(".mean"), known.get(name.casefold()))
+    if found and column not in table.unnamed:
         return found
     is_empty = not any(row[column].strip() for row in table.rows)
     if is_empty or _LABELS.fullmatch(name) or (column == 0 and "." not in name):
         return None
-    advice = "Put # before the name of a column that is no input"
-    raise DataError(f"the column “{name}” is no input of the template. {advice}. {suggestion(name, known.values())}")
+    cause = "is no input of the template. Put # before the name of a column that is no input"
+    raise ColumnError(
+        f"the column “{name}” {cause}. {suggestion(name, known.values())}", f"the table's column {column + 1} {cause}"
+    )
 
 
 def _texts(table: DataTable, column: int, target: Input) -> Generator[None, None, list[str | None]]:
@@ -50,7 +64,8 @@ def _texts(table: DataTable, column: int, target: Input) -> Generator[None, None
     if unit == "%" or (unit and is_time):
         suffix = f" {unit}"
     elif unit and (is_ratio or target.spread == "cov"):
-        raise DataError(f"the column “{table.names[column]}” is a ratio: its unit can only be %")
+        cause = "is a ratio: its unit can only be %"
+        raise ColumnError(f"the column “{table.names[column]}” {cause}", f"the table's column {column + 1} {cause}")
     else:
         suffix = ""
     values = yield from numbers(table, column, bare=True)
@@ -69,7 +84,7 @@ def structures(template: Project, table: DataTable) -> Generator[None, None, lis
     columns: dict[str, list[str | None]] = {}
     for column, name in enumerate(targets):
         if name in columns:
-            raise DataError(f"two columns give {name}")
+            raise ColumnError(f"two columns give {name}", f"the table's column {column + 1} repeats an earlier one")
         if name:
             columns[name] = yield from _texts(table, column, known[name])
     if not columns:

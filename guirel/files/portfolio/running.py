@@ -1,10 +1,8 @@
 """A portfolio's run: results are written as they finish, and a run that was interrupted goes on from there."""
 
-import hashlib
-import json
 import time
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Generator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from guirel.compute.words import probability_text, years_text
 from guirel.files import sheets
 from guirel.files.data.table import DataTable
 from guirel.files.portfolio.assessing import Assessed, assess
+from guirel.files.portfolio.journal import open_journal
 from guirel.files.portfolio.rows import Structure, structures
 from guirel.files.portfolio.workers import cluster_pool, in_batches, local_pool
 from guirel.model.base import suggestion
@@ -24,24 +23,10 @@ from guirel.model.errors import DataError
 from guirel.model.inputs import inputs
 from guirel.model.layout import Data
 from guirel.model.project import Project
-from guirel.version import VERSION
 
 RANKS = ("pf", "life", "risk")
 _TRIAL, _WORTH_A_POOL = 0.5, 5.0
 """Seconds of work."""
-
-
-def _key(template: str, structure: Structure) -> str:
-    return hashlib.sha256(json.dumps([template, structure.values, structure.fault]).encode()).hexdigest()[:20]
-
-
-def _earlier(journal: Path | None) -> Iterator[tuple[str, Assessed]]:
-    if journal and journal.exists():
-        with journal.open(encoding="utf-8", errors="replace") as file:
-            for line in file:
-                with suppress(ValueError, TypeError, KeyError, AttributeError):  # a line that was cut off
-                    record = json.loads(line)
-                    yield record.pop("key"), Assessed(**record)
 
 
 def _assessed(
@@ -85,17 +70,15 @@ def run_portfolio(
     if rank == "risk" and not (template.decision.costs.failure or any("costs.failure" in row.values for row in rows)):
         raise DataError("ranking by risk needs a cost of failure, in the template or in a column costs.failure")
     data = data_of(template) | {"title": "", "notes": ""}
-    digest = hashlib.sha256(json.dumps([VERSION, data]).encode()).hexdigest()
-    keys, known = {row.line: _key(digest, row) for row in rows}, dict(_earlier(journal))
-    found = [known[keys[row.line]]._replace(line=row.line, name=row.name) for row in rows if keys[row.line] in known]
-    todo = [row for row in rows if keys[row.line] not in known]
     with ExitStack() as stack:
-        file = stack.enter_context(journal.open("a", encoding="utf-8")) if journal else None
+        kept = stack.enter_context(open_journal(journal, data, rows)) if journal else None
+        found = kept.earlier() if kept else []
+        done = {one.line for one in found}
+        todo = [row for row in rows if row.line not in done]
         for batch in stack.enter_context(closing(_assessed(data, todo, workers or cores(), scheduler))):
             found += batch
-            if file and batch:
-                file.write("".join(f"\n{json.dumps({'key': keys[one.line], **one._asdict()})}" for one in batch))
-                file.flush()
+            if kept and batch:
+                kept.add(batch)
             yield len(found) / len(rows)
     return sorted(found, key=lambda one: (bool(one.error), _urgency(one, rank), -(one.pf or 0), one.line))
 
