@@ -30,6 +30,8 @@ class Outcome:
     """The samples, the final pf and its error at each step so far."""
     stopped: bool = False
     final: bool = True
+    saved: bool = False
+    """Read from the project's file, which anyone can have written. It is shown, and never passed on."""
 
 
 def _analyse(
@@ -84,6 +86,7 @@ class Assessment(QObject):
         document.replaced.connect(self._forget)
         document.changed.connect(self.follow_document)
         document.function_allowed.connect(self._start_afresh)
+        document.function_withdrawn.connect(self.follow_document)
         document.drag_ended.connect(self._finish_sketch)
 
     @property
@@ -91,10 +94,13 @@ class Assessment(QObject):
         return not self._document.problems and not self.refusal
 
     @property
+    def fits_inputs(self) -> bool:
+        return self.outcome is not None and _inputs(self.outcome.result.project) == _inputs(self._document.project)
+
+    @property
     def outdated(self) -> bool:
-        if self.outcome is None:
-            return False
-        return bool(self._document.problems) or _inputs(self.outcome.result.project) != _inputs(self._document.project)
+        """Whether what is shown is anything but this run's own answer to the inputs as they are."""
+        return self.outcome is not None and (self.outcome.saved or not self.can_run or not self.fits_inputs)
 
     @property
     def current(self) -> Result | None:
@@ -102,11 +108,26 @@ class Assessment(QObject):
         finished = self.outcome and self.outcome.final and not self.outdated and not self.worker.busy
         return self.outcome.result if self.outcome and finished else None
 
+    def checked(self) -> Result | None:
+        """The current result, for an export: after a last look at the file of the user's function."""
+        self._document.check_function()
+        return self.current
+
+    @property
+    def why_none(self) -> str:
+        """What the user must do to have a current result."""
+        if self._document.problems:
+            return "Correct or undo the wrong value first."
+        if self.refusal:
+            return f"{self.refusal.cause[:1].upper()}{self.refusal.cause[1:].rstrip('.')}."
+        return "Wait until the run has ended." if self.worker.busy else "Press Run."
+
     @property
     def worth_saving(self) -> Result | None:
-        return (
-            self.outcome.result if self.outcome and self.outcome.final and self.outcome.result.seconds >= LONG else None
-        )
+        self._document.check_function()
+        outcome = self.outcome
+        own = outcome and outcome.final and not outcome.saved and not self._document.function_was_edited
+        return outcome.result if outcome and own and outcome.result.seconds >= LONG else None
 
     def set_live(self, live: bool) -> None:
         self._live = live
@@ -125,9 +146,10 @@ class Assessment(QObject):
             method = METHODS.get(name := self._document.project.analysis.method)
             why = method.refusal(prepare(self._document.project)) if method else "is not in this version"
             if why == NOT_ALLOWED:
-                self.refusal = Problem(
-                    ("structure", "function"), "this project runs Python code. Press “Allow it to run” if you trust it"
-                )
+                edited = self._document.function_was_edited
+                cause = "the function's code has been edited" if edited else "this project runs Python code"
+                advice = "Press “Allow it to run”, under Limit state, if you trust it"
+                self.refusal = Problem(("structure", "function"), f"{cause}. {advice}")
             elif why:
                 self.refusal = Problem(
                     ("analysis", "method"), f"{method.title if method else name} {why}. Choose another"
@@ -153,8 +175,10 @@ class Assessment(QObject):
     def _forget(self) -> None:
         self.worker.cancel()
         saved = self._document.saved_result
-        self.outcome = Outcome(saved, 1.0, ((saved.samples, saved.pf[-1], saved.pf_error[-1]),)) if saved else None
-        self._started = _inputs(saved.project) if saved else None
+        self.outcome = self._started = None
+        if saved:
+            self.outcome = Outcome(saved, 1.0, ((saved.samples, saved.pf[-1], saved.pf_error[-1]),), saved=True)
+            self._started = _inputs(saved.project)
 
     def _show(self, outcome: Outcome | None) -> None:
         self.outcome = outcome or self.outcome

@@ -5,15 +5,20 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QLocale, QObject, Signal
+from PySide6.QtCore import QLocale, QObject, QTimer, Signal
 
-from guirel.compute.own_function import ALLOWED
+from guirel.compute.own_function import ALLOWED, OwnFunction
 from guirel.compute.result import Result
+from guirel.files.code_watch import CodeWatch
+from guirel.files.named_paths import AGREED
 from guirel.model.errors import Place, Problem
 from guirel.model.layout import COMPONENTS, Data, value_at
 from guirel.model.project import Project
 from guirel.ui.draft import check, draft_of, set_value
 from guirel.ui.history import Edit, History
+
+LOOK_EVERY_MS = 500
+"""For edits to the files that an answer rests on: sooner than one can come back from an editor and export it."""
 
 
 class Document(QObject):
@@ -21,6 +26,8 @@ class Document(QObject):
     saved = Signal()
     drag_ended = Signal()
     function_allowed = Signal()
+    function_withdrawn = Signal()
+    """Nothing that the user's function has given so far holds any longer."""
     member_changed = Signal()
     remarked = Signal(str)
     replaced = Signal()
@@ -37,6 +44,9 @@ class Document(QObject):
         self.problems: tuple[Problem, ...] = ()
         self.dragged = False
         """Whether a slider is held. All but the curve can then wait."""
+        self._code: CodeWatch | None = None
+        self._looking = QTimer(self, interval=LOOK_EVERY_MS)
+        self._looking.timeout.connect(self.check_function)
         self.replace(project, None)
 
     @property
@@ -55,9 +65,33 @@ class Document(QObject):
     def _open(self, project: Project, draft: Data, path: Path | None, digest: str, result: Result | None) -> None:
         self.project, self.path, self.digest, self.saved_result, self.history = project, path, digest, result, History()
         self._member = 0
-        ALLOWED.clear()  # consent never carries over to another project
+        self._unload_function()  # consent never carries over to another project
+        AGREED.clear()
         self.replaced.emit()
         self._adopt(draft, ())
+
+    def allow_function(self, function: OwnFunction, code: CodeWatch) -> None:
+        ALLOWED[function.source], self._code, self.function_was_edited = function, code, False
+        self._looking.start()
+        self.function_allowed.emit()
+        self.check_function()
+
+    def check_function(self) -> None:
+        """Consent is for the code that was shown, and ends once that is edited."""
+        if self._code and self._code.changed():
+            self.withdraw_function(edited=True)
+
+    def withdraw_function(self, *, edited: bool = False) -> None:
+        if self._code:
+            self._unload_function(edited=edited)
+            self.function_withdrawn.emit()
+
+    def _unload_function(self, *, edited: bool = False) -> None:
+        ALLOWED.clear()
+        if self._code:
+            self._code.unload()
+        self._code, self.function_was_edited = None, edited
+        self._looking.stop()
 
     def mark_saved(self, path: Path, digest: str, result: Result | None) -> None:
         self.path, self._on_disk, self.digest, self.saved_result = path, self.project, digest, result

@@ -62,6 +62,7 @@ class MethodSelector(Choice):
         self.chosen.connect(self._choose)
         assessment.changed.connect(self._refresh)
         document.function_allowed.connect(self._judge_anew)
+        document.function_withdrawn.connect(self._judge_anew)
         document.drag_ended.connect(self._refresh)
 
     def pointed_at(self) -> str:

@@ -13,6 +13,7 @@ from guirel.compute.words import percent_text
 from guirel.files import summary
 from guirel.files.examples import OPENING_EXAMPLE
 from guirel.files.project_file import load
+from guirel.files.sheets import inert_line
 from guirel.model.errors import Place
 from guirel.ui import dialogs
 from guirel.ui.aids import Aids
@@ -69,7 +70,7 @@ class MainWindow(QMainWindow):
         self.results.sample_life.play_button.clicked.connect(self.aids.animate)
         self.inputs.slider.busy = lambda: self.assessment.worker.busy
         self.assessment.worker.busy_changed.connect(self.inputs.slider.catch_up)
-        self.exports.worker.failed.connect(self.report_unexpected)
+        self.exports.crashed.connect(self.report_unexpected)
         for view in self.results.studies:
             view.worker.failed.connect(self.report_unexpected)
         for signal in (self.document.changed, self.document.saved):
@@ -175,12 +176,12 @@ class MainWindow(QMainWindow):
         self.status.setText(" · ".join(parts))
 
     def copy_answer(self) -> None:
-        if result := self.assessment.current:
-            result = replace(result, second_opinion=self.checker.opinion)
-            QApplication.clipboard().setText("\n".join(summary.answer(result)))
+        if result := self.assessment.checked():
+            result = replace(result, project=self.document.project, second_opinion=self.checker.opinion)
+            QApplication.clipboard().setText("\n".join(map(inert_line, summary.answer(result))))
             self.statusBar().showMessage("The answer is on the clipboard.", 4000)
         else:
-            self.statusBar().showMessage("There is no current answer to copy.", 4000)
+            self.statusBar().showMessage(f"There is no current answer to copy. {self.assessment.why_none}", 8000)
 
     def report_unexpected(self, error: BaseException) -> None:
         logging.getLogger(__name__).error("Unexpected error", exc_info=error)

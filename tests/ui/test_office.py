@@ -141,7 +141,7 @@ def test_a_long_result_is_saved_and_is_outdated_once_the_inputs_differ(user, sav
     path, window, result = save_to("p.json"), user.window, user.settle()
     window.files.save()
     window.files.open_path(path)
-    assert window.assessment.current.to_dict() == result.to_dict()
+    assert window.assessment.outcome.result.to_dict() == result.to_dict()
     user.trigger("Live")
     path.write_text(path.read_text("utf-8").replace('"period": 50.0', '"period": 60.0', 1), "utf-8")
     window.files.open_path(path)

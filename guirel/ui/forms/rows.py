@@ -9,6 +9,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QToolButton, QWidget
 
+from guirel.files.named_paths import AGREED, is_url, needs_consent
 from guirel.model.base import Percent, Suggestions, Time, Unit, mark_of
 from guirel.model.errors import Place
 from guirel.model.numbers import format_duration, format_number
@@ -188,9 +189,10 @@ class PathRow(TextRow):
         sheet.span(push_button("Choose a file…", self._browse), 1)
 
     def _browse(self) -> None:
-        if chosen := QFileDialog.getOpenFileName(
-            self.edit, "Open a table", self.document.value(self.place, ""), DATA_FILES
-        )[0]:
+        named = self.document.value(self.place, "")
+        start = "" if needs_consent(named) or is_url(named) else named  # the dialog would look there at once
+        if chosen := QFileDialog.getOpenFileName(self.edit, "Open a table", start, DATA_FILES)[0]:
+            AGREED.add(chosen)
             self._store(chosen)
 
 

@@ -5,12 +5,16 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QInputDialog, QWidget
 
 from guirel.compute.own_function import ALLOWED, FunctionError
-from guirel.files.function_file import load_function, read_code, signatures
+from guirel.files.code_watch import CodeWatch
+from guirel.files.function_file import find_code, load_function, read_code, signatures
+from guirel.files.named_paths import AGREED
+from guirel.files.snapshot import Snapshot
 from guirel.model.formula import symbol
 from guirel.model.layout import Data, value_at
 from guirel.model.references import symbols
 from guirel.model.structure import Function, Variable
 from guirel.ui import dialogs
+from guirel.ui.consent import ask_for_network
 from guirel.ui.dialogs import Button
 from guirel.ui.document import Document
 from guirel.ui.forms.editors import push_button
@@ -46,8 +50,9 @@ def attach(parent: QWidget, document: Document) -> None:
     """The formula becomes a call with the function's own parameters. Those that are new become variables."""
     if not (chosen := QFileDialog.getOpenFileName(parent, "Attach a Python function", "", "Python (*.py)")[0]):
         return
+    AGREED.add(chosen)
     try:
-        found = signatures(read_code(Path(chosen)))
+        found = signatures(read_code(find_code(chosen)))
     except FunctionError as error:
         dialogs.ask(parent, "The function cannot be attached.", str(error))
         return
@@ -78,21 +83,23 @@ def allow(parent: QWidget, document: Document) -> None:
     if document.problems or (source := document.project.structure.function) is None:
         dialogs.ask(parent, "Correct or undo the wrong value first.")
         return
-    path = (document.path.parent if document.path else Path()) / source.file
+    if not ask_for_network(parent, [source.file]):
+        return
     try:
-        code = read_code(path)
+        path = find_code(source.file, document.path.parent if document.path else Path())
+        as_shown, code = Snapshot(path), read_code(path)
         more = "It can do anything that you can on this computer. Allow only code that you trust."
-        if (
-            dialogs.ask(
-                parent,
-                f"Run the Python file {path}?",
-                more,
-                Button.Yes | Button.No,
-                details=code.decode(errors="replace")[:100_000],
-            )
-            == Button.Yes
-        ):
-            ALLOWED[source] = load_function(source, path, code)
-            document.function_allowed.emit()
+        details = code.decode(errors="replace")[:100_000]
+        question = f"Run the Python file {path}?"
+        if dialogs.ask(parent, question, more, Button.Yes | Button.No, details=details) != Button.Yes:
+            return
+        document.withdraw_function()
+        watch = CodeWatch(path, as_shown)
+        try:
+            function = load_function(source, path, code)
+        except FunctionError:
+            watch.unload()
+            raise
+        document.allow_function(function, watch)
     except FunctionError as error:
         dialogs.ask(parent, "The function cannot be loaded.", str(error))

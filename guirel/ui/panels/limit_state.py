@@ -26,6 +26,7 @@ class LimitStatePanel(ListPanel):
         self._formula_shape: Hashable = None
         self._show_formula()
         document.function_allowed.connect(self.refresh)
+        document.function_withdrawn.connect(self.refresh)
         self.preview.setFixedHeight(8 * self.fontMetrics().lineSpacing())
 
     def _show_formula(self) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
 from guirel.compute.charts import Chart
@@ -13,12 +14,15 @@ from guirel.compute.decisions.planning import planned_actions
 from guirel.compute.result import Result
 from guirel.files.portfolio.assessing import Assessed
 from guirel.files.portfolio.running import ranking_chart, ranking_file
-from guirel.files.studies import no_answer, ranking, study_charts
+from guirel.files.portfolio.study import ranking, table_path
+from guirel.files.snapshot import Snapshot
+from guirel.files.studies import no_answer, study_charts
 from guirel.model.errors import GuirelError
 from guirel.model.studies import BaseStudy, Plan, Portfolio
 from guirel.ui import dialogs
 from guirel.ui.assessment import Assessment
-from guirel.ui.document import Document
+from guirel.ui.consent import ask_for_network
+from guirel.ui.document import LOOK_EVERY_MS, Document
 from guirel.ui.forms.editors import Choice, push_button
 from guirel.ui.panels.decisions import StudiesPanel
 from guirel.ui.places import entry_title
@@ -32,6 +36,11 @@ class Answer:
     result: Result
     charts: tuple[Chart, ...]
     ranked: list[Assessed] | None = None
+    table: Snapshot | None = None
+
+    @property
+    def table_was_edited(self) -> bool:
+        return self.table is not None and self.table.changed()
 
 
 def _answer(
@@ -40,13 +49,14 @@ def _answer(
     if not isinstance(study, Portfolio):
         return Answer(study, result, (yield from study_charts(result, study)))
     folder.mkdir(parents=True, exist_ok=True)
-    journal = folder / f"{hashlib.sha256(study.table.encode()).hexdigest()[:16]}.progress"
+    journal = folder / f"{hashlib.sha256(ascii(study.table).encode()).hexdigest()[:16]}.progress"
     try:
+        table = Snapshot(table_path(study))
         ranked = yield from ranking(result.project, study, journal)
     except GuirelError as error:
         return Answer(study, result, (no_answer(study, error),))
     journal.unlink()
-    return Answer(study, result, (ranking_chart(ranked, result.has_service_life),), ranked)
+    return Answer(study, result, (ranking_chart(ranked, result.has_service_life),), ranked, table)
 
 
 class AnswersView(QWidget):
@@ -70,12 +80,18 @@ class AnswersView(QWidget):
         self.worker.advanced.connect(self._advance)
         self.worker.finished.connect(self._keep)
         document.replaced.connect(self._answers.clear)
+        self._looking = QTimer(self, interval=LOOK_EVERY_MS)
+        self._looking.timeout.connect(self.check_tables)
         for signal in (assessment.changed, panel.shown_changed, self.worker.busy_changed):
             signal.connect(self.refresh)
 
     @property
     def _row(self) -> int:
         return min(max(self._panel.entries.row, 0), len(self._document.project.studies) - 1)
+
+    @property
+    def _needs_result(self) -> str:
+        return f"A study needs a current result. {self._assessment.why_none}"
 
     def _is_current(self, row: int, study: BaseStudy, result: Result) -> bool:
         current, studies = self._assessment.current, self._document.project.studies
@@ -85,12 +101,17 @@ class AnswersView(QWidget):
         self._document.revealed.emit(("studies", row))
 
     def start(self) -> None:
-        if (result := self._assessment.current) and self._row >= 0:
-            self._running = (self._row, self._document.project.studies[self._row], result)
+        if self._row < 0:
+            return
+        study = self._document.project.studies[self._row]
+        if isinstance(study, Portfolio) and not ask_for_network(self, [study.table]):
+            return
+        if not (result := self._assessment.checked()):
+            self._document.remarked.emit(self._needs_result)
+        else:
+            self._running = (self._row, study, result)
             self.progress.setRange(0, 0)
-            self.worker.start(
-                partial(_answer, replace(result, project=self._document.project), self._running[1], self._folder)
-            )
+            self.worker.start(partial(_answer, replace(result, project=self._document.project), study, self._folder))
 
     def _advance(self, share: float) -> None:
         self.progress.setRange(0, 100)
@@ -99,7 +120,16 @@ class AnswersView(QWidget):
     def _keep(self, answer: Answer) -> None:
         assert self._running is not None
         self._answers[self._running[0]] = answer
+        if answer.table:
+            self._looking.start()
         self.refresh()
+
+    def check_tables(self) -> None:
+        """A ranking goes once its table is edited."""
+        for row in [row for row, answer in self._answers.items() if answer.table_was_edited]:
+            del self._answers[row]
+            self._document.remarked.emit("The portfolio's table has changed. Run the study again.")
+            self.refresh()
 
     def refresh(self) -> None:
         if self.worker.busy and self._running and not self._is_current(*self._running):
@@ -122,7 +152,8 @@ class AnswersView(QWidget):
         self.save_button.setVisible(current and answer is not None and answer.ranked is not None)
         if answer is None:
             self.charts.display([])
-            self.view.display(None, note="Press Run study." if row >= 0 else "Add a study under Decisions › Studies.")
+            note = "Press Run study." if self._assessment.current else self._needs_result
+            self.view.display(None, note=note if row >= 0 else "Add a study under Decisions › Studies.")
         else:
             charts = [
                 chart if current else replace(chart, note="Outdated: run the study again.") for chart in answer.charts
@@ -139,4 +170,10 @@ class AnswersView(QWidget):
 
     def _save(self) -> None:
         if path := dialogs.save_path(self, "Save the ranking", "ranking", {".xlsx": "Workbook", ".csv": "CSV"}):
-            dialogs.write(self, path, ranking_file(self._answers[self._row].ranked or [], path.suffix))
+            self._document.check_function()
+            self.check_tables()
+            answer = self._answers.get(self._row)
+            if answer and answer.ranked and self._is_current(self._row, answer.study, answer.result):
+                dialogs.write(self, path, ranking_file(answer.ranked, path.suffix))
+            else:
+                dialogs.ask(self, "The ranking is outdated, so nothing was written.", "Run the study again.")

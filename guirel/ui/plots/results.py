@@ -48,8 +48,13 @@ class Results(QWidget):
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MS)
         self._grace.timeout.connect(self.refresh)
         assessment.changed.connect(self._follow)
+        document.function_withdrawn.connect(self._forget_charts)
+        document.replaced.connect(self._forget_charts)
 
     def current_chart(self) -> Chart | None:
+        self._document.check_function()
+        self.answers.check_tables()
+        self.refresh()
         views = [view for view in self.tabs.currentWidget().findChildren(ChartView) if view.isVisible()]
         return (views[0] if views else self.reliability.view).exported()
 
@@ -60,6 +65,16 @@ class Results(QWidget):
     def compare_methods(self) -> None:
         self.tabs.setCurrentWidget(self.compare)
         self.compare.start()
+
+    def _forget_charts(self) -> None:
+        """They are kept for as long as the inputs stay the same, but the user's function is not among those."""
+        self.sample_life.display(None, True)
+        self.details.display(None, True)
+        self.compare.worker.cancel()
+        chart = self.compare.view.chart
+        self.compare.view.display(
+            chart, outdated=True, note=f"{'Outdated. ' * bool(chart)}Press Compare methods, or F6."
+        )
 
     def _follow(self) -> None:
         if not (self._assessment.outdated and self._assessment.worker.busy):
@@ -73,6 +88,8 @@ class Results(QWidget):
             return "Computing…"
         if not assessment.can_run:
             return "Outdated: see the problem below" if outcome else "See the problem below"
+        if outcome and outcome.saved and assessment.fits_inputs:
+            return "Saved result, not checked: press Run"
         if assessment.outdated or outcome is None:
             return "Outdated: press Run" if outcome else "Press Run"
         if not outcome.final:

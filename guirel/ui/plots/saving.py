@@ -11,7 +11,7 @@ from guirel.files.chart_svg import chart_svg
 from guirel.ui import dialogs
 from guirel.ui.painting import chart_image, chart_png
 
-_NOTHING = "There is no current plot here."
+_NOTHING = "There is no current plot here. One in grey is outdated, or was saved in the file: run it again first."
 
 
 def copy_plot(parent: QWidget, chart: Chart | None) -> None:
