@@ -36,7 +36,7 @@ def answer(*arguments, **options):
         (b"name,period,secret\nsecret,12,3\n", {}, "column 3 is no input"),
         (b"name,period,member.resistanc\nsecret,12,3\n", {}, "column 3 is no input"),
         (b"name,ageing.loss (secret)\nsecret,0.1\n", {}, "column 2 is a ratio"),
-        (b"name,period\nsecret,-4\nsecret,-5\nsecret,secret\n", {}, "no row"),
+        (b"name,period\nsecret,-4\nsecret,-5\nsecret,secret\n", {}, "No row"),
         (b"name;period\nsecret;7.654\n", {}, "decimal mark"),
         (b"7,654\n7,655\n", {}, "semicolons"),
         (b"secret,7654\nsecret,7655\n", {"variables": {"Column 2": 1}}, "column 2 is no input"),

@@ -89,7 +89,7 @@ class Results(QWidget):
         if not assessment.can_run:
             return "Outdated: see the problem below" if outcome else "See the problem below"
         if outcome and outcome.saved and assessment.fits_inputs:
-            return "Saved result, not checked: press Run"
+            return "Saved result: press Run"
         if assessment.outdated or outcome is None:
             return "Outdated: press Run" if outcome else "Press Run"
         if not outcome.final:
