@@ -7,9 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.crossing_search import continuous_effects
 from guirel.compute.member import Member
-from guirel.compute.probability.families import Normal
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
@@ -54,37 +52,6 @@ def load_range(
 def beyond(upper: Floats, lower: Floats | None) -> Floats:
     """The chance of a normal score at or beyond either barrier."""
     return ndtr(-upper) if lower is None else np.minimum(ndtr(-upper) + ndtr(lower), 1.0)
-
-
-def has_flat_barrier(member: Member) -> bool:
-    """Whether the continuous loads' scores meet a plane, or, for one load, a point."""
-    normal = all(isinstance(load.intensity.own_law(0.0), Normal) for load in member.continuous)
-    return len(member.continuous) == 1 or (normal and member.is_affine)
-
-
-@quiet
-def nearest_barrier(member: Member, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
-    """Several continuous loads as one, along the normal at the nearest point of failure: (lives, times) each.
-
-    Returns the distance to that point, and the std of the scores' slope along the normal.
-    """
-    coherence, size = member.coherence, len(member.continuous)
-
-    def state(scores: Floats) -> Floats:
-        return member.state(draws, times, continuous_effects(member, times, list(scores)))
-
-    scores = np.zeros((size, draws.lives, times.size))
-    for step in range(1 if has_flat_barrier(member) else 12):
-        value = state(scores)
-        slopes = np.array([value - state(scores + 1e-5 * axis[:, None, None]) for axis in np.eye(size)]) / 1e-5
-        pull = np.tensordot(coherence.correlation, slopes, 1)
-        steepness = np.sqrt((pull * slopes).sum(axis=0))
-        distance = np.clip(np.nan_to_num((value + (slopes * scores).sum(axis=0)) / steepness), -40, 40)
-        # Shorter steps at first keep it from leaping far along a heavy tail.
-        move = np.nan_to_num(distance * pull / steepness) - scores
-        scores += move * np.minimum(1.0, (2.0 + step) / np.linalg.norm(move, axis=0))
-    variance = np.einsum("ilt,ij,jlt->lt", slopes, coherence.slope_covariance(), slopes)
-    return distance, np.nan_to_num(np.sqrt(variance) / steepness) + 1e-12
 
 
 @quiet

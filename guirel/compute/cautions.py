@@ -9,9 +9,11 @@ from guirel.compute.evidence import UNLIKELY, misfits
 from guirel.compute.formula import Findings
 from guirel.compute.lives import draw_members, history_width
 from guirel.compute.member import Member
+from guirel.compute.modes import feels
 from guirel.compute.probability.families import Normal, law_of
 from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import Nataf, moments
+from guirel.compute.processes.shocks import ShockLoss
 from guirel.model.formula import symbol
 from guirel.model.quantity import Distribution, mean_of
 
@@ -23,6 +25,8 @@ def model_warnings(member: Member) -> list[str]:
         *_drifting_shapes(member),
         *_idle_loads(member),
         *_idle_triggers(member),
+        *_idle_evidence(member),
+        *_idle_maintenance(member),
         *_odd_inspections(member),
         *_stand_ins(member),
     ]
@@ -139,6 +143,57 @@ def _idle_triggers(member: Member) -> Iterator[str]:
             )
 
 
+def _loses(part: Member) -> bool:
+    return bool(part.stages[0].losses)
+
+
+def _uses_resistance(part: Member) -> bool:
+    return not (part.component.limit_state and part.formula) or "R" in part.formula.names
+
+
+def _idle_evidence(member: Member) -> Iterator[str]:
+    for entry in member.project.evidence:
+        only = f"so it only says that the structure stood until year {entry.time:g}"
+        if entry.kind == "inspection" and not _loses(part := member.part(entry.component)):
+            yield (
+                f"The inspection in year {entry.time:g} measures the loss of “{part.component.name}”, which has no "
+                f"deterioration, {only}. It tells nothing of the variables in a formula."
+            )
+        elif entry.kind == "inspection" and not _has_random_loss(part):
+            yield (
+                f"The inspection in year {entry.time:g} measures a loss that is the same in every life, {only}. "
+                "The measured value does not replace it: give the deterioration a scatter."
+            )
+        elif entry.kind == "proof_load" and entry.load and not feels(part := member.part(entry.component), entry.load):
+            yield f"The proof load acts as “{entry.load}”, which has no effect on “{part.component.name}”, {only}."
+        elif entry.kind == "proof_load" and not entry.effect:
+            yield f"The proof load has an effect of 0, {only}."
+
+
+def _has_random_loss(part: Member) -> bool:
+    names = part.variables.names
+    return any(
+        loss.width or isinstance(loss, ShockLoss) or set(loss.laws()) & set(names) for loss in part.stages[0].losses
+    )
+
+
+def _idle_maintenance(member: Member) -> Iterator[str]:
+    for action in member.project.decision.maintenance:
+        parts = [part for part in member.parts if action.component in (None, part.component.name)]
+        name = f"The {action.label.lower()} in year {action.time:g}"
+        acts = any(
+            (_loses(part) and (_uses_resistance(part) or part.limit_name))
+            or (action.kind == "replace" and _uses_resistance(part) and part.resistance_name in member.variables.names)
+            for part in parts
+        )
+        if not acts:
+            what = "a deterioration" if action.kind == "repair" else "a deterioration or a random resistance"
+            yield (
+                f"{name} has no effect on pf, for it does not act on {what} that the limit state depends on. "
+                "It renews no variable of a formula, and does not restart its t."
+            )
+
+
 def _stand_ins(member: Member) -> Iterator[str]:
     """Where a load is replaced by something simpler."""
     for load in member.continuous:
@@ -155,12 +210,6 @@ def _stand_ins(member: Member) -> Iterator[str]:
             yield (
                 f"“{load.name}” is a Hermite polynomial, "
                 f"which passes the load's 1-in-10,000 value {ratio:.2g} times as often."
-            )
-    for lasting in member.lasting:
-        if lasting.response and lasting.response.entry.yielding.displacement:
-            yield (
-                f"The yielding response of “{lasting.name}” is linearised and taken as Gaussian. "
-                "Its std may be 15% low, and pf far more."
             )
 
 

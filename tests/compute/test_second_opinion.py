@@ -44,8 +44,8 @@ def test_what_cannot_be_checked_says_why(method, why):
 
 
 def test_the_command_exits_3_and_the_report_names_the_assumption(tmp_path, capsys):
-    loads = [pulse(q("normal", 1, 0.3), 0.5, name, duration=1) for name in "ab"]
-    (path := tmp_path / "p.json").write_text(json.dumps(data(2.9, loads, [], 20, analysis={"method": "turkstra"})))
+    loads, curved = [dead(q("normal", 0, std=1), name) for name in "ab"], {"limit_state": "R - a + 0.07 * b^2"}
+    (path := tmp_path / "p.json").write_text(json.dumps(data(2.5, loads, [], 20, curved, analysis={"method": "form"})))
     assert main(["run", str(path)]) == 0
     capsys.readouterr()
     assert main(["run", str(path), "--verify", "--json"]) == 3

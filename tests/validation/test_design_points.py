@@ -74,7 +74,7 @@ def test_sorm_on_a_paraboloid():
 
 def test_several_design_points_are_reported():
     result = guirel.analyse(HARD["four hyperbolas"][0], method="form")
-    assert result.beta == pytest.approx(5) and "4 design points" in result.warnings[0]
+    assert result.beta == pytest.approx(5) and "4 design points" in result.warnings[1] and not result.converged
 
 
 @pytest.mark.parametrize("method", ["form", "sorm"])

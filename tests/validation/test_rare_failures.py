@@ -148,7 +148,7 @@ def test_outcrossing_of_correlated_normal_loads():
 def test_a_curved_barrier_is_warned_of_and_auto_samples():
     model = pair("gumbel", 0.3)
     flat, auto = analyse(model, "outcrossing"), analyse(model, "auto")
-    assert "curved barrier" in flat.warnings[0] and "curved barrier" in auto.reason
+    assert "curved barrier" in flat.warnings[1] and "curved barrier" in auto.reason
     assert_same_curve(auto, analyse(model, "monte_carlo"))
     assert_same_curve(flat, auto, rtol=0.3)
 

@@ -152,7 +152,8 @@ def by_checking_points(checking: str, distance: Floats, beta: Floats, alpha: Flo
         ) >= -1e-3 * close.sum(axis=1)
         best = np.where(convex, np.where(close, values, 0).max(axis=1), np.where(close, values, np.inf).min(axis=1))
         return np.where(failed, values_nearest, best)
-    total, free = np.zeros(len(beta)), np.isfinite(distance)
+    # Where the boundary bends away, a far tangent passes inside the nearest point, and cuts off what is safe.
+    total, free = np.zeros(len(beta)), np.isfinite(distance) & (beta >= 0.98 * beta[lives, nearest, None])
     for _ in range(8):
         pick, any_left = np.where(free, distance, np.inf).argmin(axis=1), free.any(axis=1)
         total += any_left * values[lives, pick]

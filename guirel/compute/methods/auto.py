@@ -17,21 +17,22 @@ from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.importance import IMPORTANCE, Plan
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.kriging import KRIGING
-from guirel.compute.methods.method import Estimate, Job, Method, Run
+from guirel.compute.methods.method import DOUBT_LIMIT, Estimate, Job, Method, Run
 from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
-from guirel.compute.methods.outcrossing import DOUBT_LIMIT, OUTCROSSING
+from guirel.compute.methods.outcrossing import OUTCROSSING
 from guirel.compute.methods.path_integration import PATH_INTEGRATION
 from guirel.compute.methods.point_crossing import POINT_CROSSING
 from guirel.compute.methods.sampling import horizon_column
 from guirel.compute.methods.subset import SUBSET
 from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
+from guirel.compute.methods.verdict import MOST_TOO_LOW
 from guirel.compute.probability.mixtures import FULL_COVARIANCE
 from guirel.compute.whole_lives import simulator_for
 
 MOST_QUADRATURE_VARIABLES = 16
 # Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.
 _PILOT, _CHEAP, _AFFORDABLE = 3e5, 3e6, 2e9
-_BRIEF, _DOUBT_WITH_BOUNDS = 0.01, 0.2
+_BRIEF = 0.01
 _POOR_SAMPLER = 300
 """Importance sampling whose one sample has this relative variance has missed its mark."""
 
@@ -99,15 +100,15 @@ def integrated_choice(member: Member) -> tuple[Callable[[Job], Run], str] | None
     return None
 
 
-def misgiving(member: Member, estimate: Estimate) -> str | None:
+def misgiving(member: Member, estimate: Estimate, most_doubt: float = DOUBT_LIMIT) -> str | None:
     if member.formula and member.formula.findings.islands:
         return "the limit state fails in several separate ranges of a load"
-    if member.lasting and estimate.doubt > DOUBT_LIMIT:
+    if member.lasting and estimate.doubt >= most_doubt:
         return "the loads are too dense, or too dependent, for a formula"
     if np.isinf(estimate.doubt):
         return "several loads meet a curved barrier"
-    if estimate.doubt > DOUBT_LIMIT:
-        return f"the barrier is so low that Poisson crossings could be {estimate.doubt:.0%} off"
+    if estimate.doubt >= most_doubt:
+        return f"counting crossings of the barrier could put pf {min(estimate.doubt, 1):.0%} off"
     return None
 
 
@@ -121,12 +122,10 @@ def _slow_to_integrate(member: Member, run: Callable[[Job], Run]) -> bool:
     return several and not (member.pulses or member.continuous)
 
 
-def run(job: Job) -> Run:
+def run(job: Job, most_doubt: float = DOUBT_LIMIT) -> Run:
     # Checking points are for those who ask for a method that has them.
-    project = job.member.project
-    if project.analysis.checking != "exact":
-        exact = project.model_copy(update={"analysis": project.analysis.model_copy(update={"checking": "exact"})})
-        job = replace(job, member=replace(job.member, project=exact))
+    if job.settings.checking != "exact":
+        job = job.with_settings(checking="exact")
     if job.member.is_dear:
         yield from _with_reason(KRIGING.run(job), "each call of the function is dear")
         return
@@ -145,9 +144,9 @@ def run(job: Job) -> Run:
         return
     with closing(choice[0](job)) as first:
         for estimate in first:
-            flaw = estimate and misgiving(member, estimate)
+            flaw = estimate and misgiving(member, estimate, most_doubt)
             # Sampling loses the bounds of a loss of unknown family, which are worth a small error.
-            kept = estimate and estimate.bounds and estimate.doubt < _DOUBT_WITH_BOUNDS
+            kept = estimate and estimate.bounds and estimate.doubt < MOST_TOO_LOW
             if estimate and flaw and not kept and _can_sample(job, estimate):
                 break
             if estimate and flaw and not estimate.warnings:

@@ -2,6 +2,7 @@
 
 from guirel.compute.member import Member
 from guirel.compute.methods.auto import AUTO
+from guirel.compute.methods.checking import checked
 from guirel.compute.methods.coincidence import COINCIDENCE
 from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.extreme_value import DENSITY_EVOLUTION, SADDLEPOINT
@@ -38,7 +39,7 @@ METHODS = {method.id: method for group in GROUPS.values() for method in group}
 
 
 def method_for(member: Member) -> Method:
-    """The method that the project names. Raises `MethodError` if it cannot take the model."""
+    """The method that the project names, with its check. Raises `MethodError` if it cannot take the model."""
     name = member.project.analysis.method
     if name not in METHODS:
         raise MethodError(f"analysis.method: this version has no method “{name}”. {suggestion(name, METHODS)}")
@@ -46,4 +47,4 @@ def method_for(member: Member) -> Method:
         able = [method.id for method in METHODS.values() if not method.refusal(member)]
         advice = f". These can: {', '.join(able)}" if able else ""
         raise MethodError(f"analysis.method: {name} {refusal}{advice}")
-    return METHODS[name]
+    return checked(METHODS[name])

@@ -17,9 +17,8 @@ from guirel.compute.methods import incomplete
 from guirel.compute.methods.coincidence_doubts import miscounted, misgivings
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Conditional
-from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.method import DOUBT_LIMIT, Job, Method, Run
 from guirel.compute.methods.on_two_grids import surveyed
-from guirel.compute.methods.outcrossing import DOUBT_LIMIT
 from guirel.compute.probability.variables import Draws
 from guirel.compute.words import probability_text
 

@@ -8,7 +8,7 @@ from guirel.compute.arrays import Floats, quiet
 from guirel.compute.combination.meetings import Group, exclusive_rates
 from guirel.compute.member import Member
 from guirel.compute.methods.conditioning import Conditioning
-from guirel.compute.methods.outcrossing import DOUBT_LIMIT
+from guirel.compute.methods.method import DOUBT_LIMIT
 
 
 @quiet
@@ -59,12 +59,10 @@ def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
         )
     if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
         doubt = max(doubt, 0.1)
-        reasons.append(
-            "Dependent loads are taken by approximate formulas, and clusters as none. Check it by simulation."
-        )
+        reasons.append("Dependent loads are taken by approximate formulas, and clusters as none.")
     if sum(bool(load.response and load.response.modulated) for load in loads) and len(loads) > 1:
         doubt = max(doubt, 0.1)
-        reasons.append("Where an envelope meets another load, their timing is averaged. Check it by simulation.")
+        reasons.append("Where an envelope meets another load, their timing is averaged.")
     if member.formula and member.project.analysis.checking != "exact":
         doubt = np.inf
         reasons.append("The safe domain is taken as flat at its checking points, which can err either way.")

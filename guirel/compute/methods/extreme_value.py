@@ -13,14 +13,25 @@ from guirel.compute.charts import Chart, Making, Series
 from guirel.compute.features import WITHOUT_DURATIONS
 from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Estimate, Job, Method, Run
-from guirel.compute.methods.sampling import Tally, horizon_column, sample
+from guirel.compute.methods.sampling import LEAST_EFFECTIVE, Tally, horizon_column, sample
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.points import SOBOL_DIMENSIONS, Points
 from guirel.compute.running import checkpoint
+from guirel.model.errors import MethodError
 
 MINIMUM = "Lifetime minimum of the limit state"
 _GROUPS, _SET, _SOBOL_AXES = 8, 512, SOBOL_DIMENSIONS
 _CELLS = 400
+_LEAST_SET = 64
+_FOR_THE_CHECK = 0.2
+"""The share of the most samples that is left for checking the result."""
+
+
+def _own_samples(job: Job, method: str) -> int:
+    most, least = job.settings.max_samples, _GROUPS * _LEAST_SET
+    if most < least:
+        raise MethodError(f"analysis.max_samples: {method} needs at least {least:,} samples, not {most:,}")
+    return max(int((1 - _FOR_THE_CHECK) * most), least)
 
 
 def _minima(space: LifeSpace, rng: np.random.Generator, lives: int) -> Floats:
@@ -85,7 +96,7 @@ def minimum_distribution(job: Job) -> Making:
 
 def run_saddlepoint(job: Job) -> Run:
     space, rng = LifeSpace(job.member, job.grid), job.rng(12)
-    row, most, lives = horizon_column(job, space), min(job.settings.max_samples, 1 << 17), 64
+    row, most, lives = horizon_column(job, space), min(_own_samples(job, SADDLEPOINT.id), 1 << 17), _LEAST_SET
     groups = [_minima(space, rng, lives) for _ in range(_GROUPS)]
     while True:
         values = np.vstack(groups)
@@ -109,6 +120,7 @@ def run_saddlepoint(job: Job) -> Run:
             converged,
             1.0 if ended else len(values) / most,
             warnings=(warning,),
+            doubt=np.inf,
             charts=(chart,),
             evaluations=len(values) if converged else None,
             approximation=(
@@ -147,23 +159,26 @@ def _evolved() -> tuple[Floats, Floats]:
 
 def run_density_evolution(job: Job) -> Run:
     space, (speeds, below) = LifeSpace(job.member, job.grid), _evolved()
-    first = _minima(space, job.rng(12), 2 * _SET)
+    most = _own_samples(job, DENSITY_EVOLUTION.id)
+    size = min(_SET, 1 << (most // (2 * LEAST_EFFECTIVE)).bit_length() - 1)
+    first = _minima(space, job.rng(12), 2 * size)
     # The virtual process of each time runs on that time's own scale, with failure in the middle.
     scale = np.maximum(4 * np.minimum(first.std(axis=0), np.abs(first).mean(axis=0)), 1e-300)
 
     def batch(rng: np.random.Generator) -> Tally:
-        chances = np.interp(_minima(space, rng, _SET) / scale, speeds, np.round(below[:, _CELLS // 2], 12))
-        return Tally.of(chances.mean(axis=0, keepdims=True), _SET, _SET)
+        chances = np.interp(_minima(space, rng, size) / scale, speeds, np.round(below[:, _CELLS // 2], 12))
+        return Tally.of(chances.mean(axis=0, keepdims=True), size, size)
 
     def evolved(levels: Floats) -> Floats:
-        size = np.abs(first[:, -1]).max() or 1.0
+        reach = np.abs(first[:, -1]).max() or 1.0
         return np.interp(
-            levels / size, speeds, below[np.rint((first[:, -1] / size + 1) * _CELLS / 2).astype(int)].mean(axis=0)
+            levels / reach, speeds, below[np.rint((first[:, -1] / reach + 1) * _CELLS / 2).astype(int)].mean(axis=0)
         )
 
     chart = _minimum_chart(first[:, -1], ("evolved density", evolved))
-    for estimate in sample(job, space, DENSITY_EVOLUTION.id, batch, spent=len(first), seeks=False):
-        yield estimate and replace(estimate, charts=(chart,))
+    own = job.with_settings(max_samples=most - most % size)
+    for estimate in sample(own, space, DENSITY_EVOLUTION.id, batch, spent=len(first), seeks=False):
+        yield estimate and replace(estimate, charts=(chart,), doubt=np.inf if estimate.converged else 0.0)
 
 
 _HANDLES = (WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"}

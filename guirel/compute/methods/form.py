@@ -1,141 +1,26 @@
 """FORM and SORM at each time."""
 
-from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from guirel.compute.arrays import Flags, Floats, quiet
+from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Series
 from guirel.compute.features import KNOWN_LAWS, SMOOTH
-from guirel.compute.instants import Instant
 from guirel.compute.member import Member
+from guirel.compute.methods.linearisation import (
+    Linearisation,
+    against_samples,
+    first_order_estimate,
+    leeway,
+    linearise,
+    objection,
+)
 from guirel.compute.methods.method import Estimate, Job, Method, Run
-from guirel.compute.probability.design_points import Found, curvatures
+from guirel.compute.probability.design_points import curvatures
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.words import probability_text
-
-_MOST_FACTORS_DRAWN = 6
-_RIVAL = 0.02
-"""A further design point matters if it has this share of the nearest one's probability."""
-
-
-@dataclass(frozen=True)
-class Linearisation:
-    """The design points at each time. Where no search ended, β is −inf, which is on the safe side."""
-
-    instant: Instant
-    times: Floats
-    found: list[Found]
-
-    @property
-    def solved(self) -> Flags:
-        return np.array([some.converged.any() for some in self.found])
-
-    @property
-    def beta(self) -> Floats:
-        return np.array([some.beta[0] if some.converged.any() else -np.inf for some in self.found])
-
-    @property
-    def alpha(self) -> Floats:
-        return np.array(
-            [some.alpha[0] if some.converged.any() else np.zeros(len(self.instant.names)) for some in self.found]
-        )
-
-    def warnings(self) -> tuple[str, ...]:
-        found = []
-        if not self.solved.all():
-            failed = self.times[~self.solved]
-            span = (
-                ""
-                if failed.size == self.times.size
-                else f" at {failed.size} times, from year {failed[0]:g} to {failed[-1]:g}"
-            )
-            found.append(
-                f"The search for a design point failed{span}, so pf is given as 1 there. Use a sampling method."
-            )
-        if np.any(self.solved & (self.beta < 0)):
-            found.append(
-                "The member fails with everything at its median. A design point then says little; use sampling."
-            )
-        chances = [ndtr(-np.abs(some.beta)) for some in self.found]
-        rivals = [some[1:].sum() / max(some[0], 1e-300) if some.size else 0.0 for some in chances]
-        if rivals[row := len(rivals) - 1 - int(np.argmax(rivals[::-1]))] > _RIVAL:
-            found.append(
-                f"There are {chances[row].size} design points, and only the nearest is counted. Together they give "
-                f"about {1 + rivals[row]:.2g} times as much. Use importance sampling."
-            )
-        return tuple(found)
-
-    def charts(self, member: Member) -> tuple[Chart, ...]:
-        if not self.solved[-1]:
-            return ()
-        names, last = self.instant.names, self.found[-1]
-        # With correlated variables, the factors of their own scores say more than those of the independent axes.
-        gamma = self.alpha
-        size = len(member.variables)
-        gamma[:, :size] = gamma[:, :size] @ np.linalg.inv(member.variables.factor)
-        gamma[:, size : size + len(member.continuous)] @= np.linalg.inv(member.coherence.factor)
-        gamma /= np.maximum(np.linalg.norm(gamma, axis=1, keepdims=True), 1e-300)
-        order = np.argsort(-np.abs(gamma[-1]))
-        values = [self.instant.values(point, self.times[-1]) for point in last.points[:4]]
-        header = (
-            "Variable",
-            "Importance α²",
-            "α",
-            *(f"Design point {n + 1} (β {b:.3f})" for n, b in enumerate(last.beta[:4])),
-        )
-        rows = [
-            (
-                names[i],
-                f"{gamma[-1, i] ** 2:.1%}",
-                f"{gamma[-1, i]:+.3f}",
-                *(f"{point[names[i]]:.5g}" for point in values),
-            )
-            for i in order
-        ]
-        series = tuple(
-            Series(names[i], self.times, np.where(self.solved, 100 * gamma[:, i] ** 2, np.nan), colour=rank)
-            for rank, i in enumerate(order[:_MOST_FACTORS_DRAWN])
-        )
-        figures = {f"α {names[i]}": float(gamma[-1, i]) for i in order} | {
-            f"design {name}": v for name, v in values[0].items()
-        }
-        note = f"The table is for year {self.times[-1]:g}. α is positive for a variable whose high values do harm."
-        return (
-            Chart(
-                "Design point and importance",
-                "Year",
-                "Importance α² (%)",
-                series,
-                note,
-                figures=figures,
-                table=(header, *rows),
-            ),
-        )
-
-
-def linearise(job: Job, times: Floats) -> Generator[None, None, Linearisation]:
-    instant = Instant(job.member, next(iter(job.member.pulses), None))
-    return Linearisation(instant, times, (yield from instant.over_time(times, job.rng(4))))
-
-
-def first_order_estimate(job: Job, method: str, line: Linearisation, pf: Floats, approximation: str) -> Estimate:
-    """Its error is that of the search alone."""
-    return Estimate(
-        method,
-        line.times,
-        pf,
-        1e-4 * pf * np.clip(line.beta, 0, 40),
-        line.instant.evaluations,
-        converged=bool(line.solved.all()),
-        progress=1.0,
-        warnings=line.warnings(),
-        approximation=approximation,
-        charts=line.charts(job.member),
-        evaluations=line.instant.evaluations,
-    )
 
 
 def _recovers(member: Member, line: Linearisation) -> bool:
@@ -168,7 +53,9 @@ def _labelled(job: Job, line: Linearisation, estimate: Estimate) -> Estimate:
 def run_form(job: Job) -> Run:
     line = yield from linearise(job, job.grid)
     approximation = "The limit state is taken as flat at its nearest design point."
-    yield _labelled(job, line, first_order_estimate(job, FORM.id, line, ndtr(-line.beta), approximation))
+    estimate = first_order_estimate(job, FORM.id, [line], ndtr(-line.beta), approximation)
+    estimate = replace(_labelled(job, line, estimate), leeway=leeway([line]))
+    yield (yield from against_samples(job, line, estimate))
 
 
 @quiet
@@ -192,7 +79,7 @@ def run_sorm(job: Job) -> Run:
     breitung, hohenbichler = corrected.T
     invalid, first = np.isnan(hohenbichler), ndtr(-line.beta)
     approximation = "The limit state is taken as a paraboloid at its nearest design point (Hohenbichler's formula)."
-    estimate = first_order_estimate(job, SORM.id, line, np.where(invalid, first, hohenbichler), approximation)
+    estimate = first_order_estimate(job, SORM.id, [line], np.where(invalid, first, hohenbichler), approximation)
     curves = {"Hohenbichler": hohenbichler, "Breitung": breitung, "FORM": first}
     series = tuple(
         Series(name, line.times, pf, "dashed" if n else "line", n) for n, (name, pf) in enumerate(curves.items())
@@ -206,13 +93,7 @@ def run_sorm(job: Job) -> Run:
             f"pf is FORM's there, {probability_text(first[invalid][-1])} at the last such time. Use a sampling method."
         )
         estimate = replace(estimate, converged=False, warnings=(*estimate.warnings, warning))
-    yield _labelled(job, line, estimate)
-
-
-def objection(member: Member) -> str | None:
-    if len(member.pulses) > 1:
-        return "takes one pulse load only: instantaneous pulses never act at the same instant"
-    return None if Instant(member, next(iter(member.pulses), None)).names else "needs something random"
+    yield (yield from against_samples(job, line, _labelled(job, line, estimate)))
 
 
 FORM = Method(

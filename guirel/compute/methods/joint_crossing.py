@@ -14,8 +14,8 @@ from scipy.special import ndtr, ndtri, owens_t
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.features import KNOWN_LAWS
 from guirel.compute.member import Member
-from guirel.compute.methods import form
-from guirel.compute.methods.form import Linearisation
+from guirel.compute.methods import linearisation
+from guirel.compute.methods.linearisation import Linearisation
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.outcrossing import crossings, mean_excess
 from guirel.compute.probability.law import normal_pdf
@@ -23,6 +23,7 @@ from guirel.compute.words import probability_text
 
 MOST_STEPS = 4000
 _STEP = 0.15
+_FLAT = "Each way to fail is taken as flat at its nearest design point."
 
 
 def _steps(member: Member) -> int:
@@ -99,13 +100,11 @@ class _Process:
         return given, float(np.nan_to_num(from_failure)) * (free[0] > 1e-4)
 
 
-def _crossings(job: Job) -> Generator[None, None, tuple[Linearisation, _Process, Floats, Floats, Floats]]:
-    """The linearisation, its process, the grid, the rate of all crossings on it, and their count by the line's times.
+def _crossings(member: Member, line: Linearisation) -> tuple[_Process, Floats, Floats, Floats]:
+    """The linearisation's process, the grid, the rate of all crossings on it, and their count by the line's times.
 
     Crossings are counted along straight pieces of the barrier, for it can fall a long way within a step of the grid.
     """
-    member = job.member
-    line = yield from form.linearise(job, np.union1d(job.grid, member.kinks()))
     times = np.linspace(0, member.period, _steps(member) + 1)
     process, edges = _Process.of(member, line, times), np.r_[0, 0.5 * (times[1:] + times[:-1]), times[-1]]
     fine = np.union1d(line.times, edges)
@@ -113,7 +112,7 @@ def _crossings(job: Job) -> Generator[None, None, tuple[Linearisation, _Process,
     stds = np.interp(0.5 * (fine[1:] + fine[:-1]), times, process.slope_stds)
     count = np.append(0.0, np.cumsum(crossings(beta, ndtr(-beta), np.diff(fine), stds)))
     rate = np.diff(np.interp(edges, fine, count)) / np.diff(edges)
-    return line, process, times, rate, np.interp(line.times, fine, count)
+    return process, times, rate, np.interp(line.times, fine, count)
 
 
 def _surely_failed(line: Linearisation) -> Floats:
@@ -124,9 +123,9 @@ def _integral(rate: Floats, times: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(0.5 * (rate[1:] + rate[:-1])) * times[1]])
 
 
-def run_bounds(job: Job) -> Run:
+def _bounds(member: Member, line: Linearisation) -> Generator[None, None, tuple[Floats, Floats]]:
     """m₁ − m₂/2 ≤ pf ≤ m₁ in the factorial moments of the number of entries into failure (Engelund et al. 1995)."""
-    line, process, times, rate, count = yield from _crossings(job)
+    process, times, rate, count = _crossings(member, line)
     pairs, weights = np.zeros(times.size), np.r_[0.5, np.ones(times.size - 1)] * times[1]
     for node in range(1, times.size):
         given, from_failure = process.after(node)
@@ -135,30 +134,50 @@ def run_bounds(job: Job) -> Run:
     first, second = ndtr(-process.beta[0]) + count, 2 * np.interp(line.times, times, _integral(pairs, times))
     # Where the series fails, the second moment still gives a bound.
     least = np.maximum.accumulate(np.maximum(first - second / 2, first**2 / np.maximum(first + second, 1e-300)))
-    lower, upper = (np.clip(bound, _surely_failed(line), 1.0) for bound in (least, first))
-    one_way = line.alpha.shape[1] == 1 and all(len(some.beta) == 1 for some in line.found)
-    flat = "" if one_way else "The limit state is taken as flat at its nearest design point, and only that is bounded."
-    estimate = form.first_order_estimate(job, MOMENT_BOUNDS.id, line, upper, flat)
-    warning = (
-        f"pf is an upper bound{'' if one_way else ', within FORM’s error'}. "
-        f"The lower one is {probability_text(float(np.interp(job.horizon, line.times, lower)))}."
+    return np.clip(least, _surely_failed(line), 1.0), np.clip(first, _surely_failed(line), 1.0)
+
+
+def run_bounds(job: Job) -> Run:
+    lines = yield from linearisation.linearise_modes(job, np.union1d(job.grid, job.member.kinks()))
+    lower = upper = np.zeros(lines[0].times.size)
+    for line in lines:  # a series system fails at least as often as its weakest part, and at most as all together
+        least, most = yield from _bounds(job.member, line)
+        lower, upper = np.maximum(lower, least), np.minimum(upper + most, 1.0)
+    flat = yield from linearisation.is_flat(job, lines)
+    estimate = linearisation.first_order_estimate(
+        job, MOMENT_BOUNDS.id, lines, upper, "" if flat else f"{_FLAT} Every crossing is counted."
     )
-    yield replace(estimate, kind="upper_bound", bounds=(lower, upper), warnings=(warning, *estimate.warnings))
+    last = probability_text(float(np.interp(job.horizon, estimate.times, lower)))
+    bound = replace(
+        estimate,
+        bounds=(lower, upper),
+        warnings=(f"pf is an upper bound. The lower one is {last}.", *estimate.warnings),
+    )
+    doubt = "pf is the mean number of crossings. It gives no bounds here, for the limit state is not flat."
+    yield linearisation.bounding(lines, replace(estimate, warnings=(doubt, *estimate.warnings)), bound, flat=flat)
 
 
-def run(job: Job) -> Run:
-    member = job.member
-    line, process, times, rate, count = yield from _crossings(job)
+def _first_passage(member: Member, line: Linearisation) -> Generator[None, None, Floats]:
+    process, times, rate, count = _crossings(member, line)
     first, weights = rate.copy(), np.r_[0.5, np.ones(times.size - 1)] * times[1]
     for node in range(1, times.size):
         given, from_failure = process.after(node)
         first[node] = max(rate[node] - from_failure - given @ (first * weights)[:node], 0.0)
         yield None
     pf = ndtr(-process.beta[0]) + np.interp(count, _integral(rate, times), _integral(first, times))
-    pf = np.clip(pf, _surely_failed(line), 1.0)
-    flat = "" if line.alpha.shape[1] == 1 else "The limit state is taken as flat at its nearest design point. "
-    approximation = f"{flat}Crossings depend on each other in pairs only."
-    estimate = form.first_order_estimate(job, JOINT_CROSSING.id, line, pf, approximation)
+    return np.clip(pf, _surely_failed(line), 1.0)
+
+
+def run(job: Job) -> Run:
+    member = job.member
+    lines = yield from linearisation.linearise_modes(job, np.union1d(job.grid, member.kinks()))
+    line, pf = lines[0], np.zeros(lines[0].times.size)
+    for mode in lines:
+        pf += (1 - pf) * (yield from _first_passage(member, mode))
+    flat = "" if line.alpha.shape[1] == 1 else f"{_FLAT} "
+    apart = " The ways to fail are taken as independent." * (len(lines) > 1)
+    approximation = f"{flat}Crossings depend on each other in pairs only.{apart}"
+    estimate = linearisation.first_order_estimate(job, JOINT_CROSSING.id, lines, pf, approximation)
     if (share := float((line.alpha[-1, : len(member.variables)] ** 2).sum())) > 0.1:
         warning = (
             f"Variables that are constant in time carry {share:.0%} of the variance, and tie more than pairs of "
@@ -191,6 +210,6 @@ MOMENT_BOUNDS = replace(
     JOINT_CROSSING,
     id="moment_bounds",
     title="Bounds from the crossings' moments",
-    summary="An upper and a lower bound for continuous loads. Close at a high barrier, far apart at a low one.",
+    summary="An upper and a lower bound for continuous loads and a flat limit state. Close at a high barrier.",
     run=run_bounds,
 )

@@ -16,6 +16,8 @@ from guirel.compute.own_function import ALLOWED
 from guirel.model.analysis import Analysis
 
 NOT_ALLOWED = "needs your consent to run the Python function of the limit state"
+DOUBT_LIMIT = 0.025
+"""Beyond this `doubt` a method warns, and the automatic choice looks for another."""
 Kind = Literal["cumulative", "point_in_time", "upper_bound"]
 """What a curve gives: the chance of having failed by each time, of failing at that instant, or a bound on the first."""
 
@@ -50,6 +52,10 @@ class Job:
         early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))
         return np.unique([*self.times, *early, *(self.times[self.times > 1] - 1)])
 
+    def with_settings(self, **changes: object) -> "Job":
+        project = self.member.project.model_copy(update={"analysis": self.settings.model_copy(update=changes)})
+        return replace(self, member=replace(self.member, project=project))
+
     def rng(self, *stream: int) -> np.random.Generator:
         """A generator that depends on the seed and the stream's number alone."""
         return np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.settings.seed, spawn_key=stream)))
@@ -72,7 +78,11 @@ class Estimate:
     approximation: str = ""
     """What the method assumes beyond the model itself."""
     doubt: float = 0.0
-    """How far, as a share of pf, that assumption may put it off."""
+    """How far, as a share of pf, that assumption may put it off; inf where the method cannot tell."""
+    leeway: float = 1.0
+    """The factor by which a method that is known to be rough may be off, and still be as good as it promises."""
+    as_bound: "Estimate | None" = None
+    """The same curve as an upper bound, which it is called only once a check has borne that out."""
     deviations: Floats | None = None
     """Independent parts of the error, (parts, times), from which that of a difference in time follows."""
     bounds: tuple[Floats, Floats] | None = None

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.features import KNOWN_LAWS, SMOOTH
 from guirel.compute.member import Member
-from guirel.compute.methods import form
-from guirel.compute.methods.form import Linearisation
+from guirel.compute.methods import linearisation
+from guirel.compute.methods.linearisation import Linearisation
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.outcrossing import crossings
 from guirel.compute.probability.law import normal_pdf
@@ -47,36 +47,43 @@ def _parallel_system(beta: Floats, steps: Floats, slope_stds: Floats) -> Floats:
     return (normal_pdf(y) * wedge) @ weights * (9 - first) / 2 * steps / lag
 
 
-def run(job: Job, *, plus: bool) -> Run:
-    times = np.union1d(job.grid, job.member.kinks())
-    line = yield from form.linearise(job, np.union1d(times, 0.5 * (times[1:] + times[:-1])))
-    beta, steps, slope_stds = np.clip(line.beta, -37, 37), np.diff(line.times), _slope_stds(job.member, line)
+def _entries(member: Member, line: Linearisation, plus: bool) -> Floats:
+    """The mean number of entries into failure by each time, one at the start included."""
+    beta, steps, slope_stds = np.clip(line.beta, -37, 37), np.diff(line.times), _slope_stds(member, line)
     counts = (
         crossings(beta[None], ndtr(-beta[None]), steps, slope_stds)[0]
         if plus
         else _parallel_system(beta, steps, slope_stds)
     )
-    pf = np.minimum(ndtr(-beta[0]) + np.concatenate([[0.0], np.cumsum(counts)]), 1.0)
-    approximation = "The limit state is taken as flat at its nearest design point, and every crossing is counted."
-    estimate = form.first_order_estimate(job, "phi2_plus" if plus else "phi2", line, pf, approximation)
+    return ndtr(-beta[0]) + np.concatenate([[0.0], np.cumsum(counts)])
+
+
+def run(job: Job, *, plus: bool) -> Run:
+    times = np.union1d(job.grid, job.member.kinks())
+    lines = yield from linearisation.linearise_modes(job, np.union1d(times, 0.5 * (times[1:] + times[:-1])))
+    flat = yield from linearisation.is_flat(job, lines)
+    pf = np.minimum(sum(_entries(job.member, line, plus) for line in lines), 1.0)
+    approximation = "Each way to fail is taken as flat at its nearest design point, and every crossing is counted."
+    estimate = linearisation.first_order_estimate(job, "phi2_plus" if plus else "phi2", lines, pf, approximation)
     warning = (
-        "This is an upper bound, within FORM's error. With time-invariant variables it can be many times too high."
+        "This is an upper bound. With time-invariant variables, or members that fail together, "
+        "it can be many times too high."
     )
-    yield replace(estimate, kind="upper_bound", warnings=(warning, *estimate.warnings))
+    yield linearisation.bounding(lines, estimate, replace(estimate, warnings=(warning, *estimate.warnings)), flat=flat)
 
 
 PHI2 = Method(
     id="phi2",
     title="PHI2",
-    summary="An upper bound from FORM at two close instants. Often far above pf.",
+    summary="Counts all crossings, by FORM at two close instants. Often far above pf.",
     handles=KNOWN_LAWS | SMOOTH,
     run=partial(run, plus=False),
-    objection=form.objection,
+    objection=linearisation.objection,
 )
 PHI2_PLUS = replace(
     PHI2,
     id="phi2_plus",
     title="PHI2+",
-    summary="The same upper bound, with no time step to choose.",
+    summary="The same count, with no time step to choose.",
     run=partial(run, plus=True),
 )

@@ -62,7 +62,7 @@ def run(job: Job) -> Run:
         yield estimate and replace(
             estimate,
             approximation="All crossings of the loads together are taken as Poisson.",
-            doubt=0.5,
+            doubt=np.inf,
             warnings=(*estimate.warnings, *warnings),
         )
 

@@ -17,6 +17,7 @@ from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.given import Conditional
 from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
 from guirel.compute.methods.on_two_grids import surveyed
+from guirel.compute.methods.verdict import Yardstick, in_doubt, judged
 from guirel.compute.probability.variables import Draws
 from guirel.compute.words import probability_text
 
@@ -48,9 +49,10 @@ def rule_curve(job: Job, rule: str) -> Generator[None, None, Estimate]:
     return (yield from last_estimate(incomplete.estimates(conditioning, rule)))
 
 
-def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, None, tuple[Chart, float]]:
-    """The chart of some rules beside the automatic choice, and that choice's pf at the horizon."""
+def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, None, tuple[Chart, Estimate]]:
+    """The chart of some rules beside the automatic choice, and that choice's estimate."""
     accurate = yield from last_estimate(AUTO.run(job), until=lambda found: found.samples > _ENOUGH_LIVES)
+    trusted = accurate.converged and not in_doubt(accurate)
     curves = {f"accurate ({accurate.method.replace('_', ' ')})": accurate} | curves
     finals = {name: float(np.interp(job.horizon, curve.times, curve.pf)) for name, curve in curves.items()}
     truth = next(iter(finals.values()))
@@ -66,7 +68,7 @@ def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, N
                 name,
                 probability_text(pf),
                 f"{pf / max(truth, 1e-300):.3g}",
-                remark if index or accurate.converged else f"Not converged. {remark}",
+                remark if index or trusted else f"Not converged. {remark}",
             )
         )
     series = tuple(
@@ -82,18 +84,23 @@ def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, N
         log_y=True,
         figures=finals,
         table=tuple(rows),
-    ), truth
+    ), accurate
 
 
 def run(job: Job, rule: str) -> Run:
     estimate = replace((yield from rule_curve(job, rule)), approximation=_APPROXIMATION)
     yield replace(estimate, converged=False, progress=0.5)
-    chart, truth = yield from against_accurate(job, {RULES[rule][0]: estimate})
-    ratio = float(np.interp(job.horizon, estimate.times, estimate.pf)) / max(truth, 1e-300)
-    warning = f"This rule gives {ratio:.2g} times the accurate pf of {probability_text(truth)}" + (
-        ": it is unsafe here." if ratio < 0.97 else "."
-    )
-    yield replace(estimate, warnings=(warning, *estimate.warnings), charts=(chart, *estimate.charts))
+    chart, accurate = yield from against_accurate(job, {RULES[rule][0]: estimate})
+    estimate = replace(estimate, charts=(chart, *estimate.charts), doubt=np.inf)
+    if yardstick := Yardstick.of(accurate, job):
+        claimed, truth = (float(np.interp(job.horizon, curve.times, curve.pf)) for curve in (estimate, accurate))
+        ratio = claimed / max(truth, 1e-300)
+        warning = f"This rule gives {ratio:.2g} times the accurate pf of {probability_text(truth)}" + (
+            ": it is unsafe here." if ratio < 0.97 else "."
+        )
+        verdict = judged(job, estimate, yardstick)
+        estimate = replace(verdict, warnings=(warning, *verdict.flaws, *estimate.warnings))
+    yield estimate
 
 
 def _objection(member: Member) -> str | None:

@@ -27,7 +27,8 @@ METHODS = {
         _MORI,
     ),
     "outcrossing": Basis(
-        "The load's normal scores, whose slope has the std σ, cross the barrier b at Rice's rate.",
+        "The load's normal scores, whose slope has the std σ, cross the barrier b at Rice's rate. "
+        "The rates of several ways to fail add up, each times the chance that no other has failed.",
         f"pf(t) = E[1 − Φ(b(0))·exp(−∫ ν ds)]\n{_RICE}",
         _SPECTRUM,
     ),
@@ -66,13 +67,13 @@ METHODS = {
         "Hohenbichler and Rackwitz (1988).",
     ),
     "phi2": Basis(
-        "The mean number of crossings bounds pf from above.",
-        "pf(t) ≤ pf(0) + ∫ Φ₂(β(s), −β(s + Δ); ρ)/Δ ds",
+        "Every crossing of the linearised limit state counts. That bounds pf only where the result says so.",
+        "pf(t) = pf(0) + ∫ Φ₂(β(s), −β(s + Δ); ρ)/Δ ds",
         "Andrieu-Renaud et al. (2004).",
     ),
     "phi2_plus": Basis(
         "PHI2 in the limit of a short step.",
-        "pf(t) ≤ pf(0) + ∫ |α′|·φ(β)·Ψ(β′/|α′|) ds,  Ψ(x) = φ(x) − x·Φ(−x)",
+        "pf(t) = pf(0) + ∫ |α′|·φ(β)·Ψ(β′/|α′|) ds,  Ψ(x) = φ(x) − x·Φ(−x)",
         "Sudret (2008).",
     ),
     "joint_crossing": Basis(
@@ -119,7 +120,10 @@ METHODS = {
         "Li, Chen and Fan (2007).",
     ),
     "moment_bounds": Basis(
-        "The factorial moments of the number of crossings bound pf.", "m₁ − m₂/2 ≤ pf ≤ m₁", "Engelund et al. (1995)."
+        "The factorial moments of the number of crossings bound the pf of the linearised limit state. "
+        "They bound the structure's only where the result says so.",
+        "m₁ − m₂/2 ≤ pf ≤ m₁",
+        "Engelund et al. (1995).",
     ),
     "splitting": Basis(
         "Each quarter of the period is reached by subset simulation.",
