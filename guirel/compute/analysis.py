@@ -7,15 +7,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Ints, norm
 from guirel.compute.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.decisions.cost import cost_parts
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
+from guirel.compute.methods.figures import annual_pf, roughest_figure, service_life, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run, last_estimate
-from guirel.compute.methods.sampling import upper_limit
 from guirel.compute.own_function import calls_so_far
 from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
@@ -26,8 +24,6 @@ from guirel.compute.words import percent_text
 from guirel.model.errors import ProjectError
 from guirel.model.project import Project
 
-BAND = 1.96
-"""The half-width of the 95% error band, in standard errors."""
 MOST_TIMES = 1000
 
 
@@ -67,12 +63,12 @@ class Step:
         rows = np.searchsorted(estimate.times, times)
         curve = Curve(estimate.times, estimate.pf)
         is_limit = np.zeros(estimate.times.size, bool) if estimate.is_limit is None else estimate.is_limit
-        life, life_range, life_warnings = _service_life(member.project, estimate)
-        annual, annual_error = _annual(estimate, curve, rows)
+        life = service_life(member.project, estimate)
+        annual, annual_error = annual_pf(estimate, rows)
         noticed, trusted = formula_warnings(member, float(estimate.pf[-1]))
         warnings = [*noticed, *estimate.warnings]
         if final:
-            warnings += [*self._shortfall(), *life_warnings, *model_warnings(member)]
+            warnings += [*self._shortfall(), *life.warnings, *model_warnings(member)]
             warnings += estimate.posterior.warnings(member) if estimate.posterior else []
             warnings += negative_resistance(member, float(estimate.pf[-1]))
             if is_limit[rows].any() and not is_limit[rows].all() and self.at is not None:
@@ -95,8 +91,8 @@ class Step:
             annual_pf=annual * cumulative,
             annual_pf_error=annual_error * cumulative,
             density=curve.density_at(times, 2 * time_step(member.period)) * cumulative,
-            service_life=life,
-            service_life_range=life_range,
+            service_life=life.years,
+            service_life_range=life.range,
             converged=estimate.converged and trusted,
             samples=estimate.samples,
             seconds=self.seconds,
@@ -111,83 +107,31 @@ class Step:
         decision, estimate = self.job.member.project.decision, self.estimate
         if not decision.has_costs or estimate.kind == "point_in_time":
             return None
-        return cost_parts(decision, estimate.times, estimate.costed_pf)
+        return cost_parts(decision, estimate.times, estimate.seen_pf)
 
     def _shortfall(self) -> list[str]:
-        estimate = self.estimate
-        if estimate.converged or estimate.flaws or (estimate.is_limit is None and estimate.evaluations):
+        estimate, target = self.estimate, self.job.settings.target_cov
+        if estimate.converged or estimate.flaws:
             return []
-        row = np.searchsorted(estimate.times, self.job.horizon)
+        row, aim = np.searchsorted(estimate.times, self.job.horizon), f"{100 * target:.3g}%"
         cov = estimate.error[row] / max(estimate.pf[row], 1e-300)
-        target = self.job.settings.target_cov
+        figure, figure_cov, _ = roughest_figure(self.job, estimate)
+        if cov <= target < figure_cov:
+            short = f"has a COV of {percent_text(figure_cov)}" if np.isfinite(figure_cov) else "is not known"
+            return [f"Not converged: pf has reached the target COV of {aim}, but {figure} {short}."]
+        if estimate.is_limit is None and estimate.evaluations:
+            return []
         if estimate.pf[row] == 0:
             return [
                 f"Not converged: none of {estimate.samples:,} samples could fail, which does not prove that none can."
             ]
-        if cov <= target:
-            return [f"Not converged: earlier times have not reached the target COV of {100 * target:.3g}%."]
-        return [f"Not converged: pf has a COV of {percent_text(cov)}, and the target is {100 * target:.3g}%."]
-
-
-def _annual(estimate: Estimate, curve: Curve, rows: Ints) -> tuple[Floats, Floats]:
-    """The annual pf and its error. In a simulation they rest on that year's failures alone, and on no less than 3."""
-    times = estimate.times[rows]
-    annual = curve.annual_at(times)
-    if not estimate.counted:
-        error = annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
-        if estimate.deviations is None:
-            earlier = np.interp(times - 1, estimate.times, estimate.error) * (times > 1)
-            return annual, np.maximum(error, np.sqrt(np.maximum(estimate.error[rows] ** 2 - earlier**2, 0.0)))
-        before = np.array([np.interp(times - 1, estimate.times, row) for row in estimate.deviations]) * (times > 1)
-        standing = np.maximum(1 - curve.at(times - 1) * (times > 1), 1e-300)
-        return annual, np.minimum(
-            np.maximum(error, norm(estimate.deviations[:, rows] - (1 - annual) * before) / standing), 1
-        )
-    standing = np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
-    annual = np.maximum(annual, upper_limit(estimate.samples))
-    return annual, np.sqrt(annual / standing)
-
-
-def _service_life(
-    project: Project, estimate: Estimate
-) -> tuple[float | None, tuple[float | None, float | None], list[str]]:
-    beta, basis = project.decision.target_beta, project.decision.target_basis
-    if beta is None or estimate.kind == "point_in_time":
-        return None, (None, None), []
-    curve, limit = Curve(estimate.times, estimate.pf), float(ndtr(-beta))
-    if not estimate.counted:
-        first = int(np.searchsorted(estimate.times, project.now, "right")) if project.evidence else 0
-        if estimate.is_limit is not None and estimate.is_limit[first] and estimate.pf[first] > limit:
-            unknown = (
-                f"No failure as rare as a β of {beta:g} was sampled, so the service life is given as {project.now:g}."
-            )
-            return project.now, (project.now, float(estimate.times[estimate.is_limit][-1]) or project.period), [unknown]
-        values = curve.on_basis(basis, estimate.times)
-        near = np.array([np.argmax(values > limit) if values.max() > limit else values.argmax()])
-        error = _annual(estimate, curve, near)[1] if basis == "annual" else estimate.error[near]
-        spread = BAND * float(error[0] / max(values[near[0]], limit))
-    else:
-        # The failures that the target allows, in a life or in a year, are a Poisson count.
-        allowed = limit * estimate.samples
-        if allowed < 3:
-            unknown = (
-                f"{estimate.samples:,} lives are too few to check a target β of {beta:g}: the service life is given "
-                f"as 0, which is all that they prove. It takes about {100 / limit:.1e}, or another method."
-            )
-            return 0.0, (0.0, curve.service_life(float(beta_of(8 / estimate.samples)), basis)), [unknown]
-        spread = BAND / np.sqrt(allowed)
-    life = curve.service_life(beta, basis)
-    if life == 0:
-        return 0.0, (0.0, 0.0), []
-    short, long = (curve.service_life(float(beta_of(min(limit * f, 1))), basis) for f in (1 / (1 + spread), 1 + spread))
-    if short is None or (project.period if long is None else long) - short <= 0.1 * max(short, 1.0):
-        return life, (short, long), []
-    latest = "beyond the period" if long is None else f"{long:.3g} years"
-    return (
-        life,
-        (short, long),
-        [f"The service life is uncertain: from {short:.3g} years to {latest}. Lower the target COV."],
-    )
+        if estimate.is_limit is not None and estimate.is_limit[row]:
+            return ["Not converged: too few failures were seen for more than an upper limit."]
+        if cov > target:
+            return [f"Not converged: pf has a COV of {percent_text(cov)}, and the target is {aim}."]
+        if estimate.is_limit is not None:
+            return ["Not converged: too few failures were seen to trust their error."]
+        return [f"Not converged: earlier times have not reached the target COV of {aim}."]
 
 
 def _sketched(job: Job, times: int) -> Job:
@@ -202,7 +146,7 @@ def _sketched(job: Job, times: int) -> Job:
 def _run(job: Job) -> Run:
     with closing(method_for(job.member).run(job)) as run:
         for estimate in run:
-            yield estimate and with_time_resolution(estimate, job.member)
+            yield estimate and with_time_resolution(with_figures(job, estimate), job.member)
 
 
 def steps(
@@ -214,7 +158,7 @@ def steps(
     """
     started = time.perf_counter()
     job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
-    job = replace(_sketched(job, 21), threads=1) if sketch else job
+    job = replace(_sketched(job, 21), threads=1) if sketch else replace(job, figures=True)
     with one_blas_thread, closing(_run(job)) as run:
         for estimate in run:
             if estimate and project.structure.runs_code:
@@ -236,7 +180,7 @@ def quick_step(
         project = project.model_copy(
             update={"analysis": project.analysis.model_copy(update={"target_cov": target_cov})}
         )
-    job = make_job(project, None, threads)
+    job = replace(make_job(project, None, threads), figures=True)
     job = job if full else _sketched(job, times)
     with one_blas_thread:
         estimate = yield from last_estimate(_run(job))

@@ -60,7 +60,10 @@ class TimeScale:
     @property
     def even_steps(self) -> int:
         """For a method that has only even steps: so many put a sine's peak within 0.5% of its height."""
-        return int(np.ceil(4 * self.grid[-1] / self.finest)) if self.grid.size else 0
+        if not self.grid.size:
+            return 0
+        step = min(self.finest, np.diff(self.grid).max()) if self.turns else self.finest
+        return int(np.ceil(4 * self.grid[-1] / step))
 
 
 @dataclass

@@ -77,7 +77,7 @@ def test_half_a_year_does_not_pass_an_annual_target_that_a_whole_one_misses():
 
 
 def test_a_missed_annual_target_leaves_no_life():
-    result = replace(analysed(storms(4.7, "annual", now=48, rate=3e-5)), service_life=48, service_life_range=(48, 48))
+    result = analysed(storms(4.7, "annual", now=48, rate=3e-5))
     assert life_sentence(result).endswith("is not met in years 48 to 49 (β = 4.01): no service life remains.")
     assert "target not met" in [series.name for series in main_charts(result)[0].series]
     annual = result_chart(result, MEASURES[2]).series[0]

@@ -4,10 +4,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from guirel.compute.analysis import quick_result, standard_times
+from guirel.compute.analysis import quick_result
 from guirel.compute.charts import Charts
 from guirel.compute.decisions import design, factors, lifetime, planning, sensitivity
 from guirel.compute.result import Result
+from guirel.compute.time_scale import standard_times
 from guirel.model import studies
 
 

@@ -61,9 +61,14 @@ class Curve:
     def on_basis(self, basis: Basis, t: Real) -> Floats:
         return self.annual_at(t) if basis == "annual" else self.at(t)
 
-    def service_life(self, beta: float, basis: Basis) -> float | None:
-        """The first time at which the target is missed, or None if it holds throughout."""
+    def service_life(self, beta: float, basis: Basis, now: float = 0.0) -> float | None:
+        """The first time at which the target is missed, or None if it holds throughout.
+
+        An annual target is for whole years: if the first from `now` misses it, no part of that year meets it.
+        """
         limit = float(ndtr(-beta))
+        if basis == "annual" and self.annual_at(min(now + 1, self.times[-1])) > limit:
+            return now
         missed = np.flatnonzero(self.on_basis(basis, self.times) > limit)
         if missed.size == 0:
             return None

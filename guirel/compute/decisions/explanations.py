@@ -180,7 +180,7 @@ def cost_chart(job: Job) -> Making:
     runs.add(step.result(final=False))
     if estimate.kind == "point_in_time":
         return Chart(COSTS, "", "", (), "Point-in-time values give no expected cost. Choose another method.")
-    times, pf, totals = estimate.times, estimate.costed_pf, []
+    times, pf, totals = estimate.times, estimate.seen_pf, []
     for row, time in enumerate(times, 1):
         so_far = project.decision.model_copy(
             update={"maintenance": tuple(a for a in project.decision.maintenance if a.time < time)}

@@ -224,7 +224,7 @@ def _by_importance(job: Job, plan: Plan, reason: str) -> Generator[Estimate | No
             if estimate is None:
                 yield None
                 continue
-            row, samples = np.searchsorted(estimate.times, job.horizon), estimate.samples - plan.evaluations
+            row, samples = np.searchsorted(estimate.times, job.horizon), estimate.samples - plan.lives
             pf, error = float(estimate.pf[row]), float(estimate.error[row])
             if samples > 50_000 and samples * (error / pf) ** 2 > _POOR_SAMPLER:
                 return "found no good place to sample"

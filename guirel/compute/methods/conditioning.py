@@ -4,6 +4,7 @@ The average is taken outside the exponent: pf(t) = E[1 − exp(−H(t | x))] (Mo
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,14 +12,16 @@ from scipy.special import ndtr
 
 from guirel.compute.arrays import Flags, Floats, Ints, quiet
 from guirel.compute.evidence import Posterior
+from guirel.compute.methods.figures import roughest_figure
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.pilot import Pilot, coarse_times
+from guirel.compute.methods.sampling import beyond_the_limit
 from guirel.compute.methods.standing import fall_probability, has_closed_form
 from guirel.compute.methods.terms import Term, on_two_levels
 from guirel.compute.methods.updating import Frame, barely_standing, update
 from guirel.compute.methods.weak_points import weak_points
-from guirel.compute.probability.averaging import Average
+from guirel.compute.probability.averaging import REPLICATES, Average
 from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
 from guirel.compute.probability.variables import Draws
 
@@ -100,18 +103,24 @@ class Conditioning:
             if (self.given.sampled or self._can_fail) and job.horizon > 0 and not pf[at_horizon].all():
                 errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
             worst, samples = float(error[judged].max()), sum(term.average.evaluations for term in terms)
-            unsettled = self._unsettled(terms, errors[:, judged if job.quick else asked], errors[:, judged], samples)
-            yield Estimate(
-                method,
-                self.times,
-                pf,
-                np.where(pf > 0, error * scale, 0.0),
-                samples,
+            deviations = np.vstack([term.spread_over(term.average.deviations, length) for term in terms])
+            estimate = Estimate(
+                method, self.times, pf, np.where(pf > 0, error * scale, 0.0), samples, False, 1.0, deviations=deviations
+            )
+            # Each term has the same part in a figure's error as in that of the time which decides it.
+            _, figure_cov, row = roughest_figure(job, estimate)
+            parts = np.column_stack(
+                [errors[:, judged], errors[:, row] / max(error[row], 1e-300) * min(figure_cov, 1.0)]
+            )
+            unsettled = self._unsettled(terms, errors[:, judged if job.quick else asked], parts, samples)
+            worst = max(worst, figure_cov)
+            estimate = replace(
+                estimate,
                 converged=not unsettled and worst <= job.settings.target_cov,
                 posterior=self._posterior,
-                deviations=np.vstack([term.spread_over(term.average.deviations, length) for term in terms]),
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
+            yield beyond_the_limit(job, estimate) if self.given.sampled else estimate
 
     def matters(self, pf: Floats) -> Flags:
         """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
@@ -144,16 +153,17 @@ class Conditioning:
         )
         total = np.linalg.norm(judged, axis=0)
         needed = ((total > 0.8 * settings.target_cov) & (judged >= 0.99 * total / np.sqrt(len(terms)))).any(axis=1)
-        affordable = [
-            samples + term.average.evaluations <= settings.max_samples
-            if self.given.sampled
-            else term.average.work < term.budget * _MOST_WORK
-            for term in terms
-        ]
-        return [term for term, go in zip(terms, (cheap | needed) & affordable, strict=True) if go]
+        wanted = [term for term, go in zip(terms, cheap | needed, strict=True) if go]
+        if not self.given.sampled:
+            return [term for term in wanted if term.average.work < term.budget * _MOST_WORK]
+        totals = samples + np.cumsum([term.average.evaluations for term in wanted])
+        return [term for term, total in zip(wanted, totals, strict=True) if total <= settings.max_samples]
 
     def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[Term]:
         proposal, cost = (proposal.for_noise(), self.given.width) if sampled else (proposal, 0)
+        # The first round of all terms, of which these are about a quarter, is to keep within the limit on samples.
+        each = self.job.settings.max_samples // (4 * REPLICATES * len(proposal.patches)) if self.given.sampled else 128
+        affordable = 1 << max(each.bit_length() - 1, 0)
         for patch in range(len(proposal.patches)):
             average = Average(
                 integrand,
@@ -163,7 +173,7 @@ class Conditioning:
                 self.rng,
                 sampled=sampled,
                 cost=cost,
-                first=32 if self._sparing else 128,
+                first=min(32 if self._sparing else 128, affordable),
             )
             yield Term(average, share)
 

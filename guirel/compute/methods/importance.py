@@ -26,7 +26,10 @@ class Plan:
     plain_share: float
     regions: int
     """The regions of failure that the search for design points found."""
-    evaluations: int
+    lives: int
+    """Those that the adaptation took."""
+    searched: int
+    """The evaluations that the search took."""
 
 
 def plan(job: Job) -> Generator[None, None, Plan]:
@@ -34,13 +37,12 @@ def plan(job: Job) -> Generator[None, None, Plan]:
     centres = yield from life_centres(job, space)
     shares = np.append((1 - _PLAIN_SHARE) * centres.shares, _PLAIN_SHARE)
     around = Mixture(np.vstack([centres.points, np.zeros(space.dimensions)]), (), shares / shares.sum())
-    mixture, evaluations = around, centres.evaluations
+    mixture, lives = around, 0
     # A continuous load fails the member along too many directions to fit; its design points stand as they are.
     # So do those of several regions in many variables, which one fitted law would only blur.
     if space.leading and not job.member.continuous and (space.leading <= FULL_COVARIANCE or centres.regions <= 1):
-        mixture, spent = yield from _adapted(job, space, around)
-        evaluations += spent
-    return Plan(space, mixture, float(mixture.shares[len(centres.points)]), centres.regions, evaluations)
+        mixture, lives = yield from _adapted(job, space, around)
+    return Plan(space, mixture, float(mixture.shares[len(centres.points)]), centres.regions, lives, centres.evaluations)
 
 
 def _adapted(job: Job, space: LifeSpace, around: Mixture) -> Generator[None, None, tuple[Mixture, int]]:
@@ -50,7 +52,7 @@ def _adapted(job: Job, space: LifeSpace, around: Mixture) -> Generator[None, Non
     wide = [(Gaussian(np.zeros(size), np.full(size, std)), 1.0) for std in (1.7, 2.5, 3.5) if size <= FULL_COVARIANCE]
     count = 4000 if size <= FULL_COVARIANCE else 3000
     mixture, reached, last_level, spent = around, 0, np.inf, 0
-    for _ in range(_MOST_LEVELS):
+    for _ in range(min(_MOST_LEVELS, job.settings.max_samples // (2 * count))):  # half the lives are left to count
         exploring = mixture.joined(wide, 0.4 if reached == 0 else 0.2)
         points = exploring.sample(rng, count)
         values, spent = space.limits(points)[:, column], spent + count
@@ -72,16 +74,17 @@ def _adapted(job: Job, space: LifeSpace, around: Mixture) -> Generator[None, Non
 
 def by_plan(job: Job, made: Plan) -> Run:
     space, mixture = made.space, made.mixture
+    count = min(space.batch * (1 + (space.batch < 500)), 4096, -(-(job.settings.max_samples - made.lives) // 4))
 
     def batch(rng: np.random.Generator) -> Tally:
-        points = mixture.sample(rng, count := min(space.batch * (1 + (space.batch < 500)), 4096))
+        points = mixture.sample(rng, count)
         failed = space.limits(points) <= 0
         curves = np.zeros(failed.shape)
         curves[failed[:, -1]] = failed[failed[:, -1]] * mixture.weights(points[failed[:, -1]])[:, None]
         # Where everything fails, the weights would only add noise to a 1.
         return Tally.of(1.0 * failed if failed.all() else curves, count, made.plain_share * count)
 
-    return sample(job, space, IMPORTANCE.id, batch, spent=made.evaluations)
+    return sample(job, space, IMPORTANCE.id, batch, spent=made.lives, searched=made.searched)
 
 
 def run(job: Job) -> Run:

@@ -9,8 +9,10 @@ from scipy.special import ndtr, ndtri
 
 from guirel.compute.arrays import Floats, lagrange_weights, quiet
 from guirel.compute.methods.conditioning import AIM, Conditioning
+from guirel.compute.methods.figures import roughest_figure
 from guirel.compute.methods.method import Estimate, Run
 from guirel.compute.methods.pilot import coarse_times
+from guirel.compute.methods.sampling import beyond_the_limit
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import locate, negligible
 from guirel.compute.probability.two_moments import Discrete, largest_mean
@@ -71,24 +73,26 @@ class _Table:
         lower = -largest_mean(self._sizes, -table.T, self._mean, self._std)[0] + 0.0
         bounds = np.minimum(np.maximum.accumulate(lower), pf), np.clip(np.maximum.accumulate(upper), pf, 1)
         study = FamilyStudy(self._member, times, self._sizes, table, pf, bounds, (atoms[-1], shares[-1]))
-        yield Estimate(
+        estimate = Estimate(
             method,
             times,
             pf,
             error * pf,
             samples,
-            converged=bool(self._worst(error, np.inf) <= target),
+            converged=bool(self._worst(error, pf, np.inf) <= target),
             progress=1.0,
             warnings=(study.verdict(),),
             bounds=bounds,
             charts=study.charts(),
         )
+        yield beyond_the_limit(conditioning.job, estimate) if conditioning.given.sampled else estimate
 
-    def _worst(self, error: Floats, work: float) -> float:
-        """While the table is cheap it is to be good at all times; beyond that, at the horizon."""
+    def _worst(self, error: Floats, pf: Floats, work: float) -> float:
+        """While the table is cheap it is to be good at all times; beyond that, at the horizon and in its figures."""
         job, times = self._conditioning.job, self._conditioning.times
         cheap = work < _CHEAP_WORK and not self._conditioning.given.sampled
-        return float(error[np.isin(times, job.times[1:]) if cheap else times == job.horizon].max())
+        figure_cov = roughest_figure(job, Estimate("", times, np.clip(pf, 0, 1), error * pf, 0, False, 0.0))[1]
+        return max(float(error[np.isin(times, job.times[1:]) if cheap else times == job.horizon].max()), figure_cov)
 
     def _averaged_table(self, weights: Floats) -> Generator[None, None, tuple[Floats, Floats, int]]:
         """The table, the relative error of pf, and the points used. Averaging makes it smooth in the size."""
@@ -119,10 +123,12 @@ class _Table:
                 misfit = np.abs(weights @ self._interpolated(coarse[::2]) - pf) / scale / 8
                 work = sum(average.work for average in averages)
                 wanted = max(wanted, 0.6 * target) if work > _CHEAP_WORK else wanted
-                if self._worst(noise, work) <= wanted or work > _MOST_WORK:
+                samples = sum(average.evaluations for average in averages)
+                spent = work > _MOST_WORK or (sampled and 2 * samples > conditioning.job.settings.max_samples)
+                if self._worst(noise, pf, work) <= wanted or spent:
                     break
-            if self._worst(misfit, work) <= wanted or steps >= _MOST_SIZES or work > _MOST_WORK:
-                return table, np.hypot(noise, misfit), sum(average.evaluations for average in averages)
+            if self._worst(misfit, pf, work) <= wanted or steps >= _MOST_SIZES or work > _MOST_WORK:
+                return table, np.hypot(noise, misfit), samples
             steps *= 2
 
     def _double(self, averages: list[Average]) -> Iterator[None]:

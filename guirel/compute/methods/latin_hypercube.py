@@ -12,7 +12,7 @@ from guirel.compute.methods.sampling import Tally, sample
 
 def run(job: Job) -> Run:
     space = LifeSpace(job.member, job.grid)
-    count = max(2, min(max(space.batch, 256), 4096, job.settings.max_samples // 30))
+    count = max(1, min(max(space.batch, 256), 4096, job.settings.max_samples // 30))
 
     def design(rng: np.random.Generator) -> Tally:
         strata = rng.permuted(np.tile(np.arange(count), (space.dimensions, 1)), axis=1).T

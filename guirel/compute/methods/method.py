@@ -38,6 +38,8 @@ class Job:
     """The times that the caller named."""
     quick: bool = False
     """One of many: quadrature stops at the target COV, and does not go on while its points are cheap."""
+    figures: bool = False
+    """Whether the service life and the expected cost are read from the curve, and so must reach the target COV."""
 
     @property
     def settings(self) -> Analysis:
@@ -108,8 +110,8 @@ class Estimate:
         return replace(self, converged=False, flaws=(*self.flaws, sentence), warnings=(sentence, *self.warnings))
 
     @property
-    def costed_pf(self) -> Floats:
-        """Early upper limits are no failures to pay for, unless there is nothing else."""
+    def seen_pf(self) -> Floats:
+        """Without the early upper limits, which are no failures, unless there is nothing else."""
         return self.pf if self.is_limit is None or self.is_limit[-1] else self.pf * ~self.is_limit
 
 

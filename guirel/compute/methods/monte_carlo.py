@@ -9,8 +9,9 @@ from guirel.compute.arrays import Floats, Ints
 from guirel.compute.features import EVERYTHING
 from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, path_objection, steps_needed
 from guirel.compute.member import Member
+from guirel.compute.methods.figures import CONFIDENCE, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Method, Run
-from guirel.compute.methods.sampling import CONFIDENCE, Tally, sample, upper_limit
+from guirel.compute.methods.sampling import Tally, sample
 from guirel.compute.methods.weighed_lives import weighed_by_evidence
 from guirel.compute.parallel import in_order
 from guirel.compute.screening import Screen
@@ -54,10 +55,8 @@ def run(job: Job) -> Run:
                 continue
             counts += found
             lives = min(lives + size, most)
-            estimate = _estimate(job, times, np.cumsum(counts[0]), lives)
-            yield replace(
-                estimate, damage_pf=np.cumsum(counts[1]) / lives, counted=True, approximation=simulator.approximation
-            )
+            estimate = with_figures(job, replace(_estimate(job, times, np.cumsum(counts[0]), lives), counted=True))
+            yield replace(estimate, damage_pf=np.cumsum(counts[1]) / lives, approximation=simulator.approximation)
             if estimate.converged:
                 return
 
@@ -66,7 +65,7 @@ def _with_forced_coincidences(job: Job, timeline: Timeline) -> Run:
     """Half the lives are given a coincidence, and each is weighted to make up for it."""
 
     def batch(rng: np.random.Generator) -> Tally:
-        block = timeline.block(rng, lives := min(timeline.block_lives, max(job.settings.max_samples, 2)), force=True)
+        block = timeline.block(rng, lives := min(timeline.block_lives, job.settings.max_samples), force=True)
         failed = block.failure <= job.member.period
         bins, weights = np.searchsorted(timeline.times, block.failure[failed]), block.weights[failed]
         total, squares = (np.cumsum(np.bincount(bins, weights**power, timeline.times.size)) for power in (1, 2))

@@ -24,7 +24,7 @@ class Pilot:
         dimensions = proposal.dimensions
         each = 1 if dimensions == 0 else 128 if dimensions > 1 and len(proposal.patches) < 3 and not quick else 64
         points, self._weights = proposal.sample_all(each, rng)
-        self._decision = member.project.decision
+        self._decision, self._now = member.project.decision, member.project.now
         self.draws = member.draw(points, rng)
         # The roughness of a random history averages out, and is no reason for finer steps.
         self._smooth = member.draw(points) if member.has_histories else self.draws
@@ -61,8 +61,9 @@ class Pilot:
     def _about_the_target(self, curve: Curve, exact: bool) -> Floats:
         """More times in the step where the service life ends, if reading between its ends could be wrong."""
         decision, times = self._decision, curve.times
-        life = None if decision.target_beta is None else curve.service_life(decision.target_beta, decision.target_basis)
-        if not life:
+        beta, now = decision.target_beta, self._now
+        life = None if beta is None else curve.service_life(beta, decision.target_basis, now)
+        if life is None or life == now:
             return np.zeros(0)
         after = int(np.searchsorted(times, life))
         start, end = times[after - 1 : after + 1]

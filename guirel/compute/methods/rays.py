@@ -17,6 +17,8 @@ from guirel.compute.probability.mixtures import Mixture
 Locate = Callable[[Ints, Floats], Floats]
 """The point of each line at a normal score along it: (n,), (n,) -> (n, dimensions)."""
 _PARTS = np.linspace(0, 1, 6)
+_MOST_LIVES_OF_A_LINE = 100
+"""About so many, where it meets failure at a few places. In time, each column has a root of its own."""
 
 
 def _mass(start: Floats, end: Floats) -> Floats:
@@ -72,8 +74,9 @@ def along_lines(
     return curves, evaluations
 
 
-def _line_count(space: LifeSpace) -> int:
-    return int(np.clip(space.batch // 32, 16, 128))
+def _line_count(job: Job, space: LifeSpace) -> int:
+    affordable = job.settings.max_samples // (_MOST_LIVES_OF_A_LINE * (1 if space.times.size == 1 else 3))
+    return max(1, min(int(np.clip(space.batch // 32, 16, 128)), affordable))
 
 
 def run_lines(job: Job) -> Run:
@@ -89,7 +92,7 @@ def run_lines(job: Job) -> Run:
     scores = np.arange(-5, max(8, lengths.max() + 4), 0.5)
 
     def batch(rng: np.random.Generator) -> Tally:
-        chosen = rng.choice(len(points), lines := _line_count(space), p=mixture.shares)
+        chosen = rng.choice(len(points), lines := _line_count(job, space), p=mixture.shares)
         alpha, feet = points[chosen] / lengths[chosen, None], rng.standard_normal((lines, space.dimensions))
         feet -= alpha * np.einsum("ni,ni->n", feet, alpha)[:, None]
 
@@ -106,7 +109,7 @@ def run_lines(job: Job) -> Run:
 
         return Tally.of(*along_lines(space, lines, scores, locate, weigh if len(points) > 1 else None), lines)
 
-    yield from sample(job, space, LINE.id, batch, spent=centres.evaluations)
+    yield from sample(job, space, LINE.id, batch, searched=centres.evaluations)
 
 
 def run_directions(job: Job) -> Run:
@@ -116,7 +119,7 @@ def run_directions(job: Job) -> Run:
     radii = np.sqrt(2 * np.where(table < 0, gammaincinv(half, ndtr(table)), gammainccinv(half, ndtr(-table))))
 
     def batch(rng: np.random.Generator) -> Tally:
-        directions = rng.standard_normal((lines := _line_count(space), space.dimensions))
+        directions = rng.standard_normal((lines := _line_count(job, space), space.dimensions))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         found = along_lines(
             space, lines, scores, lambda rows, along: directions[rows] * np.interp(along, table, radii)[:, None]

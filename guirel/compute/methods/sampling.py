@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.decisions.curve import Curve
+from guirel.compute.methods.figures import CONFIDENCE, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.parallel import in_order
 
@@ -16,14 +17,6 @@ LEAST_EFFECTIVE = 15
 """An error is believed only once the estimate rests on about this many units."""
 _FRUITLESS = 300_000
 """A method that seeks out failures gives up when it has found none in this many evaluations."""
-
-
-CONFIDENCE = 0.95
-
-
-def upper_limit(lives: float) -> float:
-    """The pf at which seeing no failure in so many lives has a chance of 1 − CONFIDENCE."""
-    return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
 
 
 class Sampled(Protocol):
@@ -61,25 +54,53 @@ def horizon_column(job: Job, space: Sampled) -> int:
     return min(int(np.searchsorted(space.times, job.horizon * (1 - 1e-12))), space.times.size - 1)
 
 
-def sample(job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, seeks: bool = True) -> Run:
-    """`spent` counts the evaluations made beforehand; `seeks` is for a method that steers towards failure."""
-    tally = None
+def beyond_the_limit(job: Job, estimate: Estimate) -> Estimate:
+    """Where a method's first round of samples is already more than the project allows, that is said."""
+    if estimate.samples <= job.settings.max_samples:
+        return estimate
+    return estimate.flawed(
+        f"This method needs at least {estimate.samples:,} samples for this model, "
+        f"and the limit is {job.settings.max_samples:,}."
+    )
+
+
+def sample(
+    job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, searched: int = 0, seeks: bool = True
+) -> Run:
+    """Batches are added until the target is reached, or until one more would pass the limit on samples.
+
+    `spent` counts the lives that were simulated beforehand, and `searched` the evaluations at single instants in a
+    search for design points. `seeks` is for a method that steers towards failure.
+    """
+    tally, room = None, job.settings.max_samples - spent
     with closing(in_order(lambda index: batch(job.rng(3, index)), 1 << 40, job.threads, 4 * 10**7)) as batches:
         for found in batches:
             if found is None:
                 yield None
                 continue
-            tally = found if tally is None else tally + found
+            fits = tally is None or tally.evaluations + found.evaluations <= room
+            tally = found if tally is None else tally + found if fits else tally
             fruitless = seeks and not tally.total[horizon_column(job, space)] and tally.evaluations >= _FRUITLESS
-            ended = fruitless or tally.evaluations + spent >= job.settings.max_samples
-            estimate = _estimate(job, space, method, tally, spent, ended)
-            yield estimate
+            ended = fruitless or not fits or tally.evaluations + found.evaluations > room
+            estimate = beyond_the_limit(job, with_figures(job, _estimate(job, space, method, tally, spent)))
+            estimate = replace(estimate, evaluations=estimate.samples + searched)
             if ended or estimate.converged:
+                yield _finished(job, estimate, searched)
                 return
+            yield estimate
+
+
+def _finished(job: Job, estimate: Estimate, searched: int) -> Estimate:
+    warnings = []
+    if not (estimate.converged or estimate.flaws) and estimate.samples > job.settings.max_samples / 2:
+        warnings.append(f"The limit of {job.settings.max_samples:,} samples allows no more.")
+    if searched > job.settings.max_samples:
+        warnings.append(f"Beside the samples, the search for design points needs {searched:,} evaluations.")
+    return replace(estimate, progress=1.0, warnings=(*estimate.warnings, *warnings))
 
 
 @quiet
-def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int, ended: bool) -> Estimate:
+def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -> Estimate:
     units, target, column = tally.units, job.settings.target_cov, horizon_column(job, space)
     pf = tally.total / units
     error = np.sqrt(np.maximum(tally.squares / units - pf**2, 0.0) / (units - 1)) if units > 1 else pf
@@ -111,9 +132,8 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int, e
         spread * (error / pf)[after],
         tally.evaluations + spent,
         converged,
-        progress=1.0 if ended else (target / max(cov, target)) ** 2,
+        progress=(target / max(cov, target)) ** 2,
         is_limit=unseen[np.where(on_node, after, np.maximum(after - 1, 0))],
         warnings=tuple(warnings),
         approximation=space.approximation,
-        evaluations=tally.evaluations + spent,
     )

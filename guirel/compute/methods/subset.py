@@ -16,31 +16,34 @@ from guirel.compute.methods.sampling import Tally, horizon_column, sample
 _CHAIN = 10
 """The length of each chain; a level keeps one sample in so many."""
 _MOST_LEVELS, _STRETCHES = 30, 4
+_USUAL_LEVELS = 7
+"""Under a low limit on samples, levels are made so small that these fit, which reach a pf of 1e-7."""
 _BEST_ACCEPTANCE = 0.44
 
 
-def one_run(space: LifeSpace, column: int, rng: np.random.Generator) -> Tally:
-    curves, evaluations = _descend(space, column, rng)
+def one_run(space: LifeSpace, column: int, rng: np.random.Generator, *, most: float = np.inf) -> Tally:
+    curves, evaluations = _descend(space, column, rng, most)
     return Tally.of(curves, evaluations, len(curves))
 
 
-def by_stretches(space: LifeSpace, last: int, rng: np.random.Generator) -> Tally:
+def by_stretches(space: LifeSpace, last: int, rng: np.random.Generator, *, most: float = np.inf) -> Tally:
     """Each stretch of the period has levels of its own, and counts the lives that survived those before it."""
     ends = np.unique(np.arange(1, _STRETCHES + 1) * last // _STRETCHES).tolist()
     total, evaluations = np.zeros(()), 0
     for start, end in pairwise([-1, *ends]):
-        curves, spent = _descend(space, end, rng)
+        curves, spent = _descend(space, end, rng, most / len(ends))
         columns = np.clip(np.arange(space.times.size), max(start, 0), end if end < last else None)
         total, evaluations = total + curves[:, columns] - curves[:, [start]] * (start >= 0), evaluations + spent
     return Tally.of(total, evaluations, len(total))
 
 
-def _descend(space: LifeSpace, column: int, rng: np.random.Generator) -> tuple[Floats, int]:
+def _descend(space: LifeSpace, column: int, rng: np.random.Generator, most: float) -> tuple[Floats, int]:
     """The units are the first samples, each with all its descendants.
 
-    Their spread counts the correlation within the chains and between the levels alike.
+    Their spread counts the correlation within the chains and between the levels alike. A run that would take
+    more than `most` samples counts the failures of the last level that it can afford.
     """
-    count = _CHAIN * int(np.clip(50_000 // space.width, 100, 1000))
+    count = _CHAIN * int(max(1, min(np.clip(50_000 // space.width, 100, 1000), most / (_CHAIN * _USUAL_LEVELS))))
     points = rng.standard_normal((count, space.dimensions))
     values, ancestors = space.limits(points), np.arange(count)
     curves, chance, spread, evaluations = np.zeros(values.shape), 1.0, 0.6, count
@@ -49,7 +52,8 @@ def _descend(space: LifeSpace, column: int, rng: np.random.Generator) -> tuple[F
         threshold = float(np.partition(final, count // _CHAIN - 1)[count // _CHAIN - 1])
         # On a plateau, go on with what lies strictly below it.
         strict = np.mean(final <= threshold) > 0.5
-        inside = (final < threshold if strict else final <= threshold) & (threshold > 0) & (level < _MOST_LEVELS)
+        affordable = level < _MOST_LEVELS and evaluations + count - count // _CHAIN <= most
+        inside = (final < threshold if strict else final <= threshold) & (threshold > 0) & affordable
         counted = np.flatnonzero(~inside & (values[:, -1] <= 0))
         np.add.at(curves, ancestors[counted], chance * (values[counted] <= 0))
         if not inside.any():
@@ -87,12 +91,19 @@ def _chains(
 
 def run(job: Job) -> Run:
     space = LifeSpace(job.member, job.grid)
-    return sample(job, space, SUBSET.id, partial(one_run, space, horizon_column(job, space)))
+    return sample(
+        job, space, SUBSET.id, partial(one_run, space, horizon_column(job, space), most=job.settings.max_samples)
+    )
 
 
 def run_splitting(job: Job) -> Run:
     space = LifeSpace(job.member, job.grid)
-    return sample(job, space, SPLITTING.id, partial(by_stretches, space, horizon_column(job, space)))
+    return sample(
+        job,
+        space,
+        SPLITTING.id,
+        partial(by_stretches, space, horizon_column(job, space), most=job.settings.max_samples),
+    )
 
 
 SUBSET = Method(

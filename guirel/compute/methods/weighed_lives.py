@@ -7,8 +7,9 @@ import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.evidence import Posterior, impossible
+from guirel.compute.methods.figures import upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
-from guirel.compute.methods.sampling import LEAST_EFFECTIVE, upper_limit
+from guirel.compute.methods.sampling import LEAST_EFFECTIVE
 from guirel.compute.parallel import in_order
 from guirel.compute.whole_lives import WholeBlock, WholeSimulator
 
@@ -22,9 +23,10 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
     later, pf = times > job.member.project.now, failed / total
     error = np.sqrt(squared * (1 - pf) ** 2 + (squares - squared) * pf**2) / total
     limit = upper_limit(total**2 / squares)
-    unseen = later & (pf < limit)
+    # A few failures count as no fewer than none would, but that is then no longer a limit.
+    unseen, few = later & (failed == 0), later & (pf < limit)
     pf = later * np.maximum(pf, limit)
-    error, row = np.where(unseen, pf, np.maximum(error, np.minimum(pf, limit) / 3)), np.searchsorted(times, job.horizon)
+    error, row = np.where(few, pf, np.maximum(error, np.minimum(pf, limit) / 3)), np.searchsorted(times, job.horizon)
     cov, target = float(error[row] / pf[row]), job.settings.target_cov
     converged = bool(cov <= target and failed[row] ** 2 > LEAST_EFFECTIVE * squared[row])
     progress = min(1.0, max(lives / job.settings.max_samples, (target / cov) ** 2))
@@ -56,7 +58,7 @@ def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, meth
                     raise impossible(job.member)
                 yield None
                 continue
-            estimate = _estimate(job, method, times, sums, lives)
+            estimate = with_figures(job, _estimate(job, method, times, sums, lives))
             yield replace(estimate, posterior=posterior, approximation=simulator.approximation)
             if estimate.converged:
                 return

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.analysis import BAND
 from guirel.compute.arrays import Floats
 from guirel.compute.charts import Chart, Series
 from guirel.compute.decisions.curve import beta_of
 from guirel.compute.decisions.verdict import life_text, verdict_of
+from guirel.compute.methods.figures import BAND
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
 from guirel.compute.words import counted_from

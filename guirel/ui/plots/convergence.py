@@ -3,8 +3,8 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from guirel.compute.analysis import BAND
 from guirel.compute.charts import Chart, Series
+from guirel.compute.methods.figures import BAND
 from guirel.compute.words import percent_text, span_text
 from guirel.ui.assessment import Outcome
 from guirel.ui.plots.chart_view import ChartView

@@ -1,0 +1,122 @@
+"""The figures that are read from an estimate, with their errors: the annual pf, the service life and the cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.arrays import Floats, Ints, norm
+from guirel.compute.decisions.cost import failure_weights
+from guirel.compute.decisions.curve import Curve, beta_of
+from guirel.compute.methods.method import Estimate, Job
+from guirel.model.project import Project
+
+BAND = 1.96
+"""The half-width of the 95% error band, in standard errors."""
+CONFIDENCE = 0.95
+_LEAST_FAILURES = 3
+"""Lives in which the target allows fewer failures than this cannot show that it is met."""
+_UNCERTAIN = 0.1
+"""A service life whose 95% range is wider than this share of it gets a warning."""
+
+
+def upper_limit(lives: float) -> float:
+    """The pf at which seeing no failure in so many lives has a chance of 1 − CONFIDENCE."""
+    return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
+
+
+def annual_pf(estimate: Estimate, rows: Ints) -> tuple[Floats, Floats]:
+    """The annual pf and its error. In a simulation they rest on that year's failures alone, and on no less than 3."""
+    times, curve = estimate.times[rows], Curve(estimate.times, estimate.pf)
+    annual = curve.annual_at(times)
+    if not estimate.counted:
+        error = annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
+        if estimate.deviations is None:
+            earlier = np.interp(times - 1, estimate.times, estimate.error) * (times > 1)
+            return annual, np.maximum(error, np.sqrt(np.maximum(estimate.error[rows] ** 2 - earlier**2, 0.0)))
+        before = np.array([np.interp(times - 1, estimate.times, row) for row in estimate.deviations]) * (times > 1)
+        standing = np.maximum(1 - curve.at(times - 1) * (times > 1), 1e-300)
+        return annual, np.minimum(
+            np.maximum(error, norm(estimate.deviations[:, rows] - (1 - annual) * before) / standing), 1
+        )
+    standing = np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
+    annual = np.maximum(annual, upper_limit(estimate.samples))
+    return annual, np.sqrt(annual / standing)
+
+
+@dataclass(frozen=True)
+class ServiceLife:
+    """When the target is first missed, and the 95% range of that. None lies beyond the period."""
+
+    years: float | None = None
+    range: tuple[float | None, float | None] = (None, None)
+    warnings: tuple[str, ...] = ()
+    cov: float = 0.0
+    """Its standard error over itself, or over one year if it is shorter."""
+    row: int = -1
+    """The time of the estimate that decides it."""
+
+
+def service_life(project: Project, estimate: Estimate) -> ServiceLife:
+    beta, basis, now = project.decision.target_beta, project.decision.target_basis, project.now
+    if beta is None or estimate.kind == "point_in_time":
+        return ServiceLife()
+    curve, limit = Curve(estimate.times, estimate.pf if estimate.counted else estimate.seen_pf), float(ndtr(-beta))
+
+    def until(pf: float) -> float | None:
+        return curve.service_life(float(beta_of(min(pf, 1))), basis, now)
+
+    values = curve.on_basis(basis, estimate.times)
+    row = int(np.argmax(values > limit) if values.max() > limit else values.argmax())
+    if basis == "annual":
+        row = max(row, int(np.searchsorted(estimate.times, min(now + 1, project.period))))
+    if estimate.counted:
+        # The failures that the target allows, in a life or in a year, are a Poisson count.
+        allowed, latest = limit * estimate.samples, until(8 / estimate.samples)
+        if allowed < _LEAST_FAILURES and latest != now:
+            unknown = (
+                f"{estimate.samples:,} lives are too few to check a target β of {beta:g}: the service life is given "
+                f"as 0, which is all that they prove. It takes about {100 / limit:.1e}, or another method."
+            )
+            return ServiceLife(0.0, (0.0, latest), (unknown,), np.inf, row)
+        spread = BAND / np.sqrt(max(allowed, 1))
+    else:
+        first = int(np.searchsorted(estimate.times, now, "right"))
+        if estimate.is_limit is not None and estimate.is_limit[first] and estimate.pf[first] > limit:
+            unknown = f"No failure as rare as a β of {beta:g} was sampled, so the service life is given as {now:g}."
+            latest = float(estimate.times[estimate.is_limit][-1])
+            return ServiceLife(now, (now, latest), (unknown,), np.inf, first)
+        error = annual_pf(estimate, np.array([row]))[1][0] if basis == "annual" else estimate.error[row]
+        spread = BAND * float(error / max(values[row], limit))
+    life, short, long = curve.service_life(beta, basis, now), until(limit / (1 + spread)), until(limit * (1 + spread))
+    if short is None:
+        return ServiceLife(row=row)
+    width = (project.period if long is None else long) - short
+    cov = width / (2 * BAND) / max(project.period if life is None else life, 1.0)
+    latest_text = "beyond the period" if long is None else f"{long:.3g} years"
+    uncertain = f"The service life is uncertain: from {short:.3g} years to {latest_text}. Lower the target COV."
+    return ServiceLife(life, (short, long), (uncertain,) * (width > _UNCERTAIN * max(short, 1.0)), cov, row)
+
+
+def cost_cov(project: Project, estimate: Estimate) -> float:
+    """Of the failure's part in the expected cost. The errors at all times are added, which can only overstate it."""
+    if not project.decision.costs.failure or estimate.kind == "point_in_time":
+        return 0.0
+    weights = failure_weights(project.decision, estimate.times) * (estimate.seen_pf > 0)
+    return float(weights @ estimate.error / max(weights @ estimate.pf, 1e-300))
+
+
+def roughest_figure(job: Job, estimate: Estimate) -> tuple[str, float, int]:
+    """Of the service life and the expected cost: the less accurate one's name, its COV, and the row that decides it."""
+    if not job.figures:
+        return "", 0.0, -1
+    life, cost = service_life(job.member.project, estimate), cost_cov(job.member.project, estimate)
+    return ("the service life", life.cov, life.row) if life.cov >= cost else ("the expected cost", cost, -1)
+
+
+def with_figures(job: Job, estimate: Estimate) -> Estimate:
+    """An estimate has converged only once those figures, too, have reached the target COV."""
+    if not estimate.converged or (cov := roughest_figure(job, estimate)[1]) <= job.settings.target_cov:
+        return estimate
+    done = max((job.settings.target_cov / cov) ** 2, estimate.samples / job.settings.max_samples)
+    return replace(estimate, converged=False, progress=min(done, 1.0))
