@@ -12,6 +12,7 @@ from guirel.compute.own_function import OwnFunction, allowed
 from guirel.compute.result import Result
 from guirel.compute.running import finish
 from guirel.compute.second_opinion import with_second_opinion
+from guirel.files.named_paths import network_allowed
 from guirel.model.errors import ProjectError
 from guirel.model.formula import calls_own, parse
 from guirel.model.layout import Data
@@ -53,6 +54,7 @@ def analyse(
     verify: bool = False,
     limit_state: Callable[..., Any] | None = None,
     vectorised: bool = False,
+    allow_network: bool = False,
 ) -> Result:
     """Compute a project's failure curve. Options that are given override the project's `analysis` section.
 
@@ -60,13 +62,14 @@ def analyse(
     one of every method that fits. `studies` runs the project's studies, and `verify` seeks a second opinion.
     `limit_state` is your own function, of single numbers or, if `vectorised`, of arrays. Raises `ProjectError`
     for a wrong model or option and `MethodError` for a method that cannot take the model. A result that
-    did not reach its target is returned with `converged` false.
+    did not reach its target is returned with `converged` false. `allow_network` lets a study open
+    its table on the network.
     """
     options = {"method": method, "seed": seed, "target_cov": target_cov, "max_samples": max_samples}
     data = project.to_dict()
     data["analysis"] |= {key: value for key, value in options.items() if value is not None}
     function = None if limit_state is None else OwnFunction(limit_state, _bind(data, limit_state, vectorised), threads)
-    with allowed(function) if function else nullcontext():
+    with allowed(function) if function else nullcontext(), network_allowed(project, allow_network):
         last = None
         for step in steps(Project.from_dict(data), at, threads):
             last = step or last

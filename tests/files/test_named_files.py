@@ -147,3 +147,10 @@ def test_a_journal_is_resumed_only_as_this_program_wrote_it(change, tmp_path, mo
     monkeypatch.setattr(running, "assess", lambda *arguments: computed.append(arguments[2].name) or assess(*arguments))
     assert finish(running.run_portfolio(project(), table, journal=path)) == whole
     assert computed == {"nothing": [], "a figure": ["Mill"]}.get(change, ["Mill", "Road"])
+
+
+def test_a_script_consents_by_an_argument(tmp_path, monkeypatch):
+    (tmp_path / "t.csv").write_text(TABLE)
+    touched, asking = mock_share(monkeypatch, tmp_path), study_of(SHARES[0].replace("NAME", "t.csv"))
+    assert not guirel.analyse(asking, studies=True).studies[0].table and not touched
+    assert guirel.analyse(asking, studies=True, allow_network=True).studies[0].table[1][1] == "Mill"

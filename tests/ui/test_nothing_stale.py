@@ -152,3 +152,13 @@ def test_a_function_on_the_network_is_not_read_after_a_no(user, shown, tmp_path,
 def test_a_copied_title_is_one_line_and_no_formula(user, tmp_path):
     opened(user, tmp_path / "p.json", data(title="=1+1\t=2+2\nMill;=3+3\ud800"))
     assert copied_answer(user).splitlines()[0] == "'=1+1 =2+2 Mill;'=3+3\ufffd"
+
+
+def test_a_saved_result_is_neither_copied_as_a_table_nor_pinned(user, tmp_path):
+    results = user.window.results
+    results.tabs.setCurrentWidget(results.table)
+    opened(user, tmp_path / "p.json", file_content(project(), guirel.analyse(project())))
+    QApplication.clipboard().setText("")
+    results.table.copy_selection()
+    user.trigger("Pin curve")
+    assert not QApplication.clipboard().text() and not results.reliability.pins

@@ -54,7 +54,7 @@ class ReliabilityView(QWidget):
         self._draw()
 
     def pin(self) -> None:
-        if self.result:
+        if self.result and not self._outdated:
             self._pinned += 1
             result = self.result
             rough = "" if result.converged else ", not converged"
@@ -77,7 +77,7 @@ class ReliabilityView(QWidget):
         self._draw()
 
     def _draw(self, *, steady: bool = False) -> None:
-        self.pin_button.setEnabled(self.result is not None)
+        self.pin_button.setEnabled(self.result is not None and not self._outdated)
         self.unpin_button.setEnabled(bool(self.pins))
         if self.result is None:
             self.view.display(None)

@@ -75,7 +75,7 @@ class TableView(QWidget):
             header.setSectionResizeMode(header.count() - 1, modes.ResizeToContents)
         self.table.verticalScrollBar().setValue(scrolled)
         self.caption.setText(caption(result) if result else "")
-        self.copy_button.setEnabled(result is not None)
+        self.copy_button.setEnabled(result is not None and not outdated)
 
     def copy_all(self) -> None:
         self._copy(list(range(len(self._model.cells))), list(range(self._model.columnCount())))
@@ -89,7 +89,7 @@ class TableView(QWidget):
 
     def _copy(self, rows: list[int], columns: list[int]) -> None:
         """With more digits than are shown, and the decimal mark that the user's spreadsheet expects."""
-        if self._result:
+        if self._result and not self._model.outdated:
             table, mark = cells(self._result, digits=7), QLocale().decimalPoint()
             lines = ("\t".join(table[row][column] for column in columns).replace(".", mark) for row in rows)
             QApplication.clipboard().setText("\n".join(lines) + "\n")
