@@ -38,7 +38,7 @@ def main(arguments: Sequence[str]) -> int:
         return refuse(table if isinstance(error, DataError) else file, error)
     except OSError as error:
         return refuse(options["output"], f"the file cannot be written: {error.strerror or error}")
-    chart = ranking_chart(ranked, template.decision.target_beta is not None, 20)
+    chart = ranking_chart(ranked, template, 20)
     text = "\n".join([*aligned([row for row in chart.table if row[0] != "–"]), chart.note])
     print(json.dumps({"structures": [one._asdict() for one in ranked]}, allow_nan=False) if as_json else text)
     for one in (one for one in ranked if one.error):

@@ -79,4 +79,6 @@ def result_xlsx(result: Result) -> bytes:
         "Inputs": [[title, *row] for title, rows in input_sections(result.project) for row in rows],
     }
     charts = [chart for chart in (*result.details, *result.studies) if chart.table]
+    notes = [[chart.title, chart.note] for chart in (*result.details, *result.studies) if chart.note]
+    pages["Answer"] = [*pages["Answer"], [tables.caption(result)], *notes]
     return xlsx_bytes(pages | {f"{n} {chart.title}": _with_numbers(chart.table) for n, chart in enumerate(charts, 1)})

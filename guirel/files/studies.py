@@ -21,7 +21,7 @@ def study_charts(result: Result, study: BaseStudy) -> Charts:
     """A study that has no answer gives one chart, whose note says why."""
     try:
         if isinstance(study, Portfolio):
-            return (ranking_chart((yield from ranking(result.project, study)), result.has_service_life),)
+            return (ranking_chart((yield from ranking(result.project, study)), result.project),)
         return (yield from run_study(result, study))
     except GuirelError as error:
         return (no_answer(study, error),)

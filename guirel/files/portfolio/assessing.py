@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from guirel.compute.analysis import quick_step
 from guirel.compute.decisions.cost import cost_parts
+from guirel.compute.decisions.verdict import life_sentence, life_text
 from guirel.compute.running import finish
+from guirel.compute.words import span_text
 from guirel.files.portfolio.rows import Structure
 from guirel.model.errors import GuirelError
 from guirel.model.inputs import Input, inputs
@@ -29,6 +31,11 @@ class Assessed(NamedTuple):
     converged: bool = False
     warnings: str = ""
     error: str = ""
+    span: str = ""
+    """The years that pf and β cover."""
+    verdict: str = ""
+    """What it shows of the target, in words, with any remark on that target."""
+    life_text: str = ""
 
 
 def assess(template: Data, known: Mapping[str, Input], structure: Structure) -> Generator[None, None, Assessed]:
@@ -50,6 +57,8 @@ def assess(template: Data, known: Mapping[str, Input], structure: Structure) -> 
     return Assessed(
         line, name, pf, float(result.pf_error[-1]), beta if abs(beta) < 40 else None, result.remaining_life, risk,
         result.method, bool(result.converged and not result.life_is_unproven), " ".join(result.warnings),
+        span=span_text(result.project), verdict=f"{life_sentence(result)} {result.target_note}".strip(),
+        life_text=life_text(result, result.project.now),
     )  # fmt: skip
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.charts import Chart, Series
+from guirel.compute.decisions.premises import rests_on
 from guirel.compute.decisions.variants import data_of
 from guirel.compute.parallel import cores
-from guirel.compute.words import probability_text, years_text
+from guirel.compute.words import probability_text
 from guirel.files import sheets
 from guirel.files.data.table import DataTable
 from guirel.files.portfolio.assessing import Assessed, assess
@@ -96,25 +97,27 @@ def ranking_file(ranked: list[Assessed], suffix: str) -> bytes:
     return sheets.xlsx_bytes({"Ranking": rows}) if suffix.lower() == ".xlsx" else sheets.csv_bytes(rows)
 
 
-def ranking_chart(ranked: list[Assessed], has_target: bool, most: int = 200) -> Chart:
+def ranking_chart(ranked: list[Assessed], template: Project, most: int = 200) -> Chart:
     good, bad = [one for one in ranked if not one.error], [one for one in ranked if one.error]
-    rows = [("Rank", "Structure", "pf", "Remaining life", "Risk", "Remark")]
+    rows = [("Rank", "Structure", "pf", "Remaining life", "Risk", "Span of pf", "Remark")]
     for n, one in enumerate(good[:most], 1):
-        life = "–" if not has_target else "throughout" if one.remaining_life is None else years_text(one.remaining_life)
         rows.append(
             (
                 str(n),
                 one.name,
                 probability_text(one.pf or 0),
-                life,
+                one.life_text,
                 "–" if one.risk is None else f"{one.risk:,.5g}",
-                one.warnings,
+                one.span,
+                f"{one.warnings} {one.verdict}".strip(),
             )
         )
-    rows += [("–", one.name, "", "", "", f"Line {one.line}: {one.error}") for one in bad[:most]]
+    rows += [("–", one.name, "", "", "", "", f"Line {one.line}: {one.error}") for one in bad[:most]]
     some = np.unique(np.linspace(0, len(good) - 1, min(len(good), 2000)).astype(int))
     series = (Series("", some + 1.0, np.array([good[index].pf for index in some], float), "points"),)
     rough = sum(not one.converged for one in good)
     note = f"{len(good):,} structures are ranked" + f"; the first {most} are listed" * (len(good) > most) + "."
     note += f" Bad rows, listed last: {len(bad):,}." * bool(bad) + f" NOT CONVERGED: {rough:,}." * bool(rough)
+    note += " Their pf cover different spans." * (len({one.span for one in good}) > 1)
+    note = f"{note} {rests_on(template, 'Apart from what its row changes, each')}".strip()
     return Chart("Portfolio", "Rank", "Failure probability", series, note, log_y=True, table=tuple(rows))

@@ -56,7 +56,7 @@ def _answer(
     except GuirelError as error:
         return Answer(study, result, (no_answer(study, error),))
     journal.unlink()
-    return Answer(study, result, (ranking_chart(ranked, result.has_service_life),), ranked, table)
+    return Answer(study, result, (ranking_chart(ranked, result.project),), ranked, table)
 
 
 class AnswersView(QWidget):
