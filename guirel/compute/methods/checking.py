@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -39,11 +39,11 @@ def checked(method: Method) -> Method:
 def _run(method: Method, job: Job) -> Run:
     with closing(method.run(job)) as run:
         for estimate in run:
-            if estimate is None or not (estimate.converged or estimate.progress >= 1):
+            last = estimate and (estimate.converged or estimate.progress >= 1)
+            estimate = estimate and reduce(Estimate.flawed, _yielding(job.member), estimate)
+            if not (estimate and last):
                 yield estimate
                 continue
-            for sentence in _yielding(job.member):
-                estimate = estimate.flawed(sentence)
             islands = job.member.formula and job.member.formula.findings.islands
             if islands or _has_chaos(job.member):
                 estimate = replace(estimate, doubt=np.inf)

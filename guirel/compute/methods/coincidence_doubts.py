@@ -9,6 +9,7 @@ from guirel.compute.combination.meetings import Group, exclusive_rates
 from guirel.compute.member import Member
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.method import DOUBT_LIMIT
+from guirel.compute.methods.verdict import MOST_TOO_LOW
 
 
 @quiet
@@ -58,10 +59,10 @@ def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
             f"The loads are rather dense or long for load coincidence: pf may be off by {min(doubt, 1):.0%}."
         )
     if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
-        doubt = max(doubt, 0.1)
+        doubt = max(doubt, MOST_TOO_LOW)
         reasons.append("Dependent loads are taken by approximate formulas, and clusters as none.")
     if sum(bool(load.response and load.response.modulated) for load in loads) and len(loads) > 1:
-        doubt = max(doubt, 0.1)
+        doubt = max(doubt, MOST_TOO_LOW)
         reasons.append("Where an envelope meets another load, their timing is averaged.")
     if member.formula and member.project.analysis.checking != "exact":
         doubt = np.inf

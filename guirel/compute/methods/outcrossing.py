@@ -23,7 +23,7 @@ from guirel.compute.probability.variables import Draws
 Crossings = Literal["poisson", "discrete", "markov", "crowded", "exposed", "vanmarcke"]
 _CLUMPS = 0.1
 """The returns to the barrier that matter. Their count overstates the effect, which is on the safe side."""
-_MOST_LAGS, _OWN_EXCURSION = 2000, 3.0
+_MOST_LAGS, _OWN_EXCURSION = 400, 3.0
 """The lags at which returns to the barrier are counted; and the first, in units of 1/σ, by which a crossing is over."""
 
 

@@ -44,7 +44,7 @@ def in_doubt(estimate: Estimate) -> bool:
 
 
 def unchecked(estimate: Estimate, why: str) -> Estimate:
-    return estimate.flawed(f"The method's assumption may put pf far off, and could not be checked: {why}. {ADVICE}")
+    return estimate.flawed(f"The approximation may put pf far off, and could not be checked: {why}. {ADVICE}")
 
 
 @quiet
@@ -76,7 +76,7 @@ def judged(job: Job, estimate: Estimate, yardstick: Yardstick) -> Estimate:
     if excess[row] > 1:
         side = "low, which is unsafe" if claimed[row] < seen[row] else "high"
         return estimate.flawed(
-            f"The method's assumption fails its check on this model, and pf is too {side}: "
+            f"The approximation fails its check on this model, and pf is too {side}: "
             f"an independent check {found}. {ADVICE}"
         )
     if counts[row] and abs(claimed[row] - seen[row]) > DOUBT_LIMIT * seen[row] + noise[row]:
