@@ -1,67 +1,114 @@
 """Lives as the few instants at which each could first fail, for a limit state that is too dear to follow throughout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import logsumexp, ndtri
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.crossing_search import BLOCK_ELEMENTS, continuous_effects
+from guirel.compute.arrays import Flags, Floats, Ints, lagrange_weights, quiet
+from guirel.compute.crossing_search import BLOCK_ELEMENTS, batches, continuous_effects
 from guirel.compute.lives import path_set, steps_needed
 from guirel.compute.member import Member
-from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.paths import LEAD, STENCIL, Paths
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.running import checkpoint
 
-STRETCHES = 20
-_STEP = 0.15
+FINER = 3
+"""Each refinement cuts every stretch and step into so many."""
+MOST_NODES = 3000
+"""Of a formula's own time scale."""
+_STRETCHES, _STEPS = 20, 100
+_EARLY = np.array([0.01, 0.025])
+"""Shares of the period that cut the first stretch, in which pf grows by the greatest factor."""
+_PATH_STEP = 0.15
 
 
 def path_steps(member: Member) -> int:
-    return -(-steps_needed(member, _STEP) // STRETCHES) * STRETCHES
+    return -(-steps_needed(member, _PATH_STEP) // _STRETCHES) * _STRETCHES
+
+
+def _cut(times: Floats, parts: int) -> Floats:
+    return np.unique([*(times[:-1, None] + np.diff(times)[:, None] * np.arange(parts) / parts).ravel(), times[-1]])
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """Instants at which loads act, of all lives together."""
+
+    lives: Ints
+    times: Floats
+    effects: Floats
+    """(instants, loads)."""
+    causes: Ints
+    """The load that each is an event or a turning point of."""
+
+    def take(self, some: Ints | Flags) -> "Loaded":
+        return Loaded(*(array[some] for array in vars(self).values()))
+
+    @staticmethod
+    def joined(parts: "list[Loaded]") -> "Loaded":
+        return Loaded(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
 @dataclass(frozen=True)
 class Population:
-    inputs: Floats
-    """(lives, instants, axes): the variables' scores, each load's effect and the time, all of about unit size."""
+    scores: Floats
+    """(lives, variables)."""
     weights: Floats
+    loaded: Loaded
+    unloaded: Floats
+    """The times at which every life is also looked at with no load that varies."""
 
 
 class KeyInstants:
-    """The start, and in each stretch of the period its end, each load's two extremes, and its last pulse."""
+    """In each stretch of time each load's greatest, least and last value; and, between pulses, a grid of times."""
 
-    def __init__(self, member: Member) -> None:
-        self.member = member
-        self._loads: list[Continuous | Pulses] = [*member.continuous, *member.pulses]
-        self.times = np.linspace(0, member.period, 1 if member.is_timeless else STRETCHES + 1)
+    def __init__(self, member: Member, times: Floats, needed: Floats, parts: int = 1) -> None:
+        """A curve is wanted at the `times`, and must not be interpolated at the `needed` ones."""
+        self.member, self._asked, self.parts = member, (times, needed), parts
         self._steps = path_steps(member)
         self._paths = path_set(member, self._steps)
-        laws = [load.intensity.law(member.period / 2) for load in self._loads]
-        self._middles = np.array([float(law.from_score(0.0)) for law in laws])
-        self._sizes = np.array(
-            [
-                max(
-                    float(np.ptp(law.from_score(np.array([-3.0, 3])))) / 6,
-                    0.3 * abs(float(law.from_score(0.0))) * (load in member.pulses),
-                    1e-100,
-                )
-                for law, load in zip(laws, self._loads, strict=True)
-            ]
-        )
-        ages = member.losses or member.uses_time or any(load.intensity.drifts for load in member.permanents)
-        self._has_time = bool(ages)
-        self.axes = len(member.variables) + len(self._loads) + self._has_time
+        self._nodes = np.linspace(0, member.period, self._steps + 1)
+        scale = member.written_time_scale
+        written = scale.nodes[:: 1 + scale.nodes.size // MOST_NODES]
+        self.is_resolved = scale.resolved and written.size == scale.nodes.size
+        """Whether the instants follow all that the written formula does in time."""
+        fixed = np.unique([*needed, *member.kinks(), *written])
+        even = np.union1d(np.linspace(0, member.period, _STRETCHES + 1), _EARLY * member.period)
+        # Several continuous loads can fail a member when none is at an extreme.
+        self.edges = _cut(np.union1d(self._nodes if len(member.continuous) > 1 else even, fixed), parts)
+        steps = np.union1d(np.linspace(0, member.period, _STEPS + 1), fixed)
+        self.grid = np.zeros(1) if member.is_timeless else _cut(steps, parts)
+        self.is_loaded = bool(member.continuous or member.pulses)
+        self.times = self.edges if self.is_loaded else np.zeros(1) if member.is_timeless else np.union1d(times, fixed)
+        """Those at which the lives' failures can be counted."""
+        self.grid = np.union1d(self.grid, self.times)
         # Wide lives reach rare failures; with many variables they would only waste points.
         self._widths = 1 + np.array([0, 0.4, 0.9, 1.5]) * min(1.0, 2 / np.sqrt(max(len(member.variables), 1)))
 
+    def finer(self) -> "KeyInstants":
+        return KeyInstants(self.member, *self._asked, self.parts * FINER)
+
     @property
-    def approximation(self) -> str:
-        words = "The limit state is replaced by a Kriging surrogate."
-        return words + (
-            f" In each of {STRETCHES} stretches of time only the extreme and the last loads count, "
-            "which can put pf low."
-        ) * bool(self._loads)
+    def width(self) -> float:
+        """About how many loaded instants a life has."""
+        stretches = self.edges.size - 1
+        turns = min(2 * stretches, self._steps / 10) * (len(self.member.continuous) == 1)
+        events = sum(min(3 * stretches, load.per_life) for load in self.member.pulses)
+        return events + (stretches + turns) * bool(self.member.continuous)
+
+    @property
+    def resolution(self) -> str:
+        if self.member.is_timeless:
+            return ""
+        if not self.is_loaded:
+            return f"It is followed in steps of at most {np.diff(self.grid).max():.2g} years."
+        if len(self.member.continuous) > 1:
+            return f"It is followed in steps of at most {np.diff(self.edges).max():.2g} years."
+        return (
+            f"In each of {self.edges.size - 1} stretches of at most {np.diff(self.edges).max():.2g} years only the "
+            "extreme and the last loads count, which can put pf low."
+        )
 
     @quiet
     def draw(self, rng: np.random.Generator, lives: int) -> Population:
@@ -69,64 +116,78 @@ class KeyInstants:
         scores = rng.standard_normal((lives, size)) * np.resize(self._widths, lives)[:, None]
         squares = (scores**2).sum(axis=1, keepdims=True)
         density = logsumexp(0.5 * squares * (1 - self._widths**-2) - size * np.log(self._widths), axis=1)
-        at_once = max(1, BLOCK_ELEMENTS // max(self._paths.width, 1))
-        loaded = [self._loaded(rng, min(at_once, lives - start)) for start in range(0, lives, at_once)]
-        times, effects = map(np.concatenate, zip(*loaded, strict=True))
-        parts = [np.broadcast_to(scores[:, None], (*times.shape, size)), (effects - self._middles) / self._sizes]
-        parts += [(3 * times / member.period - 1.5)[:, :, None]] * self._has_time
-        return Population(np.concatenate(parts, axis=2), self._widths.size * np.exp(-density))
+        none = np.zeros(0, int)
+        loaded = [Loaded(none, np.zeros(0), np.zeros((0, len(member.continuous) + len(member.pulses))), none)]
+        for some in batches(np.arange(lives), BLOCK_ELEMENTS // max(self._paths.width, self.edges.size)):
+            checkpoint()
+            loaded += [self._events(rng, some, index, load) for index, load in enumerate(member.pulses)]
+            loaded += [self._along_paths(rng, some)] if member.continuous else []
+        return Population(scores, self._widths.size * np.exp(-density), Loaded.joined(loaded), self._unloaded)
 
-    def _loaded(self, rng: np.random.Generator, lives: int) -> tuple[Floats, Floats]:
-        """The instants after t = 0, by stretch, and the loads then: (lives, instants), (lives, instants, loads)."""
-        checkpoint()
-        member = self.member
-        if member.continuous:
-            scores = [paths.on_grid for paths in self._paths.from_noise(rng.standard_normal((lives, self._paths.size)))]
-            nodes = np.tile(np.arange(self._steps + 1), (lives, 1))
-            if len(scores) == 1:
-                stretches, first = (
-                    scores[0][:, 1:].reshape(lives, STRETCHES, -1),
-                    1 + self._steps // STRETCHES * np.arange(STRETCHES),
-                )
-                last = np.full(stretches.shape[:2], stretches.shape[2] - 1)
-                ends = np.stack([stretches.argmax(axis=2), stretches.argmin(axis=2), last], axis=2) + first[:, None]
-                nodes = np.pad(ends.reshape(lives, -1), ((0, 0), (1, 0)))
-            times = nodes * (member.period / self._steps)
-            found = continuous_effects(member, times, [np.take_along_axis(some, nodes, axis=1) for some in scores])
-            return times, np.stack(list(found.values()), axis=2)
-        times = np.tile(self.times[1:, None], (lives, 1, 1 + 3 * len(self._loads)))
-        effects = np.zeros((*times.shape, len(self._loads)))
-        for index, load in enumerate(member.pulses):
-            own = slice(3 * index + 1, 3 * index + 4)
-            times[:, :, own], effects[:, :, own, index] = self._three_events(load, rng, lives)
-        instants = times.shape[1] * times.shape[2]
-        return np.pad(times.reshape(lives, instants), ((0, 0), (1, 0))), np.pad(
-            effects.reshape(lives, instants, len(self._loads)), ((0, 0), (1, 0), (0, 0))
-        )
+    @property
+    def _unloaded(self) -> Floats:
+        return np.zeros(0) if self.member.continuous else self.grid
 
-    def _three_events(self, load: Pulses, rng: np.random.Generator, lives: int) -> tuple[Floats, Floats]:
-        """In each stretch the greatest event, the least, and the last of the rest; 0 for one that does not come."""
-        counts = load.count(self.times)
-        events = rng.poisson(np.diff(counts), (lives, self.times.size - 1))[:, :, None] - np.arange(3)
+    def thinned(self, population: Population) -> Population:
+        """The same lives as finer instants drew, at these instants only."""
+        return replace(population, loaded=self._key_ones(population.loaded), unloaded=self._unloaded)
+
+    def _key_ones(self, loaded: Loaded) -> Loaded:
+        if not loaded.lives.size:
+            return loaded
+        loads = loaded.effects.shape[1]
+        stretch = np.searchsorted(self.edges, loaded.times * (1 - 1e-12))
+        groups = ((loaded.lives - loaded.lives.min()) * loads + loaded.causes) * self.edges.size + stretch
+        sizes = loaded.effects[np.arange(groups.size), loaded.causes]
+        keep = np.zeros(groups.size, bool)
+        for values in (loaded.times,) if len(self.member.continuous) > 1 else (loaded.times, sizes, -sizes):
+            greatest = np.full(groups.max() + 1, -np.inf)
+            np.maximum.at(greatest, groups, values)
+            keep |= values == greatest[groups]
+        return loaded.take(keep)
+
+    def _along_paths(self, rng: np.random.Generator, lives: Ints) -> Loaded:
+        paths = self._paths.from_noise(rng.standard_normal((lives.size, self._paths.size)))
+        rows, times = np.repeat(np.arange(lives.size), self.edges.size), np.tile(self.edges, lives.size)
+        scores = [_at_shared_times(some, self.edges).ravel() for some in paths]
+        if len(paths) == 1:
+            turning, when = _turning_points(paths[0])
+            rows, times = np.append(rows, turning), np.append(times, when)
+            scores = [np.append(scores[0], paths[0].at(turning, when))]
+        effects = continuous_effects(self.member, times, scores)
+        return self._key_ones(Loaded(lives[rows], times, np.column_stack([*effects.values()]), np.zeros_like(rows)))
+
+    def _events(self, rng: np.random.Generator, lives: Ints, index: int, load: Pulses) -> Loaded:
+        """In each stretch the greatest event, the least, and the last of the rest."""
+        counts = load.count(self.edges)
+        events = rng.poisson(np.diff(counts), (lives.size, self.edges.size - 1))
+        rows, stretches = np.nonzero(events)
+        left = events[rows, stretches][:, None] - np.arange(3)
         # The least of so many uniform numbers.
-        least = -np.expm1(-rng.standard_exponential(events.shape) / np.maximum(events, 1))
-        above = least[:, :, 0]
-        below = (1 - above) * least[:, :, 1]
+        least = -np.expm1(-rng.standard_exponential(left.shape) / np.maximum(left, 1))
+        above = least[:, 0]
+        below = (1 - above) * least[:, 1]
         between = below + (1 - above - below) * rng.random(above.shape)
-        shares = np.dstack([rng.random((*above.shape, 2)), 1 - least[:, :, 2]])
-        times = load.time_of(counts[:-1, None] + np.diff(counts)[:, None] * shares).clip(max=self.member.period)
-        scores = np.dstack([-ndtri(above), ndtri(below), ndtri(between)])
-        return times, np.where(events > 0, load.intensity.law(times).from_score(scores), 0)
+        shares = np.column_stack([rng.random((above.size, 2)), 1 - least[:, 2]])
+        come = left > 0
+        times = load.time_of((counts[stretches, None] + np.diff(counts)[stretches, None] * shares)[come])
+        times = times.clip(max=self.member.period)
+        effects = np.zeros((times.size, len(self.member.pulses)))
+        scores = np.column_stack([-ndtri(above), ndtri(below), ndtri(between)])[come]
+        effects[:, index] = load.intensity.law(times).from_score(scores)
+        return Loaded(lives[rows[np.nonzero(come)[0]]], times, effects, np.full(times.size, index))
 
-    def least_so_far(self, values: Floats) -> Floats:
-        """(lives, instants) -> (lives, times)."""
-        return np.minimum.accumulate(values, axis=1)[:, :: max((values.shape[1] - 1) // STRETCHES, 1)]
 
-    @quiet
-    def state(self, inputs: Floats) -> Floats:
-        """The true limit state: (n, axes) -> (n,)."""
-        member, size = self.member, len(self.member.variables)
-        draws, t = member.draw(inputs[:, :size]), (inputs[:, -1:] + 1.5) * member.period / 3 if self._has_time else 0.0
-        values = inputs[:, size : size + len(self._loads)] * self._sizes + self._middles
-        effects = {load.name: values[:, [index]] for index, load in enumerate(self._loads)}
-        return member.with_damage_limit(draws, t, member.state(draws, t, effects))[:, 0]
+def _at_shared_times(paths: Paths, times: Floats) -> Floats:
+    """The scores of all lives: (lives, times)."""
+    steps = np.minimum((times / paths.step).astype(np.intp), paths.scores.shape[1] - STENCIL)
+    weights = lagrange_weights(times / paths.step - steps + LEAD, STENCIL)
+    return np.einsum("ltk,tk->lt", paths.scores[:, steps[:, None] + np.arange(STENCIL)], weights)
+
+
+def _turning_points(paths: Paths) -> tuple[Ints, Floats]:
+    """The lives and the times of all peaks and troughs, each at the vertex of the parabola through three nodes."""
+    rises = np.diff(paths.on_grid, axis=1)
+    rows, nodes = np.nonzero(rises[:, :-1] * rises[:, 1:] < 0)
+    before, after = rises[rows, nodes], rises[rows, nodes + 1]
+    return rows, (nodes + 0.5 + before / (before - after)) * paths.step

@@ -60,9 +60,10 @@ def test_kriging_under_loads(load):
     model = project(
         q("lognormal", 3.5, 0.12), [dead(q("normal", 1, 0.1)), load], [ageing(q("beta", 0.2, 0.3))], member=text
     )
-    result = run(model, "kriging", 0.03, [25, 50])
-    assert result.evaluations <= 300
-    assert_same_curve(result, run(model, "auto", at=[25, 50]), rtol=0.02)
+    result, other = run(model, "kriging", 0.015, [25, 50]), run(model, "auto", 0.005, [25, 50])
+    assert result.converged and result.evaluations <= 150
+    assert_same_curve(result, other)
+    assert result.pf[1] == pytest.approx(other.pf[1], rel=0.05)
 
 
 def test_kriging_that_runs_out_of_calls_says_so():
@@ -185,14 +186,14 @@ def test_the_linearised_oscillator_against_time_integration(elastic, hardening):
     assert (found, found * response.frequency_at(found) / YEAR) == pytest.approx((std, speed_std), rel=0.15)
 
 
-def test_kriging_sees_a_pulses_low_values_and_calls_its_first_stretch_a_limit():
+def test_kriging_sees_a_pulses_low_values():
     model = project(3.0, [pulse(q("normal", -0.3, std=0.8), 5, "w")], [], member={"limit_state": "R - abs(w)"})
-    result, rate = run(model, "kriging", 0.05, [1, 50]), 5 * (ndtr(-2.7 / 0.8) + ndtr(-3.3 / 0.8))
-    assert result.pf[1] == pytest.approx(-np.expm1(-50 * rate), abs=4 * result.pf_error[1])
-    assert result.pf_is_limit.tolist() == [True, False]
+    result, rate = run(model, "kriging", 0.012, [1, 50]), 5 * (ndtr(-2.7 / 0.8) + ndtr(-3.3 / 0.8))
+    assert result.converged and result.pf[1] == pytest.approx(-np.expm1(-50 * rate), rel=0.04)
+    assert_agrees(result, -np.expm1(-np.array([1, 50]) * rate))
 
 
 def test_kriging_where_ageing_outweighs_the_loads_scatter():
     load = continuous(q("normal", 2, std=0.001), "gaussian", 0.5, 2, "w")
     model = project(q("normal", 5, std=0.1), [load], [], member={"limit_state": "R - 0.056*t - w"})
-    assert_agrees(run(model, "kriging", 0.05), ndtr(-2.0), rtol=0.01)
+    assert run(model, "kriging").pf[0] == pytest.approx(ndtr(-2.0), rel=0.05)

@@ -5,124 +5,120 @@ One surrogate holds the variables, the loads and the time together, as in the mi
 
 from collections.abc import Generator
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats
 from guirel.compute.features import KNOWN_LAWS, SMOOTH
-from guirel.compute.key_instants import KeyInstants, Population, path_steps
+from guirel.compute.key_instants import KeyInstants, path_steps
 from guirel.compute.lives import path_objection
 from guirel.compute.member import Member
+from guirel.compute.methods.kriging_checks import SURFACE_CALLS, Trial, surface_error, trial_of
+from guirel.compute.methods.kriging_in_time import TimeCheck
+from guirel.compute.methods.kriging_learning import Learner, lives_at_once
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
-from guirel.compute.probability.gaussian_process import GaussianProcess
-from guirel.compute.probability.law import normal_pdf
-from guirel.compute.running import checkpoint
+from guirel.compute.words import percent_text
 
 MOST_AXES = 15
-_POINTS, _AT_A_TIME, _WORST_INSTANTS = 100_000, 4, 3
 _MOST_STEPS, _MOST_STEPS_OF_SEVERAL = 4000, 200
+_MOST_LOADED, _MOST_UNLOADED = 2000, 20_000
+"""The instants of a life, beyond which they are refined no further."""
 
 
-class Learner:
-    def __init__(self, job: Job) -> None:
-        self._job, self.space, self._rng = job, KeyInstants(job.member), job.rng(11)
-        instants = self.space.draw(self._rng, 4).inputs.shape[1]
-        self.lives = int(np.clip(_POINTS // instants, 800, 20_000)) // 4 * 4
-        self.points, self._values, self._scale = np.zeros((0, self.space.axes)), np.zeros(0), 0.0
-        self.doubt = np.inf
-        """The share of pf that the surrogate may still have on the wrong side."""
+@dataclass(frozen=True)
+class _Verdict:
+    errors: Floats
+    """The share by which the checks found pf to be off, at each time at which it was judged."""
+    flaws: list[str]
 
-    def _ask(self, points: Floats) -> None:
-        self.points, self._values = np.vstack([self.points, points]), np.append(self._values, self.space.state(points))
-        real = np.abs(self._values) < 1e100
-        self._scale = self._scale or float(np.median(np.abs(self._values[real]))) if real.any() else 1.0
-        # Only the sign matters, so values far from failure are compressed; what is not a number has failed.
-        values = np.arcsinh(
-            np.where(real, self._values, np.sign(self._values) * self._scale) / (3 * self._scale or 1.0)
-        )
-        starts = [
-            np.full(self.space.axes, 0.7),
-            *([self.surrogate.log_lengths] if len(self.points) > len(points) else []),
-        ]
-        self.surrogate: GaussianProcess = GaussianProcess.fitted(self.points, values, starts)
 
-    def _first_points(self, population: Population) -> Floats:
-        """Each as far as can be from those before, among all but the outermost lives."""
-        checkpoint()
-        inputs = population.inputs[population.weights >= np.quantile(population.weights, 0.03)].reshape(
-            -1, self.space.axes
-        )[::7]
-        chosen = [inputs[np.linalg.norm(inputs - inputs.mean(axis=0), axis=1).argmin()]]
-        distance = np.full(len(inputs), np.inf)
-        while len(chosen) < min(10 + 3 * self.space.axes, self._job.settings.max_calls):
-            checkpoint()
-            distance = np.minimum(distance, np.linalg.norm(inputs - chosen[-1], axis=1))
-            chosen.append(inputs[distance.argmax()])
-        return np.array(chosen)
+def _can_refine(space: KeyInstants) -> bool:
+    finer = space.finer()
+    return finer.width <= _MOST_LOADED and finer.grid.size <= _MOST_UNLOADED
 
-    def _doubts(self, population: Population) -> tuple[Floats, Floats, float]:
-        """For each life, its weighted chance of being on the wrong side and the instant to look at; and pf."""
-        inputs, rows = population.inputs, np.arange(len(population.inputs))[:, None]
-        means: Floats = self.surrogate.mean(inputs.reshape(-1, inputs.shape[2])).reshape(inputs.shape[:2])
-        # One instant at random lets a minimum show that the surrogate knows nothing of.
-        worst = np.hstack(
-            [np.argsort(means, axis=1)[:, :_WORST_INSTANTS], self._rng.integers(means.shape[1], size=rows.shape)]
-        )
-        worst = worst[:, : means.shape[1]]
-        points, means = inputs[rows, worst], means[rows, worst]
-        stds = self.surrogate.std(points.reshape(-1, inputs.shape[2])).reshape(means.shape)
-        fails = ndtr(-means / stds).max(axis=1)
-        gain = (means[:, :1] - means) / stds
-        improvement = stds * (gain * ndtr(gain) + normal_pdf(gain))
-        wrong = population.weights * np.where(means[:, 0] <= 0, 1 - fails, fails)
-        return wrong, points[rows[:, 0], improvement.argmax(axis=1)], float(population.weights @ (means[:, 0] <= 0))
 
-    def learn(self) -> Generator[None, None, None]:
-        """Until three fresh populations in a row leave no doubt."""
-        settings, population, calm = self._job.settings, self.space.draw(self._rng, self.lives), 0
-        self._ask(self._first_points(population))
-        while calm < 3 and len(self.points) < settings.max_calls:
-            yield
-            wrong, points, pf = self._doubts(population)
-            self.doubt = float(wrong.sum() / max(pf, 1e-9))
-            calm = calm + 1 if self.doubt < settings.target_cov / 2 else 0
-            # The likeliest errors, and then the least certain of the rarer lives, which guards against a hidden region.
-            merit, chosen = wrong / population.weights**0.7, []
-            for _ in range(min(1 if calm else _AT_A_TIME, settings.max_calls - len(self.points))):
-                chosen.append(points[merit.argmax()])
-                merit = merit * (1 - self.surrogate.likeness(points, chosen[-1])) ** 2
-            self._ask(np.array(chosen))
-            population = self.space.draw(self._rng, self.lives)
+def _learned(learner: Learner, spare: int) -> Generator[None, None, Trial]:
+    """Learns, on instants that are refined until finer ones agree."""
+    while True:
+        yield from learner.learn(spare)
+        trial, target = (yield from trial_of(learner)), learner.job.settings.target_cov
+        if learner.doubt > target or trial.clear_gap <= target / 2 or not _can_refine(learner.space):
+            return trial
+        learner.space = learner.space.finer()
+
+
+def _checked(learner: Learner, in_time: TimeCheck) -> Generator[None, None, _Verdict]:
+    """Learns until fresh calls agree with the surrogate, or the calls are spent."""
+    surrogate, target = learner.surrogate, learner.job.settings.target_cov
+    spare, error, passed = SURFACE_CALLS + in_time.least_calls, 0.0, False
+    learner.start()
+    # Calls that are too few for the checks are better spent on the surrogate.
+    kept = spare * (surrogate.calls_left >= spare)
+    while True:
+        trial = yield from _learned(learner, kept)
+        if learner.doubt > target or surrogate.calls_left < spare:
+            break
+        error = surface_error(learner, trial)
+        if error <= target and (yield from in_time.agrees(trial)):
+            learner.assess()
+            passed = learner.doubt <= target
+        if passed or in_time.is_hopeless or surrogate.calls_left < spare:
+            break
+    flaws = [] if passed else [in_time.flaw or _shortage(learner, error)]
+    if not learner.space.is_resolved:
+        flaws.append("The formula changes too often in time for Kriging to follow it, so pf may be too low.")
+    if passed and not trial.is_enough:
+        flaws.append("Too few of the lives fail for the surrogate to be checked near failure.")
+    elif passed and trial.clear_gap > target:
+        flaws.append(f"Finer instants change pf by {percent_text(trial.gaps.max())}: Kriging cannot follow this model.")
+    return _Verdict(np.hypot(trial.gaps, error), flaws)
+
+
+def _shortage(learner: Learner, error: float) -> str:
+    calls, doubt = learner.surrogate.calls, min(max(learner.doubt, error), 1.0)
+    if doubt <= learner.job.settings.target_cov:
+        return f"After {calls} calls too few are left to check the surrogate against fresh ones. Allow more calls."
+    return (
+        f"After {calls} calls the surrogate may still have {percent_text(doubt)} of pf on the wrong side. "
+        "Allow more calls."
+    )
+
+
+@dataclass
+class _Sampled:
+    times: Floats
+    approximation: str
 
 
 def run(job: Job) -> Run:
     learner = Learner(job)
-    yield from learner.learn()
-    space, calls = learner.space, len(learner.points)
+    in_time = TimeCheck(learner)
+    verdict = yield from _checked(learner, in_time)
+    space, surrogate = learner.space, learner.surrogate
+    lives = min(lives_at_once(space), job.settings.max_samples)
+    words = ["The limit state is replaced by a Kriging surrogate.", space.resolution, in_time.resolution]
 
     def batch(rng: np.random.Generator) -> Tally:
-        population = space.draw(rng, learner.lives)
-        values = learner.surrogate.mean(population.inputs.reshape(-1, space.axes)).reshape(learner.lives, -1)
-        return Tally.of(
-            population.weights[:, None] * (space.least_so_far(values) <= 0), learner.lives, learner.lives / 4
-        )
+        population = space.draw(rng, lives)
+        failed = surrogate.look_at(population).least_so_far(space.times) <= 0
+        return Tally.of(population.weights[:, None] * failed, lives, lives / 4)
 
-    settled, doubt = learner.doubt < job.settings.target_cov, min(learner.doubt, 1.0)
-    warnings = (
-        f"After {calls} calls the surrogate may still have {doubt:.0%} of pf on the wrong side. Allow more calls.",
-    )
-    with closing(sample(job, space, KRIGING.id, batch)) as estimates:
+    with closing(sample(job, _Sampled(space.times, " ".join(filter(None, words))), KRIGING.id, batch)) as estimates:
         for estimate in estimates:
-            yield estimate and replace(
-                estimate,
-                error=np.hypot(estimate.error, doubt * estimate.pf),
-                converged=estimate.converged and settled,
-                evaluations=calls,
-                warnings=(*estimate.warnings, *warnings * (not settled)),
-            )
+            if estimate:
+                undecided = learner.undecided / np.interp(learner.times, estimate.times, estimate.pf)
+                doubts = np.hypot(verdict.errors, undecided)[np.searchsorted(learner.times[:-1], estimate.times)]
+                estimate = replace(
+                    estimate,
+                    error=np.hypot(estimate.error, np.minimum(doubts, 1) * estimate.pf),
+                    evaluations=surrogate.calls,
+                    warnings=(*estimate.warnings, *in_time.warnings),
+                )
+                for flaw in reversed(verdict.flaws):
+                    estimate = estimate.flawed(flaw)
+            yield estimate
 
 
 def _objection(member: Member) -> str | None:

@@ -71,6 +71,13 @@ class GaussianProcess:
     def mean(self, points: Floats) -> Floats:
         return self.level + np.concatenate([_kernel(some, self.scaled) @ self.weights for some in self._links(points)])
 
+    def mean_of_pairs(self, leading: Floats, trailing: Floats) -> Floats:
+        """At each row of the first axes joined to each row of the others. The kernel is a product of the two parts."""
+        cut, lengths = leading.shape[1], np.exp(self.log_lengths)
+        right = self.weights[:, None] * _kernel(self.scaled[:, cut:], trailing / lengths[cut:])
+        parts = np.array_split(leading / lengths[:cut], 1 + len(leading) * len(self.scaled) // _AT_ONCE)
+        return self.level + np.vstack([_kernel(some, self.scaled[:, :cut]) @ right for some in parts])
+
     def std(self, points: Floats) -> Floats:
         known = [((_kernel(some, self.scaled) @ self.whitening.T) ** 2).sum(axis=1) for some in self._links(points)]
         return np.sqrt(self.variance * np.maximum(1 - np.concatenate(known), _NUGGET))
