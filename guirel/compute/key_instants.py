@@ -15,7 +15,7 @@ from guirel.compute.running import checkpoint
 
 FINER = 3
 """Each refinement cuts every stretch and step into so many."""
-MOST_NODES = 3000
+_MOST_NODES = 3000
 """Of a formula's own time scale."""
 _STRETCHES, _STEPS = 20, 100
 _EARLY = np.array([0.01, 0.025])
@@ -69,10 +69,10 @@ class KeyInstants:
         self._steps = path_steps(member)
         self._paths = path_set(member, self._steps)
         self._nodes = np.linspace(0, member.period, self._steps + 1)
-        scale = member.written_time_scale
-        written = scale.nodes[:: 1 + scale.nodes.size // MOST_NODES]
-        self.is_resolved = scale.resolved and written.size == scale.nodes.size
-        """Whether the instants follow all that the written formula does in time."""
+        nodes = member.written_time_scale.nodes
+        written = nodes[:: 1 + nodes.size // _MOST_NODES]
+        self.is_resolved = written.size == nodes.size
+        """Whether the instants include all the nodes of the written formula."""
         fixed = np.unique([*needed, *member.kinks(), *written])
         even = np.union1d(np.linspace(0, member.period, _STRETCHES + 1), _EARLY * member.period)
         # Several continuous loads can fail a member when none is at an extreme.

@@ -73,7 +73,7 @@ def _checked(learner: Learner, in_time: TimeCheck) -> Generator[None, None, _Ver
         flaws.append("Too few of the lives fail for the surrogate to be checked near failure.")
     elif passed and trial.clear_gap > target:
         flaws.append(f"Finer instants change pf by {percent_text(trial.gaps.max())}: Kriging cannot follow this model.")
-    return _Verdict(np.hypot(trial.gaps, error), flaws)
+    return _Verdict(np.hypot(trial.gaps, 1.0 if in_time.flaw else error), flaws)
 
 
 def _shortage(learner: Learner, error: float) -> str:

@@ -11,7 +11,7 @@ from guirel.compute.methods.sampling import LEAST_EFFECTIVE
 
 _NEAR, _FAR = 8, 4
 SURFACE_CALLS = _NEAR + _FAR
-_MOST_EFFECTIVE, _FRUITLESS = 250, 100_000
+_MOST_EFFECTIVE, _FRUITLESS, _ALL_KEPT = 250, 100_000, 100_000
 _BAND = 0.25
 """Lives are near the surface if moving it to them would change pf by less than this share."""
 
@@ -21,7 +21,7 @@ class Trial:
     """Fresh lives on the surrogate, up to each of the times at which it is judged."""
 
     weights: Floats
-    """They sum to about 1."""
+    """Each life's share of the probability."""
     least: Floats
     """(lives, times)."""
     finer: Floats
@@ -64,7 +64,9 @@ def trial_of(learner: Learner) -> Generator[None, None, Trial]:
     finer, parts = space.finer(), []
     wanted = np.clip(0.25 / settings.target_cov**2, LEAST_EFFECTIVE, _MOST_EFFECTIVE)
     lives, total, squares = 0, 0.0, 1e-300
-    while total**2 / squares < wanted and lives < (settings.max_samples if total else _FRUITLESS):
+    while total**2 / squares < wanted and lives < (
+        settings.max_samples / 4 if total else min(_FRUITLESS, settings.max_samples)
+    ):
         yield
         population = finer.draw(learner.rng, lives_at_once(finer))
         look = surrogate.look_at(space.thinned(population))
@@ -72,7 +74,10 @@ def trial_of(learner: Learner) -> Generator[None, None, Trial]:
         closer = surrogate.look_at(population).least_so_far(times) if finer.grid.size > 1 else least
         failed = population.weights[closer[:, learner.horizon] <= 0]
         lives, total, squares = lives + len(least), total + failed.sum(), squares + failed @ failed
-        parts.append((population.weights, least, closer, points))
+        # Of very many lives, only those near failure are kept.
+        share = 1 if lives < _ALL_KEPT else min(3 * np.mean(least[:, -1] <= 0) + 0.01, 1)
+        kept = (least[:, -1] <= np.quantile(least[:, -1], share)) | (closer[:, -1] <= 0)
+        parts.append((population.weights[kept], least[kept], closer[kept], points[kept]))
     weights, least, closer, points = map(np.concatenate, zip(*parts, strict=True))
     yardsticks = learner.yardsticks(weights @ (closer <= 0) / lives)
     return Trial(weights / lives, least, closer, points, yardsticks, total**2 / squares >= LEAST_EFFECTIVE)

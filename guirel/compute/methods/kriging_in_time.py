@@ -34,7 +34,7 @@ class TimeCheck:
         self._agreed = False
         self._fine = np.union1d(learner.space.grid, np.linspace(0, self._member.period, _FINE_TIMES))
         turns = (_MOST_TURNS + _MOST_SURPRISES) * self._member.uses_time
-        self.least_calls = turns + (_TAUGHT + _LEAST_EVEN) * self._is_hidden
+        self.least_calls = turns + (2 + _TAUGHT + _LEAST_EVEN) * self._is_hidden
 
     @property
     def is_hopeless(self) -> bool:
@@ -76,7 +76,8 @@ class TimeCheck:
             return True
         life = near_surface(trial, learner.horizon, 1, rng)[0]
         turns = rng.permutation(surrogate.axes.turning_times(life, self._fine))[:_MOST_TURNS]
-        if not self._foretells(trial, life, np.union1d(turns, self._surprises)):
+        ends = [0.0, period] * self._is_hidden
+        if not self._foretells(trial, life, np.unique([*turns, *self._surprises, *ends])):
             return False
         if self._is_hidden:
             # Times far from failure have had few calls so far.
@@ -103,8 +104,9 @@ class TimeCheck:
         effects = trial.effect(np.maximum(np.abs(true - guessed) - _SLACK * np.maximum(above, 0), 0), learner.horizon)
         wrong = effects > min(_ALLOWED * learner.job.settings.target_cov, 0.5)
         if wrong.any():
-            self._surprises.append(float(times[np.argmax(np.abs(true - guessed) * wrong)]))
-            learner.surrogate.teach(points[wrong], true[wrong])
+            worst_calls = np.argsort(-np.abs(true - guessed) * wrong)[: min(wrong.sum(), _MOST_TURNS)]
+            self._surprises.append(float(times[worst_calls[0]]))
+            learner.surrogate.teach(points[worst_calls], true[worst_calls])
         return not wrong.any()
 
 

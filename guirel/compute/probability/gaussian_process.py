@@ -8,7 +8,7 @@ from guirel.compute.arrays import Floats
 from guirel.compute.running import checkpoint, wait_for_import
 
 _NUGGET = 1e-9
-_LOG_LENGTHS = (-1.5, 4.5)
+_LOG_LENGTHS = (-3.5, 4.5)
 _AT_ONCE = 1 << 17
 
 
