@@ -58,17 +58,25 @@ def test_what_is_written_in_time_is_followed(term, at, extra):
 @pytest.mark.parametrize(
     "hidden",
     [
-        lambda t: 0.3 * math.sin(2 * math.pi * t),
         lambda t: 0.6 * (7.3 < t < 7.46),
         lambda t: 0.6 * math.exp(-(((t - 13.3) / 0.1) ** 2)),
     ],
-    ids=["sine", "window", "bump"],
+    ids=["window", "bump"],
 )
 def test_what_a_function_hides_in_time_is_not_converged(hidden):
     model = in_time("own(r, s, t)", 20, max_samples=20_000)
     result = run(model, lambda r, s, t: r - s - hidden(t), cov=0.1)
     assert not result.converged and result.evaluations <= 300 and "not been confirmed" in result.approximation
     assert "surrogate" in result.warnings[0]
+
+
+def test_a_season_in_a_function_is_learned_over_few_years_and_not_converged_over_many():
+    def seasonal(r, s, t):
+        return r - s - 0.3 * math.sin(2 * math.pi * t)
+
+    result = run(in_time("own(r, s, t)", 5), seasonal)
+    assert result.converged and result.pf[0] == pytest.approx(pf_with(0.3), rel=0.05)
+    assert not run(in_time("own(r, s, t)", 100, max_calls=150, max_samples=20_000), seasonal, cov=0.1).converged
 
 
 def test_a_window_at_a_random_time_is_not_converged():

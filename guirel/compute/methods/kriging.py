@@ -44,7 +44,9 @@ def _learned(learner: Learner, spare: int) -> Generator[None, None, Trial]:
     while True:
         yield from learner.learn(spare)
         trial, target = (yield from trial_of(learner)), learner.job.settings.target_cov
-        if learner.doubt > target or trial.clear_gap <= target / 2 or not _can_refine(learner.space):
+        # Loaded instants are dear, so they are refined only for a gap that is no mere chance.
+        agree = trial.clear_gap <= target / 2 if learner.space.is_loaded else trial.gaps.max() <= target / 4
+        if agree or learner.doubt > target or not _can_refine(learner.space):
             return trial
         learner.space = learner.space.finer()
 
