@@ -11,3 +11,12 @@ def assert_agrees(result, expected, expected_error=0.0, rtol=0.0):
 
 def assert_same_curve(result, other, rtol=0.0):
     assert_agrees(result, other.pf, other.pf_error, rtol)
+
+
+def assert_accurate(result, expected, rtol=0.0):
+    """It agrees, and so sharply that a bias of 10% in the last pf, either way, would not."""
+    assert result.converged, result.warnings
+    assert_agrees(result, expected, rtol=rtol)
+    truth = np.ravel(expected)[-1]
+    for bias in (0.9, 1.1):
+        assert abs(bias * result.pf[-1] - truth) > 4 * bias * result.pf_error[-1] + rtol * truth, "too loose a test"

@@ -17,8 +17,8 @@ def resistance(mean):
     return stats.lognorm(_SIGMA, scale=mean * np.exp(-(_SIGMA**2) / 2))
 
 
-def model(formula, mean, loads=(), period=50, variables=None, **more):
-    found = data(q("lognormal", mean, COV), list(loads), [], period, {"limit_state": formula}, **more)
+def model(formula, mean, loads=(), period=50, variables=None, deterioration=(), **more):
+    found = data(q("lognormal", mean, COV), list(loads), list(deterioration), period, {"limit_state": formula}, **more)
     found["structure"]["variables"] = variables or {}
     return guirel.Project.from_dict(found)
 

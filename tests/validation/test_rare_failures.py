@@ -9,7 +9,7 @@ from guirel.compute.lives import path_set
 from guirel.compute.preparation import prepare
 from guirel.compute.studies import method_comparison
 from tests.benchmarks.coverage import PROBLEMS, SAMPLERS, coverage
-from tests.support.checks import assert_agrees, assert_same_curve
+from tests.support.checks import assert_accurate, assert_agrees, assert_same_curve
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 from tests.support.static_problems import HARD, static
 
@@ -74,7 +74,7 @@ def test_rare_failures_in_time(method, load, exact):
     model = project(q("lognormal", 6.0, 0.08), [dead(), load])
     truth = analyse(model, exact)
     assert truth.pf[-1] < 1e-4
-    assert_same_curve(analyse(model, method, 0.1), truth, rtol=0.01)
+    assert_accurate(analyse(model, method, 0.015), truth.pf, rtol=0.01)
 
 
 def test_subset_simulation_takes_processes_shocks_and_correlated_events():
