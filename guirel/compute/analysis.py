@@ -12,13 +12,12 @@ from guirel.compute.cautions import formula_warnings, model_warnings, negative_r
 from guirel.compute.decisions.cost import cost_parts
 from guirel.compute.decisions.curve import Curve, beta_of
 from guirel.compute.methods.catalogue import method_for
-from guirel.compute.methods.figures import annual_pf, roughest_figure, service_life, with_figures
-from guirel.compute.methods.method import Estimate, Job, Run, last_estimate
+from guirel.compute.methods.figures import annual_pf, roughest_figure, service_life
+from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.own_function import calls_so_far
 from guirel.compute.parallel import one_blas_thread
 from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
-from guirel.compute.time_resolution import with_time_resolution
 from guirel.compute.time_scale import standard_times, time_step
 from guirel.compute.words import percent_text
 from guirel.model.errors import ProjectError
@@ -143,12 +142,6 @@ def _sketched(job: Job, times: int) -> Job:
     return replace(job, times=grid, quick=True)
 
 
-def _run(job: Job) -> Run:
-    with closing(method_for(job.member).run(job)) as run:
-        for estimate in run:
-            yield estimate and with_time_resolution(with_figures(job, estimate), job.member)
-
-
 def steps(
     project: Project, at: Sequence[float] | None = None, threads: int | None = None, *, sketch: bool = False
 ) -> Generator[Step | None, None, None]:
@@ -159,7 +152,7 @@ def steps(
     started = time.perf_counter()
     job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
     job = replace(_sketched(job, 21), threads=1) if sketch else replace(job, figures=True)
-    with one_blas_thread, closing(_run(job)) as run:
+    with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
             if estimate and project.structure.runs_code:
                 estimate = replace(estimate, calls=calls_so_far(source) - calls)
@@ -183,7 +176,7 @@ def quick_step(
     job = replace(make_job(project, None, threads), figures=True)
     job = job if full else _sketched(job, times)
     with one_blas_thread:
-        estimate = yield from last_estimate(_run(job))
+        estimate = yield from last_estimate(method_for(job.member).run(job))
     return Step(job, estimate, None, time.perf_counter() - started)
 
 

@@ -21,6 +21,7 @@ TOLERANCE, STANDARD_ERRORS = 0.03, 3.5
 CONFIRMING = 0.1
 """A result is confirmed only if the gap and two standard errors together are within this share of pf."""
 _WORK, _COV, _ROUGHEST_COV = 1e8, 0.015, 0.15
+_UNCONVERGED = "the result has not converged"
 _NO_ASSUMPTION = "The method assumes nothing beyond the model, so one of the two may have missed a way to fail."
 
 
@@ -85,11 +86,20 @@ def _cov(opinion: SecondOpinion) -> float:
 
 
 def second_opinion(result: Result, threads: int | None = None) -> Generator[None, None, SecondOpinion]:
+    """A result that has not converged can be disputed, but never confirmed."""
+    opinion = yield from _by_simulation(result, threads)
+    if result.converged or opinion.verdict in ("disagrees", "not_checked"):
+        return opinion
+    return SecondOpinion("not_checked", f"No second opinion: {_UNCONVERGED}.")
+
+
+def _by_simulation(result: Result, threads: int | None) -> Generator[None, None, SecondOpinion]:
     """By plain simulation where failures can be counted; otherwise by a sampler other than the result's own."""
     member, last = prepare(result.project), int(result.times.argmax())
+    rough = result.pf_error[last] > result.project.analysis.target_cov * result.pf[last]
     for applies, why in (
         (result.method == MONTE_CARLO.id, "the result is itself a plain simulation"),
-        (not result.converged, "the result has not converged"),
+        (rough and not result.converged, _UNCONVERGED),
         (result.kind == "point_in_time", "simulation follows whole lives, and this pf is that of one instant"),
         (
             bool(result.project.evidence) and result.times[last] <= result.project.now,

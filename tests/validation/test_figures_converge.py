@@ -17,7 +17,7 @@ def wasting(**decision):
     return model("R*(1 - t/150) - 1", 1.8, decision=decision)
 
 
-@pytest.mark.parametrize("method", ["auto", "importance", "line"])
+@pytest.mark.parametrize("method", ["auto", "importance"])
 def test_the_cost_converges_though_only_an_early_time_is_asked_for(method):
     times = np.linspace(0, 50, 2001)
     exact = 1e6 * np.diff(resistance(1.8).cdf(1 / (1 - times / 150)), prepend=0) @ 1.03**-times

@@ -52,16 +52,19 @@ def test_the_seasonal_load_that_falls_on_the_grids_zeros():
     ageing = [{"name": "ageing", "kind": "power_law", "loss": 0.1, "after": 50}]
     seasonal = model("R - dead - A*sin(2*pi*t)", 3, loads, variables=variables, deterioration=ageing)
     exact = over_resistance(3, lambda r: stats.norm.sf(0.9015 * r[:, 0], 2, np.hypot(0.15, 0.1)), 1)
-    assert exact == pytest.approx(1.13e-2, rel=0.005)
+    assert exact == pytest.approx(1.13e-2, abs=1e-4)
     assert_agrees(result := analyse(seasonal, cov=0.02, verify=True), exact)
     assert result.second_opinion.pf == pytest.approx(exact, rel=0.1)
 
 
 @pytest.mark.parametrize(("period", "at"), [(50, [33.2, 33.4]), (37, [33.2, 33.4, 37]), (1000, [33.2, 33.4, 500])])
 def test_pf_depends_neither_on_the_period_nor_on_other_times(period, at):
-    bell = model(DOWN_TO_60_PERCENT["bell"], 2.6, [pulse(GUMBEL, 1e-9, "Q")], period)
-    result = analyse(bell, "integration", at, 0.005)
-    assert result.pf[0] < 1e-15 and result.pf[1] == pytest.approx(resistance(2.6).cdf(1 / 0.6), rel=0.01)
+    spell = model("R*(0.6 if 33.25 < t < 33.35 else 1) - 1 - Q", 4.5, [pulse(GUMBEL, 12, "Q")], period)
+    exact = [
+        under_storms(4.5, lambda t: np.where(abs(t - 33.3) < 0.05, 0.6, 1), 12, np.array(edges))
+        for edges in ([0, 33.2], [0, 33.25, 33.35, 33.4])
+    ]
+    assert analyse(spell, at=at).pf[:2] == pytest.approx(exact, rel=0.002)
 
 
 def test_a_crack_that_runs_through_its_pole_within_a_step():

@@ -33,6 +33,8 @@ MOST_QUADRATURE_VARIABLES = 16
 # Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.
 _PILOT, _CHEAP, _AFFORDABLE = 3e5, 3e6, 2e9
 _BRIEF = 0.01
+_LIFE_SLOPE = 2.0
+"""The power of time as which pf typically grows. A service life is that many times as accurate as pf at its end."""
 _POOR_SAMPLER = 300
 """Importance sampling whose one sample has this relative variance has missed its mark."""
 
@@ -160,7 +162,10 @@ def run(job: Job, most_doubt: float = DOUBT_LIMIT) -> Run:
 
 
 def _plain_work(job: Job, pf: float) -> float:
-    """Of plain simulation to the target; inf if it cannot get there."""
+    """Of plain simulation to the target COV, also down to a target β; inf if it cannot get there."""
+    beta = job.member.project.decision.target_beta
+    if job.figures and beta is not None and not job.member.is_timeless:
+        pf = min(pf, float(ndtr(-beta)) * _LIFE_SLOPE**2)
     lives = lives_needed(pf, job.settings.target_cov)
     able = not MONTE_CARLO.refusal(job.member) and lives < 0.8 * job.settings.max_samples
     return lives * simulator_for(job.member).cost if able else np.inf

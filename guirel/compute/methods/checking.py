@@ -11,8 +11,10 @@ from guirel.compute.forced_meetings import rare_pairs
 from guirel.compute.member import Member
 from guirel.compute.methods import auto
 from guirel.compute.methods.auto import AUTO
+from guirel.compute.methods.figures import with_figures
 from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
 from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
+from guirel.compute.methods.time_resolution import with_time_resolution
 from guirel.compute.methods.verdict import (
     ADVICE,
     CHECK_COV,
@@ -40,6 +42,7 @@ def _run(method: Method, job: Job) -> Run:
     with closing(method.run(job)) as run:
         for estimate in run:
             last = estimate and (estimate.converged or estimate.progress >= 1)
+            estimate = estimate and with_time_resolution(with_figures(job, estimate), job.member)
             estimate = estimate and reduce(Estimate.flawed, _yielding(job.member), estimate)
             if not (estimate and last):
                 yield estimate
@@ -105,4 +108,4 @@ def _exact_job(job: Job, samples: int) -> Job:
         samples = min(samples, max(int(_WORK / simulator_for(job.member).cost), _LEAST_LIVES))
     own = {"seed": settings.seed + 1, "target_cov": CHECK_COV * (2 if job.quick else 1), "max_samples": samples}
     exact = project.model_copy(update={"loads": loads, "analysis": settings.model_copy(update=own)})
-    return replace(job, member=prepare(exact).with_fresh_findings())
+    return replace(job, member=prepare(exact).with_fresh_findings(), figures=False)

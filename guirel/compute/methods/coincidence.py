@@ -160,15 +160,13 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
 
 
 def _follows_its_keys(member: Member) -> bool:
-    """Whether straight lines between the key times follow the formula, at the median and under large loads."""
-    draws, keys = member.draw(np.zeros((1, len(member.variables)))), key_times(member, True)
-    times = member.period * (np.arange(1, 500) * 0.6180339887 % 1)
+    """Whether straight lines between the key times follow the formula, in two ordinary lives under large loads."""
+    draws, keys = member.draw(np.outer([0.0, 0.5], np.ones(len(member.variables)))), key_times(member, True)
+    times = np.union1d(member.period * (np.arange(1, 500) * 0.6180339887 % 1), member.time_scale.nodes)
     loads = {load.name: load.intensity.law(0.0).from_score(3.0) for load in member.event_loads}
-    loaded, known = (member.state(draws, t, loads)[0] for t in (times, keys))
-    return bool(
-        np.abs(loaded - np.interp(times, keys, known)).max()
-        <= 0.01 * np.abs(member.margin(draws, times)[0] - loaded).mean()
-    )
+    loaded, known = (member.state(draws, t, loads) for t in (times, keys))
+    misses = np.abs(loaded - [np.interp(times, keys, row) for row in known]).max(axis=1)
+    return bool(np.all(misses <= 0.01 * np.abs(member.margin(draws, times) - loaded).mean(axis=1)))
 
 
 def formula_objection(member: Member, *, shaking: bool = False) -> str | None:

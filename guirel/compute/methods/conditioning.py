@@ -43,7 +43,7 @@ class Conditioning:
         self._sparing = dear or job.quick
         self.job, self.given, self._member = job, given, job.member
         self.rng = job.rng(0)
-        self.times = np.union1d(job.grid, [*job.member.kinks(), *job.member.time_scale.nodes, job.member.project.now])
+        self.times = np.union1d(job.nodes, job.member.project.now)
         self._posterior: Posterior | None = None
         self._evidence_error = 0.0
         self._can_fail = False

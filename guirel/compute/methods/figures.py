@@ -92,7 +92,8 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
     if short is None:
         return ServiceLife(row=row)
     width = (project.period if long is None else long) - short
-    cov = width / (2 * BAND) / max(project.period if life is None else life, 1.0)
+    # The width rests on the failures within the band. While they are few it is rough, and must not stop a run by luck.
+    cov = (1 + spread) * width / (2 * BAND) / max(project.period if life is None else life, 1.0)
     latest_text = "beyond the period" if long is None else f"{long:.3g} years"
     uncertain = f"The service life is uncertain: from {short:.3g} years to {latest_text}. Lower the target COV."
     return ServiceLife(life, (short, long), (uncertain,) * (width > _UNCERTAIN * max(short, 1.0)), cov, row)

@@ -27,6 +27,8 @@ def _recovers(member: Member, line: Linearisation) -> bool:
     """Whether the lives that fail just beyond an earlier design point, where it matters, are safe again at the end."""
     if any(load.intensity.trend.std < 0 for load in member.permanents):  # its highest values fall
         return True
+    if member.time_scale.turns:
+        return True
     drifts = any(load.intensity.drifts for load in member.permanents)
     if not (member.uses_time or member.renewal_times or drifts) or not line.solved.all():
         return False
@@ -51,7 +53,7 @@ def _labelled(job: Job, line: Linearisation, estimate: Estimate) -> Estimate:
 
 
 def run_form(job: Job) -> Run:
-    line = yield from linearise(job, job.grid)
+    line = yield from linearise(job, np.union1d(job.grid, job.member.time_scale.nodes))
     approximation = "The limit state is taken as flat at its nearest design point."
     estimate = first_order_estimate(job, FORM.id, [line], ndtr(-line.beta), approximation)
     estimate = replace(_labelled(job, line, estimate), leeway=leeway([line]))
@@ -69,7 +71,7 @@ def _second_order(beta: float, bends: Floats) -> tuple[float, float]:
 
 
 def run_sorm(job: Job) -> Run:
-    line = yield from linearise(job, job.grid)
+    line = yield from linearise(job, np.union1d(job.grid, job.member.time_scale.nodes))
     corrected = np.ones((line.times.size, 2))
     for row in np.flatnonzero(line.solved)[: 1 if job.member.is_timeless else None]:
         nearest = line.found[row]

@@ -27,7 +27,8 @@ _FLAT = "Each way to fail is taken as flat at its nearest design point."
 
 
 def _steps(member: Member) -> int:
-    return max(100, int(member.period * max(load.spectrum.slope_std for load in member.continuous) / _STEP) + 1)
+    quickest = max(load.spectrum.slope_std for load in member.continuous)
+    return max(100, member.written_time_scale.even_steps, int(member.period * quickest / _STEP) + 1)
 
 
 def _joint_excess(first: Floats, second: Floats, rho: Floats) -> Floats:
@@ -138,7 +139,7 @@ def _bounds(member: Member, line: Linearisation) -> Generator[None, None, tuple[
 
 
 def run_bounds(job: Job) -> Run:
-    lines = yield from linearisation.linearise_modes(job, np.union1d(job.grid, job.member.kinks()))
+    lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job))
     lower = upper = np.zeros(lines[0].times.size)
     for line in lines:  # a series system fails at least as often as its weakest part, and at most as all together
         least, most = yield from _bounds(job.member, line)
@@ -170,7 +171,7 @@ def _first_passage(member: Member, line: Linearisation) -> Generator[None, None,
 
 def run(job: Job) -> Run:
     member = job.member
-    lines = yield from linearisation.linearise_modes(job, np.union1d(job.grid, member.kinks()))
+    lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job))
     line, pf = lines[0], np.zeros(lines[0].times.size)
     for mode in lines:
         pf += (1 - pf) * (yield from _first_passage(member, mode))
@@ -192,7 +193,7 @@ def _objection(member: Member) -> str | None:
         return "needs a continuous load with a random intensity"
     steps = _steps(member)
     return (
-        f"takes up to {MOST_STEPS:,} time steps, and loads that change this fast need {steps:,}"
+        f"takes up to {MOST_STEPS:,} time steps, and a model that changes this fast needs {steps:,}"
         if steps > MOST_STEPS
         else None
     )

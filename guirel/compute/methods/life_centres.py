@@ -56,7 +56,7 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
                     np.full(own.size, chances[row] / (when.size if ranked else 4 if member.continuous else 1))
                 )
                 times.append(own)
-    shares = _shares(np.concatenate(masses), np.concatenate(times), job.horizon)
+    shares = _shares(np.concatenate(masses), np.concatenate(times), {job.horizon, job.reach})
     kept = np.sort(np.argsort(-shares)[:_MOST_CENTRES])
     chosen, start = np.empty((kept.size, space.dimensions)), 0
     for some in points:  # part by part, for with long paths they are large
@@ -93,12 +93,12 @@ def _placed(space: LifeSpace, instant: Instant, ranked: Ranked | None, found: Fo
     return placed
 
 
-def _shares(masses: Floats, times: Floats, horizon: float) -> Floats:
-    """Mostly what serves pf at the horizon; the rest serves all times alike."""
+def _shares(masses: Floats, times: Floats, horizons: set[float]) -> Floats:
+    """Mostly what serves pf at the horizons; the rest serves all times alike."""
     if masses.size == 0:
         return masses
     order = np.argsort(times)
     so_far = np.cumsum(masses[order])[np.searchsorted(times[order], times, "right") - 1]
     for_all = masses / np.maximum(so_far, min(1e-20, 1e-6 * so_far.max()))
-    for_horizon = masses * (times <= horizon)
-    return 0.35 * for_all / for_all.sum() + 0.65 * for_horizon / max(for_horizon.sum(), 1e-300) + 1e-300
+    for_horizons = [part / max(part.sum(), 1e-300) for end in sorted(horizons) for part in [masses * (times <= end)]]
+    return 0.35 * for_all / for_all.sum() + 0.65 * np.mean(for_horizons, axis=0) + 1e-300

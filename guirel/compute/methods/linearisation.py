@@ -123,6 +123,14 @@ class Linearisation:
         )
 
 
+def crossing_times(job: Job, halvings: int = 0) -> Floats:
+    """Crossings are counted along straight lines between these, so a formula that turns gets four times as many."""
+    times = job.nodes
+    for _ in range(halvings + 2 * job.member.time_scale.turns):
+        times = np.union1d(times, 0.5 * (times[1:] + times[:-1]))
+    return times
+
+
 def linearise(job: Job, times: Floats, mode: Member | None = None) -> Generator[None, None, Linearisation]:
     instant = Instant(mode or job.member, next(iter(job.member.pulses), None))
     return Linearisation(instant, times, (yield from instant.over_time(times, job.rng(4))))
@@ -140,8 +148,8 @@ def linearise_modes(job: Job, times: Floats) -> Generator[None, None, list[Linea
 def _samples(job: Job, lines: list[Linearisation]) -> Generator[None, None, dict[float, InstantSample]]:
     """Of the whole structure, at the first and the last time that matter, and where failure is likeliest."""
     member, times, first = job.member, lines[0].times, lines[0]
-    within = (times >= min(job.earliest, job.horizon)) & (times <= job.horizon)
-    rows = {int(np.searchsorted(times, job.horizon))}
+    within = (times >= min(job.earliest, job.horizon)) & (times <= job.reach)
+    rows = {int(np.searchsorted(times, job.horizon)), int(np.searchsorted(times, job.reach))}
     if not (member.is_timeless or member.is_dear):
         rows |= {int(within.argmax()), int(np.where(within, first.beta, np.inf).argmin())}
     instant, samples = Instant(member, first.instant.pulse), {}
@@ -157,7 +165,8 @@ def _samples(job: Job, lines: list[Linearisation]) -> Generator[None, None, dict
 
 def is_flat(job: Job, lines: list[Linearisation]) -> Generator[None, None, bool]:
     """Whether the planes at the design points are the limit state itself, so that FORM loses nothing."""
-    if not all(line.solved.all() for line in lines):
+    # A few instants cannot vouch for a formula that turns between them.
+    if job.member.time_scale.turns or not all(line.solved.all() for line in lines):
         return False
     samples = yield from _samples(job, lines)
     return all(np.isfinite(sample.error) and sample.misplaced <= _FLAT * sample.pf for sample in samples.values())

@@ -54,6 +54,18 @@ class Job:
         early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))
         return np.unique([*self.times, *early, *(self.times[self.times > 1] - 1)])
 
+    @property
+    def nodes(self) -> Floats:
+        """The grid, with the times at which the model bends and those that a formula in t needs."""
+        return np.unique([*self.grid, *self.member.kinks(), *self.member.time_scale.nodes])
+
+    @property
+    def reach(self) -> float:
+        """The last time that anything is read from: the horizon, unless a service life or a cost needs the period."""
+        decision = self.member.project.decision
+        has_figures = decision.target_beta is not None or decision.costs.failure
+        return self.member.period if self.figures and has_figures else self.horizon
+
     def with_settings(self, **changes: object) -> "Job":
         project = self.member.project.model_copy(update={"analysis": self.settings.model_copy(update=changes)})
         return replace(self, member=replace(self.member, project=project))

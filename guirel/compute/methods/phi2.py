@@ -59,8 +59,7 @@ def _entries(member: Member, line: Linearisation, plus: bool) -> Floats:
 
 
 def run(job: Job, *, plus: bool) -> Run:
-    times = np.union1d(job.grid, job.member.kinks())
-    lines = yield from linearisation.linearise_modes(job, np.union1d(times, 0.5 * (times[1:] + times[:-1])))
+    lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job, halvings=1))
     flat = yield from linearisation.is_flat(job, lines)
     pf = np.minimum(sum(_entries(job.member, line, plus) for line in lines), 1.0)
     approximation = "Each way to fail is taken as flat at its nearest design point, and every crossing is counted."

@@ -51,7 +51,9 @@ def rule_curve(job: Job, rule: str) -> Generator[None, None, Estimate]:
 
 def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, None, tuple[Chart, Estimate]]:
     """The chart of some rules beside the automatic choice, and that choice's estimate."""
-    accurate = yield from last_estimate(AUTO.run(job), until=lambda found: found.samples > _ENOUGH_LIVES)
+    accurate = yield from last_estimate(
+        AUTO.run(replace(job, figures=False)), until=lambda found: found.samples > _ENOUGH_LIVES
+    )
     trusted = accurate.converged and not in_doubt(accurate)
     curves = {f"accurate ({accurate.method.replace('_', ' ')})": accurate} | curves
     finals = {name: float(np.interp(job.horizon, curve.times, curve.pf)) for name, curve in curves.items()}

@@ -138,8 +138,7 @@ def update(
     """The updated curve, the relative error of its denominator, and a sample of the posterior."""
     member, now = job.member, job.member.project.now
     updated = Updated(member, given.by_loads)
-    grid = np.union1d(job.grid, [*member.kinks(), *member.time_scale.nodes])
-    grid = grid[grid <= now]
+    grid = job.nodes[job.nodes <= now]
 
     def share(value: Callable[[Draws], Floats], aim: float) -> Generator[None, None, tuple[float, float, Proposal]]:
         """The mean of a value over the lives that stand now, times the chance of the evidence; and its error."""

@@ -59,7 +59,7 @@ def judged(job: Job, estimate: Estimate, yardstick: Yardstick) -> Estimate:
         min(yardstick.error[last], 1.5 * CHECK_COV * seen[last]), own_error[last]
     )
     larger = np.maximum(seen, claimed)
-    counts = (times >= job.earliest) & (times <= job.horizon) & (larger >= _SMALLEST_PART * larger[last])
+    counts = (times >= job.earliest) & (times <= job.reach) & (larger >= _SMALLEST_PART * larger[last])
     counts = (counts | np.isin(times, [*job.wanted, times[last]])) & (yardstick.error <= ROUGHEST_COV * seen)
     counts &= larger > NEGLIGIBLE
     short, over = (np.where(counts, ratio, 0.0) for ratio in ((seen - allowed) / claimed, claimed / (seen + allowed)))

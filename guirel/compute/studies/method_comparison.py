@@ -9,6 +9,7 @@ from guirel.compute.charts import Chart, Making, Series, Style
 from guirel.compute.decisions.curve import beta_of
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.catalogue import METHODS
+from guirel.compute.methods.checking import checked
 from guirel.compute.methods.method import Estimate, Job, Method
 from guirel.compute.words import beta_text, counted_from, percent_text, pf_heading, probability_text
 
@@ -24,7 +25,7 @@ def compare_methods(job: Job) -> Making:
     found: list[tuple[Method, Estimate | None, float]] = []
     for method in fitting:
         started, last = time.perf_counter(), None
-        with closing(method.run(job)) as run:
+        with closing(checked(method).run(job)) as run:
             for estimate in run:
                 last = estimate or last
                 if time.perf_counter() - started > SECONDS_EACH:
