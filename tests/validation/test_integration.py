@@ -129,15 +129,15 @@ def test_a_rare_early_start_is_found():
     assert_agrees(result, 1.26e-9, rtol=0.01)
 
 
-@pytest.mark.parametrize("basis", ["cumulative", "annual"])
-def test_an_early_service_life_does_not_depend_on_the_period(basis):
+@pytest.mark.parametrize(("basis", "years"), [("cumulative", 0.2104), ("annual", 0)])
+def test_an_early_service_life_does_not_depend_on_the_period(basis, years):
     def life(period):
         decision = {"target_beta": 2.7, "target_basis": basis}
         return guirel.analyse(
             project(q("lognormal", 3, 0.2), [dead(), pulse(q("gumbel", 0.6, 0.1), 50)], [], period, decision=decision)
         ).service_life
 
-    assert [life(period) for period in (50, 500, 1e5)] == pytest.approx([0.2104] * 3, rel=0.01)
+    assert [life(period) for period in (50, 500, 1e5)] == pytest.approx([years] * 3, rel=0.01)
 
 
 def test_the_annual_pf_has_an_honest_error_where_few_members_are_left():

@@ -205,7 +205,8 @@ def test_impossible_evidence_is_an_error(method):
 def test_too_few_lives_do_not_pass_for_no_remaining_life():
     seen = [{"kind": "survived", "time": 5}]
     model = project(q("lognormal", 4.5, 0.08), None, [ageing(0.5)], evidence=seen, decision={"target_beta": 4.2})
-    result = run(model, "monte_carlo", 0.05)
+    result = guirel.analyse(model, method="monte_carlo", target_cov=0.05, max_samples=50_000)
+    assert not result.converged
     assert result.life_is_unproven and result.service_life_range[1] > run(model).service_life > 15
 
 

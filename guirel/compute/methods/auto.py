@@ -33,6 +33,7 @@ MOST_QUADRATURE_VARIABLES = 16
 # Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.
 _PILOT, _CHEAP, _AFFORDABLE = 3e5, 3e6, 2e9
 _BRIEF = 0.01
+_FEW_FAILURES = 5
 _LIFE_SLOPE = 2.0
 """The power of time as which pf typically grows. A service life is that many times as accurate as pf at its end."""
 _POOR_SAMPLER = 300
@@ -162,10 +163,7 @@ def run(job: Job, most_doubt: float = DOUBT_LIMIT) -> Run:
 
 
 def _plain_work(job: Job, pf: float) -> float:
-    """Of plain simulation to the target COV, also down to a target β; inf if it cannot get there."""
-    beta = job.member.project.decision.target_beta
-    if job.figures and beta is not None and not job.member.is_timeless:
-        pf = min(pf, float(ndtr(-beta)) * _LIFE_SLOPE**2)
+    """Of plain simulation to the target COV; inf if it cannot get there."""
     lives = lives_needed(pf, job.settings.target_cov)
     able = not MONTE_CARLO.refusal(job.member) and lives < 0.8 * job.settings.max_samples
     return lives * simulator_for(job.member).cost if able else np.inf
@@ -177,17 +175,24 @@ def _can_sample(job: Job, estimate: Estimate) -> bool:
 
 
 def _pilot_pf(job: Job) -> Generator[None, None, float]:
-    """From a short plain simulation; 0 if it sees too few failures to tell. Evidence thins the failures out."""
+    """The pf that sets the work of plain simulation, from a short one; 0 if that sees too few failures to tell.
+
+    It is pf at the horizon, or that where the service life ends, unless it ends at once. Evidence thins failures out.
+    """
     if MONTE_CARLO.refusal(job.member):
         return 0.0
-    simulator, failures, lives = simulator_for(job.member), 0.0, 0
+    simulator, failures, lives = simulator_for(job.member), np.zeros(2), 0
+    times, beta = np.array([job.horizon, job.member.project.now + 1]), job.member.project.decision.target_beta
     size = min(simulator.block_lives, max(int(_PILOT / simulator.cost), 500))
     while lives * simulator.cost < 0.5 * _PILOT or (lives < 1000 and lives * simulator.cost < 30 * _PILOT):
         block = simulator.block(job.rng(6, lives), size)
-        failures += float(block.likelihood @ (block.failure <= job.horizon) / max(block.likelihood.max(), 1e-300))
+        failures += block.likelihood @ (block.failure[:, None] <= times) / max(block.likelihood.max(), 1e-300)
         lives += size
         yield
-    return failures / lives if failures >= 5 else 0.0
+    pf, in_first_year = np.where(failures >= _FEW_FAILURES, failures / lives, 0.0).tolist()
+    if beta is None or not job.figures or in_first_year > (target := float(ndtr(-beta))):
+        return pf
+    return min(pf, target * _LIFE_SLOPE**2)
 
 
 def _counting_is_quick(job: Job) -> Generator[None, None, bool]:
