@@ -22,7 +22,7 @@ from guirel.model.layout import Data, value_at
 from guirel.ui.theme import Text
 
 PAGES = (
-    "first-assessment", "theory", "methods", "deterioration", "combination", "decisions", "old-bridge", "advanced",
+    "first-assessment", "theory", "methods", "time-in-formulas", "deterioration", "combination", "decisions", "old-bridge", "advanced",
     "data", "reports", "classroom",
     "file-format", "scripting", "validation", "speed",
 )  # fmt: skip

@@ -74,7 +74,7 @@ def test_rare_failures_in_time(method, load, exact):
     model = project(q("lognormal", 6.0, 0.08), [dead(), load])
     truth = analyse(model, exact)
     assert truth.pf[-1] < 1e-4
-    assert_accurate(analyse(model, method, 0.015), truth.pf, rtol=0.01)
+    assert_accurate(analyse(model, method, 0.012), truth.pf, rtol=0.01)
 
 
 def test_subset_simulation_takes_processes_shocks_and_correlated_events():
