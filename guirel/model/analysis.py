@@ -37,7 +37,12 @@ class Analysis(Part):
     method: Annotated[str, Hidden()] = "auto"
     target_cov: Annotated[
         Ratio,
-        Field(gt=0, le=0.5, title="Target COV", description="The relative error that pf, service life and cost must reach."),
+        Field(
+            gt=0,
+            le=0.5,
+            title="Target COV",
+            description="The relative error that pf, service life and cost must reach.",
+        ),
     ] = 0.02
     max_samples: Annotated[
         Whole, Field(ge=1, le=10**12, title="Most samples", description="Simulation stops here at the latest.")
