@@ -41,7 +41,7 @@ class Analysis(Part):
             gt=0,
             le=0.5,
             title="Target COV",
-            description="The relative error that pf, service life and cost must reach.",
+            description="The relative error for pf, service life and cost.",
         ),
     ] = 0.02
     max_samples: Annotated[
