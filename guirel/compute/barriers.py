@@ -1,6 +1,6 @@
 """The normal scores within which the varying loads leave the member standing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -88,3 +88,7 @@ def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats,
 
     lower = root(below, below + 1, -np.inf) if (below >= 0).any() else None
     return np.where(safe.any(axis=0), root(above, above - 1, np.inf), -np.inf), lower
+
+
+def continuous_effects(member: Member, t: Real, scores: Sequence[Floats]) -> dict[str, Floats]:
+    return {load.name: load.intensity.law(t).from_score(z) for load, z in zip(member.continuous, scores, strict=True)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.arrays import Floats, Ints, Real, quiet
+from guirel.compute.barriers import continuous_effects
 from guirel.compute.between_nodes import hidden_failures
 from guirel.compute.member import Member
 from guirel.compute.methods.standing import first_zero
@@ -23,10 +24,6 @@ _FRACTIONS = np.linspace(0, 1, 17)
 def batches(indices: Ints, size: int) -> Iterator[Ints]:
     size = max(size, 1)
     return (indices[start : start + size] for start in range(0, indices.size, size))
-
-
-def continuous_effects(member: Member, t: Real, scores: Sequence[Floats]) -> dict[str, Floats]:
-    return {load.name: load.intensity.law(t).from_score(z) for load, z in zip(member.continuous, scores, strict=True)}
 
 
 def dips(state: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What a model contains that a method must know of. A new kind of entry is a new feature by itself."""
 
 from guirel.compute.member import Member
+from guirel.compute.processes.pulses import Pulses
 
 BASIC = frozenset(
     {"permanent", "power_law", "hull", "table", "corrosion", "unknown", "damage_limit", "variables", "formula"}
@@ -59,3 +60,7 @@ def features_of(member: Member) -> dict[str, str]:
     for feature, words in found:
         features.setdefault(feature, words)
     return features
+
+
+def stepwise_loads(member: Member) -> list[Pulses]:
+    return [load for load in member.pulses if load.sizes or load.gaps or member.shocks_of(load)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
-from guirel.compute.crossing_search import continuous_effects
+from guirel.compute.barriers import continuous_effects
 from guirel.compute.member import Member
 from guirel.compute.probability.design_points import Found, search, starting_points
 from guirel.compute.probes import weakest_times

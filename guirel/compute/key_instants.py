@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import logsumexp, ndtri
 
 from guirel.compute.arrays import Flags, Floats, Ints, lagrange_weights, quiet
-from guirel.compute.crossing_search import BLOCK_ELEMENTS, batches, continuous_effects
+from guirel.compute.barriers import continuous_effects
+from guirel.compute.crossing_search import BLOCK_ELEMENTS, batches
 from guirel.compute.lives import path_set, steps_needed
 from guirel.compute.member import Member
 from guirel.compute.processes.paths import LEAD, STENCIL, Paths

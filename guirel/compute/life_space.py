@@ -9,9 +9,9 @@ from scipy.special import gammaincinv, log_ndtr, ndtr, ndtri
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.crossing_search import BLOCK_ELEMENTS, Course
+from guirel.compute.features import stepwise_loads
 from guirel.compute.lives import path_objection, path_set, steps_needed
 from guirel.compute.member import Member
-from guirel.compute.methods.stepwise import stepwise_loads
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.running import checkpoint
 

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.barriers import barriers, load_range
-from guirel.compute.crossing_search import continuous_effects
+from guirel.compute.barriers import barriers, continuous_effects, load_range
 from guirel.compute.member import Member
 from guirel.compute.modes import feels, modes_of
 from guirel.compute.probability.families import Normal

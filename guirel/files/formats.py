@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from guirel.compute.result import Result
 from guirel.compute.studies.result_charts import main_charts
-from guirel.files import sheets
+from guirel.files import workbook
 from guirel.files.chart_svg import chart_svg
 from guirel.files.report.page import report_html
 from guirel.files.script import project_script
@@ -13,8 +13,8 @@ Writers = dict[str, Callable[[Result], bytes]]
 
 UNPAINTED: Writers = {
     ".html": lambda result: report_html(result).encode(),
-    ".xlsx": sheets.result_xlsx,
-    ".csv": sheets.result_csv,
+    ".xlsx": workbook.result_xlsx,
+    ".csv": workbook.result_csv,
     ".svg": lambda result: chart_svg(main_charts(result)[0]).encode(),
     ".py": lambda result: project_script(result.project).encode(),
 }

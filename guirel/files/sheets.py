@@ -5,11 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from guirel.compute.result import Result
-from guirel.files import summary, tables
-from guirel.files.report.inputs import input_sections
 from guirel.files.words import writable
-from guirel.version import VERSION
 
 Rows = Iterable[Sequence[str | float | None]]
 _NUMBER = re.compile(r"[+-]?(0|[1-9]\d*)(\.\d*)?(e[+-]?\d{1,3})?")
@@ -60,25 +56,5 @@ def xlsx_bytes(pages: dict[str, Rows]) -> bytes:
     return content.getvalue()
 
 
-def _with_numbers(rows: Iterable[Sequence[str]]) -> Rows:
+def with_numbers(rows: Iterable[Sequence[str]]) -> Rows:
     return [[float(cell) if _NUMBER.fullmatch(cell) else cell or None for cell in row] for row in rows]
-
-
-def result_csv(result: Result) -> bytes:
-    rows = tables.cells(result, digits=10)
-    if not result.converged:
-        rows = [[*row, "not converged" if index else "Status"] for index, row in enumerate(rows)]
-    return csv_bytes(rows)
-
-
-def result_xlsx(result: Result) -> bytes:
-    answer = [*summary.answer(result), f"Guirel {VERSION}, seed {result.project.analysis.seed}"]
-    pages: dict[str, Rows] = {
-        "Answer": [[line] for line in answer],
-        "Curve": _with_numbers(tables.cells(result, digits=10)),
-        "Inputs": [[title, *row] for title, rows in input_sections(result.project) for row in rows],
-    }
-    charts = [chart for chart in (*result.details, *result.studies) if chart.table]
-    notes = [[chart.title, chart.note] for chart in (*result.details, *result.studies) if chart.note]
-    pages["Answer"] = [*pages["Answer"], [tables.caption(result)], *notes]
-    return xlsx_bytes(pages | {f"{n} {chart.title}": _with_numbers(chart.table) for n, chart in enumerate(charts, 1)})

@@ -15,7 +15,7 @@ from guirel.compute.decisions.premises import rests_on, target_note
 from guirel.compute.decisions.verdict import life_sentence, life_text
 from guirel.compute.result import SecondOpinion
 from guirel.compute.studies.result_charts import MEASURES, main_charts, result_chart
-from guirel.files import sheets, summary
+from guirel.files import summary, workbook
 from guirel.files.report.page import report_html
 from tests.support.projects import continuous, data, dead, project, pulse, q
 
@@ -35,12 +35,12 @@ def test_two_years_left_are_named_wherever_the_verdict_stands(tmp_path, capsys):
     result = analysed(model := storms(3.8, now=48))
     (path := tmp_path / "p.json").write_text(json.dumps(model))
     assert main(["run", str(path)]) == 0
-    book = openpyxl.load_workbook(io.BytesIO(sheets.result_xlsx(result)))
+    book = openpyxl.load_workbook(io.BytesIO(workbook.result_xlsx(result)))
     for text in (capsys.readouterr().out, report_html(result), " ".join(row[0] for row in book["Answer"].values)):
         assert "Over years 48 to 50 the failure probability is 2.00e-5 (β = 4.11)." in text
         assert "holds throughout years 48 to 50." in text and "rests on survival to year 48." in text
         assert "reference period of 50 years. Here it is applied to 2 years (years 48 to 50), which is less" in text
-    rows = list(csv.DictReader(io.StringIO(sheets.result_csv(result).decode("utf-8-sig"))))
+    rows = list(csv.DictReader(io.StringIO(workbook.result_csv(result).decode("utf-8-sig"))))
     assert (rows[-1]["Span"], rows[0]["Span"]) == ("years 48 to 50", "has stood")
     assert float(rows[-1]["pf"]) == pytest.approx(2e-5, rel=1e-3)
     assert result.to_dict()["counts_from"] == 48 and "50 years" in result.to_dict()["target_note"]

@@ -11,6 +11,7 @@ from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.charts import Chart, Charts, Series
 from guirel.compute.combination.code_rules import Maxima
 from guirel.compute.combination.crossing_rates import instant_masses
+from guirel.compute.combination.varying_maxima import varying_maxima
 from guirel.compute.decisions.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
 from guirel.compute.member import Member
 from guirel.compute.methods.catalogue import METHODS
@@ -18,7 +19,6 @@ from guirel.compute.preparation import prepare
 from guirel.compute.probability.design_points import search
 from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.running import finish
-from guirel.compute.studies.combination_charts import varying_maxima
 from guirel.model.base import suggestion
 from guirel.model.layout import listed, value_at
 from guirel.model.project import Project

@@ -12,11 +12,10 @@ from scipy.special import ndtr
 
 from guirel.compute.arrays import Flags, Floats, Ints, quiet
 from guirel.compute.evidence import Posterior
-from guirel.compute.methods.figures import roughest_figure
+from guirel.compute.methods.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.pilot import Pilot, coarse_times
-from guirel.compute.methods.sampling import beyond_the_limit
 from guirel.compute.methods.standing import fall_probability, has_closed_form
 from guirel.compute.methods.terms import Term, on_two_levels
 from guirel.compute.methods.updating import Frame, barely_standing, update

@@ -121,3 +121,13 @@ def with_figures(job: Job, estimate: Estimate) -> Estimate:
         return estimate
     done = max((job.settings.target_cov / cov) ** 2, estimate.samples / job.settings.max_samples)
     return replace(estimate, converged=False, progress=min(done, 1.0))
+
+
+def beyond_the_limit(job: Job, estimate: Estimate) -> Estimate:
+    """Where a method's first round of samples is already more than the project allows, that is said."""
+    if estimate.samples <= job.settings.max_samples:
+        return estimate
+    return estimate.flawed(
+        f"This method needs at least {estimate.samples:,} samples for this model, "
+        f"and the limit is {job.settings.max_samples:,}."
+    )

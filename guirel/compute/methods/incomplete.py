@@ -9,10 +9,9 @@ from scipy.special import ndtr, ndtri
 
 from guirel.compute.arrays import Floats, lagrange_weights, quiet
 from guirel.compute.methods.conditioning import AIM, Conditioning
-from guirel.compute.methods.figures import roughest_figure
+from guirel.compute.methods.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Run
 from guirel.compute.methods.pilot import coarse_times
-from guirel.compute.methods.sampling import beyond_the_limit
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import locate, negligible
 from guirel.compute.probability.two_moments import Discrete, largest_mean

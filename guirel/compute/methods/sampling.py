@@ -9,7 +9,7 @@ import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.decisions.curve import Curve
-from guirel.compute.methods.figures import CONFIDENCE, upper_limit, with_figures
+from guirel.compute.methods.figures import CONFIDENCE, beyond_the_limit, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.parallel import in_order
 
@@ -52,16 +52,6 @@ Batch = Callable[[np.random.Generator], Tally]
 
 def horizon_column(job: Job, space: Sampled) -> int:
     return min(int(np.searchsorted(space.times, job.horizon * (1 - 1e-12))), space.times.size - 1)
-
-
-def beyond_the_limit(job: Job, estimate: Estimate) -> Estimate:
-    """Where a method's first round of samples is already more than the project allows, that is said."""
-    if estimate.samples <= job.settings.max_samples:
-        return estimate
-    return estimate.flawed(
-        f"This method needs at least {estimate.samples:,} samples for this model, "
-        f"and the limit is {job.settings.max_samples:,}."
-    )
 
 
 def sample(

@@ -12,20 +12,15 @@ from scipy.special import logsumexp
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.barriers import barriers, beyond
-from guirel.compute.member import Member
+from guirel.compute.features import stepwise_loads
 from guirel.compute.methods.event_tilts import Drawn, Tilt, draw_events, tilts_for
 from guirel.compute.methods.given import Given, read_at
 from guirel.compute.methods.standing import fall_times
 from guirel.compute.probability.proposals import Proposal, importance_of
 from guirel.compute.probability.variables import Draws
-from guirel.compute.processes.pulses import Pulses
 
 _PLAIN_SHARE = 0.2
 """At least this share of lives is not tilted, which bounds every weight."""
-
-
-def stepwise_loads(member: Member) -> list[Pulses]:
-    return [load for load in member.pulses if load.sizes or load.gaps or member.shocks_of(load)]
 
 
 @dataclass(frozen=True)

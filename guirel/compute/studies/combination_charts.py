@@ -6,8 +6,8 @@ import numpy as np
 
 from guirel.compute.arrays import Floats, quiet
 from guirel.compute.charts import Chart, Making, Series, with_unit
-from guirel.compute.combination.code_rules import RULES, Maxima, rule_levels
-from guirel.compute.member import Member
+from guirel.compute.combination.code_rules import RULES
+from guirel.compute.combination.varying_maxima import LIVES_A_LEVEL, against_level, varying_maxima
 from guirel.compute.methods.auto import integrated_choice
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
@@ -15,10 +15,8 @@ from guirel.compute.methods.rules import against_accurate, rule_curve
 from guirel.compute.pieces import Pieces, cut
 from guirel.compute.preparation import prepare
 from guirel.compute.timeline import Lives, Timeline
-from guirel.model.project import Project
 
 _LEVELS = 14
-_LIVES_A_LEVEL = 10_000
 _MOST_PIECES = 6000
 
 
@@ -34,41 +32,9 @@ def code_rules(job: Job) -> Making:
     return (yield from against_accurate(job, curves))[0]
 
 
-def _against_level(member: Member, level: float, unit_effects: bool = False) -> Project:
-    """The varying loads alone, against a fixed resistance."""
-    data = member.project.to_dict()
-    component = data["structure"]["components"][0]
-    varying = {load.name for loads in (member.event_loads, member.continuous) for load in loads}
-    data["loads"] = [load for load in data["loads"] if load["name"] in varying]
-    effects = {
-        load["name"]: 1.0 if unit_effects else member.component.effect_of(load["name"]) for load in data["loads"]
-    }
-    data["structure"] = {"components": [{"name": component["name"], "resistance": level, "effects": effects}]}
-    data["correlation"] = [
-        c for c in data["correlation"] if "deterioration" not in c and set(c.get("between", [c.get("load")])) <= varying
-    ]
-    data["analysis"] |= {"max_samples": _LIVES_A_LEVEL, "target_cov": 0.05, "checking": "exact"}
-    return Project.from_dict(data | {"deterioration": [], "decision": {}, "evidence": [], "studies": []})
-
-
 @quiet
 def _reduced(chance: Floats) -> Floats:
     return -np.log(-np.log1p(-chance))
-
-
-def varying_maxima(member: Member, *, unit_effects: bool = False) -> Maxima:
-    """Of the varying loads alone, on levels that reach far into their tails."""
-    member = prepare(_against_level(member, 1.0, unit_effects))
-    reach = 3 * sum(
-        np.abs(load.intensity.law(0.0).from_score(3.0))
-        for loads in (member.lasting, member.pulses, member.continuous)
-        for load in loads
-    )
-    reach += 6 * sum(
-        load.response.std(load.intensity.law(0.0).from_score(3.0), 3.0) for load in member.lasting if load.response
-    )
-    alone = prepare(_against_level(member, float(reach)))
-    return Maxima(alone, rule_levels(alone, True))
 
 
 def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
@@ -82,10 +48,10 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
     )
     chances, sources, rough = np.zeros(_LEVELS), set(), 0
     for index, level in enumerate(levels):
-        one = Job(prepare(_against_level(member, float(level))), times, member.period, job.threads, member.period)
+        one = Job(prepare(against_level(member, float(level))), times, member.period, job.threads, member.period)
         choice = integrated_choice(one.member)
         found = (yield from last_estimate(choice[0](one))) if choice else None
-        if (found is None or (found.doubt > 0.05 and found.pf[-1] > 20 / _LIVES_A_LEVEL)) and not MONTE_CARLO.refusal(
+        if (found is None or (found.doubt > 0.05 and found.pf[-1] > 20 / LIVES_A_LEVEL)) and not MONTE_CARLO.refusal(
             one.member
         ):
             found = yield from last_estimate(MONTE_CARLO.run(one))

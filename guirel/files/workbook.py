@@ -1,0 +1,27 @@
+"""A result as a CSV file, and as a workbook with its answer and its inputs."""
+
+from guirel.compute.result import Result
+from guirel.files import summary, tables
+from guirel.files.report.inputs import input_sections
+from guirel.files.sheets import Rows, csv_bytes, with_numbers, xlsx_bytes
+from guirel.version import VERSION
+
+
+def result_csv(result: Result) -> bytes:
+    rows = tables.cells(result, digits=10)
+    if not result.converged:
+        rows = [[*row, "not converged" if index else "Status"] for index, row in enumerate(rows)]
+    return csv_bytes(rows)
+
+
+def result_xlsx(result: Result) -> bytes:
+    answer = [*summary.answer(result), f"Guirel {VERSION}, seed {result.project.analysis.seed}"]
+    pages: dict[str, Rows] = {
+        "Answer": [[line] for line in answer],
+        "Curve": with_numbers(tables.cells(result, digits=10)),
+        "Inputs": [[title, *row] for title, rows in input_sections(result.project) for row in rows],
+    }
+    charts = [chart for chart in (*result.details, *result.studies) if chart.table]
+    notes = [[chart.title, chart.note] for chart in (*result.details, *result.studies) if chart.note]
+    pages["Answer"] = [*pages["Answer"], [tables.caption(result)], *notes]
+    return xlsx_bytes(pages | {f"{n} {chart.title}": with_numbers(chart.table) for n, chart in enumerate(charts, 1)})
