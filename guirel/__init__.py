@@ -8,7 +8,7 @@ from guirel.version import VERSION
 if TYPE_CHECKING:
     from guirel.api import analyse
     from guirel.compute.fitting.fits import Fitting
-    from guirel.compute.own_function import FunctionError
+    from guirel.compute.formulas.own_function import FunctionError
     from guirel.compute.result import Result
     from guirel.files.data.fit_request import fit
     from guirel.files.portfolio.request import portfolio

@@ -8,10 +8,10 @@ from itertools import count
 from typing import Any
 
 from guirel.compute.analysis import make_job, steps
-from guirel.compute.own_function import OwnFunction, allowed
+from guirel.compute.formulas.own_function import OwnFunction, allowed
 from guirel.compute.result import Result
-from guirel.compute.running import finish
 from guirel.compute.second_opinion import with_second_opinion
+from guirel.compute.support.cancelling import finish
 from guirel.files.named_paths import network_allowed
 from guirel.model.errors import ProjectError
 from guirel.model.formula import calls_own, parse

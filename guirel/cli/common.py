@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from guirel.api import analyse
+from guirel.compute.formulas.own_function import allowed
 from guirel.compute.methods.catalogue import METHODS
-from guirel.compute.own_function import allowed
 from guirel.compute.result import Result
 from guirel.files.function_file import find_code, load_function, read_code
 from guirel.files.named_paths import network_allowed

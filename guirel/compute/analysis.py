@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.cautions import formula_warnings, model_warnings, negative_resistance
-from guirel.compute.decisions.cost import cost_parts
-from guirel.compute.decisions.curve import Curve, beta_of
+from guirel.compute.figures.cost import cost_parts
+from guirel.compute.figures.curve import Curve, beta_of
+from guirel.compute.formulas.own_function import calls_so_far
+from guirel.compute.formulas.time_scale import standard_times, time_step
 from guirel.compute.methods.catalogue import method_for
 from guirel.compute.methods.figures import annual_pf, roughest_figure, service_life
 from guirel.compute.methods.method import Estimate, Job, last_estimate
-from guirel.compute.own_function import calls_so_far
-from guirel.compute.parallel import one_blas_thread
-from guirel.compute.preparation import prepare
+from guirel.compute.notes.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.result import Result
-from guirel.compute.time_scale import standard_times, time_step
-from guirel.compute.words import percent_text
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.threads import one_blas_thread
+from guirel.compute.support.words import percent_text
 from guirel.model.errors import ProjectError
 from guirel.model.project import Project
 

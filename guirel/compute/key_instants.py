@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logsumexp, ndtri
 
-from guirel.compute.arrays import Flags, Floats, Ints, lagrange_weights, quiet
-from guirel.compute.barriers import continuous_effects
-from guirel.compute.crossing_search import BLOCK_ELEMENTS, batches
-from guirel.compute.lives import path_set, steps_needed
-from guirel.compute.member import Member
 from guirel.compute.processes.paths import LEAD, STENCIL, Paths
 from guirel.compute.processes.pulses import Pulses
-from guirel.compute.running import checkpoint
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, batches
+from guirel.compute.simulation.lives import path_set, steps_needed
+from guirel.compute.structure.barriers import continuous_effects
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Flags, Floats, Ints, lagrange_weights, quiet
+from guirel.compute.support.cancelling import checkpoint
 
 FINER = 3
 """Each refinement cuts every stretch and step into so many."""

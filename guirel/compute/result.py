@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats
-from guirel.compute.charts import Chart, finite_list
-from guirel.compute.decisions import premises
 from guirel.compute.methods.method import Kind
+from guirel.compute.notes import premises
+from guirel.compute.support.arrays import Flags, Floats
+from guirel.compute.support.chart_data import Chart, finite_list
 from guirel.model.project import Project
 
 

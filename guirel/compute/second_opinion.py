@@ -10,11 +10,11 @@ from guirel.compute.methods.importance import IMPORTANCE
 from guirel.compute.methods.method import Estimate, Method, last_estimate
 from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
 from guirel.compute.methods.subset import SUBSET
-from guirel.compute.parallel import one_blas_thread
-from guirel.compute.preparation import prepare
 from guirel.compute.result import Result, SecondOpinion
-from guirel.compute.whole_lives import simulator_for
-from guirel.compute.words import percent_text, probability_text, span_text
+from guirel.compute.simulation.whole_lives import simulator_for
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.threads import one_blas_thread
+from guirel.compute.support.words import percent_text, probability_text, span_text
 
 TOLERANCE, STANDARD_ERRORS = 0.03, 3.5
 """Two results disagree if they lie further apart than this share and so many standard errors."""

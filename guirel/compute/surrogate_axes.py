@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.member import Member
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
 from guirel.model.formula import Step, calls_own, names_in, symbol
 
 _HALF_RANGE = 1.5

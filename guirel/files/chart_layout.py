@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Series
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.chart_data import Chart, Series
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and one for limits and failure.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8c6d1f", "#222222", "#6a3d9a")

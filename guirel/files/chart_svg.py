@@ -5,8 +5,8 @@ from html import escape
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Series
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Series
 from guirel.files.chart_layout import COLOURS, LIMIT_COLOUR, decade_ticks, linear_ticks, placed, power_text, ranges
 from guirel.files.words import writable
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from guirel.compute.own_function import FunctionError, OwnFunction
+from guirel.compute.formulas.own_function import FunctionError, OwnFunction
 from guirel.files.named_paths import PathError, ordinary_file
 from guirel.files.words import writable
 from guirel.model.structure import Function

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
+from guirel.compute.structure.preparation import prepare
 from guirel.files import saved_result
 from guirel.files.atomic import write_atomically
 from guirel.model.errors import Place, Problem, ProjectError

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.charts import Chart, Series
 from guirel.compute.result import Result, SecondOpinion
+from guirel.compute.support.chart_data import Chart, Series
 from guirel.model.errors import GuirelError
 from guirel.model.project import Project
 from guirel.version import VERSION

@@ -1,9 +1,9 @@
 """A result in words that can go into a report."""
 
-from guirel.compute.decisions.verdict import life_sentence
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.result import Result
-from guirel.compute.words import beta_text, probability_text, span_text
+from guirel.compute.support.words import beta_text, probability_text, span_text
+from guirel.compute.verdict import life_sentence
 
 NOT_CONVERGED = "NOT CONVERGED: do not rely on these figures."
 

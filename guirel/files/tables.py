@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.decisions.curve import beta_of
+from guirel.compute.figures.curve import beta_of
 from guirel.compute.result import Result
-from guirel.compute.words import span_text
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.words import span_text
 
 _STRIDES = (1, 2, 5, 10, 20, 50, 100)
 

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Signal
 from guirel.compute.analysis import Step, steps
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.methods.method import NOT_ALLOWED
-from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
-from guirel.compute.running import Abandoned, abandoned_when, checkpoint
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.cancelling import Abandoned, abandoned_when, checkpoint
 from guirel.model.errors import GuirelError, Problem, ProjectError
 from guirel.model.project import Project
 from guirel.ui.document import Document

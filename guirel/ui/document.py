@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QLocale, QObject, QTimer, Signal
 
-from guirel.compute.own_function import ALLOWED, OwnFunction
+from guirel.compute.formulas.own_function import ALLOWED, OwnFunction
 from guirel.compute.result import Result
 from guirel.files.code_watch import CodeWatch
 from guirel.files.named_paths import AGREED

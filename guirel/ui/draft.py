@@ -13,8 +13,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from guirel.compute.preparation import prepare
 from guirel.compute.probability.characteristic import characteristic_value, mean_for
+from guirel.compute.structure.preparation import prepare
 from guirel.model.base import LARGEST, Part
 from guirel.model.errors import Place, Problem, ProjectError
 from guirel.model.layout import Data, RefusedName, entries, filed, listed

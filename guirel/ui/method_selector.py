@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter, QPalette, QStandardItemModel
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from guirel.compute.methods.catalogue import GROUPS, METHODS
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.preparation import prepare
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
 from guirel.ui.forms.editors import Choice

@@ -16,8 +16,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtSvg import QSvgRenderer
 
-from guirel.compute.charts import Chart
 from guirel.compute.result import Result
+from guirel.compute.support.chart_data import Chart
 from guirel.files.chart_svg import chart_svg
 from guirel.files.report.page import report_html
 from guirel.version import VERSION

@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QMainWindow, QProgressBar, QSplitter, QToolBar, QWidget
 
-from guirel.compute.words import percent_text
+from guirel.compute.support.words import percent_text
 from guirel.files import summary
 from guirel.files.examples import OPENING_EXAMPLE
 from guirel.files.project_file import load

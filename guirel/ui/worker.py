@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from guirel.compute.running import Abandoned, abandoned_when
+from guirel.compute.support.cancelling import Abandoned, abandoned_when
 
 Work = Callable[[Callable[[], bool]], Generator[Any, None, Any]]
 """Is given a test for Stop. Yields what to show meanwhile, or None, and returns the outcome."""

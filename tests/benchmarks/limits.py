@@ -14,8 +14,8 @@ import numpy as np
 import guirel
 from guirel.compute.analysis import steps
 from guirel.compute.methods.catalogue import METHODS
-from guirel.compute.preparation import prepare
-from guirel.compute.running import Abandoned, abandoned_when, checkpoint
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.cancelling import Abandoned, abandoned_when, checkpoint
 from guirel.files.examples import examples
 from tests.support.oversized import OVERSIZED
 from tests.support.projects import ageing, continuous, dead, member, project, pulse, q, system

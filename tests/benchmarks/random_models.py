@@ -18,9 +18,9 @@ from guirel.compute.methods.auto import AUTO, integrated_choice, misgiving
 from guirel.compute.methods.importance import IMPORTANCE
 from guirel.compute.methods.method import last_estimate
 from guirel.compute.methods.subset import SUBSET
-from guirel.compute.parallel import one_blas_thread
-from guirel.compute.running import Abandoned, abandoned_when, finish
-from guirel.compute.whole_lives import simulator_for
+from guirel.compute.simulation.whole_lives import simulator_for
+from guirel.compute.support.cancelling import Abandoned, abandoned_when, finish
+from guirel.compute.support.threads import one_blas_thread
 from tests.support.random_mixes import countable_mix
 
 

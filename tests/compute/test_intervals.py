@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from guirel.compute.formula import Formula
-from guirel.compute.intervals import least_value
-from guirel.compute.lives import Simulator
-from guirel.compute.member import Member
-from guirel.compute.preparation import prepare
+from guirel.compute.formulas.formula import Formula
+from guirel.compute.formulas.intervals import least_value
+from guirel.compute.simulation.lives import Simulator
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import prepare
 from guirel.model.formula import parse
 from tests.support.projects import continuous, dead, project, q
 

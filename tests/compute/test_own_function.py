@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 import guirel
 from guirel.cli import main
-from guirel.compute.own_function import OwnFunction
+from guirel.compute.formulas.own_function import OwnFunction
 from guirel.model.structure import Function
 from tests.support.projects import dead, project, q
 from tests.support.static_problems import static

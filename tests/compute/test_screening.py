@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import guirel
-from guirel.compute.lives import Simulator, draw_variables
-from guirel.compute.preparation import prepare
-from guirel.compute.screening import Screen
+from guirel.compute.simulation.lives import Simulator, draw_variables
+from guirel.compute.simulation.screening import Screen
+from guirel.compute.structure.preparation import prepare
 from tests.support.checks import assert_agrees
 from tests.support.projects import continuous, dead, project, pulse, q
 

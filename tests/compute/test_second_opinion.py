@@ -5,8 +5,8 @@ import pytest
 
 import guirel
 from guirel.cli import main
-from guirel.compute.running import finish
 from guirel.compute.second_opinion import second_opinion
+from guirel.compute.support.cancelling import finish
 from tests.support.projects import continuous, data, dead, project, pulse, q
 
 LOW_BARRIER = data(1.9, [dead(), continuous(q("normal", 0.6, 0.4), "gaussian", 0.9, 5)], [])

@@ -10,7 +10,7 @@ from openpyxl import Workbook
 
 import guirel
 from guirel.cli import main
-from guirel.compute.running import finish
+from guirel.compute.support.cancelling import finish
 from guirel.files.data import sources
 from guirel.files.data.columns import numbers, times
 from guirel.files.data.options import Ambiguous, Answers

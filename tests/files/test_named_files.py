@@ -7,8 +7,8 @@ import pytest
 
 import guirel
 from guirel.cli import common, main
-from guirel.compute.own_function import OwnFunction
-from guirel.compute.running import finish
+from guirel.compute.formulas.own_function import OwnFunction
+from guirel.compute.support.cancelling import finish
 from guirel.files import named_paths, sheets
 from guirel.files.data.options import Answers
 from guirel.files.data.table import read_file

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 
 import guirel
 from guirel.cli import main
-from guirel.compute.running import finish
+from guirel.compute.support.cancelling import finish
 from guirel.files.data.options import Answers
 from guirel.files.data.table import read_file
 from guirel.files.portfolio import running

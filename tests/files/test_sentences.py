@@ -11,10 +11,10 @@ import pytest
 
 import guirel
 from guirel.cli import main
-from guirel.compute.decisions.premises import rests_on, target_note
-from guirel.compute.decisions.verdict import life_sentence, life_text
+from guirel.compute.notes.premises import rests_on, target_note
 from guirel.compute.result import SecondOpinion
 from guirel.compute.studies.result_charts import MEASURES, main_charts, result_chart
+from guirel.compute.verdict import life_sentence, life_text
 from guirel.files import summary, workbook
 from guirel.files.report.page import report_html
 from tests.support.projects import continuous, data, dead, project, pulse, q

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import guirel
-from guirel.compute.formula import Formula
+from guirel.compute.formulas.formula import Formula
 from guirel.model import layout, references
 from guirel.model.formula import FormulaError, parse
 from tests.support.projects import ageing, data, dead, pulse, q

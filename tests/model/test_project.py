@@ -1,7 +1,7 @@
 import pytest
 
 import guirel
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.preparation import prepare
 from guirel.model import references
 from tests.support.projects import ageing, between, continuous, data, dead, pulse, q
 

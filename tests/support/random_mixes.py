@@ -4,8 +4,8 @@ import numpy as np
 
 import guirel
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
-from guirel.compute.preparation import prepare
-from guirel.compute.whole_lives import simulator_for
+from guirel.compute.simulation.whole_lives import simulator_for
+from guirel.compute.structure.preparation import prepare
 from tests.support.projects import between, continuous, data, dead, dynamic, member, pulse, q, sequence
 from tests.support.random_projects import GRADUAL_KINDS, LOAD_FAMILIES, quantity, random_loss
 

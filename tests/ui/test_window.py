@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import guirel
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.preparation import prepare
 from guirel.files.examples import examples
 from guirel.model.layout import KINDS
 from guirel.ui import assessment

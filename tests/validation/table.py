@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import guirel
-from guirel.compute.words import percent_text
+from guirel.compute.support.words import percent_text
 from tests.support.projects import continuous, dynamic, project, q
 from tests.support.static_problems import HARD, static
 from tests.validation import test_advanced as advanced

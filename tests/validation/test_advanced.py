@@ -6,8 +6,8 @@ from scipy import stats
 from scipy.special import ndtr
 
 import guirel
-from guirel.compute.preparation import prepare
 from guirel.compute.processes.paths import path_maker
+from guirel.compute.structure.preparation import prepare
 from tests.benchmarks.coverage import FOUR_BRANCH
 from tests.support.checks import assert_agrees, assert_same_curve
 from tests.support.projects import ageing, continuous, dead, dynamic, project, pulse, q

@@ -5,10 +5,10 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import guirel
-from guirel.compute.lives import draw_members
-from guirel.compute.preparation import prepare
 from guirel.compute.probability.copulas import tied_score
 from guirel.compute.probability.points import Points, sobol_directions
+from guirel.compute.simulation.lives import draw_members
+from guirel.compute.structure.preparation import prepare
 from guirel.files.examples import OPENING_EXAMPLE
 from tests.support.checks import assert_agrees, assert_same_curve
 from tests.support.projects import ageing, dead, project, pulse, q

@@ -5,8 +5,8 @@ import pytest
 from scipy import integrate, stats
 
 import guirel
-from guirel.compute.modes import modes_of
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.modes import modes_of
+from guirel.compute.structure.preparation import prepare
 from guirel.model.errors import MethodError
 from tests.support.checks import assert_same_curve
 from tests.support.projects import ageing, continuous, dead, dynamic, member, project, pulse, q, system

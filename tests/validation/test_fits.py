@@ -8,7 +8,7 @@ import guirel
 from guirel.compute.fitting.inspections import fit_losses
 from guirel.compute.fitting.records import fit_continuous, fit_peaks
 from guirel.compute.fitting.samples import fit_sample
-from guirel.compute.running import finish
+from guirel.compute.support.cancelling import finish
 from tests.support.projects import project, pulse
 
 FROM_0 = {"floc": 0}

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import guirel
-from guirel.compute.lives import path_set
-from guirel.compute.preparation import prepare
+from guirel.compute.simulation.lives import path_set
+from guirel.compute.structure.preparation import prepare
 from guirel.compute.studies import method_comparison
 from tests.benchmarks.coverage import PROBLEMS, SAMPLERS, coverage
 from tests.support.checks import assert_accurate, assert_agrees, assert_same_curve

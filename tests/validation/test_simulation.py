@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import guirel
-from guirel.compute.preparation import prepare
 from guirel.compute.processes.paths import path_maker
 from guirel.compute.processes.spectra import Spectrum
+from guirel.compute.structure.preparation import prepare
 from tests.support.checks import assert_agrees, assert_same_curve
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 from tests.support.random_projects import random_data

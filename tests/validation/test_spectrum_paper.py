@@ -6,10 +6,10 @@ from scipy import integrate, stats
 
 import guirel
 from guirel.compute.analysis import make_job
-from guirel.compute.preparation import prepare
-from guirel.compute.running import finish
+from guirel.compute.structure.preparation import prepare
 from guirel.compute.studies.comparisons import load_models
 from guirel.compute.studies.load_charts import maximum_exceedance
+from guirel.compute.support.cancelling import finish
 from tests.support.projects import continuous, dead, project, q
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import guirel
-from guirel.compute.decisions.curve import Curve
+from guirel.compute.figures.curve import Curve
 from tests.support.projects import ageing, continuous, data, dead, project, q
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import guirel
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.preparation import prepare
 from tests.support.checks import assert_agrees
 from tests.support.in_time import GUMBEL, STORM, model, over_resistance, resistance, under_storms
 from tests.support.projects import continuous, dead, member, pulse, q, sequence, system

@@ -7,14 +7,14 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, quiet
 from guirel.compute.combination.crossing_rates import instant_masses, own_rates
 from guirel.compute.combination.events import Chances
 from guirel.compute.combination.levels import Levels, trend_times
 from guirel.compute.combination.sequences import begun
-from guirel.compute.member import Member
 from guirel.compute.probability.extremes import Gumbel
-from guirel.compute.running import checkpoint
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.cancelling import checkpoint
 
 
 @dataclass

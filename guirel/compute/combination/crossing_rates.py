@@ -5,14 +5,14 @@ from functools import reduce
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats
 from guirel.compute.combination.domains import Domain, by_checking_points, renewal_crossing
 from guirel.compute.combination.events import Chances
 from guirel.compute.combination.levels import Levels
 from guirel.compute.combination.meetings import Group, groups
-from guirel.compute.member import Member
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.processes.lasting import Lasting
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
 
 
 def own_rate(levels: Levels, load: Lasting, t: float) -> Floats:

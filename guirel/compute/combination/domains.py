@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.barriers import beyond, load_range
 from guirel.compute.combination.events import Mode, spread_points, within_event
 from guirel.compute.combination.meetings import Group, joint_duration
-from guirel.compute.combination.shaking import response_crossings
-from guirel.compute.member import Member
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
+from guirel.compute.structure.barriers import beyond, load_range
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.response_crossings import response_crossings
+from guirel.compute.support.arrays import Floats, Real, quiet
 
 _RADII = np.array([0.5, 1, 2, 3, 4, 5, 6.5, 8, 11, 16])
 _EVEN_SCORES = ndtri((np.arange(8) + 0.5) / 8)

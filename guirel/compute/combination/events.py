@@ -6,14 +6,14 @@ from typing import Literal
 import numpy as np
 from scipy.special import log_ndtr, ndtr, roots_hermitenorm
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.combination.levels import Levels
 from guirel.compute.combination.meetings import Group, joint_duration, together
-from guirel.compute.member import Member
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.proposals import Patch, Proposal
 from guirel.compute.processes.lasting import Lasting, crossing_rate
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Real, quiet
 
 Mode = Literal["mean duration", "any duration", "rate"]
 """Of a dynamic response: the chance of a crossing in the mean duration or in an exponential one, or just the rate."""

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.member import Member
-from guirel.compute.methods.weak_points import weak_points
 from guirel.compute.probability.law import Fixed, Law, Scaled
 from guirel.compute.processes.lasting import Lasting
-from guirel.compute.running import checkpoint
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.weak_points import weak_points
+from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.compute.support.cancelling import checkpoint
 
 _SHARES = (np.arange(32) + 0.5) / 32
 _TREND_TIMES = 7

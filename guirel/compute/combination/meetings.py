@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real
-from guirel.compute.member import Member
 from guirel.compute.processes.lasting import Lasting
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Real
 from guirel.model.correlation import Trigger
 
 Group = tuple[Lasting, ...]

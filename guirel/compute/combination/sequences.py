@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.combination.levels import Levels, Table, trend_times
 from guirel.compute.combination.square_wave import Cells
-from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Real, quiet
 
 MOST_FOLLOWED = 500
 """Up to so many intervals of a sequence are followed one by one."""

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.combination.levels import Levels, Table
-from guirel.compute.member import Member
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.quantity import std_of
 
 _BLOCK = 1 << 15

@@ -3,8 +3,8 @@
 import numpy as np
 
 from guirel.compute.combination.code_rules import Maxima, rule_levels
-from guirel.compute.member import Member
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import prepare
 from guirel.model.project import Project
 
 LIVES_A_LEVEL = 10_000

@@ -5,10 +5,10 @@ from collections.abc import Generator
 import numpy as np
 
 from guirel.compute.analysis import quick_result
-from guirel.compute.charts import Charts
 from guirel.compute.decisions import design, factors, lifetime, planning, sensitivity
+from guirel.compute.formulas.time_scale import standard_times
 from guirel.compute.result import Result
-from guirel.compute.time_scale import standard_times
+from guirel.compute.support.chart_data import Charts
 from guirel.model import studies
 
 

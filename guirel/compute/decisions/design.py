@@ -7,8 +7,6 @@ from itertools import combinations
 import numpy as np
 
 from guirel.compute.analysis import quick_step
-from guirel.compute.arrays import bisect
-from guirel.compute.charts import Chart, Charts, Series, with_unit
 from guirel.compute.decisions.variants import (
     Number,
     Runs,
@@ -22,9 +20,11 @@ from guirel.compute.decisions.variants import (
     value_of,
     varied,
 )
-from guirel.compute.evidence import carries
-from guirel.compute.preparation import prepare
-from guirel.compute.words import beta_text
+from guirel.compute.structure.evidence import carries
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.arrays import bisect
+from guirel.compute.support.chart_data import Chart, Charts, Series, with_unit
+from guirel.compute.support.words import beta_text
 from guirel.model.errors import ProjectError
 from guirel.model.evidence import ProofLoad
 from guirel.model.formula import symbol

@@ -6,24 +6,24 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.analysis import quick_step
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Making, Series
-from guirel.compute.decisions.cost import cost_parts
-from guirel.compute.decisions.premises import target_note
 from guirel.compute.decisions.variants import Runs, changed, data_of, pf_cell
-from guirel.compute.decisions.verdict import life_text
-from guirel.compute.evidence import Posterior, log_likelihood, passes_tests
-from guirel.compute.features import BASIC, DECISIONS, PROCESSES, features_of
-from guirel.compute.lives import draw_members, history_width
-from guirel.compute.member import Member
+from guirel.compute.figures.cost import cost_parts
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.failed_sets import FailedSets, chain_objection
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.notes.premises import target_note
 from guirel.compute.probability.variables import Draws
-from guirel.compute.whole_lives import WholeSimulator
-from guirel.compute.words import beta_text, counted_from, span_text
+from guirel.compute.simulation.lives import draw_members, history_width
+from guirel.compute.simulation.whole_lives import WholeSimulator
+from guirel.compute.structure.evidence import Posterior, log_likelihood, passes_tests
+from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, features_of
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Making, Series
+from guirel.compute.support.words import beta_text, counted_from, span_text
+from guirel.compute.verdict import life_text
 from guirel.model.layout import COMPONENTS, filed
 from guirel.model.project import Project
 from guirel.model.references import remove

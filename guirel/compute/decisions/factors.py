@@ -7,18 +7,18 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.charts import Chart, Charts, Series
 from guirel.compute.combination.code_rules import Maxima
 from guirel.compute.combination.crossing_rates import instant_masses
 from guirel.compute.combination.varying_maxima import varying_maxima
 from guirel.compute.decisions.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
-from guirel.compute.member import Member
 from guirel.compute.methods.catalogue import METHODS
-from guirel.compute.preparation import prepare
 from guirel.compute.probability.design_points import search
 from guirel.compute.probability.families import law_of, law_with_moments
-from guirel.compute.running import finish
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.compute.support.cancelling import finish
+from guirel.compute.support.chart_data import Chart, Charts, Series
 from guirel.model.base import suggestion
 from guirel.model.layout import listed, value_at
 from guirel.model.project import Project

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Series
-from guirel.compute.decisions.curve import Curve
-from guirel.compute.decisions.premises import rests_on
 from guirel.compute.decisions.variants import Runs, StudyError
+from guirel.compute.figures.curve import Curve
+from guirel.compute.notes.premises import rests_on
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.result import Result
-from guirel.compute.words import counted_from, span_text
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import counted_from, span_text
 from guirel.model.studies import Resilience
 
 _RECOVERED: dict[str, Callable[[Floats], Floats]] = {

@@ -5,8 +5,6 @@ from itertools import product
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Charts, Series
 from guirel.compute.decisions.variants import (
     Runs,
     StudyError,
@@ -17,9 +15,11 @@ from guirel.compute.decisions.variants import (
     value_of,
     varied,
 )
-from guirel.compute.decisions.verdict import life_text
 from guirel.compute.result import Result
-from guirel.compute.words import beta_text
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Charts, Series
+from guirel.compute.support.words import beta_text
+from guirel.compute.verdict import life_text
 from guirel.model.errors import GuirelError, ProjectError
 from guirel.model.inputs import inputs
 from guirel.model.project import Project

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.analysis import quick_result
-from guirel.compute.decisions.curve import beta_of
-from guirel.compute.decisions.premises import rests_on, target_note
+from guirel.compute.figures.curve import beta_of
+from guirel.compute.notes.premises import rests_on, target_note
 from guirel.compute.result import Result
-from guirel.compute.words import beta_text, counted_from, pf_heading, probability_text, span_text
+from guirel.compute.support.words import beta_text, counted_from, pf_heading, probability_text, span_text
 from guirel.model.errors import GuirelError
 from guirel.model.inputs import inputs
 from guirel.model.layout import Data, filed, listed

@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.charts import Chart, Series
 from guirel.compute.probability.law import Law
+from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.compute.support.chart_data import Chart, Series
 
 _PERIODS = (10, 50, 100, 1000)
 

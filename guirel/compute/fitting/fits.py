@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from guirel.compute.charts import Chart
+from guirel.compute.support.chart_data import Chart
 
 
 @dataclass(frozen=True, eq=False)

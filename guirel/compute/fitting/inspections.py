@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaln
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Series
 from guirel.compute.fitting.fits import Fit, Fitting, rounded, too_few
 from guirel.compute.probability.families import Lognormal
 from guirel.compute.probability.gamma_beta import Gamma
 from guirel.compute.probability.law import Law
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.chart_data import Chart, Series
 from guirel.model.errors import DataError
 
 _SHARES = np.linspace(0, 1, 101)[1:]

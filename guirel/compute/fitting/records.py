@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.charts import Chart, Series
 from guirel.compute.fitting.fit_charts import return_levels
 from guirel.compute.fitting.fits import Fit, Fitting, rounded, too_few
 from guirel.compute.fitting.samples import HEAVIEST_SHAPE, fit_sample
 from guirel.compute.probability.extremes import GeneralisedExtreme
 from guirel.compute.processes.spectra import SHAPES, Spectrum
+from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.compute.support.chart_data import Chart, Series
 from guirel.model.errors import DataError
 from guirel.model.numbers import format_duration, parse_duration
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.fitting.fit_charts import histogram, probability_plot, return_levels
 from guirel.compute.fitting.fits import Fit, Fitting, rounded, too_few
 from guirel.compute.probability.extremes import GeneralisedExtreme
 from guirel.compute.probability.families import FROM_MOMENTS
 from guirel.compute.probability.gamma_beta import Beta
 from guirel.compute.probability.law import Law
+from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.base import suggestion
 from guirel.model.errors import DataError
 from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, LARGEST_COV, POSITIVE

@@ -8,8 +8,6 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.features import EVERYTHING
-from guirel.compute.member import Member
 from guirel.compute.methods import coincidence, importance, subset
 from guirel.compute.methods.coincidence import COINCIDENCE
 from guirel.compute.methods.coincidence_doubts import misgivings
@@ -27,7 +25,9 @@ from guirel.compute.methods.subset import SUBSET
 from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.compute.methods.verdict import MOST_TOO_LOW
 from guirel.compute.probability.mixtures import FULL_COVARIANCE
-from guirel.compute.whole_lives import simulator_for
+from guirel.compute.simulation.whole_lives import simulator_for
+from guirel.compute.structure.features import EVERYTHING
+from guirel.compute.structure.member import Member
 
 MOST_QUADRATURE_VARIABLES = 16
 # Work in random numbers: that of the pilot, of a simulation that is over at once, and of one of half a minute.

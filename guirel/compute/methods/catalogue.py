@@ -1,6 +1,5 @@
 """The list of methods."""
 
-from guirel.compute.member import Member
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.checking import checked
 from guirel.compute.methods.coincidence import COINCIDENCE
@@ -22,6 +21,7 @@ from guirel.compute.methods.rays import DIRECTIONAL, LINE
 from guirel.compute.methods.rules import LOAD_REDUCTION, SRSS, TURKSTRA
 from guirel.compute.methods.subset import SPLITTING, SUBSET
 from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
+from guirel.compute.structure.member import Member
 from guirel.model.base import suggestion
 from guirel.model.errors import MethodError
 

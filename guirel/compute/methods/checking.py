@@ -7,8 +7,6 @@ from functools import partial, reduce
 
 import numpy as np
 
-from guirel.compute.forced_meetings import rare_pairs
-from guirel.compute.member import Member
 from guirel.compute.methods import auto
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.figures import with_figures
@@ -25,8 +23,10 @@ from guirel.compute.methods.verdict import (
     judged,
     unchecked,
 )
-from guirel.compute.preparation import prepare
-from guirel.compute.whole_lives import simulator_for
+from guirel.compute.simulation.forced_meetings import rare_pairs
+from guirel.compute.simulation.whole_lives import simulator_for
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import prepare
 
 _WORK = 8e7
 """The random numbers that a check may take: a few seconds."""

@@ -5,14 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, between_keys, quiet, simpson, simpson_nodes, simpson_sums
-from guirel.compute.charts import Chart, Series
 from guirel.compute.combination.domains import Domain, chance_by_planes
 from guirel.compute.combination.events import Chances, Mode
 from guirel.compute.combination.levels import Levels, Table, trend_times
 from guirel.compute.combination.meetings import Group, exclusive_rates
-from guirel.compute.features import BASIC, DECISIONS, PROCESSES, TIES
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.coincidence_doubts import miscounted, misgivings
 from guirel.compute.methods.conditioning import Conditioning
@@ -20,7 +16,11 @@ from guirel.compute.methods.given import Conditional
 from guirel.compute.methods.method import DOUBT_LIMIT, Job, Method, Run
 from guirel.compute.methods.on_two_grids import surveyed
 from guirel.compute.probability.variables import Draws
-from guirel.compute.words import probability_text
+from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, TIES
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, between_keys, quiet, simpson, simpson_nodes, simpson_sums
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import probability_text
 
 MOST_LOADS, MOST_FORMULA_LOADS, MOST_TRIGGERS = 12, 6, 6
 _MOST_DRAWN = 6

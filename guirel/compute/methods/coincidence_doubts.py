@@ -4,12 +4,12 @@ from itertools import combinations
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
 from guirel.compute.combination.meetings import Group, exclusive_rates
-from guirel.compute.member import Member
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.method import DOUBT_LIMIT
 from guirel.compute.methods.verdict import MOST_TOO_LOW
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
 
 
 @quiet

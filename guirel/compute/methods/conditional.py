@@ -1,13 +1,13 @@
 """Sample the history of the resistance, and integrate the loads out given it."""
 
-from guirel.compute.features import DECISIONS, WITHOUT_DURATIONS, stepwise_loads
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete, outcrossing
 from guirel.compute.methods.failed_sets import chain_objection
 from guirel.compute.methods.integration import given_pulses, surveyed_pulses
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.pilot import coarse_times
 from guirel.compute.methods.stepwise import Stepwise
+from guirel.compute.structure.features import DECISIONS, WITHOUT_DURATIONS, stepwise_loads
+from guirel.compute.structure.member import Member
 
 MOST_EVENTS = 1000
 

@@ -10,19 +10,19 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Flags, Floats, Ints, quiet
-from guirel.compute.evidence import Posterior
 from guirel.compute.methods.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.pilot import Pilot, coarse_times
-from guirel.compute.methods.standing import fall_probability, has_closed_form
 from guirel.compute.methods.terms import Term, on_two_levels
 from guirel.compute.methods.updating import Frame, barely_standing, update
-from guirel.compute.methods.weak_points import weak_points
 from guirel.compute.probability.averaging import REPLICATES, Average
 from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.evidence import Posterior
+from guirel.compute.structure.falls import fall_probability, has_closed_form
+from guirel.compute.structure.weak_points import weak_points
+from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 AIM = 5e-4
 """The relative standard error that quadrature seeks while points are cheap, so that the curve is good to 0.1%."""

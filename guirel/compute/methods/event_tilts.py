@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats, Ints
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.support.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,16 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute import life_space
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Making, Series
-from guirel.compute.features import WITHOUT_DURATIONS
-from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import LEAST_EFFECTIVE, Tally, horizon_column, sample
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.points import SOBOL_DIMENSIONS, Points
-from guirel.compute.running import checkpoint
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import WITHOUT_DURATIONS
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.cancelling import checkpoint
+from guirel.compute.support.chart_data import Chart, Making, Series
 from guirel.model.errors import MethodError
 
 MINIMUM = "Lifetime minimum of the limit state"

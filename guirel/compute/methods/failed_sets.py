@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints, quiet
-from guirel.compute.member import Member
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints, quiet
 
 MOST_MEMBERS = 6
 _BLOCK = 1 << 19

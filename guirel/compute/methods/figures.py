@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Ints, norm
-from guirel.compute.decisions.cost import failure_weights
-from guirel.compute.decisions.curve import Curve, beta_of
+from guirel.compute.figures.cost import failure_weights
+from guirel.compute.figures.curve import Curve, beta_of
 from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.support.arrays import Floats, Ints, norm
 from guirel.model.project import Project
 
 BAND = 1.96

@@ -5,10 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Series
-from guirel.compute.features import KNOWN_LAWS, SMOOTH
-from guirel.compute.member import Member
 from guirel.compute.methods.linearisation import (
     Linearisation,
     against_samples,
@@ -20,7 +16,11 @@ from guirel.compute.methods.linearisation import (
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.probability.design_points import curvatures
 from guirel.compute.probability.law import normal_pdf
-from guirel.compute.words import probability_text
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import probability_text
 
 
 def _recovers(member: Member, line: Linearisation) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.member import Member
-from guirel.compute.methods.standing import fall_times
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.falls import fall_times
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
 
 _VALUES_AT_ONCE = 1 << 17
 

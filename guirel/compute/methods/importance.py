@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute import life_space
-from guirel.compute.features import KNOWN_LAWS, SMOOTH
-from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.life_centres import life_centres
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, horizon_column, sample
 from guirel.compute.probability.mixtures import FULL_COVARIANCE, Gaussian, Mixture, fitted
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
 
 _PLAIN_SHARE = 0.05
 """Of the samples, these stay at the origin, which bounds every weight."""

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.arrays import Floats, lagrange_weights, quiet
 from guirel.compute.methods.conditioning import AIM, Conditioning
 from guirel.compute.methods.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Run
@@ -16,6 +15,7 @@ from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import locate, negligible
 from guirel.compute.probability.two_moments import Discrete, largest_mean
 from guirel.compute.studies.family_choice import FamilyStudy, candidate_weights
+from guirel.compute.support.arrays import Floats, lagrange_weights, quiet
 from guirel.model.quantity import mean_of, std_of
 
 _FINE_SIZES = 1500

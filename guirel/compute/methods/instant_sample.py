@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.instants import Instant
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.verdict import CHECK_COV
 from guirel.compute.probability.design_points import Found
 from guirel.compute.probability.mixtures import Gaussian, Mixture, fitted
+from guirel.compute.simulation.instants import Instant
+from guirel.compute.support.arrays import Floats
 
 _BATCH, _DEAR_BATCH, _MOST_BATCHES = 2000, 400, 10
 _WIDE_SHARE = 0.2

@@ -5,10 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, simpson
-from guirel.compute.barriers import barriers, beyond
-from guirel.compute.features import BASIC, DECISIONS
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.failed_sets import FailedSets, chain_objection
@@ -17,6 +13,10 @@ from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.on_two_grids import surveyed_dearly
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.structure.barriers import barriers, beyond
+from guirel.compute.structure.features import BASIC, DECISIONS
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, simpson
 
 
 def hazard(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:

@@ -11,15 +11,15 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.features import KNOWN_LAWS
-from guirel.compute.member import Member
 from guirel.compute.methods import linearisation
 from guirel.compute.methods.linearisation import Linearisation
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.outcrossing import crossings, mean_excess
 from guirel.compute.probability.law import normal_pdf
-from guirel.compute.words import probability_text
+from guirel.compute.structure.features import KNOWN_LAWS
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.words import probability_text
 
 MOST_STEPS = 4000
 _STEP = 0.15

@@ -9,17 +9,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.features import KNOWN_LAWS, SMOOTH
 from guirel.compute.key_instants import KeyInstants, path_steps
-from guirel.compute.lives import path_objection
-from guirel.compute.member import Member
 from guirel.compute.methods.kriging_checks import SURFACE_CALLS, Trial, surface_error, trial_of
 from guirel.compute.methods.kriging_in_time import TimeCheck
 from guirel.compute.methods.kriging_learning import Learner, lives_at_once
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
-from guirel.compute.words import percent_text
+from guirel.compute.simulation.lives import path_objection
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.words import percent_text
 
 MOST_AXES = 15
 _MOST_STEPS, _MOST_STEPS_OF_SEVERAL = 4000, 200

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints
 from guirel.compute.methods.kriging_learning import Learner, lives_at_once, spread_out
 from guirel.compute.methods.sampling import LEAST_EFFECTIVE
+from guirel.compute.support.arrays import Floats, Ints
 
 _NEAR, _FAR = 8, 4
 SURFACE_CALLS = _NEAR + _FAR

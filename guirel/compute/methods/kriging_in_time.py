@@ -4,9 +4,9 @@ from collections.abc import Generator
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
 from guirel.compute.methods.kriging_checks import Trial, near_surface
 from guirel.compute.methods.kriging_learning import Learner
+from guirel.compute.support.arrays import Floats
 from guirel.compute.surrogate_axes import hides_time
 
 _FINEST = 1 / 7

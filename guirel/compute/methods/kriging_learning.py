@@ -5,12 +5,12 @@ from collections.abc import Generator
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats
 from guirel.compute.key_instants import KeyInstants, Population
 from guirel.compute.methods.kriging_surrogate import Surrogate
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.law import normal_pdf
-from guirel.compute.running import checkpoint
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.cancelling import checkpoint
 from guirel.compute.surrogate_axes import Axes
 
 _LOADED_INSTANTS, _UNLOADED_INSTANTS = 100_000, 2_000_000

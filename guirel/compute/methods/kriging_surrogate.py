@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints
 from guirel.compute.key_instants import Population
-from guirel.compute.member import Member
 from guirel.compute.probability.gaussian_process import GaussianProcess
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints
 from guirel.compute.surrogate_axes import Axes
 
 _UNDEFINED = 1e100

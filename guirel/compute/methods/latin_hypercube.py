@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import ndtri
 
-from guirel.compute import life_space
-from guirel.compute.features import WITHOUT_DURATIONS
-from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import WITHOUT_DURATIONS
 
 
 def run(job: Job) -> Run:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.arrays import Floats, Ints
-from guirel.compute.instants import Instant
-from guirel.compute.life_space import LifeSpace, Ranked
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.design_points import Found
-from guirel.compute.probes import weakest_times
-from guirel.compute.running import checkpoint
+from guirel.compute.simulation.instants import Instant
+from guirel.compute.simulation.life_space import LifeSpace, Ranked
+from guirel.compute.structure.probes import weakest_times
+from guirel.compute.support.arrays import Floats, Ints
+from guirel.compute.support.cancelling import checkpoint
 
 _KEY_TIMES = 9
 _MOST_CENTRES = 1500

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Flags, Floats
-from guirel.compute.charts import Chart, Series
-from guirel.compute.instants import Instant
-from guirel.compute.member import Member
 from guirel.compute.methods.instant_sample import InstantSample, sample_instant
 from guirel.compute.methods.method import Estimate, Job
 from guirel.compute.methods.verdict import NEGLIGIBLE, ROUGHEST_COV, Yardstick, judged, unchecked
-from guirel.compute.modes import modes_of
 from guirel.compute.probability.design_points import Found
+from guirel.compute.simulation.instants import Instant
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.modes import modes_of
+from guirel.compute.support.arrays import Flags, Floats
+from guirel.compute.support.chart_data import Chart, Series
 
 _MOST_FACTORS_DRAWN = 6
 _RIVAL = 0.02

@@ -7,12 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats
-from guirel.compute.charts import Chart
-from guirel.compute.evidence import Posterior
-from guirel.compute.features import features_of
-from guirel.compute.member import Member
-from guirel.compute.own_function import ALLOWED
+from guirel.compute.formulas.own_function import ALLOWED
+from guirel.compute.structure.evidence import Posterior
+from guirel.compute.structure.features import features_of
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Flags, Floats
+from guirel.compute.support.chart_data import Chart
 from guirel.model.analysis import Analysis
 
 NOT_ALLOWED = "needs your consent to run the Python function of the limit state"

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints
-from guirel.compute.features import EVERYTHING
-from guirel.compute.lives import MOST_EVENTS, MOST_SHOCKS, path_objection, steps_needed
-from guirel.compute.member import Member
 from guirel.compute.methods.figures import CONFIDENCE, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
 from guirel.compute.methods.weighed_lives import weighed_by_evidence
-from guirel.compute.parallel import in_order
-from guirel.compute.screening import Screen
-from guirel.compute.timeline import Timeline, timeline_objection
-from guirel.compute.whole_lives import WholeSimulator, simulator_for
+from guirel.compute.simulation.lives import MOST_EVENTS, MOST_SHOCKS, path_objection, steps_needed
+from guirel.compute.simulation.screening import Screen
+from guirel.compute.simulation.timeline import Timeline, timeline_objection
+from guirel.compute.simulation.whole_lives import WholeSimulator, simulator_for
+from guirel.compute.structure.features import EVERYTHING
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints
+from guirel.compute.support.threads import in_order
 
 _LEAST_FAILURES = 10
 _BINS_PER_STEP = 8

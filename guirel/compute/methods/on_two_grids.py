@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, between_keys, quiet
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Conditional, Given
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.variables import Draws
+from guirel.compute.support.arrays import Floats, between_keys, quiet
 
 
 def surveyed(

@@ -8,17 +8,17 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.features import BASIC, DECISIONS, SMOOTH
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import DOUBT_LIMIT, Job, Method, Run
 from guirel.compute.methods.pilot import coarse_times
-from guirel.compute.planes import exposed_shares, has_flat_barriers, planes_of
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.features import BASIC, DECISIONS, SMOOTH
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.planes import exposed_shares, has_flat_barriers, planes_of
+from guirel.compute.support.arrays import Floats, Real, quiet
 
 Crossings = Literal["poisson", "discrete", "markov", "crowded", "exposed", "vanmarcke"]
 _CLUMPS = 0.1

@@ -9,17 +9,17 @@ from functools import lru_cache, partial
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from guirel.compute.arrays import Floats, Real, quiet
-from guirel.compute.barriers import barriers, beyond
-from guirel.compute.features import BASIC
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
-from guirel.compute.running import checkpoint
+from guirel.compute.structure.barriers import barriers, beyond
+from guirel.compute.structure.features import BASIC
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.compute.support.cancelling import checkpoint
 
 _DECAY = 0.12
 """The longest step, in correlation times."""

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.features import KNOWN_LAWS, SMOOTH
-from guirel.compute.member import Member
 from guirel.compute.methods import linearisation
 from guirel.compute.methods.linearisation import Linearisation
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.outcrossing import crossings
 from guirel.compute.probability.law import normal_pdf
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
 
 _LAG = 0.05
 """PHI2's time step, as a share of the time in which the linearised limit state typically moves by one."""

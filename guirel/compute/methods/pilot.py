@@ -4,11 +4,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats
-from guirel.compute.decisions.curve import Curve
-from guirel.compute.member import Member
+from guirel.compute.figures.curve import Curve
 from guirel.compute.methods.given import Conditional
 from guirel.compute.probability.proposals import Proposal, negligible
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Flags, Floats
 
 _MOST_ADDED_TIMES = 1500
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, between_keys, quiet, simpson
 from guirel.compute.combination.crossing_rates import domain_rate, sum_rate
 from guirel.compute.combination.domains import Domain
 from guirel.compute.combination.levels import Levels, Table, trend_times
-from guirel.compute.features import BASIC, DECISIONS, PROCESSES
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.coincidence import formula_objection, key_times
 from guirel.compute.methods.given import Conditional
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.on_two_grids import surveyed
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, between_keys, quiet, simpson
 
 
 @quiet

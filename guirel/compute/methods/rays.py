@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri
 
-from guirel.compute import life_space
-from guirel.compute.arrays import Floats, Ints, quiet
-from guirel.compute.features import KNOWN_LAWS, SMOOTH, WITHOUT_DURATIONS
-from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.life_centres import life_centres
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, sample
 from guirel.compute.probability.mixtures import Mixture
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH, WITHOUT_DURATIONS
+from guirel.compute.support.arrays import Floats, Ints, quiet
 
 Locate = Callable[[Ints, Floats], Floats]
 """The point of each line at a normal score along it: (n,), (n,) -> (n, dimensions)."""

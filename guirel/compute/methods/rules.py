@@ -6,12 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Series
 from guirel.compute.combination.code_rules import RULES, Maxima, rule_levels
 from guirel.compute.combination.levels import Table
-from guirel.compute.features import BASIC, PROCESSES
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.given import Conditional
@@ -19,7 +15,11 @@ from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estim
 from guirel.compute.methods.on_two_grids import surveyed
 from guirel.compute.methods.verdict import Yardstick, in_doubt, judged
 from guirel.compute.probability.variables import Draws
-from guirel.compute.words import probability_text
+from guirel.compute.structure.features import BASIC, PROCESSES
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import probability_text
 
 _APPROXIMATION = (
     "A code rule: the loads' maxima since the start are combined by the rule, and set against the least margin so far."

@@ -7,11 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.decisions.curve import Curve
+from guirel.compute.figures.curve import Curve
 from guirel.compute.methods.figures import CONFIDENCE, beyond_the_limit, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
-from guirel.compute.parallel import in_order
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.threads import in_order
 
 LEAST_EFFECTIVE = 15
 """An error is believed only once the estimate rests on about this many units."""

@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import logsumexp
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.barriers import barriers, beyond
-from guirel.compute.features import stepwise_loads
 from guirel.compute.methods.event_tilts import Drawn, Tilt, draw_events, tilts_for
 from guirel.compute.methods.given import Given, read_at
-from guirel.compute.methods.standing import fall_times
 from guirel.compute.probability.proposals import Proposal, importance_of
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.barriers import barriers, beyond
+from guirel.compute.structure.falls import fall_times
+from guirel.compute.structure.features import stepwise_loads
+from guirel.compute.support.arrays import Floats, quiet
 
 _PLAIN_SHARE = 0.2
 """At least this share of lives is not tilted, which bounds every weight."""

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from guirel.compute import life_space
-from guirel.compute.arrays import Floats
-from guirel.compute.features import WITHOUT_DURATIONS
-from guirel.compute.life_space import LifeSpace
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.sampling import Tally, horizon_column, sample
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import WITHOUT_DURATIONS
+from guirel.compute.support.arrays import Floats
 
 _CHAIN = 10
 """The length of each chain; a level keeps one sample in so many."""

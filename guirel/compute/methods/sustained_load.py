@@ -5,11 +5,11 @@ from itertools import pairwise
 
 from guirel.compute.combination.sequences import MOST_FOLLOWED, FerryBorges, tiers
 from guirel.compute.combination.square_wave import SquareWave
-from guirel.compute.features import BASIC, DECISIONS, PROCESSES
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.on_two_grids import surveyed, surveyed_dearly
+from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES
+from guirel.compute.structure.member import Member
 
 
 def run_square_wave(job: Job) -> Run:

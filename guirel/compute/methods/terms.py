@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints, norm
-from guirel.compute.member import Member
 from guirel.compute.methods.pilot import Pilot
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Proposal, negligible
 from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints, norm
 
 _STRETCHES = 8
 

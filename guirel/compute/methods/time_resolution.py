@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.member import Member
+from guirel.compute.formulas.time_scale import MOST_NODES
 from guirel.compute.methods.method import Estimate
-from guirel.compute.time_scale import MOST_NODES
+from guirel.compute.structure.member import Member
 
 
 def _duration_text(years: float) -> str:

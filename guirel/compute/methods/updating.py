@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats, bisect, quiet
-from guirel.compute.evidence import Posterior, impossible, log_likelihood, passes_tests
-from guirel.compute.member import Member
 from guirel.compute.methods.given import Given
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Integrand, Patch, Proposal, locate
 from guirel.compute.probability.variables import Draws
-from guirel.compute.running import finish
+from guirel.compute.structure.evidence import Posterior, impossible, log_likelihood, passes_tests
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Flags, Floats, bisect, quiet
+from guirel.compute.support.cancelling import finish
 
 _FITTING, _EDGE_POINTS, _MOST_WORK = 1024, 1024, 3e7
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
 from guirel.compute.methods.method import DOUBT_LIMIT, Estimate, Job
-from guirel.compute.words import probability_text
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.words import probability_text
 
 MOST_TOO_LOW, MOST_TOO_HIGH = 0.1, 0.25
 """The shares by which pf may be off, unless the method has more leeway. Too low is the unsafe side."""

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.evidence import Posterior, impossible
 from guirel.compute.methods.figures import upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.methods.sampling import LEAST_EFFECTIVE
-from guirel.compute.parallel import in_order
-from guirel.compute.whole_lives import WholeBlock, WholeSimulator
+from guirel.compute.simulation.whole_lives import WholeBlock, WholeSimulator
+from guirel.compute.structure.evidence import Posterior, impossible
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.threads import in_order
 
 _HOPELESS, _KEPT_BLOCKS = 1_000_000, 8
 

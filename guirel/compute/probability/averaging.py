@@ -5,10 +5,10 @@ from contextlib import closing
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, norm
-from guirel.compute.parallel import in_order
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.proposals import Integrand, Proposal
+from guirel.compute.support.arrays import Floats, Real, norm
+from guirel.compute.support.threads import in_order
 
 REPLICATES = 8
 _STUDENT = 1.2

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import hermite_e
 from scipy.special import roots_hermitenorm
 
-from guirel.compute.arrays import Floats, Real, bisect, quiet
 from guirel.compute.probability.law import FARTHEST_SCORE, FromNormal, Law, normal_pdf
+from guirel.compute.support.arrays import Floats, Real, bisect, quiet
 
 _SCAN = np.linspace(-8, 8, 321)
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
-from guirel.compute.arrays import Floats, quiet
 from guirel.compute.probability.families import law_of, law_with_moments
+from guirel.compute.support.arrays import Floats, quiet
 from guirel.model.quantity import FIXED_COV, Distribution
 
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp, spence
 
-from guirel.compute.arrays import Floats, bisect, quiet
 from guirel.compute.probability.law import FARTHEST_SCORE
+from guirel.compute.support.arrays import Floats, bisect, quiet
 
 
 def _gaussian(given: Floats, noise: Floats, tau: float) -> Floats:

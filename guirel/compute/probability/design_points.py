@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats, Ints, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 Limit = Callable[[Floats, Floats], Floats]
 """The limit state at points and times: (n, variables), (n,) -> (n,)."""

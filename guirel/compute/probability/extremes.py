@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 from scipy.special import gamma, gammaln, log_ndtr, zeta
 
-from guirel.compute.arrays import Floats, Real, bisect, quiet
 from guirel.compute.probability.law import FARTHEST_SCORE, Law
+from guirel.compute.support.arrays import Floats, Real, bisect, quiet
 
 _ORDERS = np.arange(2, 12)
 _SERIES = np.concatenate([[0, 0], (-1.0) ** _ORDERS * zeta(_ORDERS) * (2.0**_ORDERS - 2) / _ORDERS])

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.probability import extremes
 from guirel.compute.probability.gamma_beta import Beta, Gamma
 from guirel.compute.probability.law import Fixed, FromNormal, Law, Scaled, normal_pdf
 from guirel.compute.probability.two_moments import weight_free_law
+from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.quantity import Distribution, is_unknown, mean_of, std_of
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import log_ndtr, ndtri
 
-from guirel.compute.arrays import Floats, bisect, quiet
 from guirel.compute.probability.families import law_with_moments
 from guirel.compute.probability.law import normal_pdf
+from guirel.compute.support.arrays import Floats, bisect, quiet
 from guirel.model.quantity import FIXED_COV, Distribution
 
 _SCORES = np.linspace(-7, 8, 1501)

@@ -7,8 +7,8 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import special
 
-from guirel.compute.arrays import Floats, Real, lagrange_weights, quiet
 from guirel.compute.probability.law import FARTHEST_SCORE, FromNormal, Law, normal_pdf
+from guirel.compute.support.arrays import Floats, Real, lagrange_weights, quiet
 
 _TABLE_NODES, _COARSE_NODES = 4096, 521
 _TABLE_REACH = 13.0

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.running import checkpoint, wait_for_import
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.cancelling import checkpoint, wait_for_import
 
 _NUGGET = 1e-9
 _LOG_LENGTHS = (-3.5, 4.5)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.arrays import Floats, Real, quiet
+from guirel.compute.support.arrays import Floats, Real, quiet
 
 FARTHEST_SCORE = 37.5
 """The tail beyond this normal score, 5e-308, is the last that a float can hold."""

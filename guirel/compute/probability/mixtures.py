@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.running import checkpoint
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.cancelling import checkpoint
 
 FULL_COVARIANCE = 12
 """Up to this many variables, a fit has clusters with full covariances; beyond, one with a diagonal."""

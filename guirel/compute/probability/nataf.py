@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 from scipy.special import roots_hermitenorm
 
-from guirel.compute.arrays import Floats, Real, bisect
 from guirel.compute.probability.law import Law
+from guirel.compute.support.arrays import Floats, Real, bisect
 
 _NODES = 120
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.running import wait_for_import
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.cancelling import wait_for_import
 
 # An extensible rank-1 lattice in base 2, found by a component-by-component search on the weighted P2 criterion
 # for 2^6 to 2^17 points. It beats Sobol points on the smooth, periodic integrands that importance sampling gives.

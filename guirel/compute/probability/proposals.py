@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
 from guirel.compute.probability.points import Points
+from guirel.compute.support.arrays import Floats, quiet
 
 Integrand = Callable[[Floats, np.random.Generator | None], Floats]
 """Standard normal points to a probability at each time: (points, variables) -> (points, times).

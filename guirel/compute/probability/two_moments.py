@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import spence
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.probability.law import Law
+from guirel.compute.support.arrays import Floats, Real, quiet
 
 _MOST_ATOMS = 20_000
 _REACH = 300.0

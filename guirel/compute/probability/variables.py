@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from guirel.compute.arrays import Flags, Floats, Ints
 from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.nataf import Nataf, range_text
+from guirel.compute.support.arrays import Flags, Floats, Ints
 from guirel.model.correlation import VariablesCorrelation
 from guirel.model.errors import ProjectError
 

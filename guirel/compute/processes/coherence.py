@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
 from guirel.compute.probability.nataf import Nataf, range_text
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.spectra import Spectrum
+from guirel.compute.support.arrays import Floats
 from guirel.model.correlation import ProcessesCorrelation
 from guirel.model.errors import ProjectError
 

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
+from guirel.compute.support.arrays import Floats
 
 _ELASTIC_STDS = np.geomspace(1e-3, 300, 80)
 

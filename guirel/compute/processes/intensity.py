@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real
 from guirel.compute.probability.chaos import Chaos, hermite_coefficients, rising_range
 from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.probability.law import Fixed, Law, Scaled
+from guirel.compute.support.arrays import Floats, Real
 from guirel.model.loads import Trend
 from guirel.model.quantity import Distribution, mean_of, std_of
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Law
@@ -14,6 +13,7 @@ from guirel.compute.probability.nataf import Nataf, range_text
 from guirel.compute.processes.hysteresis import linearised
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.correlation import Clusters, DurationCorrelation, LoadIntensitiesCorrelation, Trigger
 from guirel.model.errors import ProjectError
 from guirel.model.loads import DynamicLoad, Fluctuation, PulseLoad, SequenceLoad

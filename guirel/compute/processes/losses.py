@@ -7,11 +7,11 @@ from typing import ClassVar, Generic, TypeVar
 import numpy as np
 from scipy.special import erfcinv
 
-from guirel.compute.arrays import Floats, Real, quiet
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law, Truncated
 from guirel.compute.probability.two_moments import Discrete
 from guirel.compute.probability.variables import Draws, History
+from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.deterioration import BaseDeterioration, Corrosion, HullCorrosion, LossTable, PowerLaw
 from guirel.model.quantity import mean_of, std_of
 from guirel.model.references import invariant_keys

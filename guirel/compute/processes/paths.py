@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints, lagrange_weights
 from guirel.compute.processes.series import toeplitz
 from guirel.compute.processes.spectra import Spectrum
+from guirel.compute.support.arrays import Floats, Ints, lagrange_weights
 
 STENCIL = 8
 """The nodes of the interpolating polynomial. The grid runs half as many beyond each end of the period."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr
 
-from guirel.compute.arrays import Floats, Ints, Real, quiet
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.series import RUN, Series
+from guirel.compute.support.arrays import Floats, Ints, Real, quiet
 
 
 @dataclass(frozen=True)

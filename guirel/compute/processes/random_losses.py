@@ -11,7 +11,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints, Real
 from guirel.compute.probability.families import FROM_MOMENTS, Normal, law_of
 from guirel.compute.probability.gamma_beta import Beta, Gamma
 from guirel.compute.probability.law import Law
@@ -19,6 +18,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import Loss, power
 from guirel.compute.processes.paths import PathMaker, autoregression, path_maker
 from guirel.compute.processes.spectra import Spectrum
+from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.model.deterioration import GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate
 
 _Entry = TypeVar("_Entry", GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate)

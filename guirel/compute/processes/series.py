@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, bisect
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.nataf import Nataf, range_text
 from guirel.compute.probability.variables import NUGGET
+from guirel.compute.support.arrays import Floats, bisect
 
 RUN = 48
 """Scores are drawn in runs of this length, each given the whole run before it."""

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Ints, Real
 from guirel.compute.probability.copulas import tied_score
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.model.deterioration import Shock
 from guirel.model.quantity import mean_of
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real, bisect
+from guirel.compute.support.arrays import Floats, Real, bisect
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real
 from guirel.compute.probability.nataf import Nataf
 from guirel.compute.processes.spectra import Spectrum
+from guirel.compute.support.arrays import Floats, Real
 
 NODES = 1024
 _ITERATIONS, _EAGERNESS = 60, 0.8

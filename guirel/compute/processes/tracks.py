@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log_ndtr
 
-from guirel.compute.arrays import Floats, Ints, quiet
 from guirel.compute.processes.lasting import CommonCause, Lasting, Ties
+from guirel.compute.support.arrays import Floats, Ints, quiet
 
 AFTER = 1 + 1e-12
 """A sequence's interval begins just after its time, so that pf(t) covers those that begin before t."""

@@ -6,12 +6,12 @@ from itertools import count
 
 import numpy as np
 
-from guirel.compute.charts import Chart, Series
 from guirel.compute.methods.method import Job
 from guirel.compute.result import Result
+from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.studies.sample_life import replay
-from guirel.compute.whole_lives import simulator_for
-from guirel.compute.words import counted_from
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import counted_from
 
 _ONE_BY_ONE, _GROWTH, _ENOUGH = 12, 0.12, 1000
 _FRAME_WORK = 3e6

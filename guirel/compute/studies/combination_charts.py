@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Making, Series, with_unit
 from guirel.compute.combination.code_rules import RULES
 from guirel.compute.combination.varying_maxima import LIVES_A_LEVEL, against_level, varying_maxima
 from guirel.compute.methods.auto import integrated_choice
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.rules import against_accurate, rule_curve
-from guirel.compute.pieces import Pieces, cut
-from guirel.compute.preparation import prepare
-from guirel.compute.timeline import Lives, Timeline
+from guirel.compute.simulation.pieces import Pieces, cut
+from guirel.compute.simulation.timeline import Lives, Timeline
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.chart_data import Chart, Making, Series, with_unit
 
 _LEVELS = 14
 _MOST_PIECES = 6000

@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Making, Series
-from guirel.compute.member import Member
 from guirel.compute.methods import incomplete
 from guirel.compute.methods.conditioning import Conditioning
 from guirel.compute.methods.given import Conditional, Given
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.methods.outcrossing import OUTCROSSING, Crossings, failure_by_crossing
-from guirel.compute.preparation import prepare
 from guirel.compute.probability.extremes import Gumbel
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import PowerLoss
-from guirel.compute.words import counted_from, span_text
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.chart_data import Chart, Making, Series
+from guirel.compute.support.words import counted_from, span_text
 from guirel.model.project import Project
 from guirel.model.quantity import FIXED_COV, mean_of, std_of
 

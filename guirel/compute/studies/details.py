@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from functools import partial
 
-from guirel.compute.charts import Chart, Making
 from guirel.compute.decisions.explanations import COSTS, EVIDENCE, SYSTEM, cost_chart, evidence_chart, members_chart
-from guirel.compute.member import Member
 from guirel.compute.methods.extreme_value import MINIMUM, SADDLEPOINT, minimum_distribution
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import OUTCROSSING
 from guirel.compute.methods.rules import TURKSTRA
 from guirel.compute.processes.losses import CorrosionLoss
-from guirel.compute.running import finish
+from guirel.compute.structure.member import Member
 from guirel.compute.studies import combination_charts, comparisons, load_charts, loss_charts
 from guirel.compute.studies.sample_life import sample_life
+from guirel.compute.support.cancelling import finish
+from guirel.compute.support.chart_data import Chart, Making
 
 Study = Callable[[Job], Making]
 

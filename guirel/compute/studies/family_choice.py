@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Series
-from guirel.compute.decisions.curve import Curve, beta_of
-from guirel.compute.member import Member
+from guirel.compute.figures.curve import Curve, beta_of
 from guirel.compute.probability.families import FROM_MOMENTS
 from guirel.compute.probability.gamma_beta import Beta
 from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import moments
 from guirel.compute.probability.two_moments import Discrete, usable_variance
-from guirel.compute.words import beta_text, probability_text, years_text
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import beta_text, probability_text, years_text
 from guirel.model.quantity import FAMILY_LABELS, FamilyWeights, LossShare
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats, quiet
-from guirel.compute.charts import Chart, Series, with_unit
-from guirel.compute.member import Member
 from guirel.compute.methods.outcrossing import crossings, equivalent_resistances
 from guirel.compute.probability.law import FARTHEST_SCORE
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.pulses import Pulses
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.chart_data import Chart, Series, with_unit
 
 
 def _median_barrier(member: Member) -> tuple[Floats, Floats, str]:

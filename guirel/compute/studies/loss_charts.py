@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import quiet
-from guirel.compute.charts import Chart, Making, Series
-from guirel.compute.member import Member
 from guirel.compute.methods.conditional import CONDITIONAL
 from guirel.compute.methods.integration import INTEGRATION
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.outcrossing import OUTCROSSING
 from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import quiet
+from guirel.compute.support.chart_data import Chart, Making, Series
 
 
 def initiation_chart(member: Member, loss: CorrosionLoss, lives: int = 200_000) -> Chart:

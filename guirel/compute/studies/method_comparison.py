@@ -5,13 +5,13 @@ from contextlib import closing
 
 import numpy as np
 
-from guirel.compute.charts import Chart, Making, Series, Style
-from guirel.compute.decisions.curve import beta_of
+from guirel.compute.figures.curve import beta_of
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.methods.checking import checked
 from guirel.compute.methods.method import Estimate, Job, Method
-from guirel.compute.words import beta_text, counted_from, percent_text, pf_heading, probability_text
+from guirel.compute.support.chart_data import Chart, Making, Series, Style
+from guirel.compute.support.words import beta_text, counted_from, percent_text, pf_heading, probability_text
 
 SECONDS_EACH = 5.0
 TITLE = "All methods"

@@ -4,11 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.arrays import Floats, Real
-from guirel.compute.charts import Chart, Series, with_unit
-from guirel.compute.lives import draw_members, history_width
-from guirel.compute.member import Member
-from guirel.compute.preparation import serial_law
 from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law
@@ -21,8 +16,13 @@ from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.processes.series import correlated_series
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.processes.tracks import all_starts
+from guirel.compute.simulation.lives import draw_members, history_width
+from guirel.compute.simulation.timeline import timeline_objection
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import serial_law
 from guirel.compute.studies.loss_charts import initiation_chart
-from guirel.compute.timeline import timeline_objection
+from guirel.compute.support.arrays import Floats, Real
+from guirel.compute.support.chart_data import Chart, Series, with_unit
 from guirel.model.correlation import (
     Clusters,
     DurationCorrelation,

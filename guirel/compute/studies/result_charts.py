@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Series
-from guirel.compute.decisions.curve import beta_of
-from guirel.compute.decisions.verdict import life_text, verdict_of
+from guirel.compute.figures.curve import beta_of
 from guirel.compute.methods.figures import BAND
-from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
-from guirel.compute.words import counted_from
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import counted_from
+from guirel.compute.verdict import life_text, verdict_of
 
 _CURVE_NAMES = {
     "cumulative": "this model",

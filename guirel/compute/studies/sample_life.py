@@ -5,14 +5,14 @@ from copy import deepcopy
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
-from guirel.compute.charts import Chart, Series, with_unit
-from guirel.compute.crossing_search import Course
 from guirel.compute.methods.method import Job
 from guirel.compute.processes.pulses import Events, Pulses
+from guirel.compute.simulation.crossing_search import Course
+from guirel.compute.simulation.timeline import Lives, Timeline
+from guirel.compute.simulation.whole_lives import AnySimulator, WholeSimulator, simulator_for
 from guirel.compute.studies.combination_charts import timeline_series
-from guirel.compute.timeline import Lives, Timeline
-from guirel.compute.whole_lives import AnySimulator, WholeSimulator, simulator_for
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.chart_data import Chart, Series, with_unit
 
 _SEARCH_NUMBERS = 1e8
 """The random numbers to spend on finding a life that fails: about a second."""

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
+from guirel.compute.support.arrays import Floats
 from guirel.files.data.cells import DAY_AND_MONTH, NUMBER, share_of_day, tidy, year_of
 from guirel.files.data.options import UNITS_A_YEAR, Ambiguous
 from guirel.files.data.sources import CHUNK

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.arrays import Floats
 from guirel.compute.fitting import inspections, records, samples
 from guirel.compute.fitting.fits import Fitting
-from guirel.compute.running import finish
+from guirel.compute.support.arrays import Floats
+from guirel.compute.support.cancelling import finish
 from guirel.files.data.cells import is_missing
 from guirel.files.data.columns import in_years, numbers, times
 from guirel.files.data.options import Answers

@@ -5,10 +5,10 @@ from copy import deepcopy
 from typing import NamedTuple
 
 from guirel.compute.analysis import quick_step
-from guirel.compute.decisions.cost import cost_parts
-from guirel.compute.decisions.verdict import life_sentence, life_text
-from guirel.compute.running import finish
-from guirel.compute.words import span_text
+from guirel.compute.figures.cost import cost_parts
+from guirel.compute.support.cancelling import finish
+from guirel.compute.support.words import span_text
+from guirel.compute.verdict import life_sentence, life_text
 from guirel.files.portfolio.rows import Structure
 from guirel.model.errors import GuirelError
 from guirel.model.inputs import Input, inputs

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from guirel.compute.running import finish
+from guirel.compute.support.cancelling import finish
 from guirel.files.atomic import write_atomically
 from guirel.files.data.options import Answers
 from guirel.files.data.table import read_file

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.charts import Chart, Series
-from guirel.compute.decisions.premises import rests_on
 from guirel.compute.decisions.variants import data_of
-from guirel.compute.parallel import cores
-from guirel.compute.words import probability_text
+from guirel.compute.notes.premises import rests_on
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.threads import cores
+from guirel.compute.support.words import probability_text
 from guirel.files import sheets
 from guirel.files.data.table import DataTable
 from guirel.files.portfolio.assessing import Assessed, assess

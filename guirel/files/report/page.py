@@ -6,13 +6,13 @@ from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
-from guirel.compute.charts import Chart
-from guirel.compute.features import features_of
 from guirel.compute.methods.catalogue import METHODS
-from guirel.compute.preparation import prepare
 from guirel.compute.result import Result
+from guirel.compute.structure.features import features_of
+from guirel.compute.structure.preparation import prepare
 from guirel.compute.studies.result_charts import main_charts
-from guirel.compute.words import percent_text
+from guirel.compute.support.chart_data import Chart
+from guirel.compute.support.words import percent_text
 from guirel.files import summary, tables
 from guirel.files.chart_svg import chart_svg
 from guirel.files.report import basis

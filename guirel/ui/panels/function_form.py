@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QInputDialog, QWidget
 
-from guirel.compute.own_function import ALLOWED, FunctionError
+from guirel.compute.formulas.own_function import ALLOWED, FunctionError
 from guirel.files.code_watch import CodeWatch
 from guirel.files.function_file import find_code, load_function, read_code, signatures
 from guirel.files.named_paths import AGREED

@@ -6,9 +6,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout
 
-from guirel.compute.charts import Chart
-from guirel.compute.member import Member
+from guirel.compute.structure.member import Member
 from guirel.compute.studies import previews
+from guirel.compute.support.chart_data import Chart
 from guirel.model.errors import Place
 from guirel.model.layout import KINDS, Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad

@@ -7,9 +7,9 @@ from PySide6.QtCore import QElapsedTimer, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from guirel.compute.charts import Chart
-from guirel.compute.member import Member
-from guirel.compute.preparation import prepare
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.chart_data import Chart
 from guirel.model.errors import Place
 from guirel.model.layout import COMPONENTS
 from guirel.ui.document import Document

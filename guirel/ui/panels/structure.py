@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from guirel.compute.charts import Chart
-from guirel.compute.member import Member
+from guirel.compute.structure.member import Member
 from guirel.compute.studies.previews import structure_previews
+from guirel.compute.support.chart_data import Chart
 from guirel.model.layout import COMPONENTS, Data
 from guirel.model.project import Project
 from guirel.model.references import remove, targets

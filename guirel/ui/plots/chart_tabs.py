@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QTabBar, QVBoxLayout, QWidget
 
-from guirel.compute.charts import Chart
+from guirel.compute.support.chart_data import Chart
 from guirel.ui.plots.chart_view import ChartView
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from guirel.compute.charts import Chart, Series
 from guirel.compute.methods.figures import BAND
-from guirel.compute.words import percent_text, span_text
+from guirel.compute.support.chart_data import Chart, Series
+from guirel.compute.support.words import percent_text, span_text
 from guirel.ui.assessment import Outcome
 from guirel.ui.plots.chart_view import ChartView
 

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from guirel.compute.decisions.verdict import life_text
 from guirel.compute.result import Result, SecondOpinion
-from guirel.compute.words import beta_text, probability_text, span_text
+from guirel.compute.support.words import beta_text, probability_text, span_text
+from guirel.compute.verdict import life_text
 from guirel.files import summary
 from guirel.ui.theme import Text
 

@@ -3,10 +3,10 @@
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from guirel.compute.charts import Series
 from guirel.compute.result import Result
 from guirel.compute.studies.result_charts import MEASURES, Measure, result_chart
-from guirel.compute.words import beta_text, probability_text, span_text
+from guirel.compute.support.chart_data import Series
+from guirel.compute.support.words import beta_text, probability_text, span_text
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.chart_view import ChartView
 

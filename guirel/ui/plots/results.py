@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from guirel.compute.charts import Chart
+from guirel.compute.support.chart_data import Chart
 from guirel.ui.assessment import Assessment
 from guirel.ui.document import Document
 from guirel.ui.plots.answers import AnswersView

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
-from guirel.compute.charts import Chart, Series
+from guirel.compute.support.chart_data import Chart, Series
 from guirel.files.chart_layout import placed
 from guirel.ui.theme import line_weight
 

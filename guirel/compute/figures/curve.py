@@ -1,0 +1,82 @@
+"""What a failure curve implies: the reliability index, the annual rate, the time to failure and the service life."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.model.analysis import Basis
+
+_SHARES = np.linspace(0, 1, 201)
+
+
+def beta_of(pf: Real) -> Floats:
+    return -ndtri(pf) + 0.0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """pf at times that start from 0."""
+
+    times: Floats
+    pf: Floats
+
+    @cached_property
+    def _hazard(self) -> tuple[Floats, float]:
+        """At the times, and when it begins to grow."""
+        hazard = -np.log1p(-np.minimum(self.pf, 1 - 2.0**-53))
+        return hazard, float(self.times[max(int(np.argmax(hazard > 0)) - 1, 0)])
+
+    @quiet
+    def hazard_at(self, t: Real) -> Floats:
+        """The cumulative hazard −ln(1 − pf); 0 before the start. Between two times it is a power of the time
+        since it began to grow.
+        """
+        (hazard, began), after = self._hazard, self.times[1:-1].searchsorted(t) + 1
+        age, t0, t1 = np.subtract(t, began), self.times[after - 1] - began, self.times[after] - began
+        h0, h1 = hazard[after - 1], hazard[after]
+        power = h0 * (h1 / h0) ** (np.log(age / t0) / np.log(t1 / t0))
+        straight = h0 + (h1 - h0) * (age - t0) / (t1 - t0)
+        return np.where(np.less(t, 0), 0.0, np.where((t0 > 0) & (h0 > 1e-300), power, straight))
+
+    def at(self, t: Real) -> Floats:
+        return -np.expm1(-self.hazard_at(t))
+
+    def annual_at(self, t: Real) -> Floats:
+        """The chance of failing in the year that ends at t, having stood until it began.
+
+        The first year includes failure at t = 0. Where nothing is left standing, the chance is 1.
+        """
+        before = np.where(np.less_equal(t, 1), 0.0, self.hazard_at(np.subtract(t, 1)))
+        hazard = self.hazard_at(t)
+        return np.where(hazard > 30, 1.0, -np.expm1(np.minimum(before - hazard, 0.0)) + 0.0)
+
+    def density_at(self, t: Floats, window: float) -> Floats:
+        """The density of the time to failure, as the mean over a window about each time."""
+        first, last = np.maximum(t - window / 2, 0.0), np.minimum(t + window / 2, self.times[-1])
+        return np.maximum(self.at(last) - self.at(first), 0.0) / (last - first)
+
+    def on_basis(self, basis: Basis, t: Real) -> Floats:
+        return self.annual_at(t) if basis == "annual" else self.at(t)
+
+    def service_life(self, beta: float, basis: Basis, now: float = 0.0) -> float | None:
+        """The first time at which the target is missed, or None if it holds throughout.
+
+        An annual target is for whole years: if the first from `now` misses it, no part of that year meets it.
+        """
+        limit = float(ndtr(-beta))
+        if basis == "annual" and self.annual_at(min(now + 1, self.times[-1])) > limit:
+            return now
+        missed = np.flatnonzero(self.on_basis(basis, self.times) > limit)
+        if missed.size == 0:
+            return None
+        if missed[0] == 0:
+            return 0.0
+        start, end = self.times[missed[0] - 1 : missed[0] + 1]
+        for _ in range(2):
+            times = start + (end - start) * _SHARES
+            after = max(int(np.argmax(np.append(self.on_basis(basis, times[:-1]) > limit, True))), 1)
+            start, end = times[after - 1 : after + 1]
+        return float(0.5 * (start + end))

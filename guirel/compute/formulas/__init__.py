@@ -1,0 +1,1 @@
+"""A limit-state formula on its own: its values, bounds on them, and its time scale."""

@@ -1,0 +1,228 @@
+"""Warnings about a model that is valid but may not say what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.formulas.formula import Findings
+from guirel.compute.probability.families import Normal, law_of
+from guirel.compute.probability.law import Law, Truncated
+from guirel.compute.probability.nataf import Nataf, moments
+from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.simulation.lives import draw_members, history_width
+from guirel.compute.structure.evidence import UNLIKELY, misfits
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.modes import feels
+from guirel.model.formula import symbol
+from guirel.model.quantity import Distribution, mean_of
+
+
+def model_warnings(member: Member) -> list[str]:
+    return [
+        *_losses(member),
+        *_large_covs(member),
+        *_drifting_shapes(member),
+        *_idle_loads(member),
+        *_idle_triggers(member),
+        *_idle_evidence(member),
+        *_idle_maintenance(member),
+        *_odd_inspections(member),
+        *_stand_ins(member),
+    ]
+
+
+def negative_resistance(member: Member, pf: float) -> list[str]:
+    """A warning if a tail of the resistance that no real member has is a real part of the final pf."""
+    chance = max(float(member.variables.laws[part.resistance_name].cdf(0.0)) for part in member.parts)
+    if chance <= 0.01 * pf:
+        return []
+    return [
+        f"The resistance is below zero with probability {chance:.1e}, a real part of pf. "
+        "A lognormal or Weibull distribution has no such tail."
+    ]
+
+
+def formula_warnings(member: Member, pf: float) -> tuple[list[str], bool]:
+    """What a run noticed about its formula, and whether the result can be trusted all the same."""
+    findings, warnings = member.formula.findings if member.formula else Findings(), []
+    if findings.undefined_chance > 1e-6 * pf:
+        values = ", ".join(
+            f"{name} = {value:.5g}" for name, value in list(findings.undefined_at.items())[:20] if name != "pi"
+        )
+        warnings.append(
+            f"The limit state is not a number at {values}. Such points count as failures; mend the formula."
+        )
+    if findings.islands:
+        warnings.append(
+            "The limit state is safe again beyond a load that fails it. That range counts as failure: pf is too high."
+        )
+    return warnings, findings.undefined_chance <= 1e-3 * pf
+
+
+def _losses(member: Member) -> Iterator[str]:
+    laws = member.variables.laws
+    for loss in member.losses[: len(member.project.deterioration)]:
+        name = loss.entry.name
+        if isinstance(size := laws.get(loss.variable("loss")), Truncated):
+            stated, mean = mean_of(loss.entry.loss), moments(size)[0]
+            if abs(mean - stated) > 0.01 * stated:
+                yield f"Truncation to 0–100% moves the mean loss of “{name}” from {stated:.2%} to {mean:.2%}."
+        if loss.heals and loss.width:
+            yield f"The loss of “{name}” can fall again: its noise lets the member heal, which a real one does not."
+            if (shift := _cut_at_zero(Normal(1.0, loss.entry.cov)) - 1) > 0.01:
+                yield f"Truncation at 0 raises the mean loss of “{name}” by {shift:.1%} of itself."
+        for key, value in loss.entry:
+            if isinstance(value, Distribution) and value.spread and key != "loss":
+                yield from _negative_values(name, key, value)
+
+
+def _cut_at_zero(law: Law) -> float:
+    """The mean of max(X, 0)."""
+    return float(np.maximum(law.ppf((np.arange(2000) + 0.5) / 2000), 0).mean())
+
+
+def _negative_values(name: str, key: str, value: Distribution) -> Iterator[str]:
+    law = law_of(value)
+    if (negative := float(law.cdf(0.0))) <= 0.01:
+        return
+    if key == "start":
+        yield f"“{name}” starts before year 0 in {negative:.0%} of lives, which then begin with a loss."
+    else:
+        yield (
+            f"The {key} of “{name}” is negative in {negative:.0%} of draws. Those count as 0, "
+            f"which moves its mean from {value.mean:.3g} to {_cut_at_zero(law):.3g}."
+        )
+
+
+def _large_covs(member: Member) -> Iterator[str]:
+    project = member.project
+    for entry in (*project.structure.components, *project.loads, *project.deterioration):
+        for key, value in entry:
+            if isinstance(value, Distribution) and (value.cov or 0) >= 3:
+                yield f"The {key} of “{entry.name}” has a COV of {value.cov:.0%}. Was {value.cov:g}% meant?"
+
+
+def _drifting_shapes(member: Member) -> Iterator[str]:
+    """Nataf's conversion is made at t = 0, and a trend can change the shape that it depends on."""
+    tied = [(load.name, load.intensity, load.score_rho) for load in member.continuous]
+    tied += [(load.name, load.intensity, float(load.sizes.score_rho[1])) for load in member.pulses if load.sizes]
+    for name, intensity, score_rho in tied:
+        if intensity.drifts:
+            first, last = (Nataf(*[intensity.own_law(t)] * 2).pearson(score_rho) for t in (0.0, member.period))
+            if np.abs(last - first) > 0.02:
+                yield (
+                    f"The trend changes the shape of “{name}”, so its correlation moves from {first:.2f} "
+                    f"at the start to {last:.2f} at the end."
+                )
+
+
+def _idle_loads(member: Member) -> Iterator[str]:
+    formulas = [part.formula for part in member.parts if part.formula and part.component.limit_state]
+    effects = [part.component.effects for part in member.parts if not part.component.limit_state]
+    if member.project.structure.variables and not formulas:
+        yield "The variables have no effect, for the member has no formula as its limit state."
+    for load in member.project.loads:
+        if not (
+            any(symbol(load.name) in f.names for f in formulas) or any(e is None or load.name in e for e in effects)
+        ):
+            yield (
+                f"The load “{load.name}” is not in the limit state, so it has no effect."
+                if formulas
+                else f"The load “{load.name}” is missing from the member's effects, so it has none."
+            )
+
+
+def _idle_triggers(member: Member) -> Iterator[str]:
+    instant = {load.name for load in member.event_loads if not load.duration}
+    for trigger in member.ties.triggers:
+        if not trigger.lag and instant >= set(trigger.between):
+            yield (
+                f"“{trigger.between[0]}” and “{trigger.between[1]}” have no duration, so they never act together, "
+                "even with no lag. Give one of them a duration."
+            )
+
+
+def _loses(part: Member) -> bool:
+    return bool(part.stages[0].losses)
+
+
+def _uses_resistance(part: Member) -> bool:
+    return not (part.component.limit_state and part.formula) or "R" in part.formula.names
+
+
+def _idle_evidence(member: Member) -> Iterator[str]:
+    for entry in member.project.evidence:
+        only = f"so it only says that the structure stood until year {entry.time:g}"
+        if entry.kind == "inspection" and not _loses(part := member.part(entry.component)):
+            yield (
+                f"The inspection in year {entry.time:g} measures the loss of “{part.component.name}”, which has no "
+                f"deterioration, {only}. It tells nothing of the variables in a formula."
+            )
+        elif entry.kind == "inspection" and not _has_random_loss(part):
+            yield (
+                f"The inspection in year {entry.time:g} measures a loss that is the same in every life, {only}. "
+                "The measured value does not replace it: give the deterioration a scatter."
+            )
+        elif entry.kind == "proof_load" and entry.load and not feels(part := member.part(entry.component), entry.load):
+            yield f"The proof load acts as “{entry.load}”, which has no effect on “{part.component.name}”, {only}."
+        elif entry.kind == "proof_load" and not entry.effect:
+            yield f"The proof load has an effect of 0, {only}."
+
+
+def _has_random_loss(part: Member) -> bool:
+    names = part.variables.names
+    return any(
+        loss.width or isinstance(loss, ShockLoss) or set(loss.laws()) & set(names) for loss in part.stages[0].losses
+    )
+
+
+def _idle_maintenance(member: Member) -> Iterator[str]:
+    for action in member.project.decision.maintenance:
+        parts = [part for part in member.parts if action.component in (None, part.component.name)]
+        name = f"The {action.label.lower()} in year {action.time:g}"
+        acts = any(
+            (_loses(part) and (_uses_resistance(part) or part.limit_name))
+            or (action.kind == "replace" and _uses_resistance(part) and part.resistance_name in member.variables.names)
+            for part in parts
+        )
+        if not acts:
+            what = "a deterioration" if action.kind == "repair" else "a deterioration or a random resistance"
+            yield (
+                f"{name} has no effect on pf, for it does not act on {what} that the limit state depends on. "
+                "It renews no variable of a formula, and does not restart its t."
+            )
+
+
+def _stand_ins(member: Member) -> Iterator[str]:
+    """Where a load is replaced by something simpler."""
+    for load in member.continuous:
+        if load.misfit > 0.02:
+            yield (
+                f"No load with the distribution of “{load.name}” has its autocorrelation; "
+                f"the nearest is off by {load.misfit:.2f}."
+            )
+        if load.intensity.chaos:
+            ratio = (
+                float(load.intensity.own_law(member.period).sf(load.intensity.exact_law(member.period).isf(1e-4)))
+                / 1e-4
+            )
+            yield (
+                f"“{load.name}” is a Hermite polynomial, "
+                f"which passes the load's 1-in-10,000 value {ratio:.2g} times as often."
+            )
+
+
+def _odd_inspections(member: Member) -> Iterator[str]:
+    inspections = [entry for entry in member.project.evidence if entry.kind == "inspection"]
+    if inspections:
+        member = member.with_instant_events()
+        draws = draw_members(
+            member, np.random.default_rng(0), int(np.clip(2e6 / (history_width(member) + 1), 10, 5000))
+        )[0]
+        for entry, misfit in zip(inspections, misfits(member, draws), strict=True):
+            if min(high := ndtr(-misfit).mean(), ndtr(misfit).mean()) < UNLIKELY:
+                yield (
+                    f"The model makes the inspection in year {entry.time:g} nearly impossible: under 0.1% of its lives "
+                    f"would show so {'much' if high < 0.5 else 'little'} loss. Doubt the model, or the measurement."
+                )

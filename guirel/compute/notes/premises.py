@@ -1,0 +1,77 @@
+"""What must be read with a verdict: the evidence and the actions that it rests on, and what its target is meant for."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.words import duration_text, list_text, span_text
+from guirel.model.analysis import TARGET_PRESETS
+from guirel.model.evidence import Evidence, Inspection, ProofLoad, Survived
+from guirel.model.maintenance import Maintenance
+from guirel.model.project import Project
+
+_MOST_DESCRIBED, _MOST_DATED = 2, 5
+"""Entries of one kind beyond these are only dated, and then only counted, so that the sentence stays readable."""
+
+
+def lacks_a_whole_year(project: Project) -> bool:
+    """Whether the target is annual, and the period ends less than a year after the latest evidence or the start."""
+    short = project.period - project.now < 1 - 1e-9
+    return short and project.decision.target_basis == "annual" and not prepare(project).is_timeless
+
+
+def target_note(project: Project) -> str:
+    """Says so where the target is applied to another span than it is meant for. Otherwise empty.
+
+    A file keeps only the β, so a code's target is known by its value. A model with no time in it has the span
+    in its variables, where it cannot be seen.
+    """
+    beta, basis = project.decision.target_beta, project.decision.target_basis
+    if beta is None or prepare(project).is_timeless:
+        return ""
+    if lacks_a_whole_year(project):
+        return f"An annual target needs a whole year, and pf covers only {span_text(project)}. Lengthen the period."
+    # Some values stand in two tables. The one on the project's own basis is the one that was meant.
+    presets = sorted((p for p in TARGET_PRESETS if p.beta == beta), key=lambda preset: preset.basis != basis)
+    years = 1.0 if basis == "annual" else project.period - project.now
+    if not presets or math.isclose(years, presets[0].reference_period):
+        return ""
+    preset, applied = presets[0], "each single year" if basis == "annual" else duration_text(years)
+    applied += f" ({span_text(project)})" * bool(project.evidence and basis == "cumulative")
+    return (
+        f"{preset.source} states β = {beta:g} for a reference period of {preset.period_text}. Here it is applied to "
+        f"{applied}, which is {'less strict' if years < preset.reference_period else 'stricter'}."
+    )
+
+
+def rests_on(project: Project, subject: str = "This") -> str:
+    """A sentence that names the evidence and the maintenance. Empty if there is neither."""
+    now, actions = project.now, project.decision.maintenance
+    premises = [
+        *[f"survival to year {now:g}"] * (now > 0),
+        *_named(project, [entry for entry in project.evidence if not isinstance(entry, Survived)]),
+        *_named(project, [action for action in actions if action.time <= now]),
+        *_named(project, [action for action in actions if action.time > now], "planned "),
+    ]
+    return f"{subject} rests on {list_text(premises)}." if premises else ""
+
+
+def _named(project: Project, entries: Sequence[Evidence | Maintenance], adjective: str = "") -> Iterator[str]:
+    for label in dict.fromkeys(entry.label for entry in entries):
+        alike = sorted((entry for entry in entries if entry.label == label), key=lambda entry: entry.time)
+        noun, years = adjective + label.lower(), list(dict.fromkeys(f"{entry.time:g}" for entry in alike))
+        if len(alike) <= _MOST_DESCRIBED:
+            yield from (f"the {noun} in year {entry.time:g}{_particulars(project, entry)}" for entry in alike)
+        else:
+            dates = list_text(years) if len(years) <= _MOST_DATED else f"{years[0]} to {years[-1]}"
+            yield f"{len(alike)} {noun}s in year{'s' * (len(years) > 1)} {dates}"
+
+
+def _particulars(project: Project, entry: Evidence | Maintenance) -> str:
+    member = getattr(entry, "component", None)
+    words = [f"“{member}”"] if member and len(project.structure.components) > 1 else []
+    if isinstance(entry, Inspection):
+        words.append(f"{100 * entry.loss:g}% loss")
+    if isinstance(entry, ProofLoad):
+        words.append(f"{entry.effect:g} {project.unit}".strip())
+    return f" ({', '.join(words)})" if words else ""

@@ -1,0 +1,1 @@
+"""Whole lives, drawn at random or placed in standard normal space."""

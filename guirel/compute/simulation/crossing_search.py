@@ -1,0 +1,178 @@
+"""Where the limit state first reaches 0 between events: along the permanent and the continuous loads."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.formulas.troughs import Troughs
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.paths import Paths
+from guirel.compute.simulation.noise import Noise
+from guirel.compute.structure.barriers import continuous_effects
+from guirel.compute.structure.between_nodes import hidden_failures
+from guirel.compute.structure.falls import first_zero
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints, Real, quiet
+
+BLOCK_ELEMENTS = 1 << 18
+"""The size of the largest arrays of a block, which sets both its memory and its use of the cache."""
+_AT_NODES = BLOCK_ELEMENTS // 2
+_FRACTIONS = np.linspace(0, 1, 17)
+
+
+def batches(indices: Ints, size: int) -> Iterator[Ints]:
+    size = max(size, 1)
+    return (indices[start : start + size] for start in range(0, indices.size, size))
+
+
+def dips(state: Floats) -> Floats:
+    """How far a smooth function can fall within each step below its lower end: twice what its bend suggests."""
+    bend = np.pad(np.abs(np.diff(state, 2, axis=1)), ((0, 0), (1, 1)), "edge")
+    return 0.25 * np.maximum(bend[:, :-1], bend[:, 1:])
+
+
+@dataclass(frozen=True)
+class Course:
+    """The limit state of some lives between their events."""
+
+    member: Member
+    draws: Draws
+    paths: list[Paths]
+    grid: Floats
+
+    @property
+    def rough(self) -> bool:
+        return any(paths.decay for paths in self.paths)
+
+    @property
+    def follows_formula(self) -> bool:
+        """Whether a formula in t is followed on nodes of its own. Rough paths have even steps fine enough for it."""
+        member = self.member
+        return member.uses_time and not self.rough and (not self.paths or member.time_scale.nodes.size > 0)
+
+    def on_nodes(self, lives: Ints, nodes: Floats) -> tuple[Floats, Troughs]:
+        """The limit state at any times, (lives, nodes), and the failures that lie hidden between them."""
+
+        def effects(rows: Ints, times: Floats) -> dict[str, Floats]:
+            return self.effects_at(lives[rows], np.broadcast_to(times, (rows.size, times.shape[-1])))
+
+        draws = self.draws.take(lives)
+        state = self.member.state(draws, nodes, effects(np.arange(lives.size), nodes))
+        return state, hidden_failures(self.member, draws, nodes, state, effects)
+
+    def _by_nodes(self, lives: Ints, nodes: Floats) -> Floats:
+        def state(rows: Ints, times: Floats) -> Floats:
+            return self.member.state(self.draws.take(lives[rows]), times, self.effects_at(lives[rows], times))
+
+        values, hidden = self.on_nodes(lives, nodes)
+        return np.minimum(closing_in(state, np.broadcast_to(nodes, values.shape), values, 4), hidden.times)
+
+    def on_grid(self, lives: Ints | None = None, shifts: Sequence[Real] | Floats | None = None) -> Floats:
+        scores = [paths.on_grid if lives is None else paths.on_grid[lives] for paths in self.paths]
+        scores = scores if shifts is None else [z + shift for z, shift in zip(scores, shifts, strict=True)]
+        draws = self.draws if lives is None else self.draws.take(lives)
+        return self.member.state(draws, self.grid, continuous_effects(self.member, self.grid, scores))
+
+    def effects_at(self, lives: Ints, times: Floats, noise: Floats | None = None) -> dict[str, Floats]:
+        """Each continuous load in each life at its own times: (n,), (n, k) -> (n, k). `noise` is (loads, n·k)."""
+        if not self.paths:
+            return {}
+        rows = np.repeat(lives, times.shape[1])
+        scores = [
+            paths.at(rows, times.ravel(), 0.0 if noise is None else noise[index]).reshape(times.shape)
+            for index, paths in enumerate(self.paths)
+        ]
+        return continuous_effects(self.member, times, scores)
+
+    @quiet
+    def bridge_variance(self, state: Floats, lives: Ints | None = None) -> Floats:
+        """The variance of the Brownian bridge that the limit state follows in each step, under rough loads.
+
+        The slope is the secant half-way to failure, so that the bridge is right in the loads' scores.
+        """
+        decays = np.array([2 * np.sinh(paths.decay) for paths in self.paths])
+        covariance = self.member.coherence.gamma * np.sqrt(np.outer(decays, decays))
+        slopes = np.array(
+            [
+                (self.on_grid(lives, 1e-4 * unit) - state) / 1e-4 if decay else 0 * state
+                for unit, decay in zip(np.eye(decays.size), decays, strict=True)
+            ]
+        )
+        pull = np.tensordot(covariance, slopes, 1)
+        spread = np.sqrt((pull * slopes).sum(axis=0))
+        reach = np.clip(np.nan_to_num(state / spread), 1e-3, 3.0)
+        secant = (state - self.on_grid(lives, list(np.nan_to_num(-reach * pull / spread)))) / reach
+        return np.abs(secant[:, :-1] * secant[:, 1:])
+
+    @quiet
+    def first_failures(self, lives: Ints, noise: Noise) -> Floats:
+        """The time at which each of these lives first fails; inf if it does not."""
+        if self.follows_formula:
+            nodes = np.union1d(self.grid, self.member.time_scale.nodes)
+            return np.concatenate([self._by_nodes(some, nodes) for some in batches(lives, _AT_NODES // nodes.size)])
+        state = self.on_grid(None if lives.size == self.draws.lives else lives)
+        failure = np.where(state[:, 0] <= 0, 0.0, np.inf)
+        if self.grid.size == 1:
+            return failure
+        lowest = np.minimum(state[:, :-1], state[:, 1:])
+        if self.rough:
+            # Only lives that come within a few typical steps of failure can cross between two nodes.
+            typical = np.sqrt(np.mean(np.diff(state, axis=1) ** 2, axis=1))
+            near = np.flatnonzero(
+                lowest.min(axis=1) <= 4 * np.maximum(typical, np.abs(np.diff(state, axis=1)).max(axis=1) / 2)
+            )
+            ends = np.maximum(state[near, :-1], 0) * np.maximum(state[near, 1:], 0)
+            crossed = 2 * ends <= self.bridge_variance(state[near], lives[near]) * noise.exponential(
+                0, lives[near, None], self.grid[1:]
+            )
+            within = self.grid[crossed.argmax(axis=1)] + noise.uniform(1, lives[near], 0.0) * self.grid[1]
+            failure[near] = np.minimum(failure[near], np.where(crossed.any(axis=1), within, np.inf))
+            return failure
+        near = np.flatnonzero(lowest.min(axis=1) <= 0.25 * np.abs(np.diff(state, 2, axis=1)).max(axis=1))
+        standing = np.logical_and.accumulate(state[near, :-1] > 0, axis=1)
+        rows, steps = np.nonzero(standing & (lowest[near] <= dips(state[near])))
+        for some in batches(np.arange(rows.size), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
+            np.minimum.at(failure, near[rows[some]], self._search_steps(lives[near[rows[some]]], steps[some]))
+        return failure
+
+    def damage_times(self, least_tolerance: Floats) -> Floats:
+        """When each life reaches its damage limit; inf if it does not."""
+        found = np.full(self.draws.lives, np.inf)
+        for weak in batches(np.flatnonzero(least_tolerance <= 0), BLOCK_ELEMENTS // self.grid.size):
+
+            def left(rows: Ints, times: Floats, weak: Ints = weak) -> Floats:
+                return self.member.tolerance(self.draws.take(weak[rows]), times)
+
+            grid = np.union1d(self.grid, self.member.renewal_times)
+            times = np.broadcast_to(grid, (weak.size, grid.size))
+            found[weak] = closing_in(left, times, left(np.arange(weak.size), grid), 4)
+        return found
+
+    def _search_steps(self, lives: Ints, steps: Ints) -> Floats:
+        times = self.grid[steps, None] * (1 - _FRACTIONS) + self.grid[steps + 1, None] * _FRACTIONS
+        effects = continuous_effects(
+            self.member, times, [paths.within(lives, steps, _FRACTIONS) for paths in self.paths]
+        )
+
+        def margin(rows: Ints, when: Floats) -> Floats:
+            return self.member.margin(self.draws.take(lives[rows]), when)
+
+        # A path is smooth at this scale; a loss need not be.
+        return closing_in(
+            margin, times, self.member.state(self.draws.take(lives), times, effects), 0 if self.paths else 3
+        )
+
+
+def closing_in(left: Callable[[Ints, Floats], Floats], times: Floats, values: Floats, passes: int) -> Floats:
+    """The first zero of each row, sought again and again between the two times that hold it."""
+    found = first_zero(values, times)
+    rows = np.flatnonzero(np.isfinite(found) & (values[:, 0] > 0))
+    times, values = times[rows], values[rows]
+    for _ in range(passes if rows.size else 0):
+        after = np.maximum(np.argmax(values <= 0, axis=1), 1)[:, None]
+        start, end = np.take_along_axis(times, after - 1, axis=1), np.take_along_axis(times, after, axis=1)
+        times = start * (1 - _FRACTIONS) + end * _FRACTIONS
+        values = left(rows, times)
+        found[rows] = np.minimum(first_zero(values, times), end[:, 0])
+    return found

@@ -1,0 +1,201 @@
+"""Whole lives, simulated many at a time: pulses event by event, continuous loads as paths."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.formulas.intervals import Range
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
+from guirel.compute.processes.pulses import Events, Pulses
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, Course, batches
+from guirel.compute.simulation.noise import Noise
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Flags, Floats, quiet
+from guirel.compute.support.cancelling import checkpoint
+
+MOST_EVENTS = 10_000_000
+MOST_SHOCKS = 200_000
+MOST_STEPS = 1_000_000
+_BLOCK_EVENTS = 1 << 22
+_LEAST_STEPS = 100
+# A step is this share of the time in which the scores typically move by one. Steps where a path comes near the
+# margin are searched at finer points; the crossings still missed are then under 0.1% up to a barrier of 6.
+_STEP = 0.35
+_PEAK_SLACK, _ROUGH_SLACK = 0.3, 0.9
+"""How far a score can rise between two nodes above the higher of them."""
+
+
+def steps_needed(member: Member, share: float = _STEP) -> int:
+    quickest = max((load.spectrum.pace for load in member.continuous), default=0.0)
+    step = share * min(1.0, (member.project.analysis.target_cov / 0.002) ** 0.25)
+    healing = max((loss.width for loss in member.losses if loss.heals), default=0)
+    # A rough path is bridged from one even step to the next, with no look at the formula between them.
+    formula = member.written_time_scale.even_steps if any(load.spectrum.rough for load in member.continuous) else 0
+    return max(_LEAST_STEPS, healing, formula, int(np.ceil(member.period * quickest / step)))
+
+
+def path_set(member: Member, steps: int) -> PathSet:
+    coherence = member.coherence
+    return PathSet(coherence.spectra, coherence.gamma, member.period / steps, steps, member.project.analysis.paths)
+
+
+def path_objection(member: Member, steps: int) -> str | None:
+    """Why the continuous loads cannot be simulated on a grid of so many steps."""
+    generator, coherence = member.project.analysis.paths, member.coherence
+    if (total := steps * len(member.continuous)) > MOST_STEPS:
+        return f"takes up to {MOST_STEPS:,} time steps in a life, and loads that change this fast need {total:.3g}"
+    if not coherence.independent and generator not in ("auto", "spectral"):
+        return "needs the spectral generator of paths for correlated loads"
+    for load in member.continuous:
+        slow = min(load.spectrum.memory, 30 / load.spectrum.scale) > LONGEST_MEMORY * member.period
+        if slow and (generator == "spectral" or not coherence.independent):
+            return f"cannot draw spectral paths of “{load.name}”, which hardly changes in the period; make it permanent"
+        if generator == "recursion" and load.spectrum.model not in Recursion.MODELS:
+            return f"has no exact recursion for the {load.spectrum.model} autocorrelation of “{load.name}”"
+        if generator == "eole" and load.spectrum.rough:
+            return f"cannot estimate “{load.name}” between nodes, for it has no derivative"
+        if generator in ("karhunen_loeve", "eole") and steps > MOST_EIGEN_NODES:
+            return f"takes up to {MOST_EIGEN_NODES:,} steps by this generator, and this model needs {steps:,}"
+    return None
+
+
+def history_width(member: Member) -> int:
+    """The numbers that the histories of one life's losses hold."""
+    shocks = sum(load.most_events for load in member.pulses if member.shocks_of(load))
+    return shocks + sum(loss.width for loss in member.losses)
+
+
+def life_width(member: Member, path_width: int = 0) -> int:
+    """The numbers to allow for each life of a block, its events aside."""
+    return max(16, len(member.variables.laws), history_width(member) + path_width)
+
+
+def draw_variables(member: Member, rng: np.random.Generator, lives: int) -> Draws:
+    """With the histories of the gradual losses."""
+    return member.draw(rng.standard_normal((lives, len(member.variables))), rng)
+
+
+def draw_members(
+    member: Member, rng: np.random.Generator, lives: int, known: Draws | None = None
+) -> tuple[Draws, dict[str, Events]]:
+    """All that decides the resistance of some lives, which includes the events of the loads that do damage."""
+    draws, events = known or draw_variables(member, rng, lives), {}
+    for load in member.pulses:
+        if shocks := member.shocks_of(load):
+            counts = load.arrivals(rng, np.ones(lives))
+            times, scores = load.time_of(counts), load.scores_from(rng.standard_normal(counts.shape))
+            events[load.name] = Events(np.arange(lives), np.ascontiguousarray(counts.T), np.ascontiguousarray(scores.T))
+            for shock in shocks:
+                history = shock.struck(draws, times, scores, rng.standard_normal(counts.shape))
+                draws = draws.with_history(shock.entry.name, history)
+    return draws, events
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some lives: all that was drawn for them, except their events."""
+
+    course: Course
+    failure: Floats
+    """The time at which each fails; inf for those that last."""
+    damaged: Floats
+    """The time at which each reaches its damage limit."""
+
+    @property
+    def likelihood(self) -> Floats:
+        return np.ones(self.failure.size)
+
+    @property
+    def by_damage(self) -> Flags:
+        return self.damaged <= self.failure
+
+
+def _reach(load: Continuous, scores: Floats) -> Range:
+    """Bounds on the load's effect in each life, from its scores at the nodes."""
+    slack = _ROUGH_SLACK if load.spectrum.rough else _PEAK_SLACK
+    low, high = (extreme(scores, axis=1, keepdims=True) for extreme in (np.min, np.max))
+    return load.intensity.lowest(low - slack), load.intensity.highest(high + slack)
+
+
+Watcher = Callable[[Pulses, Events], None]
+"""Is shown each run of events."""
+
+
+class Simulator:
+    approximation = ""
+
+    def __init__(self, member: Member) -> None:
+        self.member = member
+        steps = steps_needed(member)
+        self.grid = np.linspace(0, member.period, 1 if member.is_timeless else steps + 1)
+        self.grid = self.grid if member.continuous else np.union1d(self.grid, member.renewal_times)
+        self._paths = path_set(member, steps)
+        width = life_width(member, self._paths.width)
+        width = max(width, *(load.run_length(256) for load in member.pulses), 0)
+        events = sum(load.per_life for load in member.pulses)
+        self.block_lives = max(1, min(BLOCK_ELEMENTS // width, max(int(_BLOCK_EVENTS / (events + 1)), 16)))
+        self.block_bytes = (96 if history_width(member) or member.formula else 48) * max(BLOCK_ELEMENTS, width)
+        searched = (self.grid.size + member.written_time_scale.nodes.size) * (member.formula is not None)
+        self.cost = events + 3 * history_width(member) + self._paths.width + searched + 2 * len(member.variables) + 2
+        """Roughly the work of one life, in random numbers."""
+
+    @quiet
+    def block(
+        self, rng: np.random.Generator, lives: int, watcher: Watcher | None = None, *, known: Draws | None = None
+    ) -> Block:
+        """`known` is from `draw_variables`, where the members of a system share it."""
+        member = self.member
+        draws, drawn = draw_members(member, rng, lives, known)
+        course = Course(
+            member, draws, self._paths.from_noise(rng.standard_normal((lives, self._paths.size))), self.grid
+        )
+        block, noise = Block(course, *np.full((2, lives), np.inf)), Noise(int(rng.integers(1 << 62)))
+        # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
+        least, between, tolerance = self._bounds(draws, [paths.on_grid for paths in course.paths])
+        block.damaged[:] = block.failure[:] = course.damage_times(tolerance)
+        for weak in batches(np.flatnonzero(between <= 0), BLOCK_ELEMENTS // self.grid.size):
+            block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, noise))
+        for pulses in member.pulses:
+            threshold = pulses.intensity.least_score(least)[:, 0]
+            runs = pulses.events(rng, lives, pulses.run_length(BLOCK_ELEMENTS // lives))
+            for events in [drawn[pulses.name]] if pulses.name in drawn else runs:
+                checkpoint()
+                if watcher:
+                    watcher(pulses, events)
+                self._fail_at_events(block, pulses, events, threshold, noise)
+        return block
+
+    def _bounds(self, draws: Draws, scores: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+        """No more than each life's margin for a pulse, its limit state between pulses, and its tolerance."""
+        member = self.member
+        least, tolerance = member.worst(draws)
+        reaches = {load.name: _reach(load, nodes) for load, nodes in zip(member.continuous, scores, strict=True)}
+        least = least - sum(highest for _, highest in reaches.values())
+        between = member.least_formula(draws, reaches) if member.formula and self.grid.size > 1 else least
+        return least, between, tolerance
+
+    @quiet
+    def may_fail(self, draws: Draws, farthest: float) -> Flags:
+        """The lives that paths could fail while their scores at the nodes keep within ±farthest. Not for pulses."""
+        _, between, tolerance = self._bounds(draws, [np.array([[-farthest, farthest]])] * len(self.member.continuous))
+        return ~((between > 0) & (tolerance > 0))[:, 0]
+
+    def _fail_at_events(self, block: Block, pulses: Pulses, events: Events, threshold: Floats, noise: Noise) -> None:
+        course = block.course
+        near = np.flatnonzero(events.scores >= threshold[events.lives])
+        near = near[events.counts.flat[near] < pulses.per_life]
+        for some in batches(near, BLOCK_ELEMENTS // 16):
+            lives, times = events.lives[some % events.lives.size], pulses.time_of(events.counts.flat[some])
+            earlier = times < block.failure[lives]
+            if not earlier.any():
+                continue
+            some, lives, times = some[earlier], lives[earlier], times[earlier, None]
+            effects = course.effects_at(
+                lives, times, noise.normals(len(course.paths), lives, times[:, 0]) if course.rough else None
+            )
+            effects[pulses.name] = pulses.intensity.law(times).from_score(events.scores.flat[some][:, None])
+            fails = self.member.state(course.draws.take(lives), times, effects)[:, 0] <= 0
+            np.minimum.at(block.failure, lives[fails], times[fails, 0])

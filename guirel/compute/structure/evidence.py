@@ -1,0 +1,80 @@
+"""How well each life fits the evidence, and what the lives that fit have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
+from guirel.model.errors import ProjectError
+from guirel.model.evidence import Inspection, ProofLoad
+
+UNLIKELY = 1e-3
+
+
+def misfits(member: Member, draws: Draws) -> Floats:
+    """Each inspection's measured loss less the life's own, in errors: (inspections, lives)."""
+    rows = [
+        (entry.loss - np.minimum(member.part(entry.component).loss(draws, entry.time), 1.0)) / entry.error
+        for entry in member.project.evidence
+        if isinstance(entry, Inspection)
+    ]
+    return np.array([np.broadcast_to(row, (draws.lives, 1))[:, 0] for row in rows]).reshape(-1, draws.lives)
+
+
+def log_likelihood(member: Member, draws: Draws) -> Floats:
+    """Of the inspections, up to a constant: (lives,)."""
+    return -0.5 * (misfits(member, draws) ** 2).sum(axis=0)
+
+
+def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
+    part = member.part(test.component)
+    state = (
+        part.state_under(draws, test.time, {test.load: test.effect})
+        if test.load
+        else part.margin(draws, test.time) - test.effect
+    )
+    return np.broadcast_to(state > 0, (draws.lives, 1))[:, 0]
+
+
+def passes_tests(member: Member, draws: Draws) -> Floats:
+    tests = [carries(member, draws, entry) for entry in member.project.evidence if isinstance(entry, ProofLoad)]
+    return np.prod([np.ones(draws.lives), *tests], axis=0)
+
+
+def impossible(member: Member) -> ProjectError:
+    cause = "the model makes this evidence impossible, or too unlikely to compute. Check both"
+    return ProjectError.at(("evidence", len(member.project.evidence) - 1), cause)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Weighted lives. `inspected` weighs each by the inspections alone, and `weights` by all the evidence."""
+
+    samples: tuple[Draws, ...]
+    inspected: Floats
+    weights: Floats
+    integral: Callable[[Callable[[Draws], Floats]], float] | None = None
+    """As `mean`, but converged also for a rare event, where the method can."""
+
+    def mean(self, value: Callable[[Draws], Floats]) -> float:
+        values = np.concatenate([np.broadcast_to(np.ravel(value(draws)), draws.lives) for draws in self.samples])
+        return float(values @ self.weights / max(self.weights.sum(), 1e-300))
+
+    def warnings(self, member: Member) -> list[str]:
+        found, stood = [], self.weights.sum() / max(self.inspected.sum(), 1e-300)
+        if stood < UNLIKELY:
+            found.append(
+                f"The model makes the evidence nearly impossible: only {stood:.1e} of such structures would have stood "
+                f"up to year {member.project.now:g}. Doubt the model."
+            )
+        inspections = [entry for entry in member.project.evidence if isinstance(entry, Inspection)]
+        for index, entry in enumerate(inspections):
+            if (squared := self.mean(lambda draws: misfits(member, draws)[index] ** 2)) > 10:  # noqa: B023
+                found.append(
+                    f"The model makes the inspection in year {entry.time:g} nearly impossible: even the lives that fit "
+                    f"best miss it by {squared**0.5:.2g} times its error."
+                )
+        return found

@@ -1,0 +1,88 @@
+"""Failure with no varying load: under the permanent loads alone, or by reaching the damage limit.
+
+Given the variables that is a step from 0 to 1, which quadrature resolves slowly. The margin is linear in the
+resistance, a permanent load or a loss, so the step is integrated in closed form along the last variable.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import PowerLoss
+from guirel.compute.structure.between_nodes import hidden_failures
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+
+
+@quiet
+def first_zero(left: Floats, times: Floats) -> Floats:
+    """When each row first falls to 0, along straight lines; inf if it never does. (lives, times) -> (lives,)."""
+    rows, after = np.arange(len(left)), np.argmax(left <= 0, axis=1)
+    times = np.broadcast_to(times, left.shape)
+    before = np.maximum(after - 1, 0)
+    overshoot = np.clip(np.nan_to_num(left[rows, after] / (left[rows, after] - left[rows, before])), 0, 1 - 1e-9)
+    crossing = times[rows, after] - overshoot * (times[rows, after] - times[rows, before])
+    return np.where(left[rows, after] <= 0, crossing, np.inf)
+
+
+def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool = True) -> tuple[Floats, Floats]:
+    """When the margin is used up, and when the damage limit is reached: (lives,) each.
+
+    The times must have the nodes of the member's time scale.
+    """
+    found = np.full((2, draws.lives), np.inf)
+    margin, tolerance = member.worst(draws)
+    if by_margin and (weak := margin[:, 0] <= 0).any():
+        values = member.margin(some := draws.take(weak), times)
+        found[0, weak] = first_zero(values, times)
+        if member.uses_time:
+            found[0, weak] = np.minimum(found[0, weak], hidden_failures(member, some, times, values).times)
+    if (weak := tolerance[:, 0] <= 0).any():
+        found[1, weak] = first_zero(member.tolerance(draws.take(weak), times), times)
+    return found[0], found[1]
+
+
+def _last_loss(member: Member) -> PowerLoss | None:
+    if len(member.stages) > 1:
+        return None
+    last = member.variables.names[-1]
+    return next((loss for loss in member.losses if isinstance(loss, PowerLoss) and loss.size_variable == last), None)
+
+
+def has_closed_form(member: Member) -> bool:
+    if not member.variables.names or member.formula:
+        return False
+    last = member.variables.names[-1]
+    steady = any(load.name == last and not load.intensity.drifts for load in member.permanents)
+    return (last == member.resistance_name and not member.stages[-1].tag) or steady or _last_loss(member) is not None
+
+
+@quiet
+def fall_probability(member: Member, points: Floats, rng: np.random.Generator | None, times: Floats) -> Floats:
+    """The chance of having fallen, given all variables but the last: (lives, variables − 1) -> (lives, times)."""
+    variables = member.variables
+    last = variables.names[-1]
+    draws = member.draw(np.pad(points, ((0, 0), (0, 1))), rng)
+    without = replace(draws, values=draws.values | {last: np.zeros((draws.lives, 1))})
+    chance = np.zeros((draws.lives, times.size))
+    for slope, rest in _linear_limits(member, without, times):
+        score = (variables.laws[last].to_score(-rest / slope) - draws.scores[last]) / variables.factor[-1, -1]
+        chance = np.maximum(chance, np.where(slope == 0, rest <= 0, ndtr(np.sign(slope) * score)))
+    return np.maximum.accumulate(chance, axis=1)
+
+
+def _linear_limits(member: Member, draws: Draws, times: Floats) -> list[tuple[Floats, Floats]]:
+    """A slope and a rest for each way to fall, which happens where rest + slope·x ≤ 0. `draws` has x = 0."""
+    last, loss = member.variables.names[-1], _last_loss(member)
+    carried, growth = member.permanent_effect(draws, times), loss.growth(draws, times) if loss else np.zeros(())
+    limits = [(-growth, member.tolerance(draws, times))] if member.limit_name else []
+    if last == member.resistance_name:
+        return [*limits, (np.maximum(1 - member.loss(draws, times), 0.0), -carried)]
+    if loss is None:
+        effect = next(load.intensity.effect for load in member.permanents if load.name == last)
+        return [*limits, (np.array(-effect), member.margin(draws, times))]
+    # A loss comes last only beside a fixed resistance. With nothing left, a lifting load still leaves a margin.
+    slope = np.where(carried < 0, 0.0, -draws.values[member.resistance_name] * growth)
+    return [*limits, (slope, member.margin(draws, times))]

@@ -1,0 +1,315 @@
+"""A project made ready for numerics: the member's resistance and loads as functions of draws and time."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from guirel.compute.formulas.formula import UNDEFINED, Findings, Formula
+from guirel.compute.formulas.intervals import Range, least_value
+from guirel.compute.formulas.time_scale import Clock, TimeScale
+from guirel.compute.formulas.trajectories import Trajectories
+from guirel.compute.probability.law import Fixed, Law
+from guirel.compute.probability.variables import Draws, Variables
+from guirel.compute.processes.coherence import Coherence
+from guirel.compute.processes.continuous import Continuous
+from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.lasting import Lasting, Ties
+from guirel.compute.processes.losses import Loss, PowerLoss
+from guirel.compute.processes.pulses import Pulses
+from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.structure.stages import JUST_AFTER, Stage
+from guirel.compute.support.arrays import Floats, Ints, Real
+from guirel.compute.support.cancelling import checkpoint
+from guirel.model.formula import symbol
+from guirel.model.project import Project
+from guirel.model.quantity import is_unknown
+from guirel.model.structure import Component
+
+_HUGE = 1e100
+"""Beyond any value of a model, and yet 0 times it is 0."""
+
+_Source = Callable[[Draws, Real, Mapping[str, Real]], Real]
+Effects = Callable[[Ints, Floats], Mapping[str, Real]]
+"""Those of the varying loads in some lives at their own times: (n,), (n, k) -> each (n, k)."""
+
+
+@dataclass(frozen=True)
+class Permanent:
+    """A load with one normal score for its whole life."""
+
+    name: str
+    intensity: Intensity
+
+    def effect(self, draws: Draws, t: Real) -> Floats:
+        if not self.intensity.random:
+            return self.intensity.law(t).from_score(0.0)
+        if self.intensity.drifts:
+            return self.intensity.effect * self.intensity.own_law(t).from_score(draws.scores[self.name])
+        return self.intensity.effect * draws.values[self.name]
+
+    def highest(self, draws: Draws) -> Floats:
+        """No less than the largest effect of each life."""
+        if not self.intensity.drifts:
+            return self.effect(draws, 0.0)
+        score = draws.scores[self.name] if self.intensity.random else np.zeros((1, 1))
+        return self.intensity.highest(np.sign(self.intensity.effect) * score)
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """Loads that have no effect and do no damage are left out. Times broadcast against the columns of `Draws`."""
+
+    project: Project
+    variables: Variables
+    component: Component
+    stages: tuple[Stage, ...]
+    limit_name: str | None
+    """The variable that is the damage limit, if there is one."""
+    losses: tuple[Loss[Any], ...]
+    """Those of the project in its order, then those that start afresh; in a system, those of all members."""
+    permanents: tuple[Permanent, ...]
+    pulses: tuple[Pulses, ...]
+    continuous: tuple[Continuous, ...]
+    coherence: Coherence
+    lasting: tuple[Lasting, ...] = ()
+    """The loads that need a time line: those that last, and those tied to another's events."""
+    ties: Ties = field(default_factory=Ties)
+    formula: Formula | None = None
+    """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
+    clock: Clock = field(default_factory=Clock)
+
+    @property
+    def parts(self) -> "tuple[Member, ...]":
+        """The members, each on its own but with the same draws and loads."""
+        return (self,)
+
+    def part(self, name: str | None) -> "Member":
+        return next(part for part in self.parts if name in (None, part.component.name))
+
+    @property
+    def resistance_name(self) -> str:
+        return self.stages[0].resistance_name
+
+    @property
+    def is_redundant(self) -> bool:
+        """Whether the limit state at an instant no longer tells all, because members that fail stay failed."""
+        return False
+
+    @property
+    def is_dear(self) -> bool:
+        """Whether its limit state calls the user's function for each value."""
+        structure = self.project.structure
+        return structure.runs_code and not (structure.function and structure.function.vectorised)
+
+    def with_instant_events(self) -> "Member":
+        """For a rough look at the losses, the events of a load that lasts can be taken as instantaneous."""
+        return replace(self, pulses=self.pulses + tuple(load.events for load in self.lasting if load.events.per_life))
+
+    def with_fresh_findings(self) -> "Member":
+        if not self.formula:
+            return self
+        return replace(self, formula=replace(self.formula, findings=Findings()), clock=self.clock.afresh())
+
+    @cached_property
+    def is_affine(self) -> bool:
+        """Whether the limit state is linear in the loads that vary."""
+        names = [symbol(load.name) for loads in (self.pulses, self.continuous, self.lasting) for load in loads]
+        return not self.formula or self.formula.is_affine_in(names)
+
+    @cached_property
+    def is_timeless(self) -> bool:
+        changing = (
+            self.losses
+            or self.lasting
+            or self.pulses
+            or self.continuous
+            or any(load.intensity.drifts for load in self.permanents)
+        )
+        return not (changing or self.uses_time or self.renewal_times)
+
+    @property
+    def uses_time(self) -> bool:
+        return any(part.formula and "t" in part.formula.names for part in self.parts)
+
+    @property
+    def time_scale(self) -> TimeScale:
+        """That of all the structure's formulas. Finding it calls the user's function thousands of times."""
+        return self.clock.whole
+
+    @property
+    def written_time_scale(self) -> TimeScale:
+        """As far as it can be told without calling the user's function, which a refusal must not do."""
+        return self.clock.written
+
+    @cached_property
+    def event_loads(self) -> tuple[Lasting, ...]:
+        """The loads that last, and the instantaneous ones as loads of no duration."""
+        return (*self.lasting, *(Lasting(load, 0.0) for load in self.pulses))
+
+    @property
+    def period(self) -> float:
+        return self.project.period
+
+    @property
+    def never_alone(self) -> bool:
+        """Whether some varying load always acts, so that the margin alone decides nothing."""
+        return bool(self.continuous) or any(load.on(0.0) > 1 - 1e-6 for load in self.lasting)
+
+    @property
+    def has_histories(self) -> bool:
+        """Whether some loss is a random process."""
+        return any(loss.width for loss in self.losses)
+
+    @property
+    def unknown_loss(self) -> PowerLoss | None:
+        """The loss of which only two moments are known."""
+        return next((loss for loss in self.losses if isinstance(loss, PowerLoss) and is_unknown(loss.entry.loss)), None)
+
+    def shocks_of(self, load: Pulses) -> list[ShockLoss]:
+        return [loss for loss in self.losses if isinstance(loss, ShockLoss) and loss.load.name == load.name]
+
+    def kinks(self) -> list[float]:
+        """The times at which every life's limit state bends or jumps."""
+        losses = [time for part in self.parts for stage in part.stages for time in stage.kinks()]
+        return losses + self.written_time_scale.switches.tolist()
+
+    @property
+    def renewal_times(self) -> list[float]:
+        """Each time of maintenance, and the instant after it."""
+        return [action.time * factor for action in self.project.decision.maintenance for factor in (1, JUST_AFTER)]
+
+    def draw(self, points: Floats, rng: np.random.Generator | None = None) -> Draws:
+        """The variables at standard normal points, and the losses' histories: random with `rng`, else typical."""
+        return self.with_histories(self.variables.draw(points), rng)
+
+    def with_histories(self, draws: Draws, rng: np.random.Generator | None) -> Draws:
+        histories = {loss.entry.name: found for loss in self.losses if (found := loss.history(draws, rng))}
+        return replace(draws, histories=histories)
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        total = self.stages[0].loss(draws, t)
+        for stage in self.stages[1:]:
+            total = np.where(np.greater(t, stage.start), stage.loss(draws, t), total)
+        return total
+
+    def initial_resistance(self, draws: Draws, t: Real) -> Floats:
+        initial = draws.values[self.resistance_name]
+        for stage in (stage for stage in self.stages if stage.tag):
+            initial = np.where(np.greater(t, stage.start), draws.values[stage.resistance_name], initial)
+        return initial
+
+    def resistance(self, draws: Draws, t: Real) -> Floats:
+        return self.initial_resistance(draws, t) * np.maximum(1 - self.loss(draws, t), 0.0)
+
+    def permanent_effect(self, draws: Draws, t: Real) -> Floats:
+        return sum((load.effect(draws, t) for load in self.permanents), np.zeros(()))
+
+    def margin(self, draws: Draws, t: Real) -> Floats:
+        """The limit state with no varying load."""
+        return self.state(draws, t, {})
+
+    def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
+        """The limit state under these effects of the varying loads, by name; the others are 0. Failure is ≤ 0."""
+        checkpoint()
+        if self.formula is None:
+            return reduce(np.subtract, effects.values(), self.resistance(draws, t) - self.permanent_effect(draws, t))
+        values = {word: source(draws, t, effects) for word, (source, _) in self._words.items()}
+        result = self.formula.evaluate(values)
+        shape = np.broadcast_shapes((draws.lives, 1), np.shape(t), result.shape)
+        if not np.isfinite(result).all():
+            if np.isnan(result).any():
+                self.formula.findings.note_undefined(
+                    np.broadcast_to(result, shape), values, lambda w, x: self._words[w][1](x)
+                )
+            result = np.clip(np.nan_to_num(result, nan=UNDEFINED), UNDEFINED, -UNDEFINED)
+        return np.broadcast_to(result, shape)
+
+    def state_under(self, draws: Draws, t: Real, loads: Mapping[str, Real]) -> Floats:
+        """The limit state under these intensities, not effects, of the varying loads."""
+        scales = {name: 1.0 if self.formula else self.component.effect_of(name) for name in loads}
+        return self.state(draws, t, {name: scales[name] * value for name, value in loads.items()})
+
+    def trajectories(self, draws: Draws, effects: Effects) -> Trajectories:
+        """Its formula along time in these lives."""
+        assert self.formula is not None
+
+        def words(rows: Ints, times: Floats) -> dict[str, Real]:
+            some, acting = draws.take(rows), effects(rows, times)
+            return {word: source(some, times, acting) for word, (source, _) in self._words.items()}
+
+        return Trajectories(self.formula, draws.lives, words)
+
+    @cached_property
+    def _words(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:
+        """For each word of the formula: where its value comes from, and the normal score of a value."""
+
+        def scored(law: Law) -> Callable[[Floats], Real]:
+            return (lambda values: 0.0) if isinstance(law, Fixed) else law.to_score
+
+        def varying(name: str) -> _Source:
+            return lambda draws, t, effects: effects.get(name, 0.0)
+
+        def constant(name: str) -> _Source:
+            return lambda draws, t, effects: draws.values[name]
+
+        def permanent(load: Permanent) -> _Source:
+            return lambda draws, t, effects: load.effect(draws, t)
+
+        laws, plain = self.variables.laws, scored(Fixed(0.0))
+        words: dict[str, tuple[_Source, Callable[[Floats], Real]]] = {
+            "pi": (lambda draws, t, effects: np.pi, plain),
+            "t": (lambda draws, t, effects: t, plain),
+            "R": (
+                lambda draws, t, effects: self.resistance(draws, t),
+                plain if self.losses else scored(laws[self.resistance_name]),
+            ),
+        }
+        words |= {symbol(load.name): (varying(load.name), plain) for load in self.project.loads}
+        words |= {symbol(load.name): (varying(load.name), scored(load.intensity.law(0.0))) for load in self.continuous}
+        words |= {symbol(load.name): (permanent(load), scored(load.intensity.law(0.0))) for load in self.permanents}
+        words |= {
+            symbol(name): (constant(name), scored(laws[name]))
+            for name in self.project.structure.variables
+            if name in laws
+        }
+        return {word: found for word, found in words.items() if self.formula and word in self.formula.names}
+
+    def tolerance(self, draws: Draws, t: Real) -> Floats:
+        """The loss that is left before the damage limit. Only for a member that has one."""
+        return draws.values[self.limit_name or ""] - self.loss(draws, t)
+
+    def with_damage_limit(self, draws: Draws, t: Real, state: Floats) -> Floats:
+        """One limit state for both failure modes, with the tolerance scaled to the size of the other."""
+        return np.minimum(state, self.typical_state * self.tolerance(draws, t)) if self.limit_name else state
+
+    @cached_property
+    def typical_state(self) -> float:
+        return abs(float(self.margin(self.draw(np.zeros((1, len(self.variables)))), 0.0)[0, 0])) or 1.0
+
+    def worst(self, draws: Draws) -> tuple[Floats, Floats]:
+        """No more than the least margin, and the least tolerance, of each life: (lives, 1) each."""
+        resistance, lost = self._weakest(draws)
+        margin = resistance - sum(p.highest(draws) for p in self.permanents)
+        if self.formula:
+            margin = np.full((draws.lives, 1), -np.inf)
+        return margin, (draws.values[self.limit_name] if self.limit_name else np.inf) - lost
+
+    def _weakest(self, draws: Draws) -> tuple[Floats, Floats]:
+        """No more than the least resistance of each life, and no less than its largest loss."""
+        losses = [stage.most(draws) for stage in self.stages]
+        initials = [draws.values[stage.resistance_name] for stage in self.stages]
+        left = [np.minimum(r, r * np.maximum(1 - lost, 0.0)) for r, lost in zip(initials, losses, strict=True)]
+        return reduce(np.minimum, left), reduce(np.maximum, losses)
+
+    def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
+        """No more than the formula ever is while the varying loads keep to these ranges, or else are 0: (lives, 1)."""
+        assert self.formula is not None
+        ranges: dict[str, Range] = {word: (source(draws, 0.0, {}),) * 2 for word, (source, _) in self._words.items()}
+        ranges |= {symbol(name): reach for name, reach in effects.items()} | {"t": (0.0, self.period)}
+        ranges |= {symbol(p.name): (-_HUGE, p.highest(draws)) for p in self.permanents if p.intensity.drifts}
+        if self.losses or len(self.stages) > 1:
+            ranges["R"] = (self._weakest(draws)[0], _HUGE)
+        return least_value(self.formula, ranges) + np.zeros((draws.lives, 1))

@@ -1,0 +1,47 @@
+"""A few scattered lives, in which a structure's formulas are tried along time."""
+
+from functools import partial
+
+import numpy as np
+
+from guirel.compute.formulas.time_scale import Clock
+from guirel.compute.formulas.trajectories import Trajectories
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+
+_WIDEST, _FARTHEST = 2.5, 4.5
+"""The largest std of the lives' scores, and the largest score: as far out as failures lie at a β of 4 to 5."""
+_LOAD_SCORE = 2.0
+_LIVES_FOR_WEAKEST = 4
+
+
+def probes(member: Member, lives: int) -> list[Trajectories]:
+    """Of each formula in t. The first life is the median one, and each life keeps its loads at one high level."""
+    parts = [part for part in member.parts if part.uses_time]
+    if not parts:
+        return []
+    loads = [load for some in (member.pulses, member.continuous, member.lasting) for load in some]
+    scores = np.random.default_rng(0).standard_normal((lives, len(member.variables) + len(loads)))
+    scores = np.clip(scores * np.linspace(0, _WIDEST**2, lives)[:, None] ** 0.5, -_FARTHEST, _FARTHEST)
+    draws = member.draw(scores[:, len(loads) :])
+    levels = {
+        load.name: load.intensity.law(member.period).from_score(_LOAD_SCORE + scores[:, [index]]) + np.zeros((lives, 1))
+        for index, load in enumerate(loads)
+    }
+    return [part.trajectories(draws, lambda rows, _: {n: v[rows] for n, v in levels.items()}) for part in parts]
+
+
+def clock_of(member: Member) -> Clock:
+    renewals = member.renewal_times
+    return Clock(partial(probes, member), member.period, renewals, member.is_dear, not member.continuous)
+
+
+@quiet
+def weakest_times(member: Member, until: float) -> Floats:
+    """When formulas that turn are least, up to a time: where a search for the regions of failure must also look."""
+    scale = member.time_scale
+    if not scale.turns:
+        return np.zeros(0)
+    times, rows = scale.grid[scale.grid <= until], np.arange(_LIVES_FOR_WEAKEST)
+    least = [lives.values(rows, times[None]).argmin(axis=1) for lives in member.clock.probes(2 * rows.size)]
+    return np.unique(times[np.concatenate(least)])

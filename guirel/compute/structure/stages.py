@@ -1,0 +1,67 @@
+"""A member's life between its repairs and replacements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import Loss
+from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.support.arrays import Floats, Real
+from guirel.model.project import Project
+
+JUST_AFTER = 1 + 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """It holds after its start, up to and including its end. `tag` marks the variables drawn anew for it."""
+
+    start: float
+    end: float
+    resistance_name: str
+    losses: tuple[Loss[Any], ...]
+    tag: str = ""
+
+    def loss(self, draws: Draws, t: Real) -> Floats:
+        total = np.zeros(np.shape(t))
+        for loss in self.losses:
+            if self.start and isinstance(loss, ShockLoss):  # events keep the structure's own clock
+                total = total + loss.loss(draws, t) - loss.loss(draws, self.start)
+            else:
+                total = total + loss.loss(draws, np.maximum(np.subtract(t, self.start), 0.0) if self.start else t)
+        return total
+
+    def most(self, draws: Draws) -> Floats:
+        """No less than the largest loss of each life: (lives, 1)."""
+        steady = replace(self, losses=tuple(loss for loss in self.losses if not loss.heals))
+        healing = (np.asarray(loss.most(draws)) for loss in self.losses if loss.heals)
+        return sum(healing, steady.loss(draws, self.end) + np.zeros((draws.lives, 1)))
+
+    def kinks(self) -> list[float]:
+        own = [self.start + time for loss in self.losses for time in loss.kinks()]
+        return [time for time in (self.start, self.start * JUST_AFTER, *own) if 0 < time < self.end]
+
+
+def _renewed(loss: Loss[Any], stage: str, tag: str) -> Loss[Any]:
+    """A random process starts afresh at each stage, and the parameters only at a replacement."""
+    if isinstance(loss, ShockLoss):
+        return loss
+    entry = loss.entry.model_copy(update={"name": loss.entry.name + stage})
+    return replace(loss, entry=entry, parameters=loss.entry.name + tag)
+
+
+def stages_of(project: Project, component: str, all_losses: Sequence[Loss[Any]]) -> tuple[Stage, ...]:
+    losses = tuple(loss for loss in all_losses if loss.entry.component in (None, component))
+    plan = project.decision.maintenance
+    actions = [action for action in plan if action.component in (None, component)]
+    times, every_time = sorted({action.time for action in actions}), sorted({action.time for action in plan})
+    stages = [Stage(0.0, min(times, default=project.period), f"{component}.resistance", losses)]
+    for start, end in zip(times, [*times[1:], project.period], strict=False):
+        own = f" #{every_time.index(start) + 2}"
+        tag = own if any(action.time == start and action.kind == "replace" for action in actions) else stages[-1].tag
+        renewed = tuple(_renewed(loss, own, tag) for loss in losses)
+        stages.append(Stage(start, end, f"{component}{tag}.resistance", renewed, tag))
+    return tuple(stages)

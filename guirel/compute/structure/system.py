@@ -1,0 +1,123 @@
+"""Several members under the same loads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from guirel.compute.formulas.intervals import Range
+from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.stages import Stage
+from guirel.compute.support.arrays import Floats, Real
+from guirel.model.formula import parse
+
+
+def _fields_of(member: Member, **changes: Any) -> dict[str, Any]:
+    return {key.name: getattr(member, key.name) for key in fields(Member)} | changes
+
+
+@dataclass(frozen=True, eq=False)
+class System(Member):
+    """Its loads all have the effect 1, and its `formula` is empty: methods take it as they take any formula.
+
+    Its limit state is that of the member which decides: the weakest, or the next after those that are spare.
+    """
+
+    all_stages: tuple[tuple[Stage, ...], ...] = ()
+
+    @cached_property
+    def parts(self) -> tuple[Member, ...]:
+        assert self.formula is not None
+        parts = []
+        for component, stages in zip(self.project.structure.components, self.all_stages, strict=True):
+            limit = None if component.damage_limit is None else f"{component.name}.damage_limit"
+            own = _fields_of(self, component=component, stages=stages, limit_name=limit)
+            if component.limit_state:
+                parts.append(replace(Member(**own), formula=replace(self.formula, steps=parse(component.limit_state))))
+            elif min((component.effects or {}).values(), default=0) < 0:
+                parts.append(Weighted(**own))
+            else:
+                parts.append(_with_own_effects(replace(Member(**own), formula=None)))
+        return tuple(parts)
+
+    @property
+    def is_redundant(self) -> bool:
+        structure = self.project.structure
+        return bool(structure.spare) and (structure.sharing != "none" or not self.is_timeless)
+
+    @cached_property
+    def is_affine(self) -> bool:
+        return False
+
+    @cached_property
+    def is_timeless(self) -> bool:
+        return all(part.is_timeless for part in self.parts)
+
+    def _deciding(self, values: list[Floats]) -> Floats:
+        spare = self.project.structure.spare
+        return np.sort(np.broadcast_arrays(*values), axis=0)[spare] if spare else reduce(np.minimum, values)
+
+    def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
+        states = [part.state_under(draws, t, effects) / part.typical_state for part in self.parts]
+        return self._deciding(states) + np.zeros((draws.lives, 1))
+
+    def tolerance(self, draws: Draws, t: Real) -> Floats:
+        return self._deciding([part.tolerance(draws, t) if part.limit_name else np.ones(()) for part in self.parts])
+
+    def worst(self, draws: Draws) -> tuple[Floats, Floats]:
+        margins, tolerances = zip(*(part.worst(draws) for part in self.parts), strict=True)
+        return reduce(np.minimum, margins), reduce(np.minimum, tolerances)
+
+    def sharing(self, index: int, failures: Floats, concerned: Floats) -> "Weighted":
+        """One member, in lives whose members fail at these times, (members, lives), and leave it their load."""
+        times = {f"\n{other}": failures[other, :, None] for other in range(len(failures)) if other != index}
+        own = {key: getattr(self.parts[index], key) for key in ("component", "stages", "limit_name")}
+        return Weighted(**_fields_of(self, **own), history=times | {"\n": concerned[:, None]})
+
+
+def _with_own_effects(part: Member) -> Member:
+    """Every load stays, even with no effect, so that all members draw the same random numbers."""
+
+    def scaled(load: Any) -> Any:
+        return replace(load, intensity=replace(load.intensity, effect=part.component.effect_of(load.name)))
+
+    lasting = tuple(
+        replace(
+            load,
+            events=(events := scaled(load.events)),
+            response=load.response and replace(load.response, effect=events.intensity.effect),
+        )
+        for load in part.lasting
+    )
+    loads = {key: tuple(map(scaled, getattr(part, key))) for key in ("permanents", "pulses", "continuous")}
+    return replace(part, lasting=lasting, **loads)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class Weighted(Member):
+    """A member whose effects are applied in its limit state: they may be negative, or grow as others fail."""
+
+    history: dict[str, Floats] = field(default_factory=dict)
+    """When the others fail in each life. These columns must be among the values of its draws."""
+
+    def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
+        components = self.project.structure.components
+        failed = [
+            (other, t >= draws.values[f"\n{n}"]) for n, other in enumerate(components) if f"\n{n}" in self.history
+        ]
+        standing = len(components) - sum(gone for _, gone in failed)
+        state = self.resistance(draws, t)
+        for name, value in ({load.name: load.effect(draws, t) for load in self.permanents} | dict(effects)).items():
+            passed = sum(gone * other.effect_of(name) for other, gone in failed)
+            state = state - (self.component.effect_of(name) + passed / standing) * value
+        return state
+
+    def worst(self, draws: Draws) -> tuple[Floats, Floats]:
+        margin, tolerance = super().worst(draws)
+        return np.where(draws.values["\n"], margin, np.inf) if self.history else margin, tolerance
+
+    def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
+        return self.worst(draws)[0]
