@@ -13,7 +13,7 @@ from guirel.compute.figures.curve import Curve, beta_of
 from guirel.compute.formulas.own_function import calls_so_far
 from guirel.compute.formulas.time_scale import standard_times, time_step
 from guirel.compute.methods.catalogue import method_for
-from guirel.compute.methods.figures import annual_pf, roughest_figure, service_life
+from guirel.compute.methods.convergence.figures import annual_pf, roughest_figure, service_life
 from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.notes.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.result import Result

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.analysis import make_job
-from guirel.compute.methods.importance import IMPORTANCE
 from guirel.compute.methods.method import Estimate, Method, last_estimate
-from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
-from guirel.compute.methods.subset import SUBSET
+from guirel.compute.methods.sampling.importance import IMPORTANCE
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_needed
+from guirel.compute.methods.sampling.subset import SUBSET
 from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.preparation import prepare

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QApplication, QDialog
 
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.structure.preparation import prepare
 from guirel.model.errors import Place
 from guirel.model.layout import value_at

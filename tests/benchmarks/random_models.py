@@ -15,9 +15,9 @@ import numpy as np
 import guirel
 from guirel.compute.analysis import Step, make_job
 from guirel.compute.methods.auto import AUTO, integrated_choice, misgiving
-from guirel.compute.methods.importance import IMPORTANCE
 from guirel.compute.methods.method import last_estimate
-from guirel.compute.methods.subset import SUBSET
+from guirel.compute.methods.sampling.importance import IMPORTANCE
+from guirel.compute.methods.sampling.subset import SUBSET
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.support.cancelling import Abandoned, abandoned_when, finish
 from guirel.compute.support.threads import one_blas_thread

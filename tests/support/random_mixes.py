@@ -3,7 +3,7 @@
 import numpy as np
 
 import guirel
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.preparation import prepare
 from tests.support.projects import between, continuous, data, dead, dynamic, member, pulse, q, sequence

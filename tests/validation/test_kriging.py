@@ -7,7 +7,7 @@ import pytest
 from scipy.special import ndtr
 
 import guirel
-from guirel.compute.methods import kriging
+from guirel.compute.methods.surrogate import kriging
 from guirel.compute.probability.gaussian_process import GaussianProcess
 from tests.support.projects import member, project, pulse, q, system
 from tests.support.static_problems import static

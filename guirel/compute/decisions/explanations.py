@@ -8,11 +8,11 @@ import numpy as np
 from guirel.compute.analysis import quick_step
 from guirel.compute.decisions.variants import Runs, changed, data_of, pf_cell
 from guirel.compute.figures.cost import cost_parts
-from guirel.compute.methods.conditioning import Conditioning
-from guirel.compute.methods.failed_sets import FailedSets, chain_objection
-from guirel.compute.methods.given import Given
+from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.failed_sets import FailedSets, chain_objection
+from guirel.compute.methods.averaging.total_probability import Conditioning
 from guirel.compute.methods.method import Job
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.notes.premises import target_note
 from guirel.compute.probability.variables import Draws
 from guirel.compute.simulation.lives import draw_members, history_width

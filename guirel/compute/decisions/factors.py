@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from guirel.compute.combination.code_rules import Maxima
-from guirel.compute.combination.crossing_rates import instant_masses
-from guirel.compute.combination.varying_maxima import varying_maxima
 from guirel.compute.decisions.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
+from guirel.compute.load_sums.crossing_rates import instant_masses
+from guirel.compute.load_sums.rules import Maxima
+from guirel.compute.load_sums.varying_maxima import varying_maxima
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.probability.design_points import search
 from guirel.compute.probability.families import law_of, law_with_moments

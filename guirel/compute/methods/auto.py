@@ -8,22 +8,23 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.methods import coincidence, importance, subset
-from guirel.compute.methods.coincidence import COINCIDENCE
-from guirel.compute.methods.coincidence_doubts import misgivings
-from guirel.compute.methods.conditional import CONDITIONAL
-from guirel.compute.methods.importance import IMPORTANCE, Plan
-from guirel.compute.methods.integration import INTEGRATION
-from guirel.compute.methods.kriging import KRIGING
+from guirel.compute.methods.combination import coincidence
+from guirel.compute.methods.combination.coincidence import COINCIDENCE
+from guirel.compute.methods.combination.coincidence_doubts import misgivings
+from guirel.compute.methods.combination.point_crossing import POINT_CROSSING
+from guirel.compute.methods.combination.sustained_load import FERRY_BORGES, SQUARE_WAVE
+from guirel.compute.methods.convergence.batches import horizon_column
+from guirel.compute.methods.convergence.tolerances import MOST_TOO_LOW
+from guirel.compute.methods.integrating.conditional_simulation import CONDITIONAL
+from guirel.compute.methods.integrating.integration import INTEGRATION
+from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
+from guirel.compute.methods.integrating.path_integration import PATH_INTEGRATION
 from guirel.compute.methods.method import DOUBT_LIMIT, Estimate, Job, Method, Run
-from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
-from guirel.compute.methods.outcrossing import OUTCROSSING
-from guirel.compute.methods.path_integration import PATH_INTEGRATION
-from guirel.compute.methods.point_crossing import POINT_CROSSING
-from guirel.compute.methods.sampling import horizon_column
-from guirel.compute.methods.subset import SUBSET
-from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
-from guirel.compute.methods.verdict import MOST_TOO_LOW
+from guirel.compute.methods.sampling import importance, subset
+from guirel.compute.methods.sampling.importance import IMPORTANCE, Plan
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_needed
+from guirel.compute.methods.sampling.subset import SUBSET
+from guirel.compute.methods.surrogate.kriging import KRIGING
 from guirel.compute.probability.mixtures import FULL_COVARIANCE
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.features import EVERYTHING

@@ -2,25 +2,25 @@
 
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.checking import checked
-from guirel.compute.methods.coincidence import COINCIDENCE
-from guirel.compute.methods.conditional import CONDITIONAL
-from guirel.compute.methods.extreme_value import DENSITY_EVOLUTION, SADDLEPOINT
-from guirel.compute.methods.form import FORM, SORM
-from guirel.compute.methods.importance import IMPORTANCE
-from guirel.compute.methods.integration import INTEGRATION
-from guirel.compute.methods.joint_crossing import JOINT_CROSSING, MOMENT_BOUNDS
-from guirel.compute.methods.kriging import KRIGING
-from guirel.compute.methods.latin_hypercube import LATIN_HYPERCUBE
+from guirel.compute.methods.code_rules import LOAD_REDUCTION, SRSS, TURKSTRA
+from guirel.compute.methods.combination.coincidence import COINCIDENCE
+from guirel.compute.methods.combination.point_crossing import POINT_CROSSING
+from guirel.compute.methods.combination.sustained_load import FERRY_BORGES, SQUARE_WAVE
+from guirel.compute.methods.design_point.form import FORM, SORM
+from guirel.compute.methods.design_point.joint_crossing import JOINT_CROSSING, MOMENT_BOUNDS
+from guirel.compute.methods.design_point.phi2 import PHI2, PHI2_PLUS
+from guirel.compute.methods.extreme_value.lifetime_minimum import DENSITY_EVOLUTION, SADDLEPOINT
+from guirel.compute.methods.integrating.conditional_simulation import CONDITIONAL
+from guirel.compute.methods.integrating.integration import INTEGRATION
+from guirel.compute.methods.integrating.outcrossing import MARKOV_CROSSING, OUTCROSSING
+from guirel.compute.methods.integrating.path_integration import PATH_INTEGRATION
 from guirel.compute.methods.method import Method
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
-from guirel.compute.methods.outcrossing import MARKOV_CROSSING, OUTCROSSING
-from guirel.compute.methods.path_integration import PATH_INTEGRATION
-from guirel.compute.methods.phi2 import PHI2, PHI2_PLUS
-from guirel.compute.methods.point_crossing import POINT_CROSSING
-from guirel.compute.methods.rays import DIRECTIONAL, LINE
-from guirel.compute.methods.rules import LOAD_REDUCTION, SRSS, TURKSTRA
-from guirel.compute.methods.subset import SPLITTING, SUBSET
-from guirel.compute.methods.sustained_load import FERRY_BORGES, SQUARE_WAVE
+from guirel.compute.methods.sampling.importance import IMPORTANCE
+from guirel.compute.methods.sampling.latin_hypercube import LATIN_HYPERCUBE
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.sampling.rays import DIRECTIONAL, LINE
+from guirel.compute.methods.sampling.subset import SPLITTING, SUBSET
+from guirel.compute.methods.surrogate.kriging import KRIGING
 from guirel.compute.structure.member import Member
 from guirel.model.base import suggestion
 from guirel.model.errors import MethodError

@@ -9,11 +9,9 @@ import numpy as np
 
 from guirel.compute.methods import auto
 from guirel.compute.methods.auto import AUTO
-from guirel.compute.methods.figures import with_figures
-from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
-from guirel.compute.methods.monte_carlo import MONTE_CARLO, lives_needed
-from guirel.compute.methods.time_resolution import with_time_resolution
-from guirel.compute.methods.verdict import (
+from guirel.compute.methods.convergence.figures import with_figures
+from guirel.compute.methods.convergence.time_resolution import with_time_resolution
+from guirel.compute.methods.convergence.tolerances import (
     ADVICE,
     CHECK_COV,
     MOST_TOO_LOW,
@@ -23,6 +21,8 @@ from guirel.compute.methods.verdict import (
     judged,
     unchecked,
 )
+from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_needed
 from guirel.compute.simulation.forced_meetings import rare_pairs
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.member import Member

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.combination.code_rules import RULES
-from guirel.compute.combination.varying_maxima import LIVES_A_LEVEL, against_level, varying_maxima
+from guirel.compute.load_sums.rules import RULES
+from guirel.compute.load_sums.varying_maxima import LIVES_A_LEVEL, against_level, varying_maxima
 from guirel.compute.methods.auto import integrated_choice
+from guirel.compute.methods.code_rules import against_accurate, rule_curve
 from guirel.compute.methods.method import Job, last_estimate
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
-from guirel.compute.methods.rules import against_accurate, rule_curve
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.simulation.pieces import Pieces, cut
 from guirel.compute.simulation.timeline import Lives, Timeline
 from guirel.compute.structure.preparation import prepare

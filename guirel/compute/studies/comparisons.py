@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.methods import incomplete
-from guirel.compute.methods.conditioning import Conditioning
-from guirel.compute.methods.given import Conditional, Given
-from guirel.compute.methods.integration import INTEGRATION
+from guirel.compute.methods.averaging import unknown_loss
+from guirel.compute.methods.averaging.conditional_curve import Conditional, Given
+from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.integrating.integration import INTEGRATION
+from guirel.compute.methods.integrating.outcrossing import OUTCROSSING, Crossings, failure_by_crossing
 from guirel.compute.methods.method import Estimate, Job, last_estimate
-from guirel.compute.methods.outcrossing import OUTCROSSING, Crossings, failure_by_crossing
 from guirel.compute.probability.extremes import Gumbel
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import PowerLoss
@@ -41,7 +41,7 @@ def curves_chart(job: Job, title: str, note: str, curves: dict[str, Estimate]) -
 def _averaged(job: Job, by_loads: Conditional) -> Generator[None, None, Estimate]:
     conditioning = Conditioning(job, Given(job.member, by_loads))
     yield from conditioning.survey()
-    return (yield from last_estimate(incomplete.estimates(conditioning, "")))
+    return (yield from last_estimate(unknown_loss.estimates(conditioning, "")))
 
 
 def has_gumbel_form(member: Member) -> bool:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from guirel.compute.decisions.explanations import COSTS, EVIDENCE, SYSTEM, cost_chart, evidence_chart, members_chart
-from guirel.compute.methods.extreme_value import MINIMUM, SADDLEPOINT, minimum_distribution
+from guirel.compute.methods.code_rules import TURKSTRA
+from guirel.compute.methods.extreme_value.lifetime_minimum import MINIMUM, SADDLEPOINT, minimum_distribution
+from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
 from guirel.compute.methods.method import Job
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
-from guirel.compute.methods.outcrossing import OUTCROSSING
-from guirel.compute.methods.rules import TURKSTRA
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.structure.member import Member
 from guirel.compute.studies import combination_charts, comparisons, load_charts, loss_charts

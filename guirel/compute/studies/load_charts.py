@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.methods.outcrossing import crossings, equivalent_resistances
+from guirel.compute.methods.integrating.outcrossing import crossings, equivalent_resistances
 from guirel.compute.probability.law import FARTHEST_SCORE
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.pulses import Pulses

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.methods.conditional import CONDITIONAL
-from guirel.compute.methods.integration import INTEGRATION
+from guirel.compute.methods.integrating.conditional_simulation import CONDITIONAL
+from guirel.compute.methods.integrating.integration import INTEGRATION
+from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
 from guirel.compute.methods.method import Job, last_estimate
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
-from guirel.compute.methods.outcrossing import OUTCROSSING
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import quiet

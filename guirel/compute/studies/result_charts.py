@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.figures.curve import beta_of
-from guirel.compute.methods.figures import BAND
+from guirel.compute.methods.convergence.figures import BAND
 from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from guirel.compute.methods.figures import BAND
+from guirel.compute.methods.convergence.figures import BAND
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import percent_text, span_text
 from guirel.ui.assessment import Outcome

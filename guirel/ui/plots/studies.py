@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from guirel.compute.analysis import make_job
-from guirel.compute.methods.monte_carlo import MONTE_CARLO
+from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.studies.details import Study, studies

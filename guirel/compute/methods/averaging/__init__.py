@@ -1,0 +1,1 @@
+"""The failure curve given the time-invariant variables, and its mean over them."""

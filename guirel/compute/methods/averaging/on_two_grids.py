@@ -1,0 +1,60 @@
+"""Running a conditional curve that has a grid of its own, whose error is found by comparing two of them."""
+
+from collections.abc import Callable, Generator
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.methods.averaging.conditional_curve import Conditional, Given
+from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.method import Job
+from guirel.compute.probability.variables import Draws
+from guirel.compute.support.arrays import Floats, between_keys, quiet
+
+
+def surveyed(
+    job: Job, on_grid: Callable[[bool], Conditional], *, refine: bool = True, dear: bool = False
+) -> Generator[None, None, Conditioning]:
+    """`on_grid(finer)` gives the curve. The finer one is averaged, and half their difference counts as its error."""
+    fine = on_grid(True)
+    yield
+    conditioning = Conditioning(job, Given(job.member, fine, job.damage_only), dear=dear)
+    yield from conditioning.survey(refine=refine)
+    pilot, times = conditioning.pilot, conditioning.times
+    one, other = (
+        pilot.mean(replace(conditioning.given, by_loads=curve).curve(pilot.draws, times))
+        for curve in (fine, on_grid(False))
+    )
+    conditioning.time_error = np.hypot(conditioning.time_error, np.abs(one - other) / np.maximum(one, 1e-30) / 2)
+    return conditioning
+
+
+def on_fewer_times(job: Job, curve: Conditional, finer: bool) -> Conditional:
+    """For a dear curve with variables: only some times are solved for, and the mean hazard is read between them."""
+    member = job.member
+    stride = max(1, job.times.size // (25 if job.settings.target_cov > 0.008 else 75)) * (1 if finer else 2)
+
+    @quiet
+    def between(draws: Draws, times: Floats) -> Floats:
+        if times.size < 3:
+            return curve(draws, times)
+        some = times[np.unique(np.r_[0:3, 0 : times.size : stride, -1] % times.size)]
+        keys = np.union1d(
+            some, [t for t in (*member.kinks(), member.project.now, job.horizon, *job.wanted) if t < times[-1]]
+        )
+        hazard = -np.log1p(-np.minimum(curve(draws, keys), 1 - 1e-16))
+        mean = between_keys((hazard[:, 1:] - hazard[:, :1]) / keys[1:], keys[1:], times)
+        return np.maximum.accumulate(-np.expm1(-hazard[:, :1] - mean * times), axis=1)
+
+    return between
+
+
+def surveyed_dearly(job: Job, on_grid: Callable[[bool], Conditional]) -> Generator[None, None, Conditioning]:
+    """On fewer times, unless that shows too large an error."""
+    if job.member.variables.names:
+        sparse = yield from surveyed(
+            job, lambda finer: on_fewer_times(job, on_grid(finer), finer), refine=False, dear=True
+        )
+        if sparse.time_error[sparse.matters(sparse.pilot_pf)].max(initial=0) <= job.settings.target_cov / 2:
+            return sparse
+    return (yield from surveyed(job, on_grid, dear=True))

@@ -1,0 +1,78 @@
+"""The averages that add up to a failure curve."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.methods.averaging.pilot import Pilot
+from guirel.compute.probability.averaging import Average
+from guirel.compute.probability.proposals import Proposal, negligible
+from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints, norm
+
+_STRETCHES = 8
+
+AtColumns = Callable[[Draws, Ints | slice], Floats]
+"""The conditional curve, worked out on some of its times alone."""
+
+
+@dataclass(frozen=True)
+class Term:
+    """An average over the first times of the curve, and the share of it that counts at each."""
+
+    average: Average
+    share: Floats
+    reading: Floats | None = None
+    """For an average at a few times only: the weight of each in the curve, (few, times)."""
+    budget: float = 1.0
+    """Its share of the work that one average may spend."""
+
+    def spread_over(self, values: Floats, length: int) -> Floats:
+        spread = np.zeros((*values.shape[:-1], length))
+        spread[..., : self.share.size] = self.share * (values if self.reading is None else values @ self.reading)
+        return spread
+
+    def error(self, length: int) -> Floats:
+        if self.reading is None:
+            return self.spread_over(self.average.error, length)
+        return norm(self.spread_over(self.average.deviations, length))
+
+
+def _few_columns(member: Member, times: Floats) -> Ints:
+    early = np.searchsorted(times, member.project.now) + np.array([0, 1, 4])
+    bends = np.searchsorted(times, member.kinks()[:_STRETCHES])
+    even = np.r_[0 : times.size : max(times.size // _STRETCHES, 1), times.size]
+    return np.unique(np.minimum(np.r_[early, bends, even], times.size - 1))
+
+
+def on_two_levels(
+    member: Member,
+    curve: AtColumns,
+    times: Floats,
+    share: Floats,
+    pilot: Pilot,
+    proposal: Proposal,
+    rng: np.random.Generator,
+) -> Iterator[Term]:
+    """Many points at a few times, and few points for what reading between those times misses (Giles 2008).
+
+    The two add up to the mean of the curve however it is read, so a poor reading costs time and not accuracy.
+    """
+    few = _few_columns(member, times)
+    whole, at_few = (pilot.mean(curve(pilot.draws, columns)) for columns in (slice(None), few))
+    hats = np.array([np.interp(times, times[few], unit) for unit in np.eye(few.size)])
+    hats *= ((at_few > negligible(whole)) & (share[few] > 0))[:, None]
+    reading = hats / np.maximum(hats.sum(axis=0), 1e-300) * whole / np.maximum(at_few, 1e-300)[:, None]
+
+    def coarse(points: Floats, rng: np.random.Generator | None) -> Floats:
+        return curve(member.draw(points), few)
+
+    def missed(points: Floats, rng: np.random.Generator | None) -> Floats:
+        draws = member.draw(points)
+        return curve(draws, slice(None)) - curve(draws, few) @ reading
+
+    for patch in range(len(proposal.patches)):
+        yield Term(Average(coarse, proposal, patch, few.size, rng), share, reading, budget=0.4)
+        yield Term(Average(missed, proposal, patch, times.size, rng, first=64), share, budget=0.3)

@@ -1,0 +1,238 @@
+"""The failure curve as the mean, over the time-invariant variables, of the curve given them.
+
+The average is taken outside the exponent: pf(t) = E[1 − exp(−H(t | x))] (Mori and Ellingwood 1993).
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.pilot import Pilot, coarse_times
+from guirel.compute.methods.averaging.terms import Term, on_two_levels
+from guirel.compute.methods.averaging.updating import Frame, barely_standing, update
+from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
+from guirel.compute.methods.method import Estimate, Job, Run
+from guirel.compute.probability.averaging import REPLICATES, Average
+from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
+from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.evidence import Posterior
+from guirel.compute.structure.falls import fall_probability, has_closed_form
+from guirel.compute.structure.weak_points import weak_points
+from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
+
+AIM = 5e-4
+"""The relative standard error that quadrature seeks while points are cheap, so that the curve is good to 0.1%."""
+# Budgets for one average, in points times the length of its curve.
+_CHEAP_WORK = 1.5e6
+_MOST_WORK = 1e8
+_MANY_VARIABLES = 3
+
+
+class Conditioning:
+    """Iterate `survey`, then `estimates`."""
+
+    proposal: Proposal
+
+    def __init__(self, job: Job, given: Given, *, dear: bool = False) -> None:
+        """A `dear` curve is averaged no further than the target asks."""
+        self._sparing = dear or job.quick
+        self.job, self.given, self._member = job, given, job.member
+        self.rng = job.rng(0)
+        self.times = np.union1d(job.nodes, job.member.project.now)
+        self._posterior: Posterior | None = None
+        self._evidence_error = 0.0
+        self._can_fail = False
+        """Whether a search has seen lives fail that the average may be slow to find."""
+
+    @property
+    def _aim(self) -> float:
+        target = self.job.settings.target_cov
+        return 2 * target if self.given.sampled else target / 3 if self._sparing else min(AIM, target / 2)
+
+    @property
+    def _smoothable(self) -> bool:
+        return self.given.has_plain_step and has_closed_form(self._member)
+
+    def survey(self, *, refine: bool = True) -> Iterator[None]:
+        """Find where failures lie, and which times the curve needs."""
+        self.candidates = weak_points(self._member, quick=self.job.quick)
+        coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
+        find, starts = locate, self.candidates
+        if self._member.project.evidence:
+            frame = Frame.fitted(self._member, self.rng)
+            before = self.given
+            self.given, self._evidence_error, self._posterior = yield from update(
+                self.job, self.given, frame, self.candidates, self._aim, self.rng
+            )
+            find, coarse = frame.locate, np.union1d(coarse, self.times[self.times >= self._member.project.now][:3])
+            if self._member.variables.names and not (self._member.event_loads or self._member.continuous):
+                edge = barely_standing(self._member, before, frame, self.rng)
+                later = self.given.curve(self._member.draw(frame.centre + edge @ frame.root), coarse)
+                self._can_fail, starts = bool(later[:, coarse <= self.job.horizon].any()), np.vstack([starts, edge])
+        self.proposal = find(
+            lambda u, rng: self.given.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], starts, self.rng
+        )
+        yield
+        self.pilot = Pilot(self._member, self.proposal, self.rng, quick=self.job.quick)
+        self.time_error = np.zeros(self.times.size)
+        if refine:
+            self.times, self.time_error = yield from self.pilot.refine(
+                self.given.curve, self.times, self._aim / (16 if self.given.sampled else 2)
+            )
+
+    def estimates(self, method: str) -> Run:
+        job, length = self.job, self.times.size
+        terms = unsettled = [*(self._start_terms() if self._start_apart else ()), *self._later_terms()]
+        asked = np.isin(self.times, job.grid)
+        # Sampling, as in plain simulation, has to reach the target at the horizon only.
+        at_horizon = self.times == job.horizon
+        while unsettled:
+            for term in unsettled:
+                yield from term.average.double(job.threads)
+            pf = np.sum([term.spread_over(term.average.mean, length) for term in terms], axis=0)
+            pf = np.clip(np.maximum.accumulate(pf), 0, 1)
+            scale = np.maximum(pf, negligible(pf))
+            errors = np.array([term.error(length) / scale for term in terms])
+            judged = at_horizon if self.given.sampled else asked & self.matters(pf)
+            error = np.hypot(np.linalg.norm(errors, axis=0), np.hypot(self.time_error, self._evidence_error))
+            if (self.given.sampled or self._can_fail) and job.horizon > 0 and not pf[at_horizon].all():
+                errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
+            worst, samples = float(error[judged].max()), sum(term.average.evaluations for term in terms)
+            deviations = np.vstack([term.spread_over(term.average.deviations, length) for term in terms])
+            estimate = Estimate(
+                method, self.times, pf, np.where(pf > 0, error * scale, 0.0), samples, False, 1.0, deviations=deviations
+            )
+            # Each term has the same part in a figure's error as in that of the time which decides it.
+            _, figure_cov, row = roughest_figure(job, estimate)
+            parts = np.column_stack(
+                [errors[:, judged], errors[:, row] / max(error[row], 1e-300) * min(figure_cov, 1.0)]
+            )
+            unsettled = self._unsettled(terms, errors[:, judged if job.quick else asked], parts, samples)
+            worst = max(worst, figure_cov)
+            estimate = replace(
+                estimate,
+                converged=not unsettled and worst <= job.settings.target_cov,
+                posterior=self._posterior,
+                progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
+            )
+            yield beyond_the_limit(job, estimate) if self.given.sampled else estimate
+
+    def matters(self, pf: Floats) -> Flags:
+        """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
+        job, target = self.job, float(ndtr(-(self._member.project.decision.target_beta or 0.0)))
+        last = float(np.interp(job.horizon, self.times, pf))
+        least = min(0.1 * last, 0.3 * target) if job.quick else min(1e-8, 1e-3 * last, 0.01 * target)
+        return (pf >= least) | np.isin(self.times, job.wanted)
+
+    @cached_property
+    def _pilot_parts(self) -> tuple[Floats, Floats]:
+        return self.given.parts(self.pilot.draws, self.times)
+
+    @property
+    def pilot_pf(self) -> Floats:
+        return self.pilot.mean(np.maximum(*self._pilot_parts))
+
+    @cached_property
+    def _start_apart(self) -> bool:
+        """Whether failure at t = 0 gets an average of its own."""
+        if self._posterior or not self.job.quick:
+            return not self._posterior
+        pf = self.pilot_pf
+        return bool(self.matters(np.append(30 * pf[0], pf[1:]))[0])
+
+    def _unsettled(self, terms: list[Term], asked: Floats, judged: Floats, samples: int) -> list[Term]:
+        """The terms to go on with: for the aim while their points are cheap, and beyond that for the target."""
+        settings = self.job.settings
+        cheap = np.array([term.average.work < term.budget * _CHEAP_WORK for term in terms]) & (
+            asked.max(axis=1) > self._aim
+        )
+        total = np.linalg.norm(judged, axis=0)
+        needed = ((total > 0.8 * settings.target_cov) & (judged >= 0.99 * total / np.sqrt(len(terms)))).any(axis=1)
+        wanted = [term for term, go in zip(terms, cheap | needed, strict=True) if go]
+        if not self.given.sampled:
+            return [term for term in wanted if term.average.work < term.budget * _MOST_WORK]
+        totals = samples + np.cumsum([term.average.evaluations for term in wanted])
+        return [term for term, total in zip(wanted, totals, strict=True) if total <= settings.max_samples]
+
+    def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[Term]:
+        proposal, cost = (proposal.for_noise(), self.given.width) if sampled else (proposal, 0)
+        # The first round of all terms, of which these are about a quarter, is to keep within the limit on samples.
+        each = self.job.settings.max_samples // (4 * REPLICATES * len(proposal.patches)) if self.given.sampled else 128
+        affordable = 1 << max(each.bit_length() - 1, 0)
+        for patch in range(len(proposal.patches)):
+            average = Average(
+                integrand,
+                proposal,
+                patch,
+                share.size,
+                self.rng,
+                sampled=sampled,
+                cost=cost,
+                first=min(32 if self._sparing else 128, affordable),
+            )
+            yield Term(average, share)
+
+    def _falls(self, share: Floats) -> Iterator[Term]:
+        share = np.trim_zeros(share, "b")
+        times, first = self.times[: share.size], int(share[0] == 0)
+        rough = partial(fall_probability, self._member, times=np.union1d(0, coarse_times(times[share > 0])))
+        proposal = locate(lambda points, rng: rough(points, rng)[:, first:], self.candidates[:, :-1], self.rng)
+        integrand = partial(fall_probability, self._member, times=times)
+        return self._terms(integrand, proposal, share, sampled=self.given.sampled and bool(first))
+
+    def _start_terms(self) -> Iterator[Term]:
+        """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
+        if has_closed_form(self._member) and not (
+            self._member.never_alone or self._member.lasting or self.given.damage_only
+        ):
+            return self._falls(np.ones(1))
+
+        def integrand(points: Floats, rng: np.random.Generator | None) -> Floats:
+            return self.given.at_points(points, None, self.times[:1])
+
+        return self._terms(integrand, locate(integrand, self.candidates, self.rng), np.ones(1), sampled=False)
+
+    def _later_terms(self) -> Iterator[Term]:
+        """The chance of falling without the varying loads is a control variate.
+
+        The part of its step that the varying loads have not already climbed is taken out of the integrand,
+        and added back in closed form.
+        """
+        later = 1.0 * ((self.times > 0) | (not self._start_apart))
+        step = later * self._step_heights() if self._smoothable else 0 * later
+
+        def remainder(draws: Draws, columns: Ints | slice) -> Floats:
+            loads, fallen = self.given.parts(draws, self.times[columns])
+            return np.maximum(loads, fallen) - step[columns] * fallen
+
+        if step.any():
+            yield from self._falls(step)
+        if not self.given.by_loads and self._smoothable:
+            return
+        if (
+            self.given.by_loads
+            and self.proposal.dimensions >= _MANY_VARIABLES
+            and not (self._sparing or self.given.sampled or self._member.time_scale.turns)
+        ):
+            yield from on_two_levels(self._member, remainder, self.times, later, self.pilot, self.proposal, self.rng)
+            return
+
+        def stepless(points: Floats, rng: np.random.Generator | None) -> Floats:
+            return remainder(self._member.draw(points, rng), slice(None))
+
+        integrand: Integrand = stepless if step.any() else partial(self.given.at_points, times=self.times)
+        yield from self._terms(integrand, self.proposal, later, sampled=self.given.sampled)
+
+    @quiet
+    def _step_heights(self) -> Floats:
+        """At each time, the typical chance of having survived the varying loads among the lives that fall."""
+        if not self.given.by_loads:
+            return np.ones(self.times.size)
+        loads, fallen = self._pilot_parts
+        step, falls, pf = (self.pilot.mean(v) for v in (fallen * (1 - loads), fallen, np.maximum(loads, fallen)))
+        # A step that is a small part of the curve is not worth its cost.
+        return np.where(step > 0.01 * pf, step / falls, 0.0)

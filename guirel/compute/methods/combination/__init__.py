@@ -1,0 +1,1 @@
+"""The methods for loads that last, and so act together."""

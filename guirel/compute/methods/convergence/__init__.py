@@ -1,0 +1,1 @@
+"""When an estimate is good enough: batches of samples, the figures read from it, and tolerances."""

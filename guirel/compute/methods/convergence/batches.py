@@ -1,0 +1,129 @@
+"""What the sampling methods share: independent units, each with its own curve, are averaged until pf is good enough."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from guirel.compute.figures.curve import Curve
+from guirel.compute.methods.convergence.figures import CONFIDENCE, beyond_the_limit, upper_limit, with_figures
+from guirel.compute.methods.method import Estimate, Job, Run
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.threads import in_order
+
+LEAST_EFFECTIVE = 15
+"""An error is believed only once the estimate rests on about this many units."""
+_FRUITLESS = 300_000
+"""A method that seeks out failures gives up when it has found none in this many evaluations."""
+
+
+class Sampled(Protocol):
+    """Whatever gives the units' curves."""
+
+    times: Floats
+
+    @property
+    def approximation(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Tally:
+    units: int
+    total: Floats
+    squares: Floats
+    evaluations: int
+    plain: float
+    """How many plain lives it is worth as proof that failure is rare, if it saw none."""
+
+    @classmethod
+    def of(cls, curves: Floats, evaluations: int, plain: float) -> "Tally":
+        """From the curve of each unit: (units, times)."""
+        return cls(len(curves), curves.sum(axis=0), np.einsum("ut,ut->t", curves, curves), evaluations, plain)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+
+Batch = Callable[[np.random.Generator], Tally]
+"""Draws some units."""
+
+
+def horizon_column(job: Job, space: Sampled) -> int:
+    return min(int(np.searchsorted(space.times, job.horizon * (1 - 1e-12))), space.times.size - 1)
+
+
+def sample(
+    job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, searched: int = 0, seeks: bool = True
+) -> Run:
+    """Batches are added until the target is reached, or until one more would pass the limit on samples.
+
+    `spent` counts the lives that were simulated beforehand, and `searched` the evaluations at single instants in a
+    search for design points. `seeks` is for a method that steers towards failure.
+    """
+    tally, room = None, job.settings.max_samples - spent
+    with closing(in_order(lambda index: batch(job.rng(3, index)), 1 << 40, job.threads, 4 * 10**7)) as batches:
+        for found in batches:
+            if found is None:
+                yield None
+                continue
+            fits = tally is None or tally.evaluations + found.evaluations <= room
+            tally = found if tally is None else tally + found if fits else tally
+            fruitless = seeks and not tally.total[horizon_column(job, space)] and tally.evaluations >= _FRUITLESS
+            ended = fruitless or not fits or tally.evaluations + found.evaluations > room
+            estimate = beyond_the_limit(job, with_figures(job, _estimate(job, space, method, tally, spent)))
+            estimate = replace(estimate, evaluations=estimate.samples + searched)
+            if ended or estimate.converged:
+                yield _finished(job, estimate, searched)
+                return
+            yield estimate
+
+
+def _finished(job: Job, estimate: Estimate, searched: int) -> Estimate:
+    warnings = []
+    if not (estimate.converged or estimate.flaws) and estimate.samples > job.settings.max_samples / 2:
+        warnings.append(f"The limit of {job.settings.max_samples:,} samples allows no more.")
+    if searched > job.settings.max_samples:
+        warnings.append(f"Beside the samples, the search for design points needs {searched:,} evaluations.")
+    return replace(estimate, progress=1.0, warnings=(*estimate.warnings, *warnings))
+
+
+@quiet
+def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -> Estimate:
+    units, target, column = tally.units, job.settings.target_cov, horizon_column(job, space)
+    pf = tally.total / units
+    error = np.sqrt(np.maximum(tally.squares / units - pf**2, 0.0) / (units - 1)) if units > 1 else pf
+    effective = np.nan_to_num(tally.total**2 / tally.squares, posinf=units)
+    # With few units the spread is itself uncertain, and so is a spread of 0.
+    error = np.maximum(error * np.sqrt(1 + 3 / np.maximum(effective, 1)), 1e-4 * pf * (pf < 1))
+    cov = float(error[column] / pf[column]) if pf[column] else np.inf
+    converged = bool(cov <= target and effective[column] >= LEAST_EFFECTIVE)
+    unseen, warnings = pf == 0, []
+    if unseen.any():
+        # pf never falls, so the first estimate also limits the times before it.
+        limit = upper_limit(max(tally.plain, 1.0)) if unseen.all() else pf[~unseen][0]
+        pf, error = np.where(unseen, limit, pf), np.where(unseen, limit, error)
+    if unseen[column]:
+        warnings.append(
+            f"No failure was found in {tally.evaluations:,} evaluations up to year {job.horizon:g}: "
+            f"pf is an upper limit{f' at {CONFIDENCE:.0%} confidence' if unseen.all() else ''}, not an estimate."
+        )
+    pf = np.minimum(np.maximum.accumulate(pf), 1.0)
+    times = np.union1d(job.grid, space.times)
+    after = np.minimum(np.searchsorted(space.times, times * (1 - 1e-12)), space.times.size - 1)
+    spread = Curve(space.times, pf).at(times) if space.times.size > 1 else pf[after]
+    on_node = np.isclose(times, space.times[after], rtol=1e-12, atol=0)
+    spread = np.where(on_node, pf[after], spread)
+    return Estimate(
+        method,
+        times,
+        spread,
+        spread * (error / pf)[after],
+        tally.evaluations + spent,
+        converged,
+        progress=(target / max(cov, target)) ** 2,
+        is_limit=unseen[np.where(on_node, after, np.maximum(after - 1, 0))],
+        warnings=tuple(warnings),
+        approximation=space.approximation,
+    )

@@ -1,0 +1,1 @@
+"""The methods that linearise the limit state at its design points."""

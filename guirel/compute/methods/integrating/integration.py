@@ -1,0 +1,61 @@
+"""The hazard integral for Poisson pulse loads (Mori and Ellingwood 1993; Li, Wang and Ellingwood 2015)."""
+
+from collections.abc import Generator
+from functools import partial
+
+import numpy as np
+
+from guirel.compute.methods.averaging import unknown_loss
+from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.failed_sets import FailedSets, chain_objection
+from guirel.compute.methods.averaging.on_two_grids import surveyed_dearly
+from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.pulses import Pulses
+from guirel.compute.structure.barriers import barriers, beyond
+from guirel.compute.structure.features import BASIC, DECISIONS
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, simpson
+
+
+def hazard(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:
+    """Σ λ(t)·P(S ≥ margin(t)) over the pulse loads, which never coincide: (lives, times)."""
+    if member.formula:
+        first, *others = (load.rate(times) * beyond(*barriers(member, load, draws, times)) for load in loads)
+    else:
+        margin = member.margin(draws, times)
+        first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in loads)
+    return sum(others, first)
+
+
+def failure_by_pulses(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Floats) -> Floats:
+    """1 − exp(−∫ hazard), by Simpson's rule on each step: (lives, times)."""
+    return -np.expm1(-simpson(partial(hazard, member, loads, draws), times)) + 0.0
+
+
+def given_pulses(job: Job, loads: tuple[Pulses, ...]) -> Given:
+    return Given(job.member, partial(failure_by_pulses, job.member, loads) if loads else None, job.damage_only)
+
+
+def surveyed_pulses(job: Job) -> Generator[None, None, Conditioning]:
+    if job.member.is_redundant:
+        chain = FailedSets(job.member)
+        return (yield from surveyed_dearly(job, lambda finer: chain.failure))
+    conditioning = Conditioning(job, given_pulses(job, job.member.pulses))
+    yield from conditioning.survey()
+    return conditioning
+
+
+def run(job: Job) -> Run:
+    yield from unknown_loss.estimates((yield from surveyed_pulses(job)), INTEGRATION.id)
+
+
+INTEGRATION = Method(
+    id="integration",
+    title="Hazard integration",
+    summary="Exact and instant for independent pulse loads, at any probability.",
+    handles=BASIC | DECISIONS | {"pulse", "redundancy"},
+    objection=chain_objection,
+    run=run,
+)

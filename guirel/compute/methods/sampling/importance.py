@@ -1,0 +1,101 @@
+"""Importance sampling of whole lives: about the design points, and adapted by cross-entropy."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.methods.convergence.batches import Tally, horizon_column, sample
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.sampling.life_centres import life_centres
+from guirel.compute.probability.mixtures import FULL_COVARIANCE, Gaussian, Mixture, fitted
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
+
+_PLAIN_SHARE = 0.05
+"""Of the samples, these stay at the origin, which bounds every weight."""
+_MOST_LEVELS = 25
+_ELITE = 0.1
+
+
+@dataclass(frozen=True)
+class Plan:
+    space: LifeSpace
+    mixture: Mixture
+    plain_share: float
+    regions: int
+    """The regions of failure that the search for design points found."""
+    lives: int
+    """Those that the adaptation took."""
+    searched: int
+    """The evaluations that the search took."""
+
+
+def plan(job: Job) -> Generator[None, None, Plan]:
+    space = LifeSpace(job.member, job.grid)
+    centres = yield from life_centres(job, space)
+    shares = np.append((1 - _PLAIN_SHARE) * centres.shares, _PLAIN_SHARE)
+    around = Mixture(np.vstack([centres.points, np.zeros(space.dimensions)]), (), shares / shares.sum())
+    mixture, lives = around, 0
+    # A continuous load fails the member along too many directions to fit; its design points stand as they are.
+    # So do those of several regions in many variables, which one fitted law would only blur.
+    if space.leading and not job.member.continuous and (space.leading <= FULL_COVARIANCE or centres.regions <= 1):
+        mixture, lives = yield from _adapted(job, space, around)
+    return Plan(space, mixture, float(mixture.shares[len(centres.points)]), centres.regions, lives, centres.evaluations)
+
+
+def _adapted(job: Job, space: LifeSpace, around: Mixture) -> Generator[None, None, tuple[Mixture, int]]:
+    """Fit to the failures, or while those are too few, to the tenth of the samples nearest to failure."""
+    rng, column, size = job.rng(5), horizon_column(job, space), space.leading
+    # Wide components find the regions that have no design point, such as those behind a step.
+    wide = [(Gaussian(np.zeros(size), np.full(size, std)), 1.0) for std in (1.7, 2.5, 3.5) if size <= FULL_COVARIANCE]
+    count = 4000 if size <= FULL_COVARIANCE else 3000
+    mixture, reached, last_level, spent = around, 0, np.inf, 0
+    for _ in range(min(_MOST_LEVELS, job.settings.max_samples // (2 * count))):  # half the lives are left to count
+        exploring = mixture.joined(wide, 0.4 if reached == 0 else 0.2)
+        points = exploring.sample(rng, count)
+        values, spent = space.limits(points)[:, column], spent + count
+        level = 0.0 if np.sum(values <= 0) >= 200 else float(np.quantile(values, _ELITE))
+        if level > 0 and np.mean(values <= level) > 0.5:  # a plateau: go by what lies below it
+            level = max(float(values[values < level].max(initial=0.0)), 0.0)
+        weights = exploring.weights(points[values <= level])
+        if weights.sum() > 0:
+            mixture = around.joined(
+                fitted(points[values <= level, :size], weights), 0.75 if len(around.centres) > 1 else 0.9
+            )
+        reached += level == 0
+        if reached == (2 if size <= FULL_COVARIANCE else 3) or 0 < last_level <= level:
+            break
+        last_level = level
+        yield
+    return mixture, spent
+
+
+def by_plan(job: Job, made: Plan) -> Run:
+    space, mixture = made.space, made.mixture
+    count = min(space.batch * (1 + (space.batch < 500)), 4096, -(-(job.settings.max_samples - made.lives) // 4))
+
+    def batch(rng: np.random.Generator) -> Tally:
+        points = mixture.sample(rng, count)
+        failed = space.limits(points) <= 0
+        curves = np.zeros(failed.shape)
+        curves[failed[:, -1]] = failed[failed[:, -1]] * mixture.weights(points[failed[:, -1]])[:, None]
+        # Where everything fails, the weights would only add noise to a 1.
+        return Tally.of(1.0 * failed if failed.all() else curves, count, made.plain_share * count)
+
+    return sample(job, space, IMPORTANCE.id, batch, spent=made.lives, searched=made.searched)
+
+
+def run(job: Job) -> Run:
+    yield from by_plan(job, (yield from plan(job)))
+
+
+IMPORTANCE = Method(
+    id="importance",
+    title="Importance sampling",
+    summary="For rare failures, also in several regions. Samples about the design points, and adapts.",
+    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough", "maintenance"},
+    run=run,
+    objection=life_space.objection,
+)

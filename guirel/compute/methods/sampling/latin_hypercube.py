@@ -1,0 +1,32 @@
+"""Latin hypercube sampling of whole lives. Independent designs give its error."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from guirel.compute.methods.convergence.batches import Tally, sample
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import WITHOUT_DURATIONS
+
+
+def run(job: Job) -> Run:
+    space = LifeSpace(job.member, job.grid)
+    count = max(1, min(max(space.batch, 256), 4096, job.settings.max_samples // 30))
+
+    def design(rng: np.random.Generator) -> Tally:
+        strata = rng.permuted(np.tile(np.arange(count), (space.dimensions, 1)), axis=1).T
+        points = ndtri(np.clip((strata + rng.random(strata.shape)) / count, 1e-17, 1 - 1e-16))
+        return Tally.of((space.limits(points) <= 0).mean(axis=0, keepdims=True), count, count)
+
+    return sample(job, space, LATIN_HYPERCUBE.id, design, seeks=False)
+
+
+LATIN_HYPERCUBE = Method(
+    id="latin_hypercube",
+    title="Latin hypercube sampling",
+    summary="Gains on plain simulation where pf is large or one variable decides; little on rare failures.",
+    handles=(WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"},
+    run=run,
+    objection=life_space.objection,
+)

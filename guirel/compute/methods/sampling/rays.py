@@ -1,0 +1,147 @@
+"""Line sampling and directional sampling: each sample is a whole line, along which pf is integrated."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri
+
+from guirel.compute.methods.convergence.batches import Tally, sample
+from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.sampling.life_centres import life_centres
+from guirel.compute.probability.mixtures import Mixture
+from guirel.compute.simulation import life_space
+from guirel.compute.simulation.life_space import LifeSpace
+from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH, WITHOUT_DURATIONS
+from guirel.compute.support.arrays import Floats, Ints, quiet
+
+Locate = Callable[[Ints, Floats], Floats]
+"""The point of each line at a normal score along it: (n,), (n,) -> (n, dimensions)."""
+_PARTS = np.linspace(0, 1, 6)
+_MOST_LIVES_OF_A_LINE = 100
+"""About so many, where it meets failure at a few places. In time, each column has a root of its own."""
+
+
+def _mass(start: Floats, end: Floats) -> Floats:
+    return np.where(start > 0, ndtr(-start) - ndtr(-end), ndtr(end) - ndtr(start))
+
+
+@quiet
+def along_lines(
+    space: LifeSpace,
+    lines: int,
+    scores: Floats,
+    locate: Locate,
+    weigh: Callable[[Ints, Floats, Floats], Floats] | None = None,
+) -> tuple[Floats, int]:
+    """The chance of failure along each line by each time, and the evaluations: -> (lines, times).
+
+    Steps between the scores whose ends differ are divided again; beyond the first and the last nothing changes.
+    `weigh` gives a factor for each stretch of a line, from its start and end.
+    """
+    owners, nodes = np.arange(lines), np.tile(scores, (lines, 1))
+    curves, evaluations = np.zeros((lines, space.times.size)), 0
+    # Where a trough is found between two nodes the limit state jumps, and its root is no place to interpolate for.
+    passes = 4 if space.times.size == 1 or space.member.time_scale.turns else 2
+
+    def add(rows: Ints, start: Floats, end: Floats, masses: Floats) -> None:
+        if (some := masses[:, -1] > 0).any():
+            factor = weigh(rows[some], start[some], end[some])[:, None] if weigh else 1.0
+            np.add.at(curves, rows[some], masses[some] * factor)
+
+    values = space.limits(locate(np.repeat(owners, scores.size), nodes.ravel())).reshape(lines, scores.size, -1)
+    for edge, start, end in ((0, -40.0, scores[0]), (-1, scores[-1], 40.0)):
+        starts, ends = np.full(lines, start), np.full(lines, end)
+        add(owners, starts, ends, _mass(starts, ends)[:, None] * (values[:, edge] <= 0))
+    evaluations += nodes.size
+    for remaining in range(passes, -1, -1):
+        rows, start, end = np.repeat(owners, nodes.shape[1] - 1), nodes[:, :-1].ravel(), nodes[:, 1:].ravel()
+        first, last = values[:, :-1].reshape(rows.size, -1), values[:, 1:].reshape(rows.size, -1)
+        mixed = ((first <= 0) != (last <= 0)).any(axis=1)
+        add(rows[~mixed], start[~mixed], end[~mixed], _mass(start[~mixed], end[~mixed])[:, None] * (first[~mixed] <= 0))
+        owners, start, end, first, last = rows[mixed], start[mixed, None], end[mixed, None], first[mixed], last[mixed]
+        if owners.size == 0:
+            break
+        if remaining == 0:
+            root = start + (end - start) * np.clip(np.nan_to_num(first / (first - last)), 0, 1)
+            add(owners, start[:, 0], end[:, 0], _mass(start, root) * (first <= 0) + _mass(root, end) * (last <= 0))
+            break
+        nodes = start + (end - start) * _PARTS
+        inner = space.limits(locate(np.repeat(owners, _PARTS.size - 2), nodes[:, 1:-1].ravel()))
+        values = np.concatenate(
+            [first[:, None], inner.reshape(owners.size, _PARTS.size - 2, -1), last[:, None]], axis=1
+        )
+        evaluations += len(inner)
+    return curves, evaluations
+
+
+def _line_count(job: Job, space: LifeSpace) -> int:
+    affordable = job.settings.max_samples // (_MOST_LIVES_OF_A_LINE * (1 if space.times.size == 1 else 3))
+    return max(1, min(int(np.clip(space.batch // 32, 16, 128)), affordable))
+
+
+def run_lines(job: Job) -> Run:
+    """Each line runs towards one design point, and counts the failures that are more its own than another's."""
+    space = LifeSpace(job.member, job.grid)
+    centres = yield from life_centres(job, space)
+    far = np.einsum("ci,ci->c", centres.points, centres.points) > 0.01
+    points, shares = centres.points if far.all() else centres.points[far], centres.shares[far]
+    if shares.size == 0:
+        points, shares = np.eye(1, space.dimensions), np.ones(1)
+    mixture = Mixture(points, (), shares / shares.sum())
+    lengths = mixture.lengths
+    scores = np.arange(-5, max(8, lengths.max() + 4), 0.5)
+
+    def batch(rng: np.random.Generator) -> Tally:
+        chosen = rng.choice(len(points), lines := _line_count(job, space), p=mixture.shares)
+        alpha, feet = points[chosen] / lengths[chosen, None], rng.standard_normal((lines, space.dimensions))
+        feet -= alpha * np.einsum("ni,ni->n", feet, alpha)[:, None]
+
+        def locate(rows: Ints, along: Floats) -> Floats:
+            return feet[rows] + along[:, None] * alpha[rows]
+
+        def weigh(rows: Ints, start: Floats, end: Floats) -> Floats:
+            # At one point of the stretch, drawn by the normal law, which leaves the mean right.
+            side = np.where(start > 0, -1.0, 1.0)
+            share = rng.random(rows.size)
+            along = np.clip(side * ndtri(share * ndtr(side * start) + (1 - share) * ndtr(side * end)), start, end)
+            length = lengths[chosen[rows]]
+            return np.exp(np.minimum(along * length - length**2 / 2, 700)) * mixture.weights(locate(rows, along))
+
+        return Tally.of(*along_lines(space, lines, scores, locate, weigh if len(points) > 1 else None), lines)
+
+    yield from sample(job, space, LINE.id, batch, searched=centres.evaluations)
+
+
+def run_directions(job: Job) -> Run:
+    space = LifeSpace(job.member, job.grid)
+    half, scores = space.dimensions / 2, np.concatenate([np.arange(-5.0, 0), np.arange(0, 9, 0.5), [10, 12]])
+    table = np.linspace(scores[0], scores[-1], 2000)
+    radii = np.sqrt(2 * np.where(table < 0, gammaincinv(half, ndtr(table)), gammainccinv(half, ndtr(-table))))
+
+    def batch(rng: np.random.Generator) -> Tally:
+        directions = rng.standard_normal((lines := _line_count(job, space), space.dimensions))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        found = along_lines(
+            space, lines, scores, lambda rows, along: directions[rows] * np.interp(along, table, radii)[:, None]
+        )
+        return Tally.of(*found, lines)
+
+    return sample(job, space, DIRECTIONAL.id, batch)
+
+
+LINE = Method(
+    id="line",
+    title="Line sampling",
+    summary="Very quick where the limit state is nearly flat about its design points, in any dimension.",
+    handles=KNOWN_LAWS | SMOOTH | {"pulse", "rough", "maintenance"},
+    run=run_lines,
+    objection=life_space.objection,
+)
+DIRECTIONAL = Method(
+    id="directional",
+    title="Directional sampling",
+    summary="Finds every region of failure with no design point. For a few variables; slow with many.",
+    handles=(WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"},
+    run=run_directions,
+    objection=life_space.objection,
+)

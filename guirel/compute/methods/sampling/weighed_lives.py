@@ -1,0 +1,64 @@
+"""Plain simulation given evidence: each life counts with its likelihood."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.methods.convergence.batches import LEAST_EFFECTIVE
+from guirel.compute.methods.convergence.figures import upper_limit, with_figures
+from guirel.compute.methods.method import Estimate, Job, Run
+from guirel.compute.simulation.whole_lives import WholeBlock, WholeSimulator
+from guirel.compute.structure.evidence import Posterior, impossible
+from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.threads import in_order
+
+_HOPELESS, _KEPT_BLOCKS = 1_000_000, 8
+
+
+@quiet
+def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) -> Estimate:
+    """`sums` has the weights and their squares, of the failures by each time and at last of all lives."""
+    (failed, squared), (total, squares) = sums[:, :-1], sums[:, -1]
+    later, pf = times > job.member.project.now, failed / total
+    error = np.sqrt(squared * (1 - pf) ** 2 + (squares - squared) * pf**2) / total
+    limit = upper_limit(total**2 / squares)
+    # A few failures count as no fewer than none would, but that is then no longer a limit.
+    unseen, few = later & (failed == 0), later & (pf < limit)
+    pf = later * np.maximum(pf, limit)
+    error, row = np.where(few, pf, np.maximum(error, np.minimum(pf, limit) / 3)), np.searchsorted(times, job.horizon)
+    cov, target = float(error[row] / pf[row]), job.settings.target_cov
+    converged = bool(cov <= target and failed[row] ** 2 > LEAST_EFFECTIVE * squared[row])
+    progress = min(1.0, max(lives / job.settings.max_samples, (target / cov) ** 2))
+    return Estimate(method, times, pf, error, lives, converged, progress, unseen)
+
+
+def _posterior(blocks: list[WholeBlock]) -> Posterior:
+    inspected, weights = (np.concatenate([getattr(block, key) for block in blocks]) for key in ("inspected", "weights"))
+    return Posterior(tuple(block.course.draws for block in blocks), inspected, weights)
+
+
+def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, method: str) -> Run:
+    size, most = simulator.block_lives, job.settings.max_samples
+
+    def simulate(index: int) -> WholeBlock:
+        return simulator.block(job.rng(1, index), min(size, most - index * size))
+
+    sums, lives = np.zeros((2, times.size + 1)), 0
+    kept: list[WholeBlock] = []
+    with closing(in_order(simulate, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
+        for block in blocks:
+            if block:
+                bins, lives = np.searchsorted(times, block.failure), lives + block.failure.size
+                sums += [np.cumsum(np.bincount(bins, block.weights**power, times.size + 1)) for power in (1, 2)]
+                if len(kept) < _KEPT_BLOCKS and block.weights.any():
+                    posterior = _posterior(kept := [*kept, block])
+            if not (block and sums[1, -1] > 0):
+                if lives >= min(most, _HOPELESS) and not sums[1, -1] > 0:
+                    raise impossible(job.member)
+                yield None
+                continue
+            estimate = with_figures(job, _estimate(job, method, times, sums, lives))
+            yield replace(estimate, posterior=posterior, approximation=simulator.approximation)
+            if estimate.converged:
+                return
