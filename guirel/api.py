@@ -77,12 +77,12 @@ def analyse(
         result = last.result()
         # Each of these is imported only when it is asked for, which keeps a plain run's start quick.
         if details:
-            from guirel.compute.studies.details import all_details
+            from guirel.compute.charts.details import all_details
 
             whole, known = make_job(result.project, threads=threads), {chart.title for chart in result.details}
             result = replace(result, details=result.details + all_details(whole, known))
         if compare:
-            from guirel.compute.studies.method_comparison import compare_methods
+            from guirel.compute.charts.method_comparison import compare_methods
 
             result = replace(result, details=(*result.details, finish(compare_methods(last.job))))
         if studies:

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.result import Result
-from guirel.compute.studies.result_charts import main_charts
 from guirel.files.atomic import write_atomically
 from guirel.files.formats import UNPAINTED, Writers
 from guirel.model.errors import GuirelError

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.result import Result
-from guirel.compute.studies.result_charts import main_charts
 from guirel.files import workbook
 from guirel.files.chart_svg import chart_svg
 from guirel.files.report.page import report_html

@@ -7,9 +7,9 @@ from scipy import stats
 
 import guirel
 from guirel.compute.analysis import make_job, standard_times, steps
+from guirel.compute.charts.sample_life import sample_life
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.studies.sample_life import sample_life
 from guirel.compute.support.cancelling import Abandoned, abandoned_when, finish
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 from tests.support.random_projects import random_data

@@ -11,9 +11,9 @@ import pytest
 
 import guirel
 from guirel.cli import main
+from guirel.compute.charts.result_charts import MEASURES, main_charts, result_chart
 from guirel.compute.notes.premises import rests_on, target_note
 from guirel.compute.result import SecondOpinion
-from guirel.compute.studies.result_charts import MEASURES, main_charts, result_chart
 from guirel.compute.verdict import life_sentence, life_text
 from guirel.files import summary, workbook
 from guirel.files.report.page import report_html

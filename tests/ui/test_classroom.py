@@ -6,8 +6,8 @@ import pytest
 
 import guirel
 from guirel.compute.analysis import make_job
+from guirel.compute.charts.animation import frames
 from guirel.compute.methods.catalogue import METHODS
-from guirel.compute.studies.animation import frames
 from guirel.files.examples import MANUAL, examples
 from guirel.model.layout import KINDS
 from guirel.ui.classroom.animation import Animation

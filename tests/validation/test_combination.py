@@ -7,8 +7,8 @@ from scipy.special import ndtr
 
 import guirel
 from guirel.compute.analysis import make_job
+from guirel.compute.charts.combination_charts import code_rules
 from guirel.compute.probability.from_maximum import event_moments
-from guirel.compute.studies.combination_charts import code_rules
 from guirel.compute.support.cancelling import finish
 from guirel.model.quantity import Distribution
 from tests.support.checks import assert_agrees, assert_same_curve

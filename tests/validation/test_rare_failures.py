@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import guirel
+from guirel.compute.charts import method_comparison
 from guirel.compute.simulation.lives import path_set
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.studies import method_comparison
 from tests.benchmarks.coverage import PROBLEMS, SAMPLERS, coverage
 from tests.support.checks import assert_accurate, assert_agrees, assert_same_curve
 from tests.support.projects import ageing, continuous, dead, project, pulse, q

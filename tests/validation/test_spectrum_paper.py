@@ -6,9 +6,9 @@ from scipy import integrate, stats
 
 import guirel
 from guirel.compute.analysis import make_job
+from guirel.compute.charts.comparisons import load_models
+from guirel.compute.charts.load_charts import maximum_exceedance
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.studies.comparisons import load_models
-from guirel.compute.studies.load_charts import maximum_exceedance
 from guirel.compute.support.cancelling import finish
 from tests.support.projects import continuous, dead, project, q
 

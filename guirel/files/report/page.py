@@ -6,11 +6,11 @@ from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
+from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.result import Result
 from guirel.compute.structure.features import features_of
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.studies.result_charts import main_charts
 from guirel.compute.support.chart_data import Chart
 from guirel.compute.support.words import percent_text
 from guirel.files import summary, tables

@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from guirel.compute.analysis import make_job
+from guirel.compute.charts.animation import frames
 from guirel.compute.result import Result
-from guirel.compute.studies.animation import frames
 from guirel.compute.support.chart_data import Chart
 from guirel.ui.plots.chart_view import ChartView
 from guirel.ui.worker import Worker

@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from guirel.compute.analysis import quick_result
-from guirel.compute.studies.result_charts import main_charts
+from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.support.chart_data import Chart
 from guirel.files.examples import Example, examples
 from guirel.files.project_file import load

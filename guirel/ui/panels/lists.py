@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout
 
+from guirel.compute.charts import previews
 from guirel.compute.structure.member import Member
-from guirel.compute.studies import previews
 from guirel.compute.support.chart_data import Chart
 from guirel.model.errors import Place
 from guirel.model.layout import KINDS, Data

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
+from guirel.compute.charts.previews import structure_previews
 from guirel.compute.structure.member import Member
-from guirel.compute.studies.previews import structure_previews
 from guirel.compute.support.chart_data import Chart
 from guirel.model.layout import COMPONENTS, Data
 from guirel.model.project import Project

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from guirel.compute.studies.method_comparison import compare_methods
+from guirel.compute.charts.method_comparison import compare_methods
 from guirel.compute.support.chart_data import Chart
 from guirel.model.project import Project
 from guirel.ui.document import Document

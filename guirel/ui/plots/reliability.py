@@ -3,8 +3,8 @@
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
+from guirel.compute.charts.result_charts import MEASURES, Measure, result_chart
 from guirel.compute.result import Result
-from guirel.compute.studies.result_charts import MEASURES, Measure, result_chart
 from guirel.compute.support.chart_data import Series
 from guirel.compute.support.words import beta_text, probability_text, span_text
 from guirel.ui.forms.editors import Choice

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from guirel.compute.analysis import make_job
+from guirel.compute.charts.details import Study, studies
+from guirel.compute.charts.sample_life import sample_life
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.studies.details import Study, studies
-from guirel.compute.studies.sample_life import sample_life
 from guirel.compute.support.chart_data import Chart, Making
 from guirel.model.project import Project
 from guirel.ui.forms.editors import Choice

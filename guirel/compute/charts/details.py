@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from guirel.compute.decisions.explanations import COSTS, EVIDENCE, SYSTEM, cost_chart, evidence_chart, members_chart
+from guirel.compute.charts import combination_charts, comparisons, load_charts, loss_charts
+from guirel.compute.charts.decision_charts import COSTS, EVIDENCE, SYSTEM, cost_chart, evidence_chart, members_chart
+from guirel.compute.charts.sample_life import sample_life
 from guirel.compute.methods.code_rules import TURKSTRA
 from guirel.compute.methods.extreme_value.lifetime_minimum import MINIMUM, SADDLEPOINT, minimum_distribution
 from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
@@ -11,8 +13,6 @@ from guirel.compute.methods.method import Job
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.structure.member import Member
-from guirel.compute.studies import combination_charts, comparisons, load_charts, loss_charts
-from guirel.compute.studies.sample_life import sample_life
 from guirel.compute.support.cancelling import finish
 from guirel.compute.support.chart_data import Chart, Making
 

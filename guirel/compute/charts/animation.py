@@ -6,10 +6,10 @@ from itertools import count
 
 import numpy as np
 
+from guirel.compute.charts.sample_life import replay
 from guirel.compute.methods.method import Job
 from guirel.compute.result import Result
 from guirel.compute.simulation.whole_lives import simulator_for
-from guirel.compute.studies.sample_life import replay
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import counted_from
 

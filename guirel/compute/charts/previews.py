@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from guirel.compute.charts.loss_charts import initiation_chart
 from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law
@@ -20,7 +21,6 @@ from guirel.compute.simulation.lives import draw_members, history_width
 from guirel.compute.simulation.timeline import timeline_objection
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.preparation import serial_law
-from guirel.compute.studies.loss_charts import initiation_chart
 from guirel.compute.support.arrays import Floats, Real
 from guirel.compute.support.chart_data import Chart, Series, with_unit
 from guirel.model.correlation import (

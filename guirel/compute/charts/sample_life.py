@@ -5,12 +5,12 @@ from copy import deepcopy
 
 import numpy as np
 
+from guirel.compute.charts.combination_charts import timeline_series
 from guirel.compute.methods.method import Job
 from guirel.compute.processes.pulses import Events, Pulses
 from guirel.compute.simulation.crossing_search import Course
 from guirel.compute.simulation.timeline import Lives, Timeline
 from guirel.compute.simulation.whole_lives import AnySimulator, WholeSimulator, simulator_for
-from guirel.compute.studies.combination_charts import timeline_series
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Series, with_unit
 
