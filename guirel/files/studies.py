@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from guirel.compute.analysis import make_job
 from guirel.compute.charts.details import decision_charts
-from guirel.compute.decisions.catalogue import run_study
 from guirel.compute.result import Result
+from guirel.compute.studies.catalogue import run_study
 from guirel.compute.support.cancelling import silently
 from guirel.compute.support.chart_data import Chart, Charts
 from guirel.files.portfolio.running import ranking_chart

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.analysis import quick_step
-from guirel.compute.decisions.variants import Runs, changed, data_of, pf_cell
 from guirel.compute.figures.cost import cost_parts
 from guirel.compute.methods.averaging.conditional_curve import Given
 from guirel.compute.methods.averaging.failed_sets import FailedSets, chain_objection
@@ -20,6 +19,7 @@ from guirel.compute.simulation.whole_lives import WholeSimulator
 from guirel.compute.structure.evidence import Posterior, log_likelihood, passes_tests
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, features_of
 from guirel.compute.structure.member import Member
+from guirel.compute.studies.variants import Runs, changed, data_of, pf_cell
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Making, Series
 from guirel.compute.support.words import beta_text, counted_from, span_text

@@ -1,1 +1,1 @@
-"""Charts that explain a model or a result."""
+"""The studies that a project can ask for: sweeps, designs, partial factors, plans and the lifetime."""

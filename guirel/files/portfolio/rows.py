@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.decisions.variants import data_of
+from guirel.compute.studies.variants import data_of
 from guirel.files.data.cells import is_missing, tidy
 from guirel.files.data.columns import numbers
 from guirel.files.data.table import DataTable

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from guirel.compute.decisions.variants import data_of
 from guirel.compute.notes.premises import rests_on
+from guirel.compute.studies.variants import data_of
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.threads import cores
 from guirel.compute.support.words import probability_text

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from pathlib import Path
 
-from guirel.compute.decisions.variants import data_of
+from guirel.compute.studies.variants import data_of
 from guirel.files.data.options import Ambiguous, Answers
 from guirel.files.data.table import read_file
 from guirel.files.named_paths import PathError, ordinary_file

@@ -9,8 +9,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
-from guirel.compute.decisions.planning import planned_actions
 from guirel.compute.result import Result
+from guirel.compute.studies.planning import planned_actions
 from guirel.compute.support.chart_data import Chart
 from guirel.files.portfolio.assessing import Assessed
 from guirel.files.portfolio.running import ranking_chart, ranking_file

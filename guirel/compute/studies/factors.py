@@ -7,7 +7,6 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from guirel.compute.decisions.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
 from guirel.compute.load_sums.crossing_rates import instant_masses
 from guirel.compute.load_sums.rules import Maxima
 from guirel.compute.load_sums.varying_maxima import varying_maxima
@@ -16,6 +15,7 @@ from guirel.compute.probability.design_points import search
 from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.preparation import prepare
+from guirel.compute.studies.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
 from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.compute.support.cancelling import finish
 from guirel.compute.support.chart_data import Chart, Charts, Series

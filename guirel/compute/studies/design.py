@@ -7,7 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from guirel.compute.analysis import quick_step
-from guirel.compute.decisions.variants import (
+from guirel.compute.structure.evidence import carries
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.studies.variants import (
     Number,
     Runs,
     StudyError,
@@ -20,8 +22,6 @@ from guirel.compute.decisions.variants import (
     value_of,
     varied,
 )
-from guirel.compute.structure.evidence import carries
-from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import bisect
 from guirel.compute.support.chart_data import Chart, Charts, Series, with_unit
 from guirel.compute.support.words import beta_text

@@ -6,8 +6,8 @@ from itertools import combinations, product
 
 import numpy as np
 
-from guirel.compute.decisions.variants import Runs, StudyError, beta_cell, changed, governing_beta
 from guirel.compute.result import Result
+from guirel.compute.studies.variants import Runs, StudyError, beta_cell, changed, governing_beta
 from guirel.compute.support.chart_data import Chart, Charts, Series
 from guirel.compute.support.words import list_text
 from guirel.model.layout import Data

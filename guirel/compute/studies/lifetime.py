@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from guirel.compute.decisions.variants import Runs, StudyError
 from guirel.compute.figures.curve import Curve
 from guirel.compute.notes.premises import rests_on
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.result import Result
+from guirel.compute.studies.variants import Runs, StudyError
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import counted_from, span_text

@@ -5,9 +5,9 @@ from collections.abc import Generator
 import numpy as np
 
 from guirel.compute.analysis import quick_result
-from guirel.compute.decisions import design, factors, lifetime, planning, sensitivity
 from guirel.compute.formulas.time_scale import standard_times
 from guirel.compute.result import Result
+from guirel.compute.studies import design, factors, lifetime, planning, sensitivity
 from guirel.compute.support.chart_data import Charts
 from guirel.model import studies
 

@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from guirel.compute.decisions.variants import (
+from guirel.compute.result import Result
+from guirel.compute.studies.variants import (
     Runs,
     StudyError,
     beta_cell,
@@ -15,7 +16,6 @@ from guirel.compute.decisions.variants import (
     value_of,
     varied,
 )
-from guirel.compute.result import Result
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Charts, Series
 from guirel.compute.support.words import beta_text
