@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from guirel.compute.fitting.fits import Fitting
     from guirel.compute.formulas.own_function import FunctionError
     from guirel.compute.result import Result
-    from guirel.files.data.fit_request import fit
-    from guirel.files.portfolio.request import portfolio
     from guirel.files.project_file import load, save
+    from guirel.fit_request import fit
     from guirel.model.errors import DataError, GuirelError, MethodError, ProjectError
     from guirel.model.project import Project
+    from guirel.portfolios.request import portfolio
     from guirel.publishing import report
 
 # Each command imports only what it needs, and so starts sooner.

@@ -86,7 +86,7 @@ def analyse(
 
             result = replace(result, details=(*result.details, finish(compare_methods(last.job))))
         if studies:
-            from guirel.files.studies import with_studies
+            from guirel.project_studies import with_studies
 
             result = finish(with_studies(result))
         return finish(with_second_opinion(result, threads)) if verify else result

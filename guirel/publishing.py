@@ -6,8 +6,8 @@ from pathlib import Path
 from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.result import Result
 from guirel.files.atomic import write_atomically
-from guirel.files.formats import UNPAINTED, Writers
 from guirel.model.errors import GuirelError
+from guirel.reports.formats import UNPAINTED, Writers
 from guirel.ui.launch import painted
 
 FORMATS: Writers = {

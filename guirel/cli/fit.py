@@ -5,8 +5,8 @@ import json
 from collections.abc import Sequence
 
 from guirel.cli.common import aligned, parser_for, refuse, typed
-from guirel.files.data.fit_request import KINDS, fit
 from guirel.files.data.options import CHOICES
+from guirel.fit_request import KINDS, fit
 from guirel.model.errors import GuirelError
 from guirel.model.numbers import parse_duration, parse_number
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from guirel.cli.common import NOT_TRUSTWORTHY, aligned, parser_for, refuse
 from guirel.cli.fit import add_reading_flags
-from guirel.files.portfolio.request import portfolio
-from guirel.files.portfolio.running import RANKS, ranking_chart
 from guirel.files.project_file import load
 from guirel.model.errors import DataError, GuirelError
+from guirel.portfolios.request import portfolio
+from guirel.portfolios.running import RANKS, ranking_chart
 
 
 def main(arguments: Sequence[str]) -> int:

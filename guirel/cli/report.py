@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from guirel.cli.common import add_analysis_flags, analysed, parser_for, refuse, status_of
-from guirel.files.formats import WHOLE
-from guirel.files.studies import NO_ANSWER
 from guirel.model.errors import GuirelError
+from guirel.project_studies import NO_ANSWER
 from guirel.publishing import FORMATS, check_format, report
+from guirel.reports.formats import WHOLE
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from guirel.cli.common import add_analysis_flags, aligned, analysed, parser_for, refuse, status_of, typed
 from guirel.compute.result import Result
-from guirel.files import summary, tables
 from guirel.model.errors import GuirelError
 from guirel.model.numbers import parse_number
+from guirel.reports import summary, tables
 
 _MOST_ROWS = 15
 

@@ -8,7 +8,7 @@ from types import ModuleType
 
 from guirel.compute.formulas.own_function import FunctionError, OwnFunction
 from guirel.files.named_paths import PathError, ordinary_file
-from guirel.files.words import writable
+from guirel.files.safe_text import writable
 from guirel.model.structure import Function
 
 _MOST_BYTES = 20_000_000

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from guirel.files.words import writable
+from guirel.files.safe_text import writable
 
 Rows = Iterable[Sequence[str | float | None]]
 _NUMBER = re.compile(r"[+-]?(0|[1-9]\d*)(\.\d*)?(e[+-]?\d{1,3})?")

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QMainWindow, QProgressDialog
 
 from guirel.compute.result import Result
 from guirel.compute.second_opinion import with_second_opinion
-from guirel.files.formats import UNPAINTED, WHOLE, Writers
 from guirel.files.named_paths import tables_named_by
 from guirel.files.script import project_script
-from guirel.files.studies import with_studies
+from guirel.project_studies import with_studies
+from guirel.reports.formats import UNPAINTED, WHOLE, Writers
 from guirel.ui import dialogs
 from guirel.ui.assessment import Assessment
 from guirel.ui.checker import Checker

@@ -18,8 +18,8 @@ from PySide6.QtSvg import QSvgRenderer
 
 from guirel.compute.result import Result
 from guirel.compute.support.chart_data import Chart
-from guirel.files.chart_svg import chart_svg
-from guirel.files.report.page import report_html
+from guirel.reports.chart_svg import chart_svg
+from guirel.reports.page import report_html
 from guirel.version import VERSION
 
 _FOOT = 30

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
-from guirel.files.chart_layout import COLOURS, LIMIT_COLOUR
+from guirel.reports.chart_layout import COLOURS, LIMIT_COLOUR
 
 _ON_DARK = ("#56b4e9", "#e69f00", "#2fbf96", "#cc79a7", "#f0e442", "#b0b0b0", "#ffffff", "#b08ae0")
 _PRESENTATION = 1.35

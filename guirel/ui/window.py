@@ -10,11 +10,11 @@ from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import QApplication, QCheckBox, QMainWindow, QProgressBar, QSplitter, QToolBar, QWidget
 
 from guirel.compute.support.words import percent_text
-from guirel.files import summary
 from guirel.files.examples import OPENING_EXAMPLE
 from guirel.files.project_file import load
 from guirel.files.sheets import inert_line
 from guirel.model.errors import Place
+from guirel.reports import summary
 from guirel.ui import dialogs
 from guirel.ui.aids import Aids
 from guirel.ui.assessment import Assessment

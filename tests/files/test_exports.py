@@ -14,7 +14,7 @@ import guirel
 from guirel.cli import main
 from guirel.compute.methods.catalogue import METHODS
 from guirel.files import saved_result, sheets
-from guirel.files.report import basis
+from guirel.reports import basis
 from guirel.ui import painting
 from tests.support.projects import dead, project, pulse, q
 

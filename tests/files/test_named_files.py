@@ -12,7 +12,7 @@ from guirel.compute.support.cancelling import finish
 from guirel.files import named_paths, sheets
 from guirel.files.data.options import Answers
 from guirel.files.data.table import read_file
-from guirel.files.portfolio import journal, running
+from guirel.portfolios import journal, running
 from tests.support.network import SHARES, mock_share
 from tests.support.projects import data, project, q
 

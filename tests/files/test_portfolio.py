@@ -11,7 +11,7 @@ from guirel.cli import main
 from guirel.compute.support.cancelling import finish
 from guirel.files.data.options import Answers
 from guirel.files.data.table import read_file
-from guirel.files.portfolio import running
+from guirel.portfolios import running
 from tests.support.projects import ageing, dead, project, pulse, q
 
 DECISION = {"target_beta": 3.0, "costs": {"failure": 1000, "discount": 0.03}}

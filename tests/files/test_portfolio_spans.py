@@ -5,7 +5,7 @@ import io
 import openpyxl
 
 import guirel
-from guirel.files.workbook import result_xlsx
+from guirel.reports.workbook import result_xlsx
 from tests.support.projects import project, pulse
 
 

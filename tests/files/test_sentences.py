@@ -15,8 +15,8 @@ from guirel.compute.charts.result_charts import MEASURES, main_charts, result_ch
 from guirel.compute.notes.premises import rests_on, target_note
 from guirel.compute.result import SecondOpinion
 from guirel.compute.verdict import life_sentence, life_text
-from guirel.files import summary, workbook
-from guirel.files.report.page import report_html
+from guirel.reports import summary, workbook
+from guirel.reports.page import report_html
 from tests.support.projects import continuous, data, dead, project, pulse, q
 
 

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from guirel.compute.fitting.fits import Fit, Fitting
-from guirel.files.data.fit_request import KINDS, Request, fit_table
 from guirel.files.data.options import Ambiguous
 from guirel.files.data.table import DataTable
+from guirel.fit_request import KINDS, Request, fit_table
 from guirel.model.errors import DataError, Place
 from guirel.model.numbers import parse_duration, parse_number
 from guirel.ui.document import Document

@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 from guirel.compute.result import Result
 from guirel.compute.studies.planning import planned_actions
 from guirel.compute.support.chart_data import Chart
-from guirel.files.portfolio.assessing import Assessed
-from guirel.files.portfolio.running import ranking_chart, ranking_file
-from guirel.files.portfolio.study import ranking, table_path
 from guirel.files.snapshot import Snapshot
-from guirel.files.studies import no_answer, study_charts
 from guirel.model.errors import GuirelError
 from guirel.model.studies import BaseStudy, Plan, Portfolio
+from guirel.portfolios.assessing import Assessed
+from guirel.portfolios.running import ranking_chart, ranking_file
+from guirel.portfolios.study import ranking, table_path
+from guirel.project_studies import no_answer, study_charts
 from guirel.ui import dialogs
 from guirel.ui.assessment import Assessment
 from guirel.ui.consent import ask_for_network

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from guirel.compute.support.chart_data import Chart, Series
-from guirel.files.chart_layout import Range, decade_ticks, power_text, ranges
+from guirel.reports.chart_layout import Range, decade_ticks, power_text, ranges
 from guirel.ui.plots.saving import add_plot_actions
 from guirel.ui.plots.series_item import SeriesItem, shapes_of
 from guirel.ui.plots.text_table import TextTable

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.support.words import beta_text, probability_text, span_text
 from guirel.compute.verdict import life_text
-from guirel.files import summary
+from guirel.reports import summary
 from guirel.ui.theme import Text
 
 

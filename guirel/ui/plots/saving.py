@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QWidget
 
 from guirel.compute.support.chart_data import Chart
-from guirel.files.chart_svg import chart_svg
+from guirel.reports.chart_svg import chart_svg
 from guirel.ui import dialogs
 from guirel.ui.painting import chart_image, chart_png
 

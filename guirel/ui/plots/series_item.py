@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from guirel.compute.support.chart_data import Chart, Series
-from guirel.files.chart_layout import placed
+from guirel.reports.chart_layout import placed
 from guirel.ui.theme import line_weight
 
 _LONG_CURVE = 1500

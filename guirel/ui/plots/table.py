@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QHeaderView, QPushButton, QTableView, QVBoxLayout, QWidget
 
 from guirel.compute.result import Result
-from guirel.files.tables import caption, cells
+from guirel.reports.tables import caption, cells
 from guirel.ui.theme import Text, tone
 
 _Index = QModelIndex | QPersistentModelIndex

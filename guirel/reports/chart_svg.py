@@ -7,8 +7,8 @@ import numpy as np
 
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Series
-from guirel.files.chart_layout import COLOURS, LIMIT_COLOUR, decade_ticks, linear_ticks, placed, power_text, ranges
-from guirel.files.words import writable
+from guirel.files.safe_text import writable
+from guirel.reports.chart_layout import COLOURS, LIMIT_COLOUR, decade_ticks, linear_ticks, placed, power_text, ranges
 
 _LETTER, _LINE = 7.2, 19
 """The mean width of a letter, and the height of a line of the legend."""

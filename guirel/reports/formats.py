@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.result import Result
-from guirel.files import workbook
-from guirel.files.chart_svg import chart_svg
-from guirel.files.report.page import report_html
 from guirel.files.script import project_script
+from guirel.reports import workbook
+from guirel.reports.chart_svg import chart_svg
+from guirel.reports.page import report_html
 
 Writers = dict[str, Callable[[Result], bytes]]
 

@@ -9,10 +9,10 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from threading import Thread
 
-from guirel.files.portfolio.assessing import Assessed, assess_batch
-from guirel.files.portfolio.rows import Structure
 from guirel.model.errors import GuirelError
 from guirel.model.layout import Data
+from guirel.portfolios.assessing import Assessed, assess_batch
+from guirel.portfolios.rows import Structure
 from guirel.version import VERSION
 
 BATCH = 25

@@ -1,9 +1,9 @@
 """A result as a CSV file, and as a workbook with its answer and its inputs."""
 
 from guirel.compute.result import Result
-from guirel.files import summary, tables
-from guirel.files.report.inputs import input_sections
 from guirel.files.sheets import Rows, csv_bytes, with_numbers, xlsx_bytes
+from guirel.reports import summary, tables
+from guirel.reports.inputs import input_sections
 from guirel.version import VERSION
 
 

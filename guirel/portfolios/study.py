@@ -7,13 +7,13 @@ from guirel.compute.studies.variants import data_of
 from guirel.files.data.options import Ambiguous, Answers
 from guirel.files.data.table import read_file
 from guirel.files.named_paths import PathError, ordinary_file
-from guirel.files.portfolio.assessing import Assessed
-from guirel.files.portfolio.rows import ColumnError, structures
-from guirel.files.portfolio.running import run_portfolio
 from guirel.model.errors import DataError
 from guirel.model.inputs import inputs
 from guirel.model.project import Project
 from guirel.model.studies import Portfolio
+from guirel.portfolios.assessing import Assessed
+from guirel.portfolios.rows import ColumnError, structures
+from guirel.portfolios.running import run_portfolio
 
 _QUESTIONS = {
     "sheet": "the workbook has several sheets. Name one in the study, under Sheet",

@@ -15,15 +15,15 @@ from guirel.compute.support.threads import cores
 from guirel.compute.support.words import probability_text
 from guirel.files import sheets
 from guirel.files.data.table import DataTable
-from guirel.files.portfolio.assessing import Assessed, assess
-from guirel.files.portfolio.journal import open_journal
-from guirel.files.portfolio.rows import Structure, structures
-from guirel.files.portfolio.workers import cluster_pool, in_batches, local_pool
 from guirel.model.base import suggestion
 from guirel.model.errors import DataError
 from guirel.model.inputs import inputs
 from guirel.model.layout import Data
 from guirel.model.project import Project
+from guirel.portfolios.assessing import Assessed, assess
+from guirel.portfolios.journal import open_journal
+from guirel.portfolios.rows import Structure, structures
+from guirel.portfolios.workers import cluster_pool, in_batches, local_pool
 
 RANKS = ("pf", "life", "risk")
 _TRIAL, _WORTH_A_POOL = 0.5, 5.0

@@ -9,10 +9,10 @@ from guirel.compute.result import Result
 from guirel.compute.studies.catalogue import run_study
 from guirel.compute.support.cancelling import silently
 from guirel.compute.support.chart_data import Chart, Charts
-from guirel.files.portfolio.running import ranking_chart
-from guirel.files.portfolio.study import ranking
 from guirel.model.errors import GuirelError
 from guirel.model.studies import BaseStudy, Portfolio
+from guirel.portfolios.running import ranking_chart
+from guirel.portfolios.study import ranking
 
 NO_ANSWER = "No answer."
 

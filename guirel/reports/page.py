@@ -13,11 +13,10 @@ from guirel.compute.structure.features import features_of
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.chart_data import Chart
 from guirel.compute.support.words import percent_text
-from guirel.files import summary, tables
-from guirel.files.chart_svg import chart_svg
-from guirel.files.report import basis
-from guirel.files.report.inputs import input_sections
-from guirel.files.words import html_text
+from guirel.files.safe_text import html_text
+from guirel.reports import basis, summary, tables
+from guirel.reports.chart_svg import chart_svg
+from guirel.reports.inputs import input_sections
 from guirel.version import VERSION
 
 _STYLE = """

@@ -9,11 +9,11 @@ from guirel.compute.figures.cost import cost_parts
 from guirel.compute.support.cancelling import finish
 from guirel.compute.support.words import span_text
 from guirel.compute.verdict import life_sentence, life_text
-from guirel.files.portfolio.rows import Structure
 from guirel.model.errors import GuirelError
 from guirel.model.inputs import Input, inputs
 from guirel.model.layout import Data, filed
 from guirel.model.project import Project
+from guirel.portfolios.rows import Structure
 from guirel.version import VERSION
 
 

@@ -7,10 +7,10 @@ from guirel.compute.support.cancelling import finish
 from guirel.files.atomic import write_atomically
 from guirel.files.data.options import Answers
 from guirel.files.data.table import read_file
-from guirel.files.portfolio.assessing import Assessed
-from guirel.files.portfolio.running import ranking_file, run_portfolio
 from guirel.model.errors import DataError
 from guirel.model.project import Project
+from guirel.portfolios.assessing import Assessed
+from guirel.portfolios.running import ranking_file, run_portfolio
 
 
 def portfolio(

@@ -17,9 +17,9 @@ from typing import TextIO
 
 from platformdirs import user_state_path
 
-from guirel.files.portfolio.assessing import Assessed
-from guirel.files.portfolio.rows import Structure
 from guirel.model.layout import Data
+from guirel.portfolios.assessing import Assessed
+from guirel.portfolios.rows import Structure
 from guirel.version import VERSION
 
 _KEY_BYTES = 32
