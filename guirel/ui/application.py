@@ -15,7 +15,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from guirel.files.examples import RESOURCES
-from guirel.ui.settings import Settings, log_file
+from guirel.ui.common.settings import Settings, log_file
 from guirel.ui.window import MainWindow
 from guirel.version import VERSION
 

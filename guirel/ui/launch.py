@@ -66,7 +66,7 @@ def painted() -> ModuleType:
     if sys.platform == "linux" and (obstacle := linux_obstacle({"QT_QPA_PLATFORM": "offscreen"})):
         raise GuirelError(f"{obstacle}\nAn HTML report needs none of them.")
 
-    from guirel.ui import painting
+    from guirel.ui.common import painting
 
     painting.ensure_application()
     return painting

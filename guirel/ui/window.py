@@ -15,23 +15,23 @@ from guirel.files.project_file import load
 from guirel.files.sheets import inert_line
 from guirel.model.errors import Place
 from guirel.reports import summary
-from guirel.ui import dialogs
-from guirel.ui.aids import Aids
-from guirel.ui.assessment import Assessment
-from guirel.ui.checker import Checker
-from guirel.ui.document import Document
-from guirel.ui.exports import Exports
-from guirel.ui.menus import build_menus
-from guirel.ui.method_selector import MethodSelector
+from guirel.ui.common import dialogs
+from guirel.ui.common.settings import Settings, log_file
+from guirel.ui.common.theme import Text
+from guirel.ui.common.worker import Worker
+from guirel.ui.filing.exports import Exports
+from guirel.ui.filing.project_files import ProjectFiles
+from guirel.ui.filing.recovery import Recovery
+from guirel.ui.frame.aids import Aids
+from guirel.ui.frame.menus import build_menus
+from guirel.ui.frame.method_selector import MethodSelector
+from guirel.ui.frame.problems import ProblemList
 from guirel.ui.panels.inputs import Inputs
-from guirel.ui.plots.answers import AnswersView
-from guirel.ui.plots.results import Results
-from guirel.ui.problems import ProblemList
-from guirel.ui.project_files import ProjectFiles
-from guirel.ui.recovery import Recovery
-from guirel.ui.settings import Settings, log_file
-from guirel.ui.theme import Text
-from guirel.ui.worker import Worker
+from guirel.ui.results.answers import AnswersView
+from guirel.ui.results.pane import Results
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.checker import Checker
+from guirel.ui.state.document import Document
 
 _SIZE = QSize(1340, 720)
 

@@ -9,9 +9,9 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 from scipy.signal import lfilter
 
-from guirel.ui.document import Document
+from guirel.ui.filing.project_files import new_project
 from guirel.ui.fitting.dialog import FitDialog
-from guirel.ui.project_files import new_project
+from guirel.ui.state.document import Document
 from tests.benchmarks.timing import header, report
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from guirel.cli import main
 from guirel.compute.methods.catalogue import METHODS
 from guirel.files import saved_result, sheets
 from guirel.reports import basis
-from guirel.ui import painting
+from guirel.ui.common import painting
 from tests.support.projects import dead, project, pulse, q
 
 HOSTILE = '=HYPERLINK("x")<script>alert(1)</script>\x07\'"""'

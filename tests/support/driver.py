@@ -10,7 +10,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
 from guirel.ui.application import collect_garbage_in_this_thread, share_one_heap
-from guirel.ui.settings import Settings
+from guirel.ui.common.settings import Settings
 from guirel.ui.window import MainWindow
 
 

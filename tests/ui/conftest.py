@@ -3,8 +3,8 @@ import gc
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QThread
 
-from guirel.ui import dialogs
-from guirel.ui.settings import Settings
+from guirel.ui.common import dialogs
+from guirel.ui.common.settings import Settings
 from guirel.ui.window import MainWindow
 from tests.support.driver import Driver
 

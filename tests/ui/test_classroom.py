@@ -12,7 +12,7 @@ from guirel.files.examples import MANUAL, examples
 from guirel.model.layout import KINDS
 from guirel.ui.classroom.animation import Animation
 from guirel.ui.classroom.gallery import Gallery
-from guirel.ui.manual import PAGES, Manual, anchor, field_topic, method_topic
+from guirel.ui.frame.manual import PAGES, Manual, anchor, field_topic, method_topic
 from tests.support.projects import project
 
 

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 import guirel
 from guirel.files.project_file import file_content
-from guirel.ui import assessment
-from guirel.ui.dialogs import Button
+from guirel.ui.common.dialogs import Button
 from guirel.ui.panels.function_form import allow
+from guirel.ui.state import assessment
 from tests.support.network import SHARES, mock_share
 from tests.support.projects import data, project, q
 

@@ -11,10 +11,10 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import guirel
-from guirel.ui import assessment
-from guirel.ui.dialogs import Button
+from guirel.ui.common.dialogs import Button
+from guirel.ui.filing.recovery import Recovery
 from guirel.ui.fitting.dialog import FitDialog
-from guirel.ui.recovery import Recovery
+from guirel.ui.state import assessment
 
 RATE = ("loads", 1, "rate")
 CRASHING = """

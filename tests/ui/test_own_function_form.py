@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFileDialog
 
 import guirel
-from guirel.ui.dialogs import Button
+from guirel.ui.common.dialogs import Button
 from guirel.ui.panels.function_form import allow, attach
 
 

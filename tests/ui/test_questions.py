@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from guirel.ui import dialogs
-from guirel.ui.dialogs import Button
+from guirel.ui.common import dialogs
+from guirel.ui.common.dialogs import Button
 
 
 def press(key):

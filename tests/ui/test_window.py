@@ -10,10 +10,10 @@ import guirel
 from guirel.compute.structure.preparation import prepare
 from guirel.files.examples import examples
 from guirel.model.layout import KINDS
-from guirel.ui import assessment
-from guirel.ui.dialogs import Button
-from guirel.ui.method_selector import REMARK
-from guirel.ui.theme import series_colour
+from guirel.ui.common.dialogs import Button
+from guirel.ui.common.theme import series_colour
+from guirel.ui.frame.method_selector import REMARK
+from guirel.ui.state import assessment
 
 RESISTANCE = ("structure", "components", 0, "resistance")
 

@@ -10,8 +10,8 @@ from guirel.compute.analysis import make_job
 from guirel.compute.charts.animation import frames
 from guirel.compute.result import Result
 from guirel.compute.support.chart_data import Chart
+from guirel.ui.common.worker import Worker
 from guirel.ui.plots.chart_view import ChartView
-from guirel.ui.worker import Worker
 
 _SLOW, _QUICK = 0.6, 0.15
 

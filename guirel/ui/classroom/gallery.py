@@ -12,9 +12,9 @@ from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.support.chart_data import Chart
 from guirel.files.examples import Example, examples
 from guirel.files.project_file import load
-from guirel.ui.painting import chart_image
-from guirel.ui.theme import Text
-from guirel.ui.worker import Worker
+from guirel.ui.common.painting import chart_image
+from guirel.ui.common.theme import Text
+from guirel.ui.common.worker import Worker
 
 _PICTURE = QSize(220, 124)
 _charts: dict[int, Chart] = {}

@@ -7,9 +7,9 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QSlider, QWidget
 
 from guirel.model.numbers import format_duration, format_number, parse_duration, parse_number
-from guirel.ui.document import Document
+from guirel.ui.common.theme import Text
 from guirel.ui.forms.rows import NumberRow
-from guirel.ui.theme import Text
+from guirel.ui.state.document import Document
 
 _STEPS = 100
 _PATIENCE_MS = 400

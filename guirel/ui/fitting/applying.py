@@ -4,7 +4,7 @@ from guirel.compute.fitting.fits import Fit
 from guirel.model.errors import Place
 from guirel.model.layout import Data, value_at
 from guirel.model.numbers import format_duration
-from guirel.ui.draft import set_value
+from guirel.ui.state.draft import set_value
 
 _BY_LOAD = {
     "pulse": ("sample", "maxima", "peaks"),

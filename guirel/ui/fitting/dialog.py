@@ -21,15 +21,15 @@ from guirel.files.data.table import DataTable
 from guirel.fit_request import KINDS, Request, fit_table
 from guirel.model.errors import DataError, Place
 from guirel.model.numbers import parse_duration, parse_number
-from guirel.ui.document import Document
+from guirel.ui.common.places import place_title
+from guirel.ui.common.theme import Text
+from guirel.ui.common.worker import Worker
 from guirel.ui.fitting.applying import apply_fit, further_keys, is_intensity, keys_text, kinds_for
 from guirel.ui.fitting.source import DataSource
 from guirel.ui.forms.editors import Choice
-from guirel.ui.places import place_title
 from guirel.ui.plots.chart_tabs import ChartTabs
 from guirel.ui.plots.text_table import TextTable
-from guirel.ui.theme import Text
-from guirel.ui.worker import Worker
+from guirel.ui.state.document import Document
 
 _SCALES = [("share", "A loss, as a share"), ("percent", "A loss, in per cent"), ("left", "What is left")]
 _NUMBERS = {"origin": "Year 0 is", "threshold": "Threshold", "gap": "Events apart by", "initial": "Value when new"}

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QPushButto
 from guirel.files.data.options import Ambiguous, Answers
 from guirel.files.data.table import DataTable, read_file, read_text
 from guirel.model.errors import DataError
-from guirel.ui.dialogs import DATA_FILES
+from guirel.ui.common.dialogs import DATA_FILES
+from guirel.ui.common.theme import Text
+from guirel.ui.common.worker import Worker
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.text_table import TextTable
-from guirel.ui.theme import Text
-from guirel.ui.worker import Worker
 
 _PREVIEW_ROWS = 200
 

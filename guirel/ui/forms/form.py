@@ -13,14 +13,14 @@ from guirel.model.errors import Place
 from guirel.model.layout import Data
 from guirel.model.quantity import distribution_class
 from guirel.model.references import targets
-from guirel.ui.document import Document
-from guirel.ui.draft import set_value
+from guirel.ui.common.places import place_title
+from guirel.ui.common.theme import Text
 from guirel.ui.forms.formula_row import FormulaRow
 from guirel.ui.forms.quantity_rows import QuantityRows
 from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, PathRow, Row, Sheet, Spec, TextRow, number_text
 from guirel.ui.forms.table_row import TableRow
-from guirel.ui.places import place_title
-from guirel.ui.theme import Text
+from guirel.ui.state.document import Document
+from guirel.ui.state.draft import set_value
 
 
 class EffectRow(NumberRow):

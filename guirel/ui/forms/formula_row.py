@@ -10,9 +10,9 @@ from guirel.model.errors import Place
 from guirel.model.formula import FUNCTIONS, symbol
 from guirel.model.layout import name_in_use
 from guirel.model.references import symbols
+from guirel.ui.common.theme import tone
 from guirel.ui.forms.editors import ParagraphEdit
 from guirel.ui.forms.rows import Row, Sheet, Spec
-from guirel.ui.theme import tone
 
 _ACCEPT = (Qt.Key.Key_Enter, Qt.Key.Key_Return, Qt.Key.Key_Tab)
 

@@ -13,9 +13,9 @@ from guirel.model.errors import Place
 from guirel.model.layout import Data, value_at
 from guirel.model.numbers import format_number, parse_number
 from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, Distribution, FamilyWeights
-from guirel.ui.draft import distribution_at
+from guirel.ui.common.theme import Text
 from guirel.ui.forms.rows import ChoiceRow, NumberRow, Sheet, Spec
-from guirel.ui.theme import Text
+from guirel.ui.state.draft import distribution_at
 
 _WAYS = {
     "cov": "Mean and COV",

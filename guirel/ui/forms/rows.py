@@ -14,10 +14,10 @@ from guirel.model.base import Percent, Suggestions, Time, Unit, mark_of
 from guirel.model.errors import Place
 from guirel.model.numbers import format_duration, format_number
 from guirel.model.references import rename
-from guirel.ui.dialogs import DATA_FILES
-from guirel.ui.document import Document
+from guirel.ui.common.dialogs import DATA_FILES
+from guirel.ui.common.theme import Text, mark_wrong
 from guirel.ui.forms.editors import Choice, LineEdit, ParagraphEdit, push_button
-from guirel.ui.theme import Text, mark_wrong
+from guirel.ui.state.document import Document
 
 
 def _bound(field: FieldInfo, closed: str, open_: str, none: float) -> float:

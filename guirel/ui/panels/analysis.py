@@ -3,10 +3,10 @@
 from guirel.model.analysis import TARGET_PRESETS, Analysis, Decision, TargetPreset
 from guirel.model.layout import Data
 from guirel.model.project import Project
+from guirel.ui.common.theme import Text
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
 from guirel.ui.panels.panel import Panel
-from guirel.ui.theme import Text
 
 _PRESETS = [
     (None, "Own target"),

@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QTabWidget
 
 from guirel.model.errors import Place
 from guirel.model.maintenance import Costs
-from guirel.ui.document import Document
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row
 from guirel.ui.panels.lists import ListPanel
+from guirel.ui.state.document import Document
 
 
 class EvidencePanel(ListPanel):

@@ -13,13 +13,13 @@ from guirel.model.formula import symbol
 from guirel.model.layout import Data, value_at
 from guirel.model.references import symbols
 from guirel.model.structure import Function, Variable
-from guirel.ui import dialogs
-from guirel.ui.consent import ask_for_network
-from guirel.ui.dialogs import Button
-from guirel.ui.document import Document
+from guirel.ui.common import dialogs
+from guirel.ui.common.consent import ask_for_network
+from guirel.ui.common.dialogs import Button
+from guirel.ui.common.theme import Text
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
-from guirel.ui.theme import Text
+from guirel.ui.state.document import Document
 
 FUNCTION = ("structure", "function")
 

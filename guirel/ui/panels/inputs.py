@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QStackedWidget, 
 
 from guirel.model.errors import Place
 from guirel.ui.classroom.slider import FieldSlider
-from guirel.ui.document import Document
 from guirel.ui.forms.rows import NumberRow, Row
 from guirel.ui.panels.analysis import AnalysisPanel
 from guirel.ui.panels.decisions import DecisionsPanel
@@ -13,6 +12,7 @@ from guirel.ui.panels.limit_state import LimitStatePanel
 from guirel.ui.panels.lists import CorrelationPanel, DeteriorationPanel, ListPanel, LoadsPanel
 from guirel.ui.panels.panel import Panel
 from guirel.ui.panels.structure import StructurePanel
+from guirel.ui.state.document import Document
 
 
 class Inputs(QWidget):

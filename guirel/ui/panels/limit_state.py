@@ -6,12 +6,12 @@ from guirel.model.errors import Place
 from guirel.model.layout import COMPONENTS, value_at
 from guirel.model.quantity import FAMILY_LABELS
 from guirel.model.structure import Component
-from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row, Spec, number_text
 from guirel.ui.panels.function_form import FUNCTION, add_function_rows
 from guirel.ui.panels.lists import ListPanel
 from guirel.ui.panels.structure import add_member_choice
+from guirel.ui.state.document import Document
 
 
 class LimitStatePanel(ListPanel):

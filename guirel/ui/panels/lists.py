@@ -13,7 +13,8 @@ from guirel.model.errors import Place
 from guirel.model.layout import KINDS, Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.references import remove
-from guirel.ui.document import Document
+from guirel.ui.common.places import entry_title
+from guirel.ui.common.theme import Text
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
@@ -21,8 +22,7 @@ from guirel.ui.panels.entry_list import EntryList
 from guirel.ui.panels.maximum_dialog import MaximumDialog
 from guirel.ui.panels.new_entries import add_entry, change_kind, lack_for
 from guirel.ui.panels.panel import Panel
-from guirel.ui.places import entry_title
-from guirel.ui.theme import Text
+from guirel.ui.state.document import Document
 
 
 class ListPanel(Panel):

@@ -8,7 +8,7 @@ from guirel.model.layout import Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.numbers import parse_number
 from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, Distribution
-from guirel.ui.theme import Text
+from guirel.ui.common.theme import Text
 
 _GUMBEL = Distribution(family="gumbel", mean=1.0, cov=0.3)
 

@@ -12,10 +12,10 @@ from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.chart_data import Chart
 from guirel.model.errors import Place
 from guirel.model.layout import COMPONENTS
-from guirel.ui.document import Document
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row
 from guirel.ui.plots.chart_tabs import ChartTabs
+from guirel.ui.state.document import Document
 
 _PICTURE_MS = 500
 """How often the picture follows a dragged slider."""

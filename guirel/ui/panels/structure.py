@@ -12,12 +12,12 @@ from guirel.model.layout import COMPONENTS, Data
 from guirel.model.project import Project
 from guirel.model.references import remove, targets
 from guirel.model.structure import Component, Structure
-from guirel.ui.document import Document
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
 from guirel.ui.panels.new_entries import add_member
 from guirel.ui.panels.panel import Panel
+from guirel.ui.state.document import Document
 
 
 def add_member_choice(form: Form, document: Document) -> None:

@@ -1,1 +1,1 @@
-"""The result views."""
+"""Charts and tables as widgets, whatever they show."""

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QApplication, QLabel, QSizePolicy, QVBoxLayout, QW
 
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.reports.chart_layout import Range, decade_ticks, power_text, ranges
+from guirel.ui.common.theme import Text, series_colour, tone
 from guirel.ui.plots.saving import add_plot_actions
 from guirel.ui.plots.series_item import SeriesItem, shapes_of
 from guirel.ui.plots.text_table import TextTable
-from guirel.ui.theme import Text, series_colour, tone
 
 _GLYPHS = {
     "line": "━",

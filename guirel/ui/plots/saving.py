@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from guirel.compute.support.chart_data import Chart
 from guirel.reports.chart_svg import chart_svg
-from guirel.ui import dialogs
-from guirel.ui.painting import chart_image, chart_png
+from guirel.ui.common import dialogs
+from guirel.ui.common.painting import chart_image, chart_png
 
 _NOTHING = "There is no current plot here. One in grey is outdated, or was saved in the file: run it again first."
 

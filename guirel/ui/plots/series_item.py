@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF, QTran
 
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.reports.chart_layout import placed
-from guirel.ui.theme import line_weight
+from guirel.ui.common.theme import line_weight
 
 _LONG_CURVE = 1500
 

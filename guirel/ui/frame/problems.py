@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from guirel.model.errors import Place
-from guirel.ui.assessment import Assessment
-from guirel.ui.document import Document
-from guirel.ui.places import place_title
-from guirel.ui.theme import tone
+from guirel.ui.common.places import place_title
+from guirel.ui.common.theme import tone
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.document import Document
 
 
 class ProblemList(QListWidget):

@@ -4,8 +4,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.second_opinion import second_opinion
-from guirel.ui.assessment import Assessment
-from guirel.ui.worker import Worker
+from guirel.ui.common.worker import Worker
+from guirel.ui.state.assessment import Assessment
 
 _PAUSE_MS = 500
 

@@ -10,12 +10,12 @@ from guirel.files import saved_result
 from guirel.files.project_file import Opened, file_content, open_file
 from guirel.model.errors import ProjectError
 from guirel.model.project import FORMAT, FORMAT_VERSION, Project
-from guirel.ui import dialogs
-from guirel.ui.assessment import Assessment
-from guirel.ui.dialogs import Button
-from guirel.ui.document import Document
-from guirel.ui.places import place_title
-from guirel.ui.settings import Settings
+from guirel.ui.common import dialogs
+from guirel.ui.common.dialogs import Button
+from guirel.ui.common.places import place_title
+from guirel.ui.common.settings import Settings
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.document import Document
 
 _FILTER = "Guirel projects (*.json);;All files (*)"
 _MOST_PROBLEMS_SHOWN = 8

@@ -7,7 +7,7 @@ from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.support.words import beta_text, probability_text, span_text
 from guirel.compute.verdict import life_text
 from guirel.reports import summary
-from guirel.ui.theme import Text
+from guirel.ui.common.theme import Text
 
 
 class Headline(QWidget):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QHBoxLayout, QHeaderView, QPushButto
 
 from guirel.compute.result import Result
 from guirel.reports.tables import caption, cells
-from guirel.ui.theme import Text, tone
+from guirel.ui.common.theme import Text, tone
 
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -15,8 +15,8 @@ from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.cancelling import Abandoned, abandoned_when, checkpoint
 from guirel.model.errors import GuirelError, Problem, ProjectError
 from guirel.model.project import Project
-from guirel.ui.document import Document
-from guirel.ui.worker import Pace, Worker
+from guirel.ui.common.worker import Pace, Worker
+from guirel.ui.state.document import Document
 
 LONG = 2.0
 """A result that took this many seconds is saved with the project."""

@@ -15,13 +15,13 @@ from guirel.files.named_paths import tables_named_by
 from guirel.files.script import project_script
 from guirel.project_studies import with_studies
 from guirel.reports.formats import UNPAINTED, WHOLE, Writers
-from guirel.ui import dialogs
-from guirel.ui.assessment import Assessment
-from guirel.ui.checker import Checker
-from guirel.ui.consent import ask_for_network
-from guirel.ui.document import Document
-from guirel.ui.painting import report_pdf
-from guirel.ui.worker import Worker
+from guirel.ui.common import dialogs
+from guirel.ui.common.consent import ask_for_network
+from guirel.ui.common.painting import report_pdf
+from guirel.ui.common.worker import Worker
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.checker import Checker
+from guirel.ui.state.document import Document
 
 _WRITERS: Writers = {".pdf": report_pdf, **UNPAINTED}
 

@@ -14,8 +14,8 @@ from guirel.files.named_paths import AGREED
 from guirel.model.errors import Place, Problem
 from guirel.model.layout import COMPONENTS, Data, value_at
 from guirel.model.project import Project
-from guirel.ui.draft import check, draft_of, set_value
-from guirel.ui.history import Edit, History
+from guirel.ui.state.draft import check, draft_of, set_value
+from guirel.ui.state.history import Edit, History
 
 LOOK_EVERY_MS = 500
 """For edits to the files that an answer rests on: sooner than one can come back from an editor and export it."""

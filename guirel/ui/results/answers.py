@@ -19,15 +19,15 @@ from guirel.portfolios.assessing import Assessed
 from guirel.portfolios.running import ranking_chart, ranking_file
 from guirel.portfolios.study import ranking, table_path
 from guirel.project_studies import no_answer, study_charts
-from guirel.ui import dialogs
-from guirel.ui.assessment import Assessment
-from guirel.ui.consent import ask_for_network
-from guirel.ui.document import LOOK_EVERY_MS, Document
+from guirel.ui.common import dialogs
+from guirel.ui.common.consent import ask_for_network
+from guirel.ui.common.places import entry_title
+from guirel.ui.common.worker import Worker
 from guirel.ui.forms.editors import Choice, push_button
 from guirel.ui.panels.decisions import StudiesPanel
-from guirel.ui.places import entry_title
 from guirel.ui.plots.chart_tabs import ChartTabs
-from guirel.ui.worker import Worker
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.document import LOOK_EVERY_MS, Document
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.structure.preparation import prepare
 from guirel.model.errors import Place
 from guirel.model.layout import value_at
-from guirel.ui import dialogs
 from guirel.ui.classroom.animation import Animation
 from guirel.ui.classroom.gallery import Gallery
-from guirel.ui.manual import Manual, field_topic, method_topic
-from guirel.ui.places import place_title
+from guirel.ui.common import dialogs
+from guirel.ui.common.places import place_title
+from guirel.ui.frame.manual import Manual, field_topic, method_topic
 
 if TYPE_CHECKING:
     from guirel.ui.window import MainWindow

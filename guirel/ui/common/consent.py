@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from PySide6.QtWidgets import QWidget
 
 from guirel.files.named_paths import AGREED, needs_consent
-from guirel.ui import dialogs
-from guirel.ui.dialogs import Button
+from guirel.ui.common import dialogs
+from guirel.ui.common.dialogs import Button
 
 _MOST_SHOWN = 300
 """Characters of a path, so that the buttons stay on the screen."""

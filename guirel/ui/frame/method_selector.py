@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from guirel.compute.methods.catalogue import GROUPS, METHODS
 from guirel.compute.structure.preparation import prepare
-from guirel.ui.assessment import Assessment
-from guirel.ui.document import Document
+from guirel.ui.common.theme import tone
 from guirel.ui.forms.editors import Choice
-from guirel.ui.theme import tone
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.document import Document
 
 REMARK = Qt.ItemDataRole.UserRole + 1
 _PLACE = ("analysis", "method")

@@ -10,9 +10,9 @@ from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
 from guirel.files.examples import examples
+from guirel.ui.common.settings import log_file
+from guirel.ui.common.theme import is_presenting, set_presenting
 from guirel.ui.plots.saving import copy_plot, save_plot
-from guirel.ui.settings import log_file
-from guirel.ui.theme import is_presenting, set_presenting
 from guirel.version import VERSION
 
 if TYPE_CHECKING:

@@ -4,16 +4,16 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from guirel.compute.support.chart_data import Chart
-from guirel.ui.assessment import Assessment
-from guirel.ui.document import Document
-from guirel.ui.plots.answers import AnswersView
 from guirel.ui.plots.chart_view import ChartView
-from guirel.ui.plots.compare import CompareView
-from guirel.ui.plots.convergence import ConvergenceView
-from guirel.ui.plots.headline import Headline
-from guirel.ui.plots.reliability import ReliabilityView
-from guirel.ui.plots.studies import DetailsView, SampleLifeView, StudyView
-from guirel.ui.plots.table import TableView
+from guirel.ui.results.answers import AnswersView
+from guirel.ui.results.chart_views import DetailsView, SampleLifeView, StudyView
+from guirel.ui.results.compare import CompareView
+from guirel.ui.results.convergence import ConvergenceView
+from guirel.ui.results.headline import Headline
+from guirel.ui.results.reliability import ReliabilityView
+from guirel.ui.results.table import TableView
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.document import Document
 
 _GRACE_MS = 150
 """A live run that ends within this time replaces the old result without greying it first, which would flicker."""

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from guirel.compute.methods.convergence.figures import BAND
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import percent_text, span_text
-from guirel.ui.assessment import Outcome
 from guirel.ui.plots.chart_view import ChartView
+from guirel.ui.state.assessment import Outcome
 
 
 class ConvergenceView(QWidget):

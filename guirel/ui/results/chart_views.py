@@ -13,9 +13,9 @@ from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.chart_data import Chart, Making
 from guirel.model.project import Project
+from guirel.ui.common.worker import Worker
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.chart_view import ChartView
-from guirel.ui.worker import Worker
 
 
 def make_chart(study: Study, project: Project, stopping: Callable[[], bool]) -> Making:

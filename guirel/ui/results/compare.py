@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from guirel.compute.charts.method_comparison import compare_methods
 from guirel.compute.support.chart_data import Chart
 from guirel.model.project import Project
-from guirel.ui.document import Document
+from guirel.ui.common.theme import Text
+from guirel.ui.common.worker import Worker
 from guirel.ui.plots.chart_view import ChartView
-from guirel.ui.plots.studies import make_chart
-from guirel.ui.theme import Text
-from guirel.ui.worker import Worker
+from guirel.ui.results.chart_views import make_chart
+from guirel.ui.state.document import Document
 
 
 def _compared(project: Project) -> Project:

@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QWidget
 from guirel.files.atomic import write_atomically
 from guirel.model.errors import GuirelError
 from guirel.model.project import Project
-from guirel.ui import dialogs
-from guirel.ui.dialogs import Button
-from guirel.ui.document import Document
-from guirel.ui.draft import with_names_in_use
+from guirel.ui.common import dialogs
+from guirel.ui.common.dialogs import Button
+from guirel.ui.state.document import Document
+from guirel.ui.state.draft import with_names_in_use
 
 _DELAY_MS = 300
 _log = logging.getLogger(__name__)

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QTextBrowser, QTextEdit,
 from guirel.files.examples import MANUAL
 from guirel.model.errors import Place
 from guirel.model.layout import Data, value_at
-from guirel.ui.theme import Text
+from guirel.ui.common.theme import Text
 
 PAGES = (
     "first-assessment", "theory", "methods", "time-in-formulas", "deterioration", "combination", "decisions",

@@ -1,0 +1,1 @@
+"""What any part of the window may use: its theme, dialogs, settings and worker threads."""

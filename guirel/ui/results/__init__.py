@@ -1,0 +1,1 @@
+"""The right side of the window: the headline, and the tabs under it."""
