@@ -21,10 +21,10 @@ if TYPE_CHECKING:
 _ON_DEMAND = {
     "analyse": "api",
     "Fitting": "compute.fitting.fits",
-    "FunctionError": "compute.own_function",
+    "FunctionError": "compute.formulas.own_function",
     "Result": "compute.result",
-    "fit": "files.data.fit_request",
-    "portfolio": "files.portfolio.request",
+    "fit": "fit_request",
+    "portfolio": "portfolios.request",
     **dict.fromkeys(("load", "save"), "files.project_file"),
     **dict.fromkeys(("DataError", "GuirelError", "MethodError", "ProjectError"), "model.errors"),
     "Project": "model.project",

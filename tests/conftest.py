@@ -31,4 +31,4 @@ def no_leaked_threads():
 @pytest.fixture(autouse=True)
 def one_core_for_each_worker(monkeypatch):
     if "PYTEST_XDIST_WORKER" in os.environ:
-        monkeypatch.setattr("guirel.compute.parallel.cores", lambda: 1)
+        monkeypatch.setattr("guirel.compute.support.threads.cores", lambda: 1)

@@ -43,7 +43,7 @@ def _program() -> str:
     """The version alone would not tell a corrected program from the one before."""
     frozen = getattr(sys, "frozen", False)
     digest = hashlib.sha256(VERSION.encode())
-    for path in [Path(sys.executable)] if frozen else sorted(Path(__file__).parents[2].rglob("*.py")):
+    for path in [Path(sys.executable)] if frozen else sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -23,7 +23,7 @@ from guirel.ui.filing.exports import Exports
 from guirel.ui.filing.project_files import ProjectFiles
 from guirel.ui.filing.recovery import Recovery
 from guirel.ui.frame.aids import Aids
-from guirel.ui.frame.menus import build_menus
+from guirel.ui.frame.menus import WindowParts, build_menus
 from guirel.ui.frame.method_selector import MethodSelector
 from guirel.ui.frame.problems import ProblemList
 from guirel.ui.panels.inputs import Inputs
@@ -47,7 +47,6 @@ class MainWindow(QMainWindow):
         self.checker = Checker(self.assessment, self, enabled=settings.is_on("checks"))
         self.exports = Exports(self, self.document, self.assessment, self.checker)
         self.recovery = Recovery(self, self.document, settings.recovery_folder)
-        self.aids = Aids(self)
         self.inputs = Inputs(self.document)
         studies = self.inputs.decisions.studies
         answers = AnswersView(self.document, self.assessment, studies, settings.recovery_folder)
@@ -56,9 +55,10 @@ class MainWindow(QMainWindow):
         answers.worker.busy_changed.connect(self._show_status)
         self.problems = ProblemList(self.document, self.assessment)
         self.selector = MethodSelector(self.document, self.assessment)
+        self.aids = Aids(self, self.document, self.assessment, self.files, self.inputs, self.selector)
         self._lay_out()
         self._add_toolbar()
-        build_menus(self)
+        self._add_menus()
         self.document.replaced.connect(self.results.reliability.name_pins)
         self.document.remarked.connect(partial(self.statusBar().showMessage, timeout=8000))
         self.problems.picked.connect(self._reveal)
@@ -127,6 +127,27 @@ class MainWindow(QMainWindow):
         bar.addAction(self.compare_action)
         self.addToolBar(bar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+    def _add_menus(self) -> None:
+        parts = WindowParts(
+            document=self.document,
+            settings=self.settings,
+            files=self.files,
+            exports=self.exports,
+            inputs=self.inputs,
+            selector=self.selector,
+            results=self.results,
+            aids=self.aids,
+            analysis_actions=[
+                self.run_action,
+                self.stop_action,
+                self.live_action,
+                self.check_action,
+                self.compare_action,
+            ],
+            copy_answer=self.copy_answer,
+        )
+        build_menus(self, parts)
 
     def _stop(self) -> None:
         self.assessment.worker.stop()

@@ -1,8 +1,8 @@
 """The windows that open beside the main one: the manual, the gallery, the animation and the fit."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
-from PySide6.QtWidgets import QApplication, QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.structure.preparation import prepare
@@ -12,10 +12,12 @@ from guirel.ui.classroom.animation import Animation
 from guirel.ui.classroom.gallery import Gallery
 from guirel.ui.common import dialogs
 from guirel.ui.common.places import place_title
+from guirel.ui.filing.project_files import ProjectFiles
 from guirel.ui.frame.manual import Manual, field_topic, method_topic
-
-if TYPE_CHECKING:
-    from guirel.ui.window import MainWindow
+from guirel.ui.frame.method_selector import MethodSelector
+from guirel.ui.panels.inputs import Inputs
+from guirel.ui.state.assessment import Assessment
+from guirel.ui.state.document import Document
 
 
 def _run(dialog: QDialog) -> bool:
@@ -24,45 +26,50 @@ def _run(dialog: QDialog) -> bool:
     return bool(accepted)
 
 
+@dataclass(eq=False)
 class Aids:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        self.manual: Manual | None = None
+    window: QWidget
+    document: Document
+    assessment: Assessment
+    files: ProjectFiles
+    inputs: Inputs
+    selector: MethodSelector
+    manual: Manual | None = None
 
     def help(self) -> None:
         """For the field or the method that has the cursor."""
-        window, focus = self._window, QApplication.focusWidget()
+        focus = QApplication.focusWidget()
         self.manual = self.manual or Manual()
-        if focus in (window.selector, window.selector.view()):
-            self.manual.go(method_topic(window.selector.pointed_at()))
-        elif row := window.inputs.row_of(focus):
-            draft = window.document.draft
+        if focus in (self.selector, self.selector.view()):
+            self.manual.go(method_topic(self.selector.pointed_at()))
+        elif row := self.inputs.row_of(focus):
+            draft = self.document.draft
             self.manual.go(field_topic(draft, row.place), f"{place_title(draft, row.place)}. {row.spec.help}")
         else:
             self.manual.go(("first-assessment", "", ()))
 
     def gallery(self) -> None:
-        if _run(gallery := Gallery(self._window)):
-            self._window.files.open_path(gallery.example.path, as_copy=True)
+        if _run(gallery := Gallery(self.window)):
+            self.files.open_path(gallery.example.path, as_copy=True)
 
     def animate(self) -> None:
-        result = self._window.assessment.current
+        result = self.assessment.current
         if result is None or prepare(result.project).is_timeless:
-            dialogs.ask(self._window, "The animation needs a current result, of a model that changes with time.")
+            dialogs.ask(self.window, "The animation needs a current result, of a model that changes with time.")
         elif refusal := "would call your function too often" * prepare(result.project).is_dear or MONTE_CARLO.refusal(
             prepare(result.project)
         ):
-            dialogs.ask(self._window, f"Simulation {refusal}.")
+            dialogs.ask(self.window, f"Simulation {refusal}.")
         else:
-            _run(Animation(self._window, result))
+            _run(Animation(self.window, result))
 
     def fit(self, place: Place) -> None:
         from guirel.ui.fitting.dialog import FitDialog  # slow to import, and seldom needed
 
-        _run(FitDialog(self._window, self._window.document, place))
+        _run(FitDialog(self.window, self.document, place))
 
     def fit_at_cursor(self) -> None:
-        inputs, draft = self._window.inputs, self._window.document.draft
+        inputs, draft = self.inputs, self.document.draft
         row = inputs.row_of(QApplication.focusWidget())
         quantities = [
             other.place[:-1] for other in inputs.panels[inputs.menu.currentRow()].rows() if other.place[-1] == "way"
@@ -73,7 +80,7 @@ class Aids:
         if place := place or next(iter(quantities), None):
             self.fit(place)
         else:
-            dialogs.ask(self._window, "Put the cursor in a distribution or a deterioration first.")
+            dialogs.ask(self.window, "Put the cursor in a distribution or a deterioration first.")
 
     def close(self) -> None:
         if self.manual:

@@ -1,24 +1,44 @@
 """The menus."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from html import escape
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox
 
 from guirel.files.examples import examples
-from guirel.ui.common.settings import log_file
+from guirel.ui.common.settings import Settings, log_file
 from guirel.ui.common.theme import is_presenting, set_presenting
+from guirel.ui.filing.exports import Exports
+from guirel.ui.filing.project_files import ProjectFiles
+from guirel.ui.frame.aids import Aids
+from guirel.ui.frame.method_selector import MethodSelector
+from guirel.ui.panels.inputs import Inputs
 from guirel.ui.plots.saving import copy_plot, save_plot
+from guirel.ui.results.pane import Results
+from guirel.ui.state.document import Document
 from guirel.version import VERSION
 
-if TYPE_CHECKING:
-    from guirel.ui.window import MainWindow
-
 Key = QKeySequence.StandardKey
+
+
+@dataclass(frozen=True)
+class WindowParts:
+    """The parts of the window that the menus act on."""
+
+    document: Document
+    settings: Settings
+    files: ProjectFiles
+    exports: Exports
+    inputs: Inputs
+    selector: MethodSelector
+    results: Results
+    aids: Aids
+    analysis_actions: list[QAction]
+    copy_answer: Callable[[], None]
 
 
 def _add(menu: QMenu, text: str, do: Callable[[], object], keys: Key | str = "") -> QAction:
@@ -32,23 +52,23 @@ def _literal(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def build_menus(window: "MainWindow") -> None:
-    bar, files, document = window.menuBar(), window.files, window.document
+def build_menus(window: QMainWindow, parts: WindowParts) -> None:
+    bar, files, document = window.menuBar(), parts.files, parts.document
 
     menu = bar.addMenu("&File")
     _add(menu, "&New", files.new, Key.New)
     _add(menu, "&Open…", files.open, Key.Open)
     recent = menu.addMenu("Open &recent")
-    recent.aboutToShow.connect(partial(_fill_recent, window, recent))
+    recent.aboutToShow.connect(partial(_fill_recent, parts, recent))
     menu.addSeparator()
     _add(menu, "&Save", files.save, Key.Save)
     _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
     menu.addSeparator()
-    _add(menu, "Write the re&port…", window.exports.report, "Ctrl+P")
+    _add(menu, "Write the re&port…", parts.exports.report, "Ctrl+P")
     export = menu.addMenu("&Export")
-    _add(export, "&Tables…", window.exports.tables)
-    _add(export, "&Plot…", lambda: save_plot(window, window.results.current_chart()))
-    _add(export, "Python &script…", window.exports.script)
+    _add(export, "&Tables…", parts.exports.tables)
+    _add(export, "&Plot…", lambda: save_plot(window, parts.results.current_chart()))
+    _add(export, "Python &script…", parts.exports.script)
     menu.addSeparator()
     _add(menu, "&Quit", window.close, "Ctrl+Q")
 
@@ -64,33 +84,32 @@ def build_menus(window: "MainWindow") -> None:
     document.changed.connect(label_steps)
     label_steps()
     menu.addSeparator()
-    _add(menu, "&Copy the answer", window.copy_answer, "Ctrl+Shift+C")
-    _add(menu, "Copy the &plot", lambda: copy_plot(window, window.results.current_chart()))
+    _add(menu, "&Copy the answer", parts.copy_answer, "Ctrl+Shift+C")
+    _add(menu, "Copy the &plot", lambda: copy_plot(window, parts.results.current_chart()))
     menu.addSeparator()
-    _add(menu, "&Fit from data…", window.aids.fit_at_cursor, "Ctrl+D")
-    _add(menu, "&Slide this number", window.inputs.slider.slider.setFocus, "Alt+S")
+    _add(menu, "&Fit from data…", parts.aids.fit_at_cursor, "Ctrl+D")
+    _add(menu, "&Slide this number", parts.inputs.slider.slider.setFocus, "Alt+S")
 
     menu = bar.addMenu("&Analysis")
-    menu.addActions([window.run_action, window.stop_action, window.live_action])
-    menu.addActions([window.check_action, window.compare_action])
+    menu.addActions(parts.analysis_actions)
     menu.addSeparator()
-    _add(menu, "&Pin curve", window.results.reliability.pin, "Ctrl+K")
-    _add(menu, "&Clear pins", window.results.reliability.clear_pins, "Ctrl+Shift+K")
+    _add(menu, "&Pin curve", parts.results.reliability.pin, "Ctrl+K")
+    _add(menu, "&Clear pins", parts.results.reliability.clear_pins, "Ctrl+Shift+K")
 
     menu = bar.addMenu("&View")
-    for index, panel in enumerate(window.inputs.panels):
-        _add(menu, panel.title, partial(window.inputs.open_panel, index), f"Ctrl+{index + 1}")
+    for index, panel in enumerate(parts.inputs.panels):
+        _add(menu, panel.title, partial(parts.inputs.open_panel, index), f"Ctrl+{index + 1}")
     menu.addSeparator()
-    tabs = window.results.tabs
+    tabs = parts.results.tabs
     for index in range(tabs.count()):
         _add(menu, tabs.tabText(index), partial(tabs.setCurrentIndex, index), f"Alt+{index + 1}")
     menu.addSeparator()
-    _add(menu, "&Animate lives…", window.aids.animate)
+    _add(menu, "&Animate lives…", parts.aids.animate)
     presenting = _add(menu, "&Presentation mode", lambda: set_presenting(not is_presenting()), "F11")
     presenting.setCheckable(True)
 
     menu = bar.addMenu("E&xamples")
-    _add(menu, "&Gallery…", window.aids.gallery, "Ctrl+G")
+    _add(menu, "&Gallery…", parts.aids.gallery, "Ctrl+G")
     menu.addSeparator()
     menu.setToolTipsVisible(True)
     for example in examples():
@@ -98,15 +117,15 @@ def build_menus(window: "MainWindow") -> None:
         menu.actions()[-1].setToolTip(f"<p>{escape(example.notes)}</p>")
 
     menu = bar.addMenu("&Help")
-    window.selector.view().addAction(_add(menu, "&Manual", window.aids.help, "F1"))
+    parts.selector.view().addAction(_add(menu, "&Manual", parts.aids.help, "F1"))
     _add(menu, "Show the &log folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(log_file().parent)))
     about = f"Guirel {VERSION}\n\nTime-dependent reliability and service life of ageing structures."
     _add(menu, "&About Guirel", partial(QMessageBox.about, window, "About Guirel", about))
 
 
-def _fill_recent(window: "MainWindow", menu: QMenu) -> None:
+def _fill_recent(parts: WindowParts, menu: QMenu) -> None:
     menu.clear()
-    for path in window.settings.recent_files:
-        _add(menu, _literal(str(path)), partial(window.files.open_path, path))
+    for path in parts.settings.recent_files:
+        _add(menu, _literal(str(path)), partial(parts.files.open_path, path))
     if menu.isEmpty():
         menu.addAction("No recent files").setEnabled(False)
