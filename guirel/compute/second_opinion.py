@@ -105,7 +105,7 @@ def _by_simulation(result: Result, threads: int | None) -> Generator[None, None,
             bool(result.project.evidence) and result.times[last] <= result.project.now,
             "the structure is known to have stood at the times that were asked for",
         ),
-        (member.is_dear, "simulation would call your function too often"),
+        (member.is_expensive, "simulation would call your function too often"),
     ):
         if applies:
             return SecondOpinion("not_checked", f"No second opinion: {why}.")

@@ -14,7 +14,7 @@ import numpy as np
 
 import guirel
 from guirel.compute.analysis import Step, make_job
-from guirel.compute.methods.auto import AUTO, integrated_choice, misgiving
+from guirel.compute.methods.auto import AUTO, failed_assumption, integrated_choice
 from guirel.compute.methods.method import last_estimate
 from guirel.compute.methods.sampling.importance import IMPORTANCE
 from guirel.compute.methods.sampling.subset import SUBSET
@@ -34,7 +34,7 @@ def if_rare(job):
     """None where it is plain simulation even so, or takes long."""
     if choice := integrated_choice(job.member):
         found = within(4, choice[0](job))
-        if found and not misgiving(job.member, found):
+        if found and not failed_assumption(job.member, found):
             return found
     sampler = next((method for method in (IMPORTANCE, SUBSET) if not method.refusal(job.member)), None)
     return sampler and within(4, sampler.run(job))

@@ -37,15 +37,15 @@ def many(tmp_path):
 
 
 def test_rows_override_inputs_and_a_bad_one_is_reported(table):
-    weak, dear, strong, broken = guirel.portfolio(TEMPLATE, table)
+    weak, expensive, strong, broken = guirel.portfolio(TEMPLATE, table)
     alone = guirel.analyse(project(q("lognormal", 3.4, 0.12), [dead(), pulse()], [ageing(0.25)], decision=DECISION))
     assert (weak.pf, weak.remaining_life) == pytest.approx((alone.pf[-1], alone.service_life), rel=0.01)
-    assert (dear.name, strong.remaining_life, broken.line) == (
+    assert (expensive.name, strong.remaining_life, broken.line) == (
         "dear",
         None,
         4,
     ) and "“many” is not a number" in broken.error
-    assert guirel.portfolio(TEMPLATE, table, rank="risk")[0] == dear
+    assert guirel.portfolio(TEMPLATE, table, rank="risk")[0] == expensive
 
 
 def test_a_misspelt_column_is_never_ignored(table):

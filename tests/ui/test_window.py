@@ -209,7 +209,7 @@ def test_every_example_shows_in_every_panel_and_tab(user, example):
         for row in range(panel.entries.topLevelItemCount() if hasattr(panel, "entries") else 0):
             panel.reveal((panel.section, row))
             assert panel.preview.view.chart.series
-    for index in range(2 if prepare(user.document.project).is_timeless else results.reliability.measure.count()):
+    for index in range(2 if prepare(user.document.project).is_time_invariant else results.reliability.measure.count()):
         user.choose(results.reliability.measure, results.reliability.measure.itemText(index))
         assert pixels_of(results.reliability.view.plot, series_colour(0)) > 50
     for tab in (results.sample_life, results.convergence, results.details):

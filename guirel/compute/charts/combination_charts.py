@@ -11,16 +11,16 @@ from guirel.compute.methods.code_rules import against_accurate, rule_curve
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.simulation.pieces import Pieces, cut
-from guirel.compute.simulation.timeline import Lives, Timeline
+from guirel.compute.simulation.timeline import Timeline, TimelineBlock
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats, quiet
-from guirel.compute.support.chart_data import Chart, Making, Series, with_unit
+from guirel.compute.support.chart_data import Chart, ChartTask, Series, with_unit
 
 _LEVELS = 14
 _MOST_PIECES = 6000
 
 
-def code_rules(job: Job) -> Making:
+def code_rules(job: Job) -> ChartTask:
     curves = {}
     for rule, (title, _) in RULES.items():
         # A sum's moments at an instant know nothing of instantaneous events or of a dynamic response.
@@ -37,7 +37,7 @@ def _reduced(chance: Floats) -> Floats:
     return -np.log(-np.log1p(-chance))
 
 
-def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
+def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
     """The chance that the varying loads together pass each level within the period."""
     member, times = job.member, np.linspace(0, job.member.period, 11)
     maxima = varying_maxima(member)
@@ -51,9 +51,9 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
         one = Job(prepare(against_level(member, float(level))), times, member.period, job.threads, member.period)
         choice = integrated_choice(one.member)
         found = (yield from last_estimate(choice[0](one))) if choice else None
-        if (found is None or (found.doubt > 0.05 and found.pf[-1] > 20 / LIVES_A_LEVEL)) and not MONTE_CARLO.refusal(
-            one.member
-        ):
+        if (
+            found is None or (found.approximation_error > 0.05 and found.pf[-1] > 20 / LIVES_A_LEVEL)
+        ) and not MONTE_CARLO.refusal(one.member):
             found = yield from last_estimate(MONTE_CARLO.run(one))
         if found and not (found.is_limit is not None and found.is_limit[-1]):
             chances[index] = found.pf[-1]
@@ -89,7 +89,7 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> Making:
     )
 
 
-def timeline_series(timeline: Timeline, block: Lives, life: int, end: float) -> list[Series]:
+def timeline_series(timeline: Timeline, block: TimelineBlock, life: int, end: float) -> list[Series]:
     """Each load and their sum, up to the end, with a mark wherever two are on together."""
     member = timeline.member
     pieces: Pieces = cut(block.course, block.tracks, timeline.grid)

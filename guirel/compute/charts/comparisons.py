@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Conditional, Given
-from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve, FailureByLoads
+from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.integrating.integration import INTEGRATION
 from guirel.compute.methods.integrating.outcrossing import OUTCROSSING, Crossings, failure_by_crossing
 from guirel.compute.methods.method import Estimate, Job, last_estimate
@@ -18,7 +18,7 @@ from guirel.compute.processes.losses import PowerLoss
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats, quiet
-from guirel.compute.support.chart_data import Chart, Making, Series
+from guirel.compute.support.chart_data import Chart, ChartTask, Series
 from guirel.compute.support.words import counted_from, span_text
 from guirel.model.project import Project
 from guirel.model.quantity import FIXED_COV, mean_of, std_of
@@ -38,10 +38,10 @@ def curves_chart(job: Job, title: str, note: str, curves: dict[str, Estimate]) -
     return Chart(title, "Year", counted_from("Failure probability", project), series, note, log_y=True, figures=figures)
 
 
-def _averaged(job: Job, by_loads: Conditional) -> Generator[None, None, Estimate]:
-    conditioning = Conditioning(job, Given(job.member, by_loads))
-    yield from conditioning.survey()
-    return (yield from last_estimate(unknown_loss.estimates(conditioning, "")))
+def _averaged(job: Job, by_loads: FailureByLoads) -> Generator[None, None, Estimate]:
+    expectation = TotalProbability(job, ConditionalCurve(job.member, by_loads))
+    yield from expectation.survey()
+    return (yield from last_estimate(unknown_loss.estimates(expectation, "")))
 
 
 def has_gumbel_form(member: Member) -> bool:
@@ -84,7 +84,7 @@ def failure_by_gumbel_form(member: Member, draws: Draws, times: Floats) -> Float
     return -np.expm1(-integral)
 
 
-def gumbel_form(job: Job) -> Making:
+def gumbel_form(job: Job) -> ChartTask:
     exact = yield from last_estimate(INTEGRATION.run(job))
     closed = yield from _averaged(job, partial(failure_by_gumbel_form, job.member))
     note = (
@@ -94,7 +94,7 @@ def gumbel_form(job: Job) -> Making:
     return curves_chart(job, "Gumbel closed form", note, {"hazard integral": exact, "closed form": closed})
 
 
-def load_models(job: Job) -> Making:
+def load_models(job: Job) -> ChartTask:
     """The continuous load as stated, as a discrete load (Wang, Zhang and Beer, eq. 21) and as a normal one."""
     member = job.member
     curves = {"as stated": (yield from last_estimate(OUTCROSSING.run(job)))}
@@ -108,7 +108,7 @@ def load_models(job: Job) -> Making:
     return curves_chart(job, "Discrete and normal load models", note, curves)
 
 
-def crossing_models(job: Job) -> Making:
+def crossing_models(job: Job) -> ChartTask:
     curves = {}
     models: dict[str, Crossings] = {"Poisson": "poisson", "Markov": "markov", "Vanmarcke": "vanmarcke"}
     for name, model in models.items():

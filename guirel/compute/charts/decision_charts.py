@@ -7,21 +7,21 @@ import numpy as np
 
 from guirel.compute.analysis import quick_step
 from guirel.compute.figures.cost import cost_parts
-from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.averaging.failed_sets import FailedSets, chain_objection
-from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.notes.premises import target_note
 from guirel.compute.probability.variables import Draws
 from guirel.compute.simulation.lives import draw_members, history_width
-from guirel.compute.simulation.whole_lives import WholeSimulator
+from guirel.compute.simulation.whole_lives import SystemSimulator
 from guirel.compute.structure.evidence import Posterior, log_likelihood, passes_tests
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, features_of
 from guirel.compute.structure.member import Member
 from guirel.compute.studies.variants import Runs, changed, data_of, pf_cell
 from guirel.compute.support.arrays import Floats
-from guirel.compute.support.chart_data import Chart, Making, Series
+from guirel.compute.support.chart_data import Chart, ChartTask, Series
 from guirel.compute.support.words import beta_text, counted_from, span_text
 from guirel.compute.verdict import life_text
 from guirel.model.layout import COMPONENTS, filed
@@ -54,10 +54,10 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
             FailedSets(member),
             np.union1d(np.linspace(0, member.period, 21), [*member.kinks(), member.project.now]),
         )
-        conditioning = Conditioning(replace(job, times=times, quick=True), Given(member, chain.failure))
-        yield from conditioning.survey(refine=False)
-        points, weights = conditioning.proposal.sample_all(512 if member.variables.names else 1, conditioning.rng)
-        draws = member.draw(points, conditioning.rng)
+        expectation = TotalProbability(replace(job, times=times, quick=True), ConditionalCurve(member, chain.failure))
+        yield from expectation.survey(refine=False)
+        points, weights = expectation.proposal.sample_all(512 if member.variables.names else 1, expectation.rng)
+        draws = member.draw(points, expectation.rng)
         curves, weights = (
             chain.involvement(draws, times),
             weights * np.exp(log_likelihood(member, draws)) * passes_tests(member, draws),
@@ -68,7 +68,7 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
         return totals[1:] / totals[0] if totals[0] > 0 else None, ""
     if MONTE_CARLO.refusal(member):
         return None, "The shares need a simulation, which cannot take this model."
-    simulator, totals, failures = WholeSimulator(member), np.zeros(len(member.parts) + 1), 0
+    simulator, totals, failures = SystemSimulator(member), np.zeros(len(member.parts) + 1), 0
     for index in range(max(1, int(_SHARE_WORK / simulator.cost / simulator.block_lives))):
         block = simulator.block(job.rng(9, index), simulator.block_lives)
         weights = block.weights * np.isfinite(block.failure)
@@ -81,7 +81,7 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
     return totals[1:] / totals[0], f"The shares are from {failures:,} simulated failures."
 
 
-def members_chart(job: Job) -> Making:
+def members_chart(job: Job) -> ChartTask:
     project, runs = job.member.project, Runs(job.member.project)
     results = {"system": (yield from runs.result(project, full=True))}
     for index, component in enumerate(project.structure.components):
@@ -132,7 +132,7 @@ def _moments(sample: Posterior, part: Member, key: str) -> tuple[float, float]:
     return mean, sample.mean(lambda draws: (value(draws) - mean) ** 2) ** 0.5
 
 
-def evidence_chart(job: Job) -> Making:
+def evidence_chart(job: Job) -> ChartTask:
     member, project, runs = job.member, job.member.project, Runs(job.member.project)
     step, prior = (
         (yield from quick_step(project, full=True)),
@@ -173,7 +173,7 @@ def evidence_chart(job: Job) -> Making:
     return Chart(EVIDENCE, "Year", "Failure probability", series, note, log_y=True, figures=figures, table=tuple(rows))
 
 
-def cost_chart(job: Job) -> Making:
+def cost_chart(job: Job) -> ChartTask:
     project = job.member.project
     step = yield from quick_step(project, full=True)
     estimate, runs = step.estimate, Runs(project)

@@ -14,13 +14,13 @@ from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.structure.member import Member
 from guirel.compute.support.cancelling import finish
-from guirel.compute.support.chart_data import Chart, Making
+from guirel.compute.support.chart_data import Chart, ChartTask
 
-Study = Callable[[Job], Making]
+Study = Callable[[Job], ChartTask]
 
 
 def _at_once(chart_of: Callable[[Member], Chart]) -> Study:
-    def study(job: Job) -> Making:
+    def study(job: Job) -> ChartTask:
         yield None
         return chart_of(job.member)
 
@@ -36,7 +36,7 @@ def decision_charts(member: Member) -> dict[str, Study]:
 
 def studies(member: Member) -> dict[str, Study]:
     """The studies that have a meaning for this model, by title."""
-    if member.is_dear:
+    if member.is_expensive:
         return {}
     plain = len(member.parts) == 1 and not member.project.evidence
     found = decision_charts(member)
@@ -65,7 +65,9 @@ def studies(member: Member) -> dict[str, Study]:
 
 def all_details(job: Job, known: set[str]) -> tuple[Chart, ...]:
     life: list[Study] = (
-        [] if MONTE_CARLO.refusal(job.member) or job.member.is_dear or job.member.is_timeless else [sample_life]
+        []
+        if MONTE_CARLO.refusal(job.member) or job.member.is_expensive or job.member.is_time_invariant
+        else [sample_life]
     )
     return tuple(
         finish(study(job)) for study in (*(s for title, s in studies(job.member).items() if title not in known), *life)

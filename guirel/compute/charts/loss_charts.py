@@ -12,7 +12,7 @@ from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import quiet
-from guirel.compute.support.chart_data import Chart, Making, Series
+from guirel.compute.support.chart_data import Chart, ChartTask, Series
 
 
 def initiation_chart(member: Member, loss: CorrosionLoss, lives: int = 200_000) -> Chart:
@@ -36,7 +36,7 @@ def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return np.where(whole > 0, np.minimum(part / whole, 1.0), np.nan)
 
 
-def failure_modes(job: Job) -> Making:
+def failure_modes(job: Job) -> ChartTask:
     """The lives that the damage limit ends are computed as a curve of their own, by a method that can tell them."""
     method = next(
         m for m in (INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO) if not m.refusal(job.member) or m is MONTE_CARLO

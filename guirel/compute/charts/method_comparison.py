@@ -10,7 +10,7 @@ from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.methods.checking import checked
 from guirel.compute.methods.method import Estimate, Job, Method
-from guirel.compute.support.chart_data import Chart, Making, Series, Style
+from guirel.compute.support.chart_data import Chart, ChartTask, Series, Style
 from guirel.compute.support.words import beta_text, counted_from, percent_text, pf_heading, probability_text
 
 SECONDS_EACH = 5.0
@@ -18,10 +18,10 @@ TITLE = "All methods"
 _KINDS = {"point_in_time": "Point in time, not cumulative.", "upper_bound": "An upper bound."}
 
 
-def compare_methods(job: Job) -> Making:
+def compare_methods(job: Job) -> ChartTask:
     """Gives the chart so far after each method. One that has not finished in its time is shown as far as it got."""
     fitting = [method for method in METHODS.values() if method is not AUTO and not method.refusal(job.member)]
-    fitting = [method for method in fitting if not job.member.is_dear or method.id in ("kriging", "form", "sorm")]
+    fitting = [method for method in fitting if not job.member.is_expensive or method.id in ("kriging", "form", "sorm")]
     found: list[tuple[Method, Estimate | None, float]] = []
     for method in fitting:
         started, last = time.perf_counter(), None

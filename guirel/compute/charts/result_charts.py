@@ -64,7 +64,7 @@ def result_chart(result: Result, measure: Measure, others: Sequence[Series] = ()
         note = "Point-in-time values give no annual rate and no time to failure."
     if project.evidence and result.times[-1] <= project.now:
         note = f"The structure is known to have stood until year {project.now:g}, so there is no curve before then."
-    if prepare(project).is_timeless and not note:
+    if prepare(project).is_time_invariant and not note:
         note = "Nothing in this model changes with time: it fails at the start or never."
     series = (
         *(_since(project.now, one) for one in _result_series(result, measure)),

@@ -8,9 +8,9 @@ import numpy as np
 from guirel.compute.charts.combination_charts import timeline_series
 from guirel.compute.methods.method import Job
 from guirel.compute.processes.pulses import Events, Pulses
-from guirel.compute.simulation.crossing_search import Course
-from guirel.compute.simulation.timeline import Lives, Timeline
-from guirel.compute.simulation.whole_lives import AnySimulator, WholeSimulator, simulator_for
+from guirel.compute.simulation.crossing_search import LimitStatePaths
+from guirel.compute.simulation.timeline import Timeline, TimelineBlock
+from guirel.compute.simulation.whole_lives import AnySimulator, SystemSimulator, simulator_for
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Series, with_unit
 
@@ -38,7 +38,7 @@ def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator
 
 def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
     """Simulate a block again, this time keeping the events of one life."""
-    if isinstance(simulator, WholeSimulator):
+    if isinstance(simulator, SystemSimulator):
         whole, project = simulator.block(deepcopy(rng), lives), simulator.member.project
         index = int(np.argsort(whole.members[:, life], kind="stable")[project.structure.spare])
         if len(simulator.simulators) > 1:
@@ -60,7 +60,7 @@ def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: 
     times = np.linspace(0, member.period, int(np.clip(4 * simulator.grid.size, 400, _MOST_POINTS)))
     shown = _Shown(block.course, life)
     series = shown.background(times, np.append(times[times < end], end))
-    if isinstance(simulator, Timeline) and isinstance(block, Lives):
+    if isinstance(simulator, Timeline) and isinstance(block, TimelineBlock):
         series = [series[0], *timeline_series(simulator, block, life, end)]
         remark += " Dynamic responses are too quick to draw; their static parts are shown." * any(
             load.response for load in member.lasting
@@ -87,7 +87,7 @@ def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: 
 class _Shown:
     """One life as it is drawn: loads against the resistance, or a formula's value against 0."""
 
-    def __init__(self, course: Course, life: int) -> None:
+    def __init__(self, course: LimitStatePaths, life: int) -> None:
         self._course, self._member, self._rows = course, course.member, np.array([life])
         self._draws = course.draws.take(self._rows)
 

@@ -22,7 +22,7 @@ MOST_NODES = 12_000
 _NODES_IF_UNRESOLVED = 2000
 _IN_ONE_PLACE = 0.6
 """A feature that so many of the lives have in the same step does not move with them."""
-_WRITTEN, _VECTORISED, _DEAR = Budget(32, 60_000), Budget(32, 30_000), Budget(6, 0)
+_WRITTEN, _VECTORISED, _EXPENSIVE = Budget(32, 60_000), Budget(32, 30_000), Budget(6, 0)
 
 
 def time_step(period: float) -> float:
@@ -67,20 +67,20 @@ class TimeScale:
 
 
 @dataclass
-class Clock:
+class TimeScaleSearch:
     """A structure's time scale, found when it is first asked for. All its members share one."""
 
     probes: Callable[[int], list[Trajectories]] = lambda lives: []
     """Each formula in t, in so many scattered lives. The first life is the median."""
     period: float = 1.0
     renewals: Sequence[float] = ()
-    dear: bool = False
+    expensive: bool = False
     ends_at_failure: bool = True
     """Whether each life's failure is found exactly, so that what the formula does afterwards needs no grid."""
     _written: list[TimeScale] = field(default_factory=list)
     _whole: TimeScale | None = None
 
-    def afresh(self) -> "Clock":
+    def afresh(self) -> "TimeScaleSearch":
         """For a new run, in which the user's function may be another."""
         return replace(self, _whole=None)
 
@@ -95,7 +95,7 @@ class Clock:
     @property
     def whole(self) -> TimeScale:
         if self._whole is None:
-            scale, budget = self.written, _DEAR if self.dear else _VECTORISED
+            scale, budget = self.written, _EXPENSIVE if self.expensive else _VECTORISED
             for lives in self.probes(budget.lives) if scale.grid.size else ():
                 if calls_own(lives.formula.steps):
                     scale = self._evenly_refined(scale, self._survey(lives, budget))

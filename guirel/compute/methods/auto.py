@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from guirel.compute.methods.combination import coincidence
 from guirel.compute.methods.combination.coincidence import COINCIDENCE
-from guirel.compute.methods.combination.coincidence_doubts import misgivings
+from guirel.compute.methods.combination.coincidence_doubts import coincidence_error
 from guirel.compute.methods.combination.point_crossing import POINT_CROSSING
 from guirel.compute.methods.combination.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.compute.methods.convergence.batches import horizon_column
@@ -19,7 +19,7 @@ from guirel.compute.methods.integrating.conditional_simulation import CONDITIONA
 from guirel.compute.methods.integrating.integration import INTEGRATION
 from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
 from guirel.compute.methods.integrating.path_integration import PATH_INTEGRATION
-from guirel.compute.methods.method import DOUBT_LIMIT, Estimate, Job, Method, Run
+from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Estimate, Job, Method, Run
 from guirel.compute.methods.sampling import importance, subset
 from guirel.compute.methods.sampling.importance import IMPORTANCE, Plan
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_needed
@@ -77,7 +77,7 @@ def _for_lasting_loads(member: Member) -> tuple[Callable[[Job], Run], str] | Non
     if (simpler := _with_brief_load_as_instant(member)) is not None:
         for method in (method for method in (SQUARE_WAVE, FERRY_BORGES) if not method.refusal(simpler)):
             return partial(_on_simpler_loads, method.run), "one load is brief, and the others last far longer"
-    if not COINCIDENCE.refusal(member) and not np.isinf(misgivings(member, member.period)[0]):
+    if not COINCIDENCE.refusal(member) and not np.isinf(coincidence_error(member, member.period)[0]):
         return partial(coincidence.run, mode="any duration"), "the loads are sparse"
     return (POINT_CROSSING.run, "") if not POINT_CROSSING.refusal(member) else None
 
@@ -104,15 +104,15 @@ def integrated_choice(member: Member) -> tuple[Callable[[Job], Run], str] | None
     return None
 
 
-def misgiving(member: Member, estimate: Estimate, most_doubt: float = DOUBT_LIMIT) -> str | None:
+def failed_assumption(member: Member, estimate: Estimate, tolerance: float = APPROXIMATION_TOLERANCE) -> str | None:
     if member.formula and member.formula.findings.islands:
         return "the limit state fails in several separate ranges of a load"
-    if member.lasting and estimate.doubt >= most_doubt:
+    if member.lasting and estimate.approximation_error >= tolerance:
         return "the loads are too dense, or too dependent, for a formula"
-    if np.isinf(estimate.doubt):
+    if np.isinf(estimate.approximation_error):
         return "several loads meet a curved barrier"
-    if estimate.doubt >= most_doubt:
-        return f"counting crossings of the barrier could put pf {min(estimate.doubt, 1):.0%} off"
+    if estimate.approximation_error >= tolerance:
+        return f"counting crossings of the barrier could put pf {min(estimate.approximation_error, 1):.0%} off"
     return None
 
 
@@ -126,11 +126,11 @@ def _slow_to_integrate(member: Member, run: Callable[[Job], Run]) -> bool:
     return several and not (member.pulses or member.continuous)
 
 
-def run(job: Job, most_doubt: float = DOUBT_LIMIT) -> Run:
+def run(job: Job, tolerance: float = APPROXIMATION_TOLERANCE) -> Run:
     # Checking points are for those who ask for a method that has them.
     if job.settings.checking != "exact":
         job = job.with_settings(checking="exact")
-    if job.member.is_dear:
+    if job.member.is_expensive:
         yield from _with_reason(KRIGING.run(job), "each call of the function is dear")
         return
     member, choice = job.member, integrated_choice(job.member)
@@ -148,9 +148,9 @@ def run(job: Job, most_doubt: float = DOUBT_LIMIT) -> Run:
         return
     with closing(choice[0](job)) as first:
         for estimate in first:
-            flaw = estimate and misgiving(member, estimate, most_doubt)
+            flaw = estimate and failed_assumption(member, estimate, tolerance)
             # Sampling loses the bounds of a loss of unknown family, which are worth a small error.
-            kept = estimate and estimate.bounds and estimate.doubt < MOST_TOO_LOW
+            kept = estimate and estimate.bounds and estimate.approximation_error < MOST_TOO_LOW
             if estimate and flaw and not kept and _can_sample(job, estimate):
                 break
             if estimate and flaw and not estimate.warnings:
@@ -254,7 +254,7 @@ def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
 
 
 def _objection(member: Member) -> str | None:
-    if member.is_dear and (refusal := KRIGING.refusal(member)):
+    if member.is_expensive and (refusal := KRIGING.refusal(member)):
         return (
             f"leaves a function of single numbers to Kriging, which {refusal}. "
             "Other methods may call it millions of times"

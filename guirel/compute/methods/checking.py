@@ -16,9 +16,9 @@ from guirel.compute.methods.convergence.tolerances import (
     CHECK_COV,
     MOST_TOO_LOW,
     ROUGHEST_COV,
-    Yardstick,
-    in_doubt,
+    ReferenceCurve,
     judged,
+    needs_check,
     unchecked,
 )
 from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
@@ -49,8 +49,8 @@ def _run(method: Method, job: Job) -> Run:
                 continue
             islands = job.member.formula and job.member.formula.findings.islands
             if islands or _has_chaos(job.member):
-                estimate = replace(estimate, doubt=np.inf)
-            if in_doubt(estimate) and not (estimate.flaws or job.damage_only):
+                estimate = replace(estimate, approximation_error=np.inf)
+            if needs_check(estimate) and not (estimate.flaws or job.damage_only):
                 yield replace(estimate, converged=False, progress=0.99)
                 estimate = yield from _check(method, job, estimate)
             yield estimate
@@ -71,7 +71,7 @@ def _has_chaos(member: Member) -> bool:
 
 
 def _check(method: Method, job: Job, estimate: Estimate) -> Generator[None, None, Estimate]:
-    if job.member.is_dear:
+    if job.member.is_expensive:
         return unchecked(estimate, "a simulation would call your function too often")
     # Points of quadrature are no samples, and can be many more.
     most = job.settings.max_samples
@@ -82,13 +82,13 @@ def _check(method: Method, job: Job, estimate: Estimate) -> Generator[None, None
     pf = float(np.interp(job.horizon, estimate.times, estimate.pf))
     countable = lives_needed(pf, ROUGHEST_COV) <= exact.settings.max_samples or bool(rare_pairs(job.member))
     # The automatic choice is left in doubt only where it has found nothing better.
-    tolerant = replace(AUTO, run=partial(auto.run, most_doubt=MOST_TOO_LOW))
+    tolerant = replace(AUTO, run=partial(auto.run, tolerance=MOST_TOO_LOW))
     for other, helps in ((tolerant, method is not AUTO or _has_chaos(job.member)), (MONTE_CARLO, countable)):
         if helps and not other.refusal(exact.member):
             found = yield from last_estimate(other.run(exact), until=partial(_hopeless, exact))
-            if yardstick := Yardstick.of(found, job):
-                return judged(job, estimate, yardstick)
-            if not in_doubt(found):  # it has spent the samples
+            if reference := ReferenceCurve.of(found, job):
+                return judged(job, estimate, reference)
+            if not needs_check(found):  # it has spent the samples
                 break
     return unchecked(estimate, "failure is too rare for a short simulation")
 

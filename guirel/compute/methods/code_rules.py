@@ -10,9 +10,9 @@ from guirel.compute.load_sums.levels import Table
 from guirel.compute.load_sums.rules import RULES, Maxima, rule_levels
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Conditional
+from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.methods.averaging.on_two_grids import surveyed
-from guirel.compute.methods.convergence.tolerances import Yardstick, in_doubt, judged
+from guirel.compute.methods.convergence.tolerances import ReferenceCurve, judged, needs_check
 from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.features import BASIC, PROCESSES
@@ -27,7 +27,7 @@ _APPROXIMATION = (
 _ENOUGH_LIVES = 200_000
 
 
-def _by_rule(member: Member, rule: str, finer: bool) -> Conditional:
+def _by_rule(member: Member, rule: str, finer: bool) -> FailureByLoads:
     maxima, times = (
         Maxima(member, rule_levels(member, finer)),
         member.period * np.r_[0, np.geomspace(1e-3, 1, 25 if finer else 13)],
@@ -42,11 +42,11 @@ def _by_rule(member: Member, rule: str, finer: bool) -> Conditional:
 
 
 def rule_curve(job: Job, rule: str) -> Generator[None, None, Estimate]:
-    conditioning = yield from surveyed(job, partial(_by_rule, job.member, rule), refine=False)
-    conditioning.time_error = np.minimum(
-        conditioning.time_error, conditioning.time_error[conditioning.times >= job.earliest].max()
+    expectation = yield from surveyed(job, partial(_by_rule, job.member, rule), refine=False)
+    expectation.time_error = np.minimum(
+        expectation.time_error, expectation.time_error[expectation.times >= job.earliest].max()
     )
-    return (yield from last_estimate(unknown_loss.estimates(conditioning, rule)))
+    return (yield from last_estimate(unknown_loss.estimates(expectation, rule)))
 
 
 def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, None, tuple[Chart, Estimate]]:
@@ -54,7 +54,7 @@ def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, N
     accurate = yield from last_estimate(
         AUTO.run(replace(job, figures=False)), until=lambda found: found.samples > _ENOUGH_LIVES
     )
-    trusted = accurate.converged and not in_doubt(accurate)
+    trusted = accurate.converged and not needs_check(accurate)
     curves = {f"accurate ({accurate.method.replace('_', ' ')})": accurate} | curves
     finals = {name: float(np.interp(job.horizon, curve.times, curve.pf)) for name, curve in curves.items()}
     truth = next(iter(finals.values()))
@@ -93,14 +93,14 @@ def run(job: Job, rule: str) -> Run:
     estimate = replace((yield from rule_curve(job, rule)), approximation=_APPROXIMATION)
     yield replace(estimate, converged=False, progress=0.5)
     chart, accurate = yield from against_accurate(job, {RULES[rule][0]: estimate})
-    estimate = replace(estimate, charts=(chart, *estimate.charts), doubt=np.inf)
-    if yardstick := Yardstick.of(accurate, job):
+    estimate = replace(estimate, charts=(chart, *estimate.charts), approximation_error=np.inf)
+    if reference := ReferenceCurve.of(accurate, job):
         claimed, truth = (float(np.interp(job.horizon, curve.times, curve.pf)) for curve in (estimate, accurate))
         ratio = claimed / max(truth, 1e-300)
         warning = f"This rule gives {ratio:.2g} times the accurate pf of {probability_text(truth)}" + (
             ": it is unsafe here." if ratio < 0.97 else "."
         )
-        verdict = judged(job, estimate, yardstick)
+        verdict = judged(job, estimate, reference)
         estimate = replace(verdict, warnings=(warning, *verdict.flaws, *estimate.warnings))
     yield estimate
 

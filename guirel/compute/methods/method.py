@@ -16,8 +16,8 @@ from guirel.compute.support.chart_data import Chart
 from guirel.model.analysis import Analysis
 
 NOT_ALLOWED = "needs your consent to run the Python function of the limit state"
-DOUBT_LIMIT = 0.025
-"""Beyond this `doubt` a method warns, and the automatic choice looks for another."""
+APPROXIMATION_TOLERANCE = 0.025
+"""Beyond this `approximation_error` a method warns, and the automatic choice looks for another."""
 Kind = Literal["cumulative", "point_in_time", "upper_bound"]
 """What a curve gives: the chance of having failed by each time, of failing at that instant, or a bound on the first."""
 
@@ -91,7 +91,7 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     approximation: str = ""
     """What the method assumes beyond the model itself."""
-    doubt: float = 0.0
+    approximation_error: float = 0.0
     """How far, as a share of pf, that assumption may put it off; inf where the method cannot tell."""
     leeway: float = 1.0
     """The factor by which a method that is known to be rough may be off, and still be as good as it promises."""

@@ -17,7 +17,7 @@ _MOST_DESCRIBED, _MOST_DATED = 2, 5
 def lacks_a_whole_year(project: Project) -> bool:
     """Whether the target is annual, and the period ends less than a year after the latest evidence or the start."""
     short = project.period - project.now < 1 - 1e-9
-    return short and project.decision.target_basis == "annual" and not prepare(project).is_timeless
+    return short and project.decision.target_basis == "annual" and not prepare(project).is_time_invariant
 
 
 def target_note(project: Project) -> str:
@@ -27,7 +27,7 @@ def target_note(project: Project) -> str:
     in its variables, where it cannot be seen.
     """
     beta, basis = project.decision.target_beta, project.decision.target_basis
-    if beta is None or prepare(project).is_timeless:
+    if beta is None or prepare(project).is_time_invariant:
         return ""
     if lacks_a_whole_year(project):
         return f"An annual target needs a whole year, and pf covers only {span_text(project)}. Lengthen the period."

@@ -17,7 +17,7 @@ _MOST_VALUES = 1 << 21
 
 
 @dataclass(frozen=True)
-class Found:
+class DesignPoints:
     """The ends of some searches. `alpha` points into failure, and `beta` is negative where the origin fails."""
 
     points: Floats
@@ -28,10 +28,10 @@ class Found:
     def beta(self) -> Floats:
         return np.einsum("ni,ni->n", self.points, self.alpha)
 
-    def take(self, rows: Ints | Flags) -> "Found":
-        return Found(self.points[rows], self.alpha[rows], self.converged[rows])
+    def take(self, rows: Ints | Flags) -> "DesignPoints":
+        return DesignPoints(self.points[rows], self.alpha[rows], self.converged[rows])
 
-    def distinct(self, most: int = 64) -> "Found":
+    def distinct(self, most: int = 64) -> "DesignPoints":
         """The different points that were reached, nearest first."""
         kept: list[int] = []
         for row in np.argsort(np.abs(self.beta)):
@@ -88,7 +88,7 @@ def _advance(limit: Limit, u: Floats, times: Floats, tolerance: float) -> tuple[
 
 def search(
     limit: Limit, starts: Floats, times: Floats, *, tolerance: float = 1e-4, iterations: int = 150
-) -> Generator[None, None, Found]:
+) -> Generator[None, None, DesignPoints]:
     """Search from each start at its own time, all at once."""
     points, alpha, converged = starts.copy(), np.zeros(starts.shape), np.zeros(len(starts), bool)
     rows = np.arange(len(starts))
@@ -98,7 +98,7 @@ def search(
         points[rows], alpha[rows], converged[rows], moving = _advance(limit, points[rows], times[rows], tolerance)
         rows = rows[moving]
         yield
-    return Found(points, alpha, converged)
+    return DesignPoints(points, alpha, converged)
 
 
 @quiet

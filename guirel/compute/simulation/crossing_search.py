@@ -33,7 +33,7 @@ def dips(state: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Course:
+class LimitStatePaths:
     """The limit state of some lives between their events."""
 
     member: Member
@@ -66,7 +66,7 @@ class Course:
             return self.member.state(self.draws.take(lives[rows]), times, self.effects_at(lives[rows], times))
 
         values, hidden = self.on_nodes(lives, nodes)
-        return np.minimum(closing_in(state, np.broadcast_to(nodes, values.shape), values, 4), hidden.times)
+        return np.minimum(refined_first_zero(state, np.broadcast_to(nodes, values.shape), values, 4), hidden.times)
 
     def on_grid(self, lives: Ints | None = None, shifts: Sequence[Real] | Floats | None = None) -> Floats:
         scores = [paths.on_grid if lives is None else paths.on_grid[lives] for paths in self.paths]
@@ -146,7 +146,7 @@ class Course:
 
             grid = np.union1d(self.grid, self.member.renewal_times)
             times = np.broadcast_to(grid, (weak.size, grid.size))
-            found[weak] = closing_in(left, times, left(np.arange(weak.size), grid), 4)
+            found[weak] = refined_first_zero(left, times, left(np.arange(weak.size), grid), 4)
         return found
 
     def _search_steps(self, lives: Ints, steps: Ints) -> Floats:
@@ -159,12 +159,12 @@ class Course:
             return self.member.margin(self.draws.take(lives[rows]), when)
 
         # A path is smooth at this scale; a loss need not be.
-        return closing_in(
+        return refined_first_zero(
             margin, times, self.member.state(self.draws.take(lives), times, effects), 0 if self.paths else 3
         )
 
 
-def closing_in(left: Callable[[Ints, Floats], Floats], times: Floats, values: Floats, passes: int) -> Floats:
+def refined_first_zero(left: Callable[[Ints, Floats], Floats], times: Floats, values: Floats, passes: int) -> Floats:
     """The first zero of each row, sought again and again between the two times that hold it."""
     found = first_zero(values, times)
     rows = np.flatnonzero(np.isfinite(found) & (values[:, 0] > 0))

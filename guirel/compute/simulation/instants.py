@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.probability.design_points import Found, search, starting_points
+from guirel.compute.probability.design_points import DesignPoints, search, starting_points
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.structure.barriers import continuous_effects
 from guirel.compute.structure.member import Member
@@ -55,16 +55,16 @@ class Instant:
 
     def at_key_times(
         self, times: Floats, rng: np.random.Generator, **options: float
-    ) -> Generator[None, None, list[Found]]:
+    ) -> Generator[None, None, list[DesignPoints]]:
         """The different design points at each of a few times, each sought from several starts."""
         starts = [starting_points(self, len(self.names), time, rng) for time in times]
         owners = np.repeat(np.arange(times.size), [len(some) for some in starts])
         found = yield from search(self, np.vstack(starts), times[owners], **options)  # type: ignore[arg-type]
         return [found.take(owners == index).distinct() for index in range(times.size)]
 
-    def over_time(self, times: Floats, rng: np.random.Generator) -> Generator[None, None, list[Found]]:
+    def over_time(self, times: Floats, rng: np.random.Generator) -> Generator[None, None, list[DesignPoints]]:
         """The different design points at each time; none where every search failed."""
-        if self.member.is_timeless:
+        if self.member.is_time_invariant:
             return (yield from self.at_key_times(times[:1], rng)) * times.size
         keys = np.union1d(np.linspace(0, times[-1], _KEY_TIMES), weakest_times(self.member, times[-1]))
         at_keys = yield from self.at_key_times(keys, rng)

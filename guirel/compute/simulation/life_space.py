@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import gammaincinv, log_ndtr, ndtr, ndtri
 
 from guirel.compute.processes.pulses import Pulses
-from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, Course
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths
 from guirel.compute.simulation.lives import path_objection, path_set, steps_needed
-from guirel.compute.structure.features import stepwise_loads
+from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.cancelling import checkpoint
@@ -44,7 +44,7 @@ class _Columns:
 
 
 @dataclass(frozen=True)
-class Ranked:
+class RankedEvents:
     """A Poisson load's events, from the most severe down. A rare failure then lies along a few axes only."""
 
     load: Pulses
@@ -72,7 +72,7 @@ def steps_for(member: Member) -> int:
 def objection(member: Member) -> str | None:
     if (steps := steps_for(member)) * len(member.continuous) > MOST_STEPS:
         return f"takes up to {MOST_STEPS:,} time steps in a life, and loads that change this fast need {steps:,} each"
-    if (events := sum(load.per_life for load in stepwise_loads(member))) > MOST_ORDERED_EVENTS:
+    if (events := sum(load.per_life for load in dependent_event_loads(member))) > MOST_ORDERED_EVENTS:
         return f"takes up to {MOST_ORDERED_EVENTS} correlated or damaging events in a life, not {events:,.0f}"
     if member.continuous and member.renewal_times:
         return "takes maintenance only without continuous loads"
@@ -92,17 +92,17 @@ class LifeSpace:
     def __init__(self, member: Member, times: Floats) -> None:
         self.member, steps = member, steps_for(member)
         self.paths = path_set(member, steps)
-        self.times = times[:1] if member.is_timeless else np.union1d(times, member.kinks())
+        self.times = times[:1] if member.is_time_invariant else np.union1d(times, member.kinks())
         self.grid = np.linspace(0, member.period, steps + 1) if member.continuous else self.times
         own = member.time_scale.nodes
         if member.continuous and not own.size:
             self.times = self.grid[:: steps // _COLUMNS]
         self._nodes = np.unique([*self.grid, *self.times, *own])
         """Where a formula in t is looked at."""
-        self._ordered = stepwise_loads(member)
+        self._ordered = dependent_event_loads(member)
         most = MOST_EVENTS_IN_A_CYCLE if member.time_scale.turns else MOST_RANKED_EVENTS
         self.ranked = [
-            Ranked(load, self._side(load), min(load.most_events, most))
+            RankedEvents(load, self._side(load), min(load.most_events, most))
             for load in member.pulses
             if load not in self._ordered
         ]
@@ -163,13 +163,13 @@ class LifeSpace:
             for shock in member.shocks_of(load):
                 history = shock.struck(draws, times, scores, columns.standard_normal(times.shape))
                 draws = draws.with_history(shock.entry.name, history)
-        course = Course(member, draws, paths, self.grid)
+        course = LimitStatePaths(member, draws, paths, self.grid)
         least = self._between_events(course, columns)
         for load, times, scores in events:
             self._at_events(course, least, load, times, scores, columns)
         return np.minimum.accumulate(least, axis=1) if least.shape[1] > 1 else least
 
-    def _between_events(self, course: Course, columns: _Columns) -> Floats:
+    def _between_events(self, course: LimitStatePaths, columns: _Columns) -> Floats:
         """The least value at t = 0, and in the stretch that leads up to each later time."""
         if course.follows_formula:
             state, hidden = course.on_nodes(np.arange(course.draws.lives), self._nodes)
@@ -205,7 +205,7 @@ class LifeSpace:
         return np.ascontiguousarray(np.minimum.reduceat(values, np.r_[0, ends[:-1]], axis=1)[:, stretch])
 
     def _at_events(
-        self, course: Course, least: Floats, load: Pulses, times: Floats, scores: Floats, columns: _Columns
+        self, course: LimitStatePaths, least: Floats, load: Pulses, times: Floats, scores: Floats, columns: _Columns
     ) -> None:
         real, lives = np.isfinite(times) & ~np.isnan(scores), np.arange(len(times))
         when, noise = np.minimum(times, self.member.period), None

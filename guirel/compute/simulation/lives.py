@@ -10,7 +10,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
 from guirel.compute.processes.pulses import Events, Pulses
-from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, Course, batches
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, quiet
@@ -98,7 +98,7 @@ def draw_members(
 class Block:
     """Some lives: all that was drawn for them, except their events."""
 
-    course: Course
+    course: LimitStatePaths
     failure: Floats
     """The time at which each fails; inf for those that last."""
     damaged: Floats
@@ -130,7 +130,7 @@ class Simulator:
     def __init__(self, member: Member) -> None:
         self.member = member
         steps = steps_needed(member)
-        self.grid = np.linspace(0, member.period, 1 if member.is_timeless else steps + 1)
+        self.grid = np.linspace(0, member.period, 1 if member.is_time_invariant else steps + 1)
         self.grid = self.grid if member.continuous else np.union1d(self.grid, member.renewal_times)
         self._paths = path_set(member, steps)
         width = life_width(member, self._paths.width)
@@ -149,7 +149,7 @@ class Simulator:
         """`known` is from `draw_variables`, where the members of a system share it."""
         member = self.member
         draws, drawn = draw_members(member, rng, lives, known)
-        course = Course(
+        course = LimitStatePaths(
             member, draws, self._paths.from_noise(rng.standard_normal((lives, self._paths.size))), self.grid
         )
         block, noise = Block(course, *np.full((2, lives), np.inf)), Noise(int(rng.integers(1 << 62)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.processes.tracks import Track
-from guirel.compute.simulation.crossing_search import Course
+from guirel.compute.simulation.crossing_search import LimitStatePaths
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 
@@ -13,7 +13,7 @@ from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 class Pieces:
     """Stretches of time in which no load comes or goes. `events` is (loads, pieces): the one that is on, or −1."""
 
-    course: Course
+    course: LimitStatePaths
     tracks: list[Track]
     lives: Ints
     starts: Floats
@@ -50,7 +50,7 @@ class Pieces:
         return self.course.member.state(self.course.draws.take(self.lives), times, effects or self.effects(times))
 
 
-def cut(course: Course, tracks: list[Track], nodes: Floats) -> Pieces:
+def cut(course: LimitStatePaths, tracks: list[Track], nodes: Floats) -> Pieces:
     """`nodes` are further times at which to cut; they include 0 and the end of the period."""
     period, lives = course.member.period, course.draws.lives
     columns = [(np.tile(nodes, (lives, 1)), 0)]

@@ -8,7 +8,7 @@ import numpy as np
 from guirel.compute.formulas.troughs import Troughs
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.tracks import Track, all_starts, tracks_from
-from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, Course, batches, closing_in
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches, refined_first_zero
 from guirel.compute.simulation.forced_meetings import force_coincidences, rare_pairs
 from guirel.compute.simulation.lives import Block, draw_variables, path_set, steps_needed
 from guirel.compute.simulation.noise import Noise
@@ -40,7 +40,7 @@ def timeline_objection(member: Member) -> str | None:
 
 
 @dataclass(frozen=True)
-class Lives(Block):
+class TimelineBlock(Block):
     tracks: list[Track]
     weights: Floats
 
@@ -76,7 +76,9 @@ class Timeline:
         return f"Within an event, the crossings of a dynamic response are taken as {law}.{flat}" if dynamic else ""
 
     @quiet
-    def block(self, rng: np.random.Generator, lives: int, *, known: Draws | None = None, force: bool = False) -> Lives:
+    def block(
+        self, rng: np.random.Generator, lives: int, *, known: Draws | None = None, force: bool = False
+    ) -> TimelineBlock:
         member = self.member
         draws = known or draw_variables(member, rng, lives)
         starts = all_starts(self.loads, member.ties, rng, lives)
@@ -88,7 +90,7 @@ class Timeline:
                     shock.entry.name,
                     shock.struck(draws, track.ends, track.scores, rng.standard_normal(track.ends.shape)),
                 )
-        course = Course(
+        course = LimitStatePaths(
             member, draws, self._paths.from_noise(rng.standard_normal((lives, self._paths.size))), self.grid
         )
         (least, tolerance), noise = member.worst(draws), Noise(int(rng.integers(1 << 62)))
@@ -98,7 +100,7 @@ class Timeline:
             np.minimum.at(failure, pieces.lives, self._hidden_failures(pieces))
         for some in batches(self._dangerous(pieces, least), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
             np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
-        return Lives(course, failure, damaged, tracks, weights)
+        return TimelineBlock(course, failure, damaged, tracks, weights)
 
     def _hidden_failures(self, pieces: Pieces) -> Floats:
         """In each piece, where a formula in t dips below 0 and comes back; inf if it does not."""
@@ -154,7 +156,9 @@ class Timeline:
         times = pieces.starts[:, None] + lengths[:, None] * fractions
         effects = pieces.effects(times, self._rough_noise(pieces, times, noise))
         state = pieces.state(times, effects)
-        failure = closing_in(lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else 2)
+        failure = refined_first_zero(
+            lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else 2
+        )
         hazard = self._shaking(pieces, times, effects, state) + self._touching(pieces, times, effects, state)
         hazard = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1)
         reached = hazard > noise.exponential(2, pieces.lives, pieces.starts)[:, None]

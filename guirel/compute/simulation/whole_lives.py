@@ -19,7 +19,7 @@ def member_simulator(member: Member) -> Simulator | Timeline:
 
 
 @dataclass(frozen=True)
-class WholeBlock(Block):
+class SystemBlock(Block):
     members: Floats
     """When each member fails: (members, lives)."""
     inspected: Floats
@@ -30,7 +30,7 @@ class WholeBlock(Block):
         return self.weights
 
 
-class WholeSimulator:
+class SystemSimulator:
     def __init__(self, member: Member) -> None:
         self.member, self.simulators = member, [member_simulator(part) for part in member.parts]
         first, structure = self.simulators[0], member.project.structure
@@ -43,7 +43,7 @@ class WholeSimulator:
         self.cost = sum(simulator.cost for simulator in self.simulators) * (1 + 2 * self._rounds)
 
     @quiet
-    def block(self, rng: np.random.Generator, lives: int) -> WholeBlock:
+    def block(self, rng: np.random.Generator, lives: int) -> SystemBlock:
         member, project = self.member, self.member.project
         (members, worn), spare = np.empty((2, len(self.simulators), lives)), project.structure.spare
         known = draw_variables(member, rng, lives)
@@ -59,7 +59,7 @@ class WholeSimulator:
             if entry.kind == "proof_load":
                 standing &= members[member.parts.index(member.part(entry.component))] > entry.time
         weights = inspected * standing * passes_tests(member, draws)
-        return WholeBlock(block.course, failure, damaged, members, inspected, weights)
+        return SystemBlock(block.course, failure, damaged, members, inspected, weights)
 
     def _with_shared_load(self, members: Floats, gone: int, draws: Draws, rng: np.random.Generator) -> Floats:
         """The first failures, up to number `gone` from 0, are final. The others are sought again under their load."""
@@ -76,8 +76,8 @@ class WholeSimulator:
         return found
 
 
-AnySimulator = Simulator | Timeline | WholeSimulator
+AnySimulator = Simulator | Timeline | SystemSimulator
 
 
 def simulator_for(member: Member) -> AnySimulator:
-    return WholeSimulator(member) if len(member.parts) > 1 or member.project.evidence else member_simulator(member)
+    return SystemSimulator(member) if len(member.parts) > 1 or member.project.evidence else member_simulator(member)

@@ -62,5 +62,5 @@ def features_of(member: Member) -> dict[str, str]:
     return features
 
 
-def stepwise_loads(member: Member) -> list[Pulses]:
+def dependent_event_loads(member: Member) -> list[Pulses]:
     return [load for load in member.pulses if load.sizes or load.gaps or member.shocks_of(load)]

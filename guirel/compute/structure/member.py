@@ -9,7 +9,7 @@ import numpy as np
 
 from guirel.compute.formulas.formula import UNDEFINED, Findings, Formula
 from guirel.compute.formulas.intervals import Range, least_value
-from guirel.compute.formulas.time_scale import Clock, TimeScale
+from guirel.compute.formulas.time_scale import TimeScale, TimeScaleSearch
 from guirel.compute.formulas.trajectories import Trajectories
 from guirel.compute.probability.law import Fixed, Law
 from guirel.compute.probability.variables import Draws, Variables
@@ -79,7 +79,7 @@ class Member:
     ties: Ties = field(default_factory=Ties)
     formula: Formula | None = None
     """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
-    clock: Clock = field(default_factory=Clock)
+    time_search: TimeScaleSearch = field(default_factory=TimeScaleSearch)
 
     @property
     def parts(self) -> "tuple[Member, ...]":
@@ -99,7 +99,7 @@ class Member:
         return False
 
     @property
-    def is_dear(self) -> bool:
+    def is_expensive(self) -> bool:
         """Whether its limit state calls the user's function for each value."""
         structure = self.project.structure
         return structure.runs_code and not (structure.function and structure.function.vectorised)
@@ -111,7 +111,7 @@ class Member:
     def with_fresh_findings(self) -> "Member":
         if not self.formula:
             return self
-        return replace(self, formula=replace(self.formula, findings=Findings()), clock=self.clock.afresh())
+        return replace(self, formula=replace(self.formula, findings=Findings()), time_search=self.time_search.afresh())
 
     @cached_property
     def is_affine(self) -> bool:
@@ -120,7 +120,7 @@ class Member:
         return not self.formula or self.formula.is_affine_in(names)
 
     @cached_property
-    def is_timeless(self) -> bool:
+    def is_time_invariant(self) -> bool:
         changing = (
             self.losses
             or self.lasting
@@ -137,12 +137,12 @@ class Member:
     @property
     def time_scale(self) -> TimeScale:
         """That of all the structure's formulas. Finding it calls the user's function thousands of times."""
-        return self.clock.whole
+        return self.time_search.whole
 
     @property
     def written_time_scale(self) -> TimeScale:
         """As far as it can be told without calling the user's function, which a refusal must not do."""
-        return self.clock.written
+        return self.time_search.written
 
     @cached_property
     def event_loads(self) -> tuple[Lasting, ...]:
@@ -154,7 +154,7 @@ class Member:
         return self.project.period
 
     @property
-    def never_alone(self) -> bool:
+    def is_always_loaded(self) -> bool:
         """Whether some varying load always acts, so that the margin alone decides nothing."""
         return bool(self.continuous) or any(load.on(0.0) > 1 - 1e-6 for load in self.lasting)
 

@@ -22,7 +22,7 @@ from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.series import Series, correlated_series
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.structure.member import Member, Permanent
-from guirel.compute.structure.probes import clock_of
+from guirel.compute.structure.probes import time_scale_search
 from guirel.compute.structure.stages import Stage, stages_of
 from guirel.compute.structure.system import System
 from guirel.model.correlation import (
@@ -110,7 +110,7 @@ def prepare(project: Project) -> Member:
         ties,
         Formula((), function=function) if several else formulas.get(components[0].name),
     )
-    return replace(member, clock=clock_of(member))
+    return replace(member, time_search=time_scale_search(member))
 
 
 def _variables(

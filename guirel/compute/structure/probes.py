@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.formulas.time_scale import Clock
+from guirel.compute.formulas.time_scale import TimeScaleSearch
 from guirel.compute.formulas.trajectories import Trajectories
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
@@ -31,9 +31,9 @@ def probes(member: Member, lives: int) -> list[Trajectories]:
     return [part.trajectories(draws, lambda rows, _: {n: v[rows] for n, v in levels.items()}) for part in parts]
 
 
-def clock_of(member: Member) -> Clock:
+def time_scale_search(member: Member) -> TimeScaleSearch:
     renewals = member.renewal_times
-    return Clock(partial(probes, member), member.period, renewals, member.is_dear, not member.continuous)
+    return TimeScaleSearch(partial(probes, member), member.period, renewals, member.is_expensive, not member.continuous)
 
 
 @quiet
@@ -43,5 +43,5 @@ def weakest_times(member: Member, until: float) -> Floats:
     if not scale.turns:
         return np.zeros(0)
     times, rows = scale.grid[scale.grid <= until], np.arange(_LIVES_FOR_WEAKEST)
-    least = [lives.values(rows, times[None]).argmin(axis=1) for lives in member.clock.probes(2 * rows.size)]
+    least = [lives.values(rows, times[None]).argmin(axis=1) for lives in member.time_search.probes(2 * rows.size)]
     return np.unique(times[np.concatenate(least)])

@@ -38,7 +38,7 @@ class System(Member):
             if component.limit_state:
                 parts.append(replace(Member(**own), formula=replace(self.formula, steps=parse(component.limit_state))))
             elif min((component.effects or {}).values(), default=0) < 0:
-                parts.append(Weighted(**own))
+                parts.append(LoadSharingMember(**own))
             else:
                 parts.append(_with_own_effects(replace(Member(**own), formula=None)))
         return tuple(parts)
@@ -46,15 +46,15 @@ class System(Member):
     @property
     def is_redundant(self) -> bool:
         structure = self.project.structure
-        return bool(structure.spare) and (structure.sharing != "none" or not self.is_timeless)
+        return bool(structure.spare) and (structure.sharing != "none" or not self.is_time_invariant)
 
     @cached_property
     def is_affine(self) -> bool:
         return False
 
     @cached_property
-    def is_timeless(self) -> bool:
-        return all(part.is_timeless for part in self.parts)
+    def is_time_invariant(self) -> bool:
+        return all(part.is_time_invariant for part in self.parts)
 
     def _deciding(self, values: list[Floats]) -> Floats:
         spare = self.project.structure.spare
@@ -71,11 +71,11 @@ class System(Member):
         margins, tolerances = zip(*(part.worst(draws) for part in self.parts), strict=True)
         return reduce(np.minimum, margins), reduce(np.minimum, tolerances)
 
-    def sharing(self, index: int, failures: Floats, concerned: Floats) -> "Weighted":
+    def sharing(self, index: int, failures: Floats, concerned: Floats) -> "LoadSharingMember":
         """One member, in lives whose members fail at these times, (members, lives), and leave it their load."""
         times = {f"\n{other}": failures[other, :, None] for other in range(len(failures)) if other != index}
         own = {key: getattr(self.parts[index], key) for key in ("component", "stages", "limit_name")}
-        return Weighted(**_fields_of(self, **own), history=times | {"\n": concerned[:, None]})
+        return LoadSharingMember(**_fields_of(self, **own), history=times | {"\n": concerned[:, None]})
 
 
 def _with_own_effects(part: Member) -> Member:
@@ -97,7 +97,7 @@ def _with_own_effects(part: Member) -> Member:
 
 
 @dataclass(frozen=True, eq=False)
-class Weighted(Member):
+class LoadSharingMember(Member):
     """A member whose effects are applied in its limit state: they may be negative, or grow as others fail."""
 
     history: dict[str, Floats] = field(default_factory=dict)

@@ -157,7 +157,7 @@ class Calibration:
             or prepare(project).limit_name
         ):
             raise StudyError("Partial factors are for one new member, with no evidence, maintenance or damage limit")
-        if project.decision.target_basis == "annual" and not prepare(project).is_timeless:
+        if project.decision.target_basis == "annual" and not prepare(project).is_time_invariant:
             raise StudyError("Partial factors need a cumulative target; for one year, set the period to 1")
         self.project, self.input, self.actions = project, study.input, _actions(project, study)
         self.leaders: list[str | None] = list(self.actions) or [None]

@@ -55,7 +55,7 @@ class Chart:
         }
 
 
-Making = Generator[Chart | None, None, Chart]
+ChartTask = Generator[Chart | None, None, Chart]
 """Gives signs of life or the chart so far, then returns its chart."""
 
 

@@ -54,11 +54,11 @@ class Aids:
 
     def animate(self) -> None:
         result = self.assessment.current
-        if result is None or prepare(result.project).is_timeless:
+        if result is None or prepare(result.project).is_time_invariant:
             dialogs.ask(self.window, "The animation needs a current result, of a model that changes with time.")
-        elif refusal := "would call your function too often" * prepare(result.project).is_dear or MONTE_CARLO.refusal(
-            prepare(result.project)
-        ):
+        elif refusal := "would call your function too often" * prepare(
+            result.project
+        ).is_expensive or MONTE_CARLO.refusal(prepare(result.project)):
             dialogs.ask(self.window, f"Simulation {refusal}.")
         else:
             _run(Animation(self.window, result))

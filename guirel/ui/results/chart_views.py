@@ -11,14 +11,14 @@ from guirel.compute.charts.sample_life import sample_life
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.support.chart_data import Chart, Making
+from guirel.compute.support.chart_data import Chart, ChartTask
 from guirel.model.project import Project
 from guirel.ui.common.worker import Worker
 from guirel.ui.forms.editors import Choice
 from guirel.ui.plots.chart_view import ChartView
 
 
-def make_chart(study: Study, project: Project, stopping: Callable[[], bool]) -> Making:
+def make_chart(study: Study, project: Project, stopping: Callable[[], bool]) -> ChartTask:
     return (yield from study(make_job(project)))
 
 
@@ -83,9 +83,9 @@ class SampleLifeView(StudyView):
 
     def renew(self) -> None:
         refusal = self.project and MONTE_CARLO.refusal(prepare(self.project))
-        if self.project and prepare(self.project).is_timeless:
+        if self.project and prepare(self.project).is_time_invariant:
             refusal = "has no life to show: nothing in this model changes with time"
-        if self.project and prepare(self.project).is_dear:
+        if self.project and prepare(self.project).is_expensive:
             refusal = "would call your function too often"
         study = partial(sample_life, number=self._number, failing=self.failing.isChecked())
         self.show_study(

@@ -12,7 +12,7 @@ from guirel.compute.support.arrays import Floats
 
 _VALUES_AT_ONCE = 1 << 17
 
-Conditional = Callable[[Draws, Floats], Floats]
+FailureByLoads = Callable[[Draws, Floats], Floats]
 """The chance of failure by each time of a grid that starts at 0, given the draws: -> (lives, times)."""
 
 
@@ -25,9 +25,9 @@ def read_at(curves: Floats, times: Floats, when: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Given:
+class ConditionalCurve:
     member: Member
-    by_loads: Conditional | None
+    by_loads: FailureByLoads | None
     """The part of the varying loads; None if there are none."""
     damage_only: bool = False
     """Count only the lives that the damage limit ends."""
@@ -45,7 +45,7 @@ class Given:
     @property
     def has_plain_step(self) -> bool:
         """Whether `fall_probability` is the mean of its step. A continuous load never leaves the member alone."""
-        return not self.member.never_alone and not self.damage_only
+        return not self.member.is_always_loaded and not self.damage_only
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         """The chance of failure by the varying loads, and 1 where the member has fallen without them.
@@ -65,7 +65,7 @@ class Given:
 
     def _parts_on_grid(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         loads = self.by_loads(draws, times) if self.by_loads else np.zeros((draws.lives, times.size))
-        overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.never_alone)
+        overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.is_always_loaded)
         if self.damage_only:
             standing = (damage < overload)[:, None] * (1 - read_at(loads, times, damage[:, None]))
             return np.zeros(loads.shape), standing * (times >= damage[:, None])

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import logsumexp
 
-from guirel.compute.methods.averaging.conditional_curve import Given, read_at
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve, read_at
 from guirel.compute.methods.averaging.event_tilts import Drawn, Tilt, draw_events, tilts_for
 from guirel.compute.probability.proposals import Proposal, importance_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.barriers import barriers, beyond
 from guirel.compute.structure.falls import fall_times
-from guirel.compute.structure.features import stepwise_loads
+from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.support.arrays import Floats, quiet
 
 _PLAIN_SHARE = 0.2
@@ -24,15 +24,15 @@ _PLAIN_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class Stepwise(Given):
+class EventByEvent(ConditionalCurve):
     """`by_loads` is the part of the other, independent pulse loads; `guide` takes all loads as independent."""
 
-    guide: Given | None = None
+    guide: ConditionalCurve | None = None
     tilts: list[Tilt] = field(default_factory=list)
     shares: list[float] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        loads = stepwise_loads(self.member)
+        loads = dependent_event_loads(self.member)
         self.tilts[:] = [
             Tilt(loads[0].name),
             *(t for load in loads for t in tilts_for(load, self.member.shocks_of(load))),
@@ -45,7 +45,7 @@ class Stepwise(Given):
 
     @property
     def width(self) -> int:
-        return super().width + sum(load.most_events for load in stepwise_loads(self.member))
+        return super().width + sum(load.most_events for load in dependent_event_loads(self.member))
 
     @property
     def has_plain_step(self) -> bool:
@@ -81,7 +81,7 @@ class Stepwise(Given):
         chosen = rng.choice(len(self.tilts), draws.lives, p=self.shares)
         drawn = {
             load.name: draw_events(load, member.shocks_of(load), self.tilts, chosen, rng)
-            for load in stepwise_loads(member)
+            for load in dependent_event_loads(member)
         }
         ratios = np.column_stack([drawn[tilt.load].log_ratio(tilt) for tilt in self.tilts]) + np.log(self.shares)
         log_density = logsumexp(ratios, axis=1, keepdims=True)

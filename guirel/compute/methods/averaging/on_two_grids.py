@@ -5,31 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.methods.averaging.conditional_curve import Conditional, Given
-from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve, FailureByLoads
+from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.variables import Draws
 from guirel.compute.support.arrays import Floats, between_keys, quiet
 
 
 def surveyed(
-    job: Job, on_grid: Callable[[bool], Conditional], *, refine: bool = True, dear: bool = False
-) -> Generator[None, None, Conditioning]:
+    job: Job, on_grid: Callable[[bool], FailureByLoads], *, refine: bool = True, expensive: bool = False
+) -> Generator[None, None, TotalProbability]:
     """`on_grid(finer)` gives the curve. The finer one is averaged, and half their difference counts as its error."""
     fine = on_grid(True)
     yield
-    conditioning = Conditioning(job, Given(job.member, fine, job.damage_only), dear=dear)
-    yield from conditioning.survey(refine=refine)
-    pilot, times = conditioning.pilot, conditioning.times
+    expectation = TotalProbability(job, ConditionalCurve(job.member, fine, job.damage_only), expensive=expensive)
+    yield from expectation.survey(refine=refine)
+    pilot, times = expectation.pilot, expectation.times
     one, other = (
-        pilot.mean(replace(conditioning.given, by_loads=curve).curve(pilot.draws, times))
+        pilot.mean(replace(expectation.conditional, by_loads=curve).curve(pilot.draws, times))
         for curve in (fine, on_grid(False))
     )
-    conditioning.time_error = np.hypot(conditioning.time_error, np.abs(one - other) / np.maximum(one, 1e-30) / 2)
-    return conditioning
+    expectation.time_error = np.hypot(expectation.time_error, np.abs(one - other) / np.maximum(one, 1e-30) / 2)
+    return expectation
 
 
-def on_fewer_times(job: Job, curve: Conditional, finer: bool) -> Conditional:
+def on_fewer_times(job: Job, curve: FailureByLoads, finer: bool) -> FailureByLoads:
     """For a dear curve with variables: only some times are solved for, and the mean hazard is read between them."""
     member = job.member
     stride = max(1, job.times.size // (25 if job.settings.target_cov > 0.008 else 75)) * (1 if finer else 2)
@@ -49,12 +49,14 @@ def on_fewer_times(job: Job, curve: Conditional, finer: bool) -> Conditional:
     return between
 
 
-def surveyed_dearly(job: Job, on_grid: Callable[[bool], Conditional]) -> Generator[None, None, Conditioning]:
+def surveyed_on_fewer_times(
+    job: Job, on_grid: Callable[[bool], FailureByLoads]
+) -> Generator[None, None, TotalProbability]:
     """On fewer times, unless that shows too large an error."""
     if job.member.variables.names:
         sparse = yield from surveyed(
-            job, lambda finer: on_fewer_times(job, on_grid(finer), finer), refine=False, dear=True
+            job, lambda finer: on_fewer_times(job, on_grid(finer), finer), refine=False, expensive=True
         )
         if sparse.time_error[sparse.matters(sparse.pilot_pf)].max(initial=0) <= job.settings.target_cov / 2:
             return sparse
-    return (yield from surveyed(job, on_grid, dear=True))
+    return (yield from surveyed(job, on_grid, expensive=True))

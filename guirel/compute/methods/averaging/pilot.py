@@ -5,7 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from guirel.compute.figures.curve import Curve
-from guirel.compute.methods.averaging.conditional_curve import Conditional
+from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.probability.proposals import Proposal, negligible
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats
@@ -34,7 +34,7 @@ class Pilot:
         return np.einsum("n,nt->t", self._weights, values)
 
     def refine(
-        self, curve: Conditional, times: Floats, tolerance: float
+        self, curve: FailureByLoads, times: Floats, tolerance: float
     ) -> Generator[None, None, tuple[Floats, Floats]]:
         """Halve the steps that the time integral needs, and divide the one in which the target is missed.
 

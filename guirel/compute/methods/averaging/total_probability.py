@@ -10,10 +10,10 @@ from functools import cached_property, partial
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.averaging.pilot import Pilot, coarse_times
 from guirel.compute.methods.averaging.terms import Term, on_two_levels
-from guirel.compute.methods.averaging.updating import Frame, barely_standing, update
+from guirel.compute.methods.averaging.updating import PosteriorFrame, survival_boundary, update
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.probability.averaging import REPLICATES, Average
@@ -32,15 +32,15 @@ _MOST_WORK = 1e8
 _MANY_VARIABLES = 3
 
 
-class Conditioning:
+class TotalProbability:
     """Iterate `survey`, then `estimates`."""
 
     proposal: Proposal
 
-    def __init__(self, job: Job, given: Given, *, dear: bool = False) -> None:
-        """A `dear` curve is averaged no further than the target asks."""
-        self._sparing = dear or job.quick
-        self.job, self.given, self._member = job, given, job.member
+    def __init__(self, job: Job, conditional: ConditionalCurve, *, expensive: bool = False) -> None:
+        """A `expensive` curve is averaged no further than the target asks."""
+        self._sparing = expensive or job.quick
+        self.job, self.conditional, self._member = job, conditional, job.member
         self.rng = job.rng(0)
         self.times = np.union1d(job.nodes, job.member.project.now)
         self._posterior: Posterior | None = None
@@ -51,11 +51,11 @@ class Conditioning:
     @property
     def _aim(self) -> float:
         target = self.job.settings.target_cov
-        return 2 * target if self.given.sampled else target / 3 if self._sparing else min(AIM, target / 2)
+        return 2 * target if self.conditional.sampled else target / 3 if self._sparing else min(AIM, target / 2)
 
     @property
     def _smoothable(self) -> bool:
-        return self.given.has_plain_step and has_closed_form(self._member)
+        return self.conditional.has_plain_step and has_closed_form(self._member)
 
     def survey(self, *, refine: bool = True) -> Iterator[None]:
         """Find where failures lie, and which times the curve needs."""
@@ -63,25 +63,25 @@ class Conditioning:
         coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
         find, starts = locate, self.candidates
         if self._member.project.evidence:
-            frame = Frame.fitted(self._member, self.rng)
-            before = self.given
-            self.given, self._evidence_error, self._posterior = yield from update(
-                self.job, self.given, frame, self.candidates, self._aim, self.rng
+            frame = PosteriorFrame.fitted(self._member, self.rng)
+            before = self.conditional
+            self.conditional, self._evidence_error, self._posterior = yield from update(
+                self.job, self.conditional, frame, self.candidates, self._aim, self.rng
             )
             find, coarse = frame.locate, np.union1d(coarse, self.times[self.times >= self._member.project.now][:3])
             if self._member.variables.names and not (self._member.event_loads or self._member.continuous):
-                edge = barely_standing(self._member, before, frame, self.rng)
-                later = self.given.curve(self._member.draw(frame.centre + edge @ frame.root), coarse)
+                edge = survival_boundary(self._member, before, frame, self.rng)
+                later = self.conditional.curve(self._member.draw(frame.centre + edge @ frame.root), coarse)
                 self._can_fail, starts = bool(later[:, coarse <= self.job.horizon].any()), np.vstack([starts, edge])
         self.proposal = find(
-            lambda u, rng: self.given.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], starts, self.rng
+            lambda u, rng: self.conditional.guide_at(self._member.draw(u, rng), coarse, rng)[:, 1:], starts, self.rng
         )
         yield
         self.pilot = Pilot(self._member, self.proposal, self.rng, quick=self.job.quick)
         self.time_error = np.zeros(self.times.size)
         if refine:
             self.times, self.time_error = yield from self.pilot.refine(
-                self.given.curve, self.times, self._aim / (16 if self.given.sampled else 2)
+                self.conditional.curve, self.times, self._aim / (16 if self.conditional.sampled else 2)
             )
 
     def estimates(self, method: str) -> Run:
@@ -97,9 +97,9 @@ class Conditioning:
             pf = np.clip(np.maximum.accumulate(pf), 0, 1)
             scale = np.maximum(pf, negligible(pf))
             errors = np.array([term.error(length) / scale for term in terms])
-            judged = at_horizon if self.given.sampled else asked & self.matters(pf)
+            judged = at_horizon if self.conditional.sampled else asked & self.matters(pf)
             error = np.hypot(np.linalg.norm(errors, axis=0), np.hypot(self.time_error, self._evidence_error))
-            if (self.given.sampled or self._can_fail) and job.horizon > 0 and not pf[at_horizon].all():
+            if (self.conditional.sampled or self._can_fail) and job.horizon > 0 and not pf[at_horizon].all():
                 errors[:], error[:] = 1.0, 1.0  # seeing nothing proves nothing
             worst, samples = float(error[judged].max()), sum(term.average.evaluations for term in terms)
             deviations = np.vstack([term.spread_over(term.average.deviations, length) for term in terms])
@@ -119,7 +119,7 @@ class Conditioning:
                 posterior=self._posterior,
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
-            yield beyond_the_limit(job, estimate) if self.given.sampled else estimate
+            yield beyond_the_limit(job, estimate) if self.conditional.sampled else estimate
 
     def matters(self, pf: Floats) -> Flags:
         """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
@@ -130,7 +130,7 @@ class Conditioning:
 
     @cached_property
     def _pilot_parts(self) -> tuple[Floats, Floats]:
-        return self.given.parts(self.pilot.draws, self.times)
+        return self.conditional.parts(self.pilot.draws, self.times)
 
     @property
     def pilot_pf(self) -> Floats:
@@ -153,15 +153,19 @@ class Conditioning:
         total = np.linalg.norm(judged, axis=0)
         needed = ((total > 0.8 * settings.target_cov) & (judged >= 0.99 * total / np.sqrt(len(terms)))).any(axis=1)
         wanted = [term for term, go in zip(terms, cheap | needed, strict=True) if go]
-        if not self.given.sampled:
+        if not self.conditional.sampled:
             return [term for term in wanted if term.average.work < term.budget * _MOST_WORK]
         totals = samples + np.cumsum([term.average.evaluations for term in wanted])
         return [term for term, total in zip(wanted, totals, strict=True) if total <= settings.max_samples]
 
     def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[Term]:
-        proposal, cost = (proposal.for_noise(), self.given.width) if sampled else (proposal, 0)
+        proposal, cost = (proposal.for_noise(), self.conditional.width) if sampled else (proposal, 0)
         # The first round of all terms, of which these are about a quarter, is to keep within the limit on samples.
-        each = self.job.settings.max_samples // (4 * REPLICATES * len(proposal.patches)) if self.given.sampled else 128
+        each = (
+            self.job.settings.max_samples // (4 * REPLICATES * len(proposal.patches))
+            if self.conditional.sampled
+            else 128
+        )
         affordable = 1 << max(each.bit_length() - 1, 0)
         for patch in range(len(proposal.patches)):
             average = Average(
@@ -182,17 +186,17 @@ class Conditioning:
         rough = partial(fall_probability, self._member, times=np.union1d(0, coarse_times(times[share > 0])))
         proposal = locate(lambda points, rng: rough(points, rng)[:, first:], self.candidates[:, :-1], self.rng)
         integrand = partial(fall_probability, self._member, times=times)
-        return self._terms(integrand, proposal, share, sampled=self.given.sampled and bool(first))
+        return self._terms(integrand, proposal, share, sampled=self.conditional.sampled and bool(first))
 
     def _start_terms(self) -> Iterator[Term]:
         """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
         if has_closed_form(self._member) and not (
-            self._member.never_alone or self._member.lasting or self.given.damage_only
+            self._member.is_always_loaded or self._member.lasting or self.conditional.damage_only
         ):
             return self._falls(np.ones(1))
 
         def integrand(points: Floats, rng: np.random.Generator | None) -> Floats:
-            return self.given.at_points(points, None, self.times[:1])
+            return self.conditional.at_points(points, None, self.times[:1])
 
         return self._terms(integrand, locate(integrand, self.candidates, self.rng), np.ones(1), sampled=False)
 
@@ -206,17 +210,17 @@ class Conditioning:
         step = later * self._step_heights() if self._smoothable else 0 * later
 
         def remainder(draws: Draws, columns: Ints | slice) -> Floats:
-            loads, fallen = self.given.parts(draws, self.times[columns])
+            loads, fallen = self.conditional.parts(draws, self.times[columns])
             return np.maximum(loads, fallen) - step[columns] * fallen
 
         if step.any():
             yield from self._falls(step)
-        if not self.given.by_loads and self._smoothable:
+        if not self.conditional.by_loads and self._smoothable:
             return
         if (
-            self.given.by_loads
+            self.conditional.by_loads
             and self.proposal.dimensions >= _MANY_VARIABLES
-            and not (self._sparing or self.given.sampled or self._member.time_scale.turns)
+            and not (self._sparing or self.conditional.sampled or self._member.time_scale.turns)
         ):
             yield from on_two_levels(self._member, remainder, self.times, later, self.pilot, self.proposal, self.rng)
             return
@@ -224,13 +228,13 @@ class Conditioning:
         def stepless(points: Floats, rng: np.random.Generator | None) -> Floats:
             return remainder(self._member.draw(points, rng), slice(None))
 
-        integrand: Integrand = stepless if step.any() else partial(self.given.at_points, times=self.times)
-        yield from self._terms(integrand, self.proposal, later, sampled=self.given.sampled)
+        integrand: Integrand = stepless if step.any() else partial(self.conditional.at_points, times=self.times)
+        yield from self._terms(integrand, self.proposal, later, sampled=self.conditional.sampled)
 
     @quiet
     def _step_heights(self) -> Floats:
         """At each time, the typical chance of having survived the varying loads among the lives that fall."""
-        if not self.given.by_loads:
+        if not self.conditional.by_loads:
             return np.ones(self.times.size)
         loads, fallen = self._pilot_parts
         step, falls, pf = (self.pilot.mean(v) for v in (fallen * (1 - loads), fallen, np.maximum(loads, fallen)))

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from guirel.compute.methods.averaging.family_choice import FamilyStudy, candidate_weights
 from guirel.compute.methods.averaging.pilot import coarse_times
-from guirel.compute.methods.averaging.total_probability import AIM, Conditioning
+from guirel.compute.methods.averaging.total_probability import AIM, TotalProbability
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Run
 from guirel.compute.probability.averaging import Average
@@ -24,15 +24,15 @@ _FIRST_SIZES, _MOST_SIZES = 16, 256
 _CHEAP_WORK, _MOST_WORK = 6e6, 3e8
 
 
-def estimates(conditioning: Conditioning, method: str) -> Run:
+def estimates(expectation: TotalProbability, method: str) -> Run:
     """Continue a surveyed conditioning, with the bounds where a loss is of unknown family."""
-    loss = conditioning.job.member.unknown_loss
-    return _Table(conditioning, loss.variable("loss")).estimates(method) if loss else conditioning.estimates(method)
+    loss = expectation.job.member.unknown_loss
+    return _Table(expectation, loss.variable("loss")).estimates(method) if loss else expectation.estimates(method)
 
 
 class _Table:
-    def __init__(self, conditioning: Conditioning, name: str) -> None:
-        self._conditioning, self._name, self._member = conditioning, name, conditioning.job.member
+    def __init__(self, expectation: TotalProbability, name: str) -> None:
+        self._expectation, self._name, self._member = expectation, name, expectation.job.member
         self._axis = self._member.variables.names.index(name)
         law, loss = self._member.variables.laws[name], self._member.unknown_loss
         assert isinstance(law, Discrete) and loss is not None
@@ -53,20 +53,20 @@ class _Table:
         draws = self._member.draw(np.insert(points, self._axis, 0.0, axis=1), rng)
         draws = draws.take(np.repeat(np.arange(draws.lives), sizes.size))
         draws = replace(draws, values=draws.values | {self._name: np.tile(sizes, len(points))[:, None]})
-        return self._conditioning.given.curve(draws, times, rng).reshape(len(points), -1)
+        return self._expectation.conditional.curve(draws, times, rng).reshape(len(points), -1)
 
     def estimates(self, method: str) -> Run:
-        conditioning, times = self._conditioning, self._conditioning.times
-        target = conditioning.job.settings.target_cov
+        expectation, times = self._expectation, self._expectation.times
+        target = expectation.job.settings.target_cov
         weights = candidate_weights(self._law, self._sizes)
-        if len(self._member.variables) == 1 and not conditioning.given.sampled:
+        if len(self._member.variables) == 1 and not expectation.conditional.sampled:
             table = self._rows(np.zeros((1, 0)), None, self._sizes, times).reshape(self._sizes.size, -1)
             error, samples = np.zeros(times.size), self._sizes.size
         else:
             table, error, samples = yield from self._averaged_table(weights)
         table = np.maximum.accumulate(np.clip(table, 0, 1), axis=1)
         pf = weights @ table
-        error = np.hypot(error, conditioning.time_error)
+        error = np.hypot(error, expectation.time_error)
         upper, atoms, shares = largest_mean(self._sizes, table.T, self._mean, self._std)
         yield None
         lower = -largest_mean(self._sizes, -table.T, self._mean, self._std)[0] + 0.0
@@ -84,30 +84,28 @@ class _Table:
             bounds=bounds,
             charts=study.charts(),
         )
-        yield beyond_the_limit(conditioning.job, estimate) if conditioning.given.sampled else estimate
+        yield beyond_the_limit(expectation.job, estimate) if expectation.conditional.sampled else estimate
 
     def _worst(self, error: Floats, pf: Floats, work: float) -> float:
         """While the table is cheap it is to be good at all times; beyond that, at the horizon and in its figures."""
-        job, times = self._conditioning.job, self._conditioning.times
-        cheap = work < _CHEAP_WORK and not self._conditioning.given.sampled
+        job, times = self._expectation.job, self._expectation.times
+        cheap = work < _CHEAP_WORK and not self._expectation.conditional.sampled
         figure_cov = roughest_figure(job, Estimate("", times, np.clip(pf, 0, 1), error * pf, 0, False, 0.0))[1]
         return max(float(error[np.isin(times, job.times[1:]) if cheap else times == job.horizon].max()), figure_cov)
 
     def _averaged_table(self, weights: Floats) -> Generator[None, None, tuple[Floats, Floats, int]]:
         """The table, the relative error of pf, and the points used. Averaging makes it smooth in the size."""
-        conditioning, times = self._conditioning, self._conditioning.times
-        target, sampled = conditioning.job.settings.target_cov, conditioning.given.sampled
+        expectation, times = self._expectation, self._expectation.times
+        target, sampled = expectation.job.settings.target_cov, expectation.conditional.sampled
         wanted = target / 2 if sampled else min(4 * AIM, target / 2)
         rough = partial(self._rows, sizes=np.linspace(0, 1, 7) ** 2, times=coarse_times(times)[::3])
-        proposal = locate(rough, np.delete(conditioning.candidates, self._axis, axis=1), conditioning.rng)
+        proposal = locate(rough, np.delete(expectation.candidates, self._axis, axis=1), expectation.rng)
         proposal, steps = proposal.for_noise() if sampled else proposal, _FIRST_SIZES
         while True:
             sizes = np.linspace(0, 1, steps + 1) ** 2
             integrand = partial(self._rows, sizes=sizes, times=times)
             averages = [
-                Average(
-                    integrand, proposal, patch, sizes.size * times.size, conditioning.rng, sampled=sampled, first=16
-                )
+                Average(integrand, proposal, patch, sizes.size * times.size, expectation.rng, sampled=sampled, first=16)
                 for patch in range(len(proposal.patches))
             ]
             while True:
@@ -123,7 +121,7 @@ class _Table:
                 work = sum(average.work for average in averages)
                 wanted = max(wanted, 0.6 * target) if work > _CHEAP_WORK else wanted
                 samples = sum(average.evaluations for average in averages)
-                spent = work > _MOST_WORK or (sampled and 2 * samples > conditioning.job.settings.max_samples)
+                spent = work > _MOST_WORK or (sampled and 2 * samples > expectation.job.settings.max_samples)
                 if self._worst(noise, pf, work) <= wanted or spent:
                     break
             if self._worst(misfit, pf, work) <= wanted or steps >= _MOST_SIZES or work > _MOST_WORK:
@@ -132,7 +130,7 @@ class _Table:
 
     def _double(self, averages: list[Average]) -> Iterator[None]:
         for average in averages:
-            yield from average.double(self._conditioning.job.threads)
+            yield from average.double(self._expectation.job.threads)
 
     @quiet
     def _interpolated(self, coarse: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Integrand, Patch, Proposal, locate
@@ -20,7 +20,7 @@ _FITTING, _EDGE_POINTS, _MOST_WORK = 1024, 1024, 3e7
 
 
 @dataclass(frozen=True)
-class Updated(Given):
+class PosteriorCurve(ConditionalCurve):
     chance: float = 1.0
     """The denominator."""
 
@@ -49,7 +49,7 @@ class Updated(Given):
 
 
 @dataclass(frozen=True)
-class Frame:
+class PosteriorFrame:
     """u = centre + root·v, where v is about standard normal given the inspections."""
 
     centre: Floats
@@ -57,7 +57,7 @@ class Frame:
 
     @classmethod
     @quiet
-    def fitted(cls, member: Member, rng: np.random.Generator) -> "Frame":
+    def fitted(cls, member: Member, rng: np.random.Generator) -> "PosteriorFrame":
         """The likelihood is brought in by stages, each of which leaves a tenth of the points effective."""
         size = len(member.variables)
         frame, power = cls(np.zeros(size), np.eye(size)), 0.0
@@ -97,7 +97,9 @@ class Frame:
 
 
 @quiet
-def barely_standing(member: Member, given: Given, frame: Frame, rng: np.random.Generator) -> Floats:
+def survival_boundary(
+    member: Member, conditional: ConditionalCurve, frame: PosteriorFrame, rng: np.random.Generator
+) -> Floats:
     """Widely scattered points of the frame, each moved to where its life has only just stood until now.
 
     With no varying load, the lives that fail later lie in a layer along that edge, too thin for a search to hit.
@@ -107,7 +109,7 @@ def barely_standing(member: Member, given: Given, frame: Frame, rng: np.random.G
 
     def stands(noise: Floats) -> Flags:
         draws = member.draw(frame.centre + noise @ frame.root)
-        return (given.curve(draws, grid)[:, -1] < 0.5) & (passes_tests(member, draws) > 0)
+        return (conditional.curve(draws, grid)[:, -1] < 0.5) & (passes_tests(member, draws) > 0)
 
     margins = member.margin(member.draw(frame.centre + np.vstack([np.zeros(size), np.eye(size)]) @ frame.root), now)
     safer = np.nan_to_num((margins[1:, 0] - margins[0]) / np.linalg.norm(margins[1:, 0] - margins[0]))
@@ -133,11 +135,16 @@ def _one(draws: Draws) -> Floats:
 
 
 def update(
-    job: Job, given: Given, frame: Frame, candidates: Floats, aim: float, rng: np.random.Generator
-) -> Generator[None, None, tuple[Updated, float, Posterior]]:
+    job: Job,
+    conditional: ConditionalCurve,
+    frame: PosteriorFrame,
+    candidates: Floats,
+    aim: float,
+    rng: np.random.Generator,
+) -> Generator[None, None, tuple[PosteriorCurve, float, Posterior]]:
     """The updated curve, the relative error of its denominator, and a sample of the posterior."""
     member, now = job.member, job.member.project.now
-    updated = Updated(member, given.by_loads)
+    updated = PosteriorCurve(member, conditional.by_loads)
     grid = job.nodes[job.nodes <= now]
 
     def share(value: Callable[[Draws], Floats], aim: float) -> Generator[None, None, tuple[float, float, Proposal]]:
@@ -153,10 +160,10 @@ def update(
         proposal = frame.locate(
             partial(integrand, hint=0.0 if value is _one else 1e-4), np.vstack([candidates, -candidates]), rng
         )
-        proposal, cost = proposal.for_noise() if given.sampled else proposal, grid.size + given.width
+        proposal, cost = proposal.for_noise() if conditional.sampled else proposal, grid.size + conditional.width
         first = 32 if job.quick else 128
         averages = [
-            Average(integrand, proposal, n, 1, rng, sampled=given.sampled, cost=cost, first=first)
+            Average(integrand, proposal, n, 1, rng, sampled=conditional.sampled, cost=cost, first=first)
             for n in range(len(proposal.patches))
         ]
         while True:

@@ -10,11 +10,11 @@ from guirel.compute.load_sums.events import Chances, Mode
 from guirel.compute.load_sums.levels import Levels, Table, trend_times
 from guirel.compute.load_sums.meetings import Group, exclusive_rates
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Conditional
+from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.methods.averaging.on_two_grids import surveyed
-from guirel.compute.methods.averaging.total_probability import Conditioning
-from guirel.compute.methods.combination.coincidence_doubts import miscounted, misgivings
-from guirel.compute.methods.method import DOUBT_LIMIT, Job, Method, Run
+from guirel.compute.methods.averaging.total_probability import TotalProbability
+from guirel.compute.methods.combination.coincidence_doubts import coincidence_error, miscounted
+from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Job, Method, Run
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, TIES
 from guirel.compute.structure.member import Member
@@ -105,11 +105,11 @@ class Coincidences:
 
 
 @quiet
-def _contributions(conditioning: Conditioning, parts: dict[Group, Floats]) -> Chart:
-    pilot, times = conditioning.pilot, conditioning.times
+def _contributions(expectation: TotalProbability, parts: dict[Group, Floats]) -> Chart:
+    pilot, times = expectation.pilot, expectation.times
     count = np.maximum(sum(parts.values()), 1e-300)
     means = {group: pilot.mean(part * -np.expm1(-count) / count) for group, part in parts.items()}
-    total, kappa = sum(means.values()), exclusive_rates(conditioning.job.member, 0.0)
+    total, kappa = sum(means.values()), exclusive_rates(expectation.job.member, 0.0)
     order = sorted(means, key=lambda group: -abs(means[group][-1]))
     shares = {" + ".join(load.name for load in group): 100 * means[group] / total for group in order}
     rows = [("Acting together", "Share of pf", "Times a year, at the start")]
@@ -129,14 +129,17 @@ def _contributions(conditioning: Conditioning, parts: dict[Group, Floats]) -> Ch
 def run(job: Job, mode: Mode = "mean duration") -> Run:
     built = cache(lambda finer: Coincidences(job.member, mode, finer))
 
-    def on_grid(finer: bool) -> Conditional:
+    def on_grid(finer: bool) -> FailureByLoads:
         return built(finer).failure
 
-    conditioning = yield from surveyed(job, on_grid, refine=not job.member.formula, dear=bool(job.member.formula))
-    parts = built(True).parts(conditioning.pilot.draws, conditioning.times)
-    (doubt, warnings), chart = misgivings(job.member, job.earliest), _contributions(conditioning, parts)
-    if (miscount := miscounted(conditioning, parts)) > DOUBT_LIMIT:
-        doubt += miscount
+    expectation = yield from surveyed(job, on_grid, refine=not job.member.formula, expensive=bool(job.member.formula))
+    parts = built(True).parts(expectation.pilot.draws, expectation.times)
+    (approximation_error, warnings), chart = (
+        coincidence_error(job.member, job.earliest),
+        _contributions(expectation, parts),
+    )
+    if (miscount := miscounted(expectation, parts)) > APPROXIMATION_TOLERANCE:
+        approximation_error += miscount
         warnings.append(
             f"Many events are part of a meeting or of a trigger's chain: pf may be off by {min(miscount, 1):.0%}."
         )
@@ -149,11 +152,11 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
         approximation += (
             f" Crossings within an event are {law}{', over its mean duration' * (mode == 'mean duration')}."
         )
-    for estimate in unknown_loss.estimates(conditioning, COINCIDENCE.id):
+    for estimate in unknown_loss.estimates(expectation, COINCIDENCE.id):
         yield estimate and replace(
             estimate,
             approximation=approximation,
-            doubt=doubt,
+            approximation_error=approximation_error,
             warnings=(*estimate.warnings, *warnings),
             charts=estimate.charts if job.member.project.evidence else (*estimate.charts, chart),
         )
@@ -173,7 +176,7 @@ def formula_objection(member: Member, *, shaking: bool = False) -> str | None:
     loads = member.event_loads
     if len(loads) > (most := MOST_FORMULA_LOADS if member.formula else MOST_LOADS):
         return f"takes up to {most} loads of events{' with a formula' * bool(member.formula)}"
-    if member.uses_time and (member.is_dear or not _follows_its_keys(member)):
+    if member.uses_time and (member.is_expensive or not _follows_its_keys(member)):
         return "takes a formula in t only if it changes slowly; use simulation"
     plain = not any(
         (load.response and (load.response.modulated or not shaking))

@@ -5,23 +5,23 @@ from itertools import combinations
 import numpy as np
 
 from guirel.compute.load_sums.meetings import Group, exclusive_rates
-from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.convergence.tolerances import MOST_TOO_LOW
-from guirel.compute.methods.method import DOUBT_LIMIT
+from guirel.compute.methods.method import APPROXIMATION_TOLERANCE
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 
 
 @quiet
-def miscounted(conditioning: Conditioning, parts: dict[Group, Floats]) -> float:
+def miscounted(expectation: TotalProbability, parts: dict[Group, Floats]) -> float:
     """The share of pf that may be counted twice, or not at all.
 
     A cause and its effects can each fail the member, but only once. A meeting takes the place of a whole dynamic
     event, whose response goes on outside it.
     """
-    member, finals = conditioning.job.member, {group: part[:, -1:] for group, part in parts.items()}
+    member, finals = expectation.job.member, {group: part[:, -1:] for group, part in parts.items()}
     kappa = exclusive_rates(member, member.period / 2)
-    events, chances, wrong = {}, {}, np.zeros((conditioning.pilot.draws.lives, 1))
+    events, chances, wrong = {}, {}, np.zeros((expectation.pilot.draws.lives, 1))
     for load in member.event_loads:
         events[load.name] = member.period * sum(rate for group, rate in kappa.items() if load in group)
         chances[load.name] = sum(part for group, part in finals.items() if load in group) / events[load.name]
@@ -31,11 +31,11 @@ def miscounted(conditioning: Conditioning, parts: dict[Group, Floats]) -> float:
         effects = [t.probability * chances[t.between[1]] for t in member.ties.triggers if t.between[0] == cause]
         wrong += events[cause] * sum(a * b for a, b in combinations([chances[cause], *effects], 2))
     count = sum(finals.values())
-    off, pf = (conditioning.pilot.mean(value)[0] for value in (np.abs(wrong) * np.exp(-count), -np.expm1(-count)))
+    off, pf = (expectation.pilot.mean(value)[0] for value in (np.abs(wrong) * np.exp(-count), -np.expm1(-count)))
     return float(np.nan_to_num(off / pf, posinf=1.0))
 
 
-def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
+def coincidence_error(member: Member, earliest: float) -> tuple[float, list[str]]:
     """How far the formula may be off for this model, and why."""
     loads = member.event_loads
     ends = np.array([0, member.period])
@@ -47,24 +47,24 @@ def misgivings(member: Member, earliest: float) -> tuple[float, list[str]]:
         default=0.0,
     )
     longest = max([*(load.duration for load in loads), *(trigger.lag for trigger in member.ties.triggers)])
-    doubt = 0.15 * again + longest / earliest
+    approximation_error = 0.15 * again + longest / earliest
     if negative:
         names = " + ".join(f"“{load.name}”" for load in negative[0])
         return np.inf, [
             f"The loads are too dense for load coincidence: the rate of {names} acting alone comes out negative."
         ]
     reasons = []
-    if doubt > DOUBT_LIMIT:
+    if approximation_error > APPROXIMATION_TOLERANCE:
         reasons.append(
-            f"The loads are rather dense or long for load coincidence: pf may be off by {min(doubt, 1):.0%}."
+            f"The loads are rather dense or long for load coincidence: pf may be off by {min(approximation_error, 1):.0%}."
         )
     if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
-        doubt = max(doubt, MOST_TOO_LOW)
+        approximation_error = max(approximation_error, MOST_TOO_LOW)
         reasons.append("Dependent loads are taken by approximate formulas, and clusters as none.")
     if sum(bool(load.response and load.response.modulated) for load in loads) and len(loads) > 1:
-        doubt = max(doubt, MOST_TOO_LOW)
+        approximation_error = max(approximation_error, MOST_TOO_LOW)
         reasons.append("Where an envelope meets another load, their timing is averaged.")
     if member.formula and member.project.analysis.checking != "exact":
-        doubt = np.inf
+        approximation_error = np.inf
         reasons.append("The safe domain is taken as flat at its checking points, which can err either way.")
-    return doubt, reasons
+    return approximation_error, reasons

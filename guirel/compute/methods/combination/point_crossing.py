@@ -8,7 +8,7 @@ from guirel.compute.load_sums.crossing_rates import domain_rate, sum_rate
 from guirel.compute.load_sums.domains import Domain
 from guirel.compute.load_sums.levels import Levels, Table, trend_times
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Conditional
+from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.methods.averaging.on_two_grids import surveyed
 from guirel.compute.methods.combination.coincidence import formula_objection, key_times
 from guirel.compute.methods.method import Job, Method, Run
@@ -26,7 +26,7 @@ def _failure(count: Floats, outside: Floats) -> Floats:
     return np.maximum.accumulate(np.maximum(failure, np.minimum(outside, 1.0)), axis=1)
 
 
-def by_crossing_rate(member: Member, finer: bool) -> Conditional:
+def by_crossing_rate(member: Member, finer: bool) -> FailureByLoads:
     if member.formula is None:
         levels, nodes = Levels.for_member(member, 1024 if finer else 512), trend_times(member, finer)
         rate, outside = (
@@ -50,19 +50,19 @@ def by_crossing_rate(member: Member, finer: bool) -> Conditional:
 
 def run(job: Job) -> Run:
     member = job.member
-    conditioning = yield from surveyed(
-        job, lambda finer: by_crossing_rate(member, finer), refine=not member.formula, dear=bool(member.formula)
+    expectation = yield from surveyed(
+        job, lambda finer: by_crossing_rate(member, finer), refine=not member.formula, expensive=bool(member.formula)
     )
     warnings = ["Every crossing counts as a failure. Where they come in clumps, under a lasting load, pf is too high."]
     if any(load.response for load in member.lasting):
         warnings = ["A dynamic response crosses many times in one event, and each counts: pf can be far too high."]
     if member.formula and job.settings.checking != "exact":
         warnings.append("The safe domain is taken as flat at its checking points, which can err either way.")
-    for estimate in unknown_loss.estimates(conditioning, POINT_CROSSING.id):
+    for estimate in unknown_loss.estimates(expectation, POINT_CROSSING.id):
         yield estimate and replace(
             estimate,
             approximation="All crossings of the loads together are taken as Poisson.",
-            doubt=np.inf,
+            approximation_error=np.inf,
             warnings=(*estimate.warnings, *warnings),
         )
 

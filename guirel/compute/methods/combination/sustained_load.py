@@ -6,15 +6,15 @@ from itertools import pairwise
 from guirel.compute.load_sums.sequences import MOST_FOLLOWED, FerryBorges, tiers
 from guirel.compute.load_sums.square_wave import SquareWave
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.on_two_grids import surveyed, surveyed_dearly
+from guirel.compute.methods.averaging.on_two_grids import surveyed, surveyed_on_fewer_times
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES
 from guirel.compute.structure.member import Member
 
 
 def run_square_wave(job: Job) -> Run:
-    conditioning = yield from surveyed_dearly(job, lambda finer: SquareWave(job.member, finer).failure)
-    yield from unknown_loss.estimates(conditioning, SQUARE_WAVE.id)
+    expectation = yield from surveyed_on_fewer_times(job, lambda finer: SquareWave(job.member, finer).failure)
+    yield from unknown_loss.estimates(expectation, SQUARE_WAVE.id)
 
 
 def _square_wave_objection(member: Member) -> str | None:
@@ -25,12 +25,15 @@ def _square_wave_objection(member: Member) -> str | None:
 
 def run_ferry_borges(job: Job) -> Run:
     member, first_order = job.member, job.settings.checking != "exact"
-    conditioning = yield from surveyed(
+    expectation = yield from surveyed(
         job, lambda finer: FerryBorges(member, finer=finer, first_order=first_order).failure, refine=False
     )
-    approximation, doubt = "", 0.0
+    approximation, approximation_error = "", 0.0
     if first_order:
-        approximation, doubt = "Each sum of two loads is taken at its design point (Rackwitz and Fiessler).", 0.5
+        approximation, approximation_error = (
+            "Each sum of two loads is taken at its design point (Rackwitz and Fiessler).",
+            0.5,
+        )
     # Only the slowest sequence is followed while the margin changes within its interval.
     found = tiers(member)
     tabulated = found[0] if first_order or len(found[0]) > 1 else found[min(1, len(found) - 1)]
@@ -42,9 +45,9 @@ def run_ferry_borges(job: Job) -> Run:
         approximation = (
             f"{approximation} The margin is taken at the middle of each interval of “{tabulated[0].name}”.".strip()
         )
-        doubt = max(doubt, tabulated[0].interval / member.period / 2)
-    for estimate in unknown_loss.estimates(conditioning, FERRY_BORGES.id):
-        yield estimate and replace(estimate, approximation=approximation, doubt=doubt)
+        approximation_error = max(approximation_error, tabulated[0].interval / member.period / 2)
+    for estimate in unknown_loss.estimates(expectation, FERRY_BORGES.id):
+        yield estimate and replace(estimate, approximation=approximation, approximation_error=approximation_error)
 
 
 def _ferry_borges_objection(member: Member) -> str | None:

@@ -17,7 +17,7 @@ def _duration_text(years: float) -> str:
 
 
 def with_time_resolution(estimate: Estimate, member: Member) -> Estimate:
-    scale = member.clock.used
+    scale = member.time_search.used
     if not scale.grid.size:
         return estimate
     step = _duration_text(float(np.diff(scale.grid).max()))

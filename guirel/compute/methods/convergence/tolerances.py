@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from guirel.compute.methods.method import DOUBT_LIMIT, Estimate, Job
+from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Estimate, Job
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.words import probability_text
 
@@ -21,7 +21,7 @@ ADVICE = "Do not rely on this result."
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ReferenceCurve:
     """pf at some of an estimate's times, found without its assumption. The error is inf where nothing was found."""
 
     times: Floats
@@ -29,18 +29,20 @@ class Yardstick:
     error: Floats
 
     @classmethod
-    def of(cls, found: Estimate, job: Job) -> "Yardstick | None":
+    def of(cls, found: Estimate, job: Job) -> "ReferenceCurve | None":
         """None where that estimate is itself in doubt, or too rough."""
         error = found.error if found.is_limit is None else np.where(found.is_limit, np.inf, found.error)
         rows, last = np.searchsorted(found.times, job.times), np.searchsorted(found.times, job.horizon)
-        if found.flaws or in_doubt(found) or error[last] > ROUGHEST_COV * found.pf[last]:
+        if found.flaws or needs_check(found) or error[last] > ROUGHEST_COV * found.pf[last]:
             return None
-        return cls(job.times, found.pf[rows], np.hypot(error, found.doubt * found.pf / _STANDARD_ERRORS)[rows])
+        return cls(
+            job.times, found.pf[rows], np.hypot(error, found.approximation_error * found.pf / _STANDARD_ERRORS)[rows]
+        )
 
 
-def in_doubt(estimate: Estimate) -> bool:
+def needs_check(estimate: Estimate) -> bool:
     """Whether the method's own measure of its assumption leaves it in need of a check."""
-    return estimate.doubt >= MOST_TOO_LOW
+    return estimate.approximation_error >= MOST_TOO_LOW
 
 
 def unchecked(estimate: Estimate, why: str) -> Estimate:
@@ -48,30 +50,30 @@ def unchecked(estimate: Estimate, why: str) -> Estimate:
 
 
 @quiet
-def judged(job: Job, estimate: Estimate, yardstick: Yardstick) -> Estimate:
+def judged(job: Job, estimate: Estimate, reference: ReferenceCurve) -> Estimate:
     """Flawed where it is off by more than it may be, beyond the errors of both. Its doubt is settled either way."""
-    times, seen = yardstick.times, np.maximum(yardstick.pf, 1e-300)
+    times, seen = reference.times, np.maximum(reference.pf, 1e-300)
     claimed, own_error = (np.interp(times, estimate.times, values) for values in (estimate.pf, estimate.error))
-    last, noise = int(np.abs(times - job.horizon).argmin()), _STANDARD_ERRORS * np.hypot(yardstick.error, own_error)
+    last, noise = int(np.abs(times - job.horizon).argmin()), _STANDARD_ERRORS * np.hypot(reference.error, own_error)
     # A rough check must not let everything pass.
     allowed = noise.copy()
     allowed[last] = _STANDARD_ERRORS * np.hypot(
-        min(yardstick.error[last], 1.5 * CHECK_COV * seen[last]), own_error[last]
+        min(reference.error[last], 1.5 * CHECK_COV * seen[last]), own_error[last]
     )
     larger = np.maximum(seen, claimed)
     counts = (times >= job.earliest) & (times <= job.reach) & (larger >= _SMALLEST_PART * larger[last])
-    counts = (counts | np.isin(times, [*job.wanted, times[last]])) & (yardstick.error <= ROUGHEST_COV * seen)
+    counts = (counts | np.isin(times, [*job.wanted, times[last]])) & (reference.error <= ROUGHEST_COV * seen)
     counts &= larger > NEGLIGIBLE
     short, over = (np.where(counts, ratio, 0.0) for ratio in ((seen - allowed) / claimed, claimed / (seen + allowed)))
-    estimate = replace(estimate, doubt=0.0)
+    estimate = replace(estimate, approximation_error=0.0)
     if bound := estimate.as_bound:
         floor = np.interp(times, bound.times, bound.bounds[0]) if bound.bounds else np.zeros(times.size)
         clear = floor[last] <= max(seen[last] - noise[last], 0.0) and seen[last] + noise[last] <= claimed[last]
         if clear and short.max() <= 1 and np.all((floor <= seen + noise)[counts]):
-            return replace(bound, converged=estimate.converged, doubt=0.0)
+            return replace(bound, converged=estimate.converged, approximation_error=0.0)
     excess = np.maximum(short / max(1 + MOST_TOO_LOW, estimate.leeway), over / max(1 + MOST_TOO_HIGH, estimate.leeway))
     row = last if excess[last] > 1 or excess.max() <= 1 else int(excess.argmax())
-    when = "" if job.member.is_timeless else f" in year {times[row]:g}"
+    when = "" if job.member.is_time_invariant else f" in year {times[row]:g}"
     found = f"gives {probability_text(seen[row])}{when}, against {probability_text(claimed[row])}"
     if excess[row] > 1:
         side = "low, which is unsafe" if claimed[row] < seen[row] else "high"
@@ -79,6 +81,6 @@ def judged(job: Job, estimate: Estimate, yardstick: Yardstick) -> Estimate:
             f"The approximation fails its check on this model, and pf is too {side}: "
             f"an independent check {found}. {ADVICE}"
         )
-    if counts[row] and abs(claimed[row] - seen[row]) > DOUBT_LIMIT * seen[row] + noise[row]:
+    if counts[row] and abs(claimed[row] - seen[row]) > APPROXIMATION_TOLERANCE * seen[row] + noise[row]:
         return replace(estimate, warnings=(*estimate.warnings, f"An independent check {found}."))
     return estimate

@@ -73,10 +73,10 @@ def _second_order(beta: float, bends: Floats) -> tuple[float, float]:
 def run_sorm(job: Job) -> Run:
     line = yield from linearise(job, np.union1d(job.grid, job.member.time_scale.nodes))
     corrected = np.ones((line.times.size, 2))
-    for row in np.flatnonzero(line.solved)[: 1 if job.member.is_timeless else None]:
+    for row in np.flatnonzero(line.solved)[: 1 if job.member.is_time_invariant else None]:
         nearest = line.found[row]
         bends = curvatures(line.instant, nearest.points[0], nearest.alpha[0], line.times[row])
-        corrected[slice(None) if job.member.is_timeless else row] = _second_order(nearest.beta[0], bends)
+        corrected[slice(None) if job.member.is_time_invariant else row] = _second_order(nearest.beta[0], bends)
         yield None
     breitung, hohenbichler = corrected.T
     invalid, first = np.isnan(hohenbichler), ndtr(-line.beta)

@@ -7,7 +7,7 @@ import numpy as np
 
 from guirel.compute.methods.convergence.tolerances import CHECK_COV
 from guirel.compute.methods.method import Job
-from guirel.compute.probability.design_points import Found
+from guirel.compute.probability.design_points import DesignPoints
 from guirel.compute.probability.mixtures import Gaussian, Mixture, fitted
 from guirel.compute.simulation.instants import Instant
 from guirel.compute.support.arrays import Floats
@@ -27,16 +27,16 @@ class InstantSample:
 
 
 def sample_instant(
-    job: Job, instant: Instant, time: float, centres: Floats, planes: Found, most: int
+    job: Job, instant: Instant, time: float, centres: Floats, planes: DesignPoints, most: int
 ) -> Generator[None, None, InstantSample]:
     """By importance sampling about `centres`, refitted to the failures until it is good enough or has `most` points."""
-    rng, size, dear = job.rng(13), len(instant.names), job.member.is_dear
-    count = max(min(_DEAR_BATCH if dear else _BATCH, most), 2)
+    rng, size, expensive = job.rng(13), len(instant.names), job.member.is_expensive
+    count = max(min(_DEAR_BATCH if expensive else _BATCH, most), 2)
     wide = [(Gaussian(np.zeros(size), np.full(size, std)), 1.0) for std in (1.0, 2.5)]
     nearness = np.exp(-0.25 * ((lengths := (centres**2).sum(axis=1)) - lengths.min())) + 1e-3
     mixture = around = Mixture(centres, (), nearness / nearness.sum()).joined(wide, _WIDE_SHARE)
     batches: list[Floats] = []
-    for _ in range(1 if dear else int(np.clip(most // count, 1, _MOST_BATCHES))):
+    for _ in range(1 if expensive else int(np.clip(most // count, 1, _MOST_BATCHES))):
         points = mixture.sample(rng, count)
         failed, weights = instant(points, np.full(count, time)) <= 0, mixture.weights(points)
         beyond = (points @ planes.alpha.T >= planes.beta).any(axis=1)

@@ -154,8 +154,12 @@ def run_bounds(job: Job) -> Run:
         bounds=(lower, upper),
         warnings=(f"pf is an upper bound. The lower one is {last}.", *estimate.warnings),
     )
-    doubt = "pf is the mean number of crossings. It gives no bounds here, for the limit state was not found to be flat."
-    yield linearisation.bounding(lines, replace(estimate, warnings=(doubt, *estimate.warnings)), bound, flat=flat)
+    approximation_error = (
+        "pf is the mean number of crossings. It gives no bounds here, for the limit state was not found to be flat."
+    )
+    yield linearisation.bounding(
+        lines, replace(estimate, warnings=(approximation_error, *estimate.warnings)), bound, flat=flat
+    )
 
 
 def _first_passage(member: Member, line: Linearisation) -> Generator[None, None, Floats]:

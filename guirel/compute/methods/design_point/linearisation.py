@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.methods.convergence.tolerances import NEGLIGIBLE, ROUGHEST_COV, Yardstick, judged, unchecked
+from guirel.compute.methods.convergence.tolerances import NEGLIGIBLE, ROUGHEST_COV, ReferenceCurve, judged, unchecked
 from guirel.compute.methods.design_point.instant_sample import InstantSample, sample_instant
 from guirel.compute.methods.method import Estimate, Job
-from guirel.compute.probability.design_points import Found
+from guirel.compute.probability.design_points import DesignPoints
 from guirel.compute.simulation.instants import Instant
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import modes_of
@@ -31,7 +31,7 @@ class Linearisation:
 
     instant: Instant
     times: Floats
-    found: list[Found]
+    found: list[DesignPoints]
 
     @property
     def solved(self) -> Flags:
@@ -150,14 +150,14 @@ def _samples(job: Job, lines: list[Linearisation]) -> Generator[None, None, dict
     member, times, first = job.member, lines[0].times, lines[0]
     within = (times >= min(job.earliest, job.horizon)) & (times <= job.reach)
     rows = {int(np.searchsorted(times, job.horizon)), int(np.searchsorted(times, job.reach))}
-    if not (member.is_timeless or member.is_dear):
+    if not (member.is_time_invariant or member.is_expensive):
         rows |= {int(within.argmax()), int(np.where(within, first.beta, np.inf).argmin())}
     instant, samples = Instant(member, first.instant.pulse), {}
     for row in sorted(rows):
         found = [line.found[row] for line in lines]
         centres = np.vstack([some.points * (some.beta[:, None] > 0) for some in found])
         points, alpha = np.array([(some.points[0], some.alpha[0]) for some in found]).transpose(1, 0, 2)
-        nearest, most = Found(points, alpha, np.ones(len(found), bool)), job.settings.max_samples // len(rows)
+        nearest, most = DesignPoints(points, alpha, np.ones(len(found), bool)), job.settings.max_samples // len(rows)
         samples[float(times[row])] = yield from sample_instant(job, instant, times[row], centres, nearest, most)
     first.instant.evaluations += instant.evaluations
     return samples
@@ -185,7 +185,7 @@ def first_order_estimate(job: Job, method: str, lines: list[Linearisation], pf: 
         progress=1.0,
         warnings=tuple(dict.fromkeys(warning for line in lines for warning in line.warnings())),
         approximation=approximation,
-        doubt=np.inf if line.solved.all() else 0.0,
+        approximation_error=np.inf if line.solved.all() else 0.0,
         charts=line.charts(job.member),
         evaluations=evaluations,
     )
@@ -198,17 +198,17 @@ def leeway(lines: list[Linearisation]) -> float:
 
 def bounding(lines: list[Linearisation], estimate: Estimate, bound: Estimate, *, flat: bool) -> Estimate:
     """A count of crossings bounds pf only as far as FORM is right."""
-    bound = replace(bound, kind="upper_bound", doubt=0.0)
+    bound = replace(bound, kind="upper_bound", approximation_error=0.0)
     return bound if flat else replace(estimate, as_bound=bound, leeway=leeway(lines))
 
 
 def against_samples(job: Job, line: Linearisation, estimate: Estimate) -> Generator[None, None, Estimate]:
     if not estimate.converged:
-        return replace(estimate, doubt=0.0)
+        return replace(estimate, approximation_error=0.0)
     samples = yield from _samples(job, [line])
     estimate = replace(estimate, samples=line.instant.evaluations, evaluations=line.instant.evaluations)
     pf, error = np.array([(sample.pf, sample.error) for sample in samples.values()]).T
-    verdict = judged(job, estimate, Yardstick(np.array(list(samples)), pf, error))
+    verdict = judged(job, estimate, ReferenceCurve(np.array(list(samples)), pf, error))
     if verdict.flaws or error[-1] <= ROUGHEST_COV * pf[-1] or not (pf[-1] or estimate.pf.max() > NEGLIGIBLE):
         return verdict
     return unchecked(estimate, "a short sample about the design points did not settle")

@@ -16,7 +16,7 @@ from guirel.compute.simulation.life_space import LifeSpace
 from guirel.compute.structure.features import WITHOUT_DURATIONS
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.cancelling import checkpoint
-from guirel.compute.support.chart_data import Chart, Making, Series
+from guirel.compute.support.chart_data import Chart, ChartTask, Series
 from guirel.model.errors import MethodError
 
 MINIMUM = "Lifetime minimum of the limit state"
@@ -86,7 +86,7 @@ def _minimum_chart(values: Floats, fitted: tuple[str, Callable[[Floats], Floats]
     )
 
 
-def minimum_distribution(job: Job) -> Making:
+def minimum_distribution(job: Job) -> ChartTask:
     space, rng, values = LifeSpace(job.member, job.grid), job.rng(12), []
     for _ in range(int(np.clip(2e4 // space.width, 4, 40))):
         values.append(_minima(space, rng, _SET)[:, -1])
@@ -120,7 +120,7 @@ def run_saddlepoint(job: Job) -> Run:
             converged,
             1.0 if ended else len(values) / most,
             warnings=(warning,),
-            doubt=np.inf,
+            approximation_error=np.inf,
             charts=(chart,),
             evaluations=len(values) if converged else None,
             approximation=(
@@ -178,7 +178,7 @@ def run_density_evolution(job: Job) -> Run:
     chart = _minimum_chart(first[:, -1], ("evolved density", evolved))
     own = job.with_settings(max_samples=most - most % size)
     for estimate in sample(own, space, DENSITY_EVOLUTION.id, batch, spent=len(first), seeks=False):
-        yield estimate and replace(estimate, charts=(chart,), doubt=np.inf if estimate.converged else 0.0)
+        yield estimate and replace(estimate, charts=(chart,), approximation_error=np.inf if estimate.converged else 0.0)
 
 
 _HANDLES = (WITHOUT_DURATIONS - {"unknown"}) | {"maintenance"}

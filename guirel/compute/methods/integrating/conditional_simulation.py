@@ -1,38 +1,38 @@
 """Sample the history of the resistance, and integrate the loads out given it."""
 
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.event_by_event import Stepwise
+from guirel.compute.methods.averaging.event_by_event import EventByEvent
 from guirel.compute.methods.averaging.failed_sets import chain_objection
 from guirel.compute.methods.averaging.pilot import coarse_times
 from guirel.compute.methods.integrating import outcrossing
-from guirel.compute.methods.integrating.integration import given_pulses, surveyed_pulses
+from guirel.compute.methods.integrating.integration import pulse_curve, surveyed_pulses
 from guirel.compute.methods.method import Job, Method, Run
-from guirel.compute.structure.features import DECISIONS, WITHOUT_DURATIONS, stepwise_loads
+from guirel.compute.structure.features import DECISIONS, WITHOUT_DURATIONS, dependent_event_loads
 from guirel.compute.structure.member import Member
 
 MOST_EVENTS = 1000
 
 
 def run(job: Job) -> Run:
-    member, stepwise = job.member, stepwise_loads(job.member)
+    member, stepwise = job.member, dependent_event_loads(job.member)
     if member.continuous:
         yield from outcrossing.by_crossings(job, CONDITIONAL.id)
         return
-    conditioning = yield from surveyed_pulses(job)
+    expectation = yield from surveyed_pulses(job)
     if stepwise:
-        others = given_pulses(job, tuple(load for load in member.pulses if load not in stepwise))
-        by_event = Stepwise(member, others.by_loads, job.damage_only, guide=conditioning.given)
-        conditioning.given = by_event
-        yield from by_event.adapt(conditioning.proposal, coarse_times(conditioning.times), conditioning.rng)
-    yield from unknown_loss.estimates(conditioning, CONDITIONAL.id)
+        others = pulse_curve(job, tuple(load for load in member.pulses if load not in stepwise))
+        by_event = EventByEvent(member, others.by_loads, job.damage_only, guide=expectation.conditional)
+        expectation.conditional = by_event
+        yield from by_event.adapt(expectation.proposal, coarse_times(expectation.times), expectation.rng)
+    yield from unknown_loss.estimates(expectation, CONDITIONAL.id)
 
 
 def _objection(member: Member) -> str | None:
     if member.continuous and member.pulses:
         return "takes continuous loads or pulse loads, not both"
-    if (events := sum(load.per_life for load in stepwise_loads(member))) > MOST_EVENTS:
+    if (events := sum(load.per_life for load in dependent_event_loads(member))) > MOST_EVENTS:
         return f"takes up to {MOST_EVENTS:,} correlated or damaging events in a life, and this model has {events:,.0f}"
-    if stepwise_loads(member) and (member.project.evidence or member.is_redundant):
+    if dependent_event_loads(member) and (member.project.evidence or member.is_redundant):
         return "takes no correlated or damaging events together with evidence, or with members to spare"
     return chain_objection(member)
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.averaging.failed_sets import FailedSets, chain_objection
-from guirel.compute.methods.averaging.on_two_grids import surveyed_dearly
-from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.averaging.on_two_grids import surveyed_on_fewer_times
+from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.pulses import Pulses
@@ -34,17 +34,19 @@ def failure_by_pulses(member: Member, loads: tuple[Pulses, ...], draws: Draws, t
     return -np.expm1(-simpson(partial(hazard, member, loads, draws), times)) + 0.0
 
 
-def given_pulses(job: Job, loads: tuple[Pulses, ...]) -> Given:
-    return Given(job.member, partial(failure_by_pulses, job.member, loads) if loads else None, job.damage_only)
+def pulse_curve(job: Job, loads: tuple[Pulses, ...]) -> ConditionalCurve:
+    return ConditionalCurve(
+        job.member, partial(failure_by_pulses, job.member, loads) if loads else None, job.damage_only
+    )
 
 
-def surveyed_pulses(job: Job) -> Generator[None, None, Conditioning]:
+def surveyed_pulses(job: Job) -> Generator[None, None, TotalProbability]:
     if job.member.is_redundant:
         chain = FailedSets(job.member)
-        return (yield from surveyed_dearly(job, lambda finer: chain.failure))
-    conditioning = Conditioning(job, given_pulses(job, job.member.pulses))
-    yield from conditioning.survey()
-    return conditioning
+        return (yield from surveyed_on_fewer_times(job, lambda finer: chain.failure))
+    expectation = TotalProbability(job, pulse_curve(job, job.member.pulses))
+    yield from expectation.survey()
+    return expectation
 
 
 def run(job: Job) -> Run:

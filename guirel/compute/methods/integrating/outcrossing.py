@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Given
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.averaging.pilot import coarse_times
-from guirel.compute.methods.averaging.total_probability import Conditioning
-from guirel.compute.methods.method import DOUBT_LIMIT, Job, Method, Run
+from guirel.compute.methods.averaging.total_probability import TotalProbability
+from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Job, Method, Run
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.features import BASIC, DECISIONS, SMOOTH
@@ -101,23 +101,27 @@ def failure_by_crossing(member: Member, draws: Draws, times: Floats, model: Cros
     return np.maximum.accumulate(np.maximum(failure, above), axis=1)
 
 
-def _rise(conditioning: Conditioning, model: Crossings) -> float:
+def _rise(expectation: TotalProbability, model: Crossings) -> float:
     """The share by which another model of the crossings would raise pf."""
-    pilot, times = conditioning.pilot, conditioning.times
-    varied = replace(conditioning.given, by_loads=partial(failure_by_crossing, conditioning.job.member, model=model))
-    one, other = (pilot.mean(given.curve(pilot.draws, times)) for given in (varied, conditioning.given))
+    pilot, times = expectation.pilot, expectation.times
+    varied = replace(
+        expectation.conditional, by_loads=partial(failure_by_crossing, expectation.job.member, model=model)
+    )
+    one, other = (
+        pilot.mean(conditional.curve(pilot.draws, times)) for conditional in (varied, expectation.conditional)
+    )
     ratio = one / np.maximum(other, 1e-300)
-    return max(float(ratio[times >= conditioning.job.earliest].max()) - 1, 0.0)
+    return max(float(ratio[times >= expectation.job.earliest].max()) - 1, 0.0)
 
 
 @quiet
-def _returns(conditioning: Conditioning) -> float:
+def _returns(expectation: TotalProbability) -> float:
     """How many more crossings follow each than Poisson's law has, which is the share by which pf is too high.
 
     They come in clumps in a narrow band, and where a quick load rides on a slow one. The scores' correlation r at a
     lag makes a crossing of b likelier by exp(b²·r/(1 + r))/√(1 − r²).
     """
-    member, pilot, times = conditioning.job.member, conditioning.pilot, coarse_times(conditioning.times)
+    member, pilot, times = expectation.job.member, expectation.pilot, coarse_times(expectation.times)
     lives, count, again = np.arange(pilot.draws.lives), 0.0, 0.0
     for plane in planes_of(member, pilot.draws, times):
         weakest, shape = plane.distance.argmin(axis=1), plane.distance.shape
@@ -134,26 +138,26 @@ def _returns(conditioning: Conditioning) -> float:
         given = slope_std * normal_pdf(0.0) * normal_pdf(barrier * np.sqrt((1 - r) / (1 + r))) / np.sqrt(1 - r**2)
         excess = ((given - rate) * (lags * slope_std >= _OWN_EXCURSION))[:, 1:] @ np.maximum(np.diff(lags), 0.0)
         count, again = count + rate, again + rate * excess[:, None]
-    pf = conditioning.given.curve(pilot.draws, times)[:, -1:]
+    pf = expectation.conditional.curve(pilot.draws, times)[:, -1:]
     # A life that is all but sure to fail does so however its crossings are spread.
     too_high = pilot.mean(pf * (1 - pf) * np.nan_to_num(again / count))[0] / max(pilot.mean(pf)[0], 1e-300)
     return max(float(too_high), 0.0)
 
 
-def _doubts(conditioning: Conditioning, law: str) -> Iterator[tuple[float, str]]:
+def _doubts(expectation: TotalProbability, law: str) -> Iterator[tuple[float, str]]:
     """How far each assumption may put pf off, as a share of it, and that in words."""
-    member = conditioning.job.member
+    member = expectation.job.member
     # At a low barrier a path that has not yet crossed is more likely to than the average path, which spends part of
     # its time above. Dividing the rate by the square of the chance of being safe matches simulation well enough.
-    low = _rise(conditioning, "crowded")
+    low = _rise(expectation, "crowded")
     yield (
         low,
         f"The barrier is low, so crossings are not {law}: pf may be off by about {low:.0%}, and not on the safe side.",
     )
-    if (returns := _returns(conditioning)) > _CLUMPS:
+    if (returns := _returns(expectation)) > _CLUMPS:
         yield returns, "The loads cross the barrier in clumps, and each crossing counts: pf is too high."
     if len(member.continuous) > 2:
-        overlap = _rise(conditioning, "exposed")
+        overlap = _rise(expectation, "exposed")
         yield (
             overlap,
             f"Several ways to fail overlap, which is only approximated: pf may be up to {overlap:.0%} too low.",
@@ -164,18 +168,23 @@ def _doubts(conditioning: Conditioning, law: str) -> Iterator[tuple[float, str]]
 
 def by_crossings(job: Job, method: str, model: Crossings = "poisson") -> Run:
     member = job.member
-    conditioning = Conditioning(job, Given(member, partial(failure_by_crossing, member, model=model), job.damage_only))
-    yield from conditioning.survey()
+    expectation = TotalProbability(
+        job, ConditionalCurve(member, partial(failure_by_crossing, member, model=model), job.damage_only)
+    )
+    yield from expectation.survey()
     law = "Poisson" if model == "poisson" else "a two-state Markov process"
     approximation = f"Crossings are taken as {law}, given all that does not vary with them."
     if not has_flat_barriers(member):
         approximation += " The loads' barrier is taken as flat at its nearest point."
-    doubts = [] if job.damage_only else list(_doubts(conditioning, law))
-    doubt = max((size for size, _ in doubts), default=0.0)
-    warnings = [sentence for size, sentence in doubts if size > DOUBT_LIMIT]
-    for estimate in unknown_loss.estimates(conditioning, method):
+    doubts = [] if job.damage_only else list(_doubts(expectation, law))
+    approximation_error = max((size for size, _ in doubts), default=0.0)
+    warnings = [sentence for size, sentence in doubts if size > APPROXIMATION_TOLERANCE]
+    for estimate in unknown_loss.estimates(expectation, method):
         yield estimate and replace(
-            estimate, approximation=approximation, doubt=doubt, warnings=(*estimate.warnings, *warnings)
+            estimate,
+            approximation=approximation,
+            approximation_error=approximation_error,
+            warnings=(*estimate.warnings, *warnings),
         )
 
 

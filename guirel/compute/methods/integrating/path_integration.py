@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.conditional_curve import Given
-from guirel.compute.methods.averaging.total_probability import Conditioning
+from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
+from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
@@ -99,14 +99,14 @@ def failure_by_paths(member: Member, draws: Draws, times: Floats, finer: int = 1
 def run(job: Job) -> Run:
     """With no variable to average over, twice the steps are affordable. Either way the two grids give the error."""
     finer = 1 if job.member.variables.names else 2
-    conditioning = Conditioning(
-        job, Given(job.member, partial(failure_by_paths, job.member, finer=finer), job.damage_only)
+    expectation = TotalProbability(
+        job, ConditionalCurve(job.member, partial(failure_by_paths, job.member, finer=finer), job.damage_only)
     )
-    yield from conditioning.survey(refine=False)
-    pilot, times = conditioning.pilot, conditioning.times
+    yield from expectation.survey(refine=False)
+    pilot, times = expectation.pilot, expectation.times
     coarse, fine = (pilot.mean(failure_by_paths(job.member, pilot.draws, times, n)) for n in (1, 2))
-    conditioning.time_error = np.abs(coarse - fine) / np.maximum(fine, 1e-300) / (0.7 if finer == 1 else 2) + 1e-5
-    yield from unknown_loss.estimates(conditioning, PATH_INTEGRATION.id)
+    expectation.time_error = np.abs(coarse - fine) / np.maximum(fine, 1e-300) / (0.7 if finer == 1 else 2) + 1e-5
+    yield from unknown_loss.estimates(expectation, PATH_INTEGRATION.id)
 
 
 def _objection(member: Member) -> str | None:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from guirel.compute.methods.method import Job
-from guirel.compute.probability.design_points import Found
+from guirel.compute.probability.design_points import DesignPoints
 from guirel.compute.simulation.instants import Instant
-from guirel.compute.simulation.life_space import LifeSpace, Ranked
+from guirel.compute.simulation.life_space import LifeSpace, RankedEvents
 from guirel.compute.structure.probes import weakest_times
 from guirel.compute.support.arrays import Floats, Ints
 from guirel.compute.support.cancelling import checkpoint
@@ -30,7 +30,11 @@ class Centres:
 
 def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
     member = job.member
-    keys = space.times[:1] if member.is_timeless else np.union1d(np.linspace(0, member.period, _KEY_TIMES), job.horizon)
+    keys = (
+        space.times[:1]
+        if member.is_time_invariant
+        else np.union1d(np.linspace(0, member.period, _KEY_TIMES), job.horizon)
+    )
     weakest = np.union1d(weakest_times(member, job.horizon), weakest_times(member, member.period))
     keys = np.union1d(keys, weakest)
     points, masses, times, regions, evaluations = [np.zeros((0, space.dimensions))], [np.zeros(0)], [np.zeros(0)], 0, 0
@@ -67,7 +71,7 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
     return Centres(chosen, shares[kept] / shares[kept].sum(), regions, evaluations)
 
 
-def _likest_keys(instant: Instant, found: list[Found], keys: Floats, times: Floats) -> Ints:
+def _likest_keys(instant: Instant, found: list[DesignPoints], keys: Floats, times: Floats) -> Ints:
     """The nearest key to each time; where a formula turns, the one whose design point lies nearest to failure then."""
     distance = np.abs(times[:, None] - keys)
     if instant.member.time_scale.turns:
@@ -77,7 +81,9 @@ def _likest_keys(instant: Instant, found: list[Found], keys: Floats, times: Floa
     return distance.argmin(axis=1)
 
 
-def _placed(space: LifeSpace, instant: Instant, ranked: Ranked | None, found: Found, times: Floats) -> Floats:
+def _placed(
+    space: LifeSpace, instant: Instant, ranked: RankedEvents | None, found: DesignPoints, times: Floats
+) -> Floats:
     """The nearest points of life space at which one instant's design point comes true at each of these times."""
     member, first = space.member, len(space.member.variables)
     point, placed = found.points * (found.beta[0] > 0), np.zeros((times.size, space.dimensions))

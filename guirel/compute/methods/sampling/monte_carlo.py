@@ -12,7 +12,7 @@ from guirel.compute.methods.sampling.weighed_lives import weighed_by_evidence
 from guirel.compute.simulation.lives import MOST_EVENTS, MOST_SHOCKS, path_objection, steps_needed
 from guirel.compute.simulation.screening import Screen
 from guirel.compute.simulation.timeline import Timeline, timeline_objection
-from guirel.compute.simulation.whole_lives import WholeSimulator, simulator_for
+from guirel.compute.simulation.whole_lives import SystemSimulator, simulator_for
 from guirel.compute.structure.features import EVERYTHING
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Ints
@@ -33,7 +33,7 @@ def run(job: Job) -> Run:
     if isinstance(simulator, Timeline) and simulator.forced:
         yield from _with_forced_coincidences(job, simulator)
         return
-    if isinstance(simulator, WholeSimulator) and job.member.project.evidence:
+    if isinstance(simulator, SystemSimulator) and job.member.project.evidence:
         yield from weighed_by_evidence(job, simulator, np.union1d(times, job.member.project.now), MONTE_CARLO.id)
         return
     screen = Screen(simulator)

@@ -8,7 +8,7 @@ import numpy as np
 from guirel.compute.methods.convergence.batches import LEAST_EFFECTIVE
 from guirel.compute.methods.convergence.figures import upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
-from guirel.compute.simulation.whole_lives import WholeBlock, WholeSimulator
+from guirel.compute.simulation.whole_lives import SystemBlock, SystemSimulator
 from guirel.compute.structure.evidence import Posterior, impossible
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.threads import in_order
@@ -33,19 +33,19 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
     return Estimate(method, times, pf, error, lives, converged, progress, unseen)
 
 
-def _posterior(blocks: list[WholeBlock]) -> Posterior:
+def _posterior(blocks: list[SystemBlock]) -> Posterior:
     inspected, weights = (np.concatenate([getattr(block, key) for block in blocks]) for key in ("inspected", "weights"))
     return Posterior(tuple(block.course.draws for block in blocks), inspected, weights)
 
 
-def weighed_by_evidence(job: Job, simulator: WholeSimulator, times: Floats, method: str) -> Run:
+def weighed_by_evidence(job: Job, simulator: SystemSimulator, times: Floats, method: str) -> Run:
     size, most = simulator.block_lives, job.settings.max_samples
 
-    def simulate(index: int) -> WholeBlock:
+    def simulate(index: int) -> SystemBlock:
         return simulator.block(job.rng(1, index), min(size, most - index * size))
 
     sums, lives = np.zeros((2, times.size + 1)), 0
-    kept: list[WholeBlock] = []
+    kept: list[SystemBlock] = []
     with closing(in_order(simulate, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
         for block in blocks:
             if block:

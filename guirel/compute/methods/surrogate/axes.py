@@ -65,8 +65,8 @@ class Axes:
             member.losses or member.uses_time or any(load.intensity.drifts for load in member.permanents)
         )
         self._clocks: list[tuple[_Clock, float, float]] = []
-        for clock in self._candidates():
-            self._keep_if_new(clock)
+        for time_search in self._candidates():
+            self._keep_if_new(time_search)
 
     def _candidates(self) -> Iterator[_Clock]:
         member = self.member
@@ -81,14 +81,14 @@ class Axes:
         yield from (partial(part.loss, typical) for part in member.parts if part.stages[0].kinks())
 
     @quiet
-    def _keep_if_new(self, clock: _Clock) -> None:
-        values = np.ravel(clock(self._times))
+    def _keep_if_new(self, time_search: _Clock) -> None:
+        values = np.ravel(time_search(self._times))
         if len(self._clocks) == _MOST_TERMS or not (np.abs(values).max() < _HUGE and np.ptp(values) > 0):
             return
         scaled = (values - values.min()) / np.ptp(values)
         known = np.column_stack([np.ones(values.size), self.of_time(self._times)])
         if np.abs(known @ np.linalg.lstsq(known, scaled)[0] - scaled).max() > 1e-3:
-            self._clocks.append((clock, float(values.min()), float(np.ptp(values))))
+            self._clocks.append((time_search, float(values.min()), float(np.ptp(values))))
 
     def of_life(self, scores: Floats, effects: Floats) -> Floats:
         return np.hstack([scores, (effects - self._middles) / self._sizes])
@@ -97,7 +97,9 @@ class Axes:
     def of_time(self, times: Floats) -> Floats:
         """(n,) -> (n, axes of time)."""
         shares = [times / self.member.period]
-        shares += [((np.ravel(clock(times)) - least) / span).clip(-1, 2) for clock, least, span in self._clocks]
+        shares += [
+            ((np.ravel(time_search(times)) - least) / span).clip(-1, 2) for time_search, least, span in self._clocks
+        ]
         return _HALF_RANGE * (2 * np.column_stack(shares)[:, : len(shares) * self.has_time] - 1)
 
     def of(self, points: Floats) -> Floats:

@@ -79,9 +79,11 @@ class KeyInstants:
         # Several continuous loads can fail a member when none is at an extreme.
         self.edges = _cut(np.union1d(self._nodes if len(member.continuous) > 1 else even, fixed), parts)
         steps = np.union1d(np.linspace(0, member.period, _STEPS + 1), fixed)
-        self.grid = np.zeros(1) if member.is_timeless else _cut(steps, parts)
+        self.grid = np.zeros(1) if member.is_time_invariant else _cut(steps, parts)
         self.is_loaded = bool(member.continuous or member.pulses)
-        self.times = self.edges if self.is_loaded else np.zeros(1) if member.is_timeless else np.union1d(times, fixed)
+        self.times = (
+            self.edges if self.is_loaded else np.zeros(1) if member.is_time_invariant else np.union1d(times, fixed)
+        )
         """Those at which the lives' failures can be counted."""
         self.grid = np.union1d(self.grid, self.times)
         # Wide lives reach rare failures; with many variables they would only waste points.
@@ -100,7 +102,7 @@ class KeyInstants:
 
     @property
     def resolution(self) -> str:
-        if self.member.is_timeless:
+        if self.member.is_time_invariant:
             return ""
         if not self.is_loaded:
             return f"It is followed in steps of at most {np.diff(self.grid).max():.2g} years."

@@ -38,7 +38,7 @@ def spread_out(coordinates: Floats, known: Floats, count: int) -> list[int]:
 
 def _judged_times(job: Job) -> Floats:
     period = job.member.period
-    if job.member.is_timeless:
+    if job.member.is_time_invariant:
         return np.array([period])
     asked = np.unique(job.wanted or (job.earliest, period / 2))
     some = asked[np.linspace(0, asked.size - 1, _MOST_JUDGED - 1).round().astype(int)]
