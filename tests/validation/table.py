@@ -5,9 +5,9 @@ from pathlib import Path
 
 import guirel
 from guirel.compute.support.words import percent_text
+from tests.compute.processes import test_continuous_loads as advanced
 from tests.support.projects import continuous, dynamic, project, q
 from tests.support.static_problems import HARD, static
-from tests.validation import test_advanced as advanced
 from tests.validation import test_incomplete_paper as incomplete
 from tests.validation.test_spectrum_paper import wall
 
