@@ -2,6 +2,8 @@
 
 import numpy as np
 
+import guirel
+
 
 def assert_agrees(result, expected, expected_error=0.0, rtol=0.0):
     """Within four standard errors, plus what an approximation may lose."""
@@ -20,3 +22,9 @@ def assert_accurate(result, expected, rtol=0.0):
     truth = np.ravel(expected)[-1]
     for bias in (0.9, 1.1):
         assert abs(bias * result.pf[-1] - truth) > 4 * bias * result.pf_error[-1] + rtol * truth, "too loose a test"
+
+
+def crossing_rate(model):
+    """In the first year, by point crossing."""
+    at = guirel.analyse(model, method="point_crossing", at=[0, 1], target_cov=0.02).pf
+    return np.log1p(-at[0]) - np.log1p(-at[1])

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import guirel
 from guirel.compute.support.words import percent_text
-from tests.compute.processes import test_continuous_loads as advanced
+from tests.benchmarks.coverage import FOUR_BRANCH
 from tests.support.projects import continuous, dynamic, project, q
+from tests.support.shared_problems import AGEING, NORMAL, SEVERAL_MINIMA, run
 from tests.support.static_problems import HARD, static
 from tests.validation import test_incomplete_paper as incomplete
 from tests.validation.test_spectrum_paper import wall
@@ -45,18 +46,16 @@ def papers():
 
 
 def against_simulation():
-    yield row(
-        "four branch", "otbenchmark's stated value", 2.2228e-3, advanced.run(static(advanced.FOUR_BRANCH, 2), "kriging")
-    )
-    smooth = continuous(advanced.NORMAL, "gaussian", 0.3, 2)
+    yield row("four branch", "otbenchmark's stated value", 2.2228e-3, run(static(FOUR_BRANCH, 2), "kriging"))
+    smooth = continuous(NORMAL, "gaussian", 0.3, 2)
     spectrum = {"model": "table", "spectrum": [{"omega": 1, "density": 7}, {"omega": 3, "density": 7}]}
     growing = continuous(q("lognormal", 0.5, 0.3), lag=4, trend={"mean": 0.005})
-    shaking = [dynamic(advanced.NORMAL, 2, 0.002, name, ratio=ratio) for name, ratio in (("P", 0.1), ("M", 0.15))]
+    shaking = [dynamic(NORMAL, 2, 0.002, name, ratio=ratio) for name, ratio in (("P", 0.1), ("M", 0.15))]
     for name, method, model, exact in (
-        ("three variables and time", "kriging", advanced.SEVERAL_MINIMA, None),
-        ("normal pulses, ageing", "saddlepoint", advanced.AGEING, None),
-        ("normal pulses, ageing", "density_evolution", advanced.AGEING, None),
-        ("normal pulses, ageing", "splitting", advanced.AGEING, None),
+        ("three variables and time", "kriging", SEVERAL_MINIMA, None),
+        ("normal pulses, ageing", "saddlepoint", AGEING, None),
+        ("normal pulses, ageing", "density_evolution", AGEING, None),
+        ("normal pulses, ageing", "splitting", AGEING, None),
         ("smooth load, upper bound", "moment_bounds", project(1.9, [smooth], [], 20), None),
         (
             "paths by `eole`",
@@ -73,9 +72,9 @@ def against_simulation():
             None,
         ),
     ):
-        truth = advanced.run(exact or model, "monte_carlo", 0.02 if method == "coincidence" else 0.01, seed=2)
+        truth = run(exact or model, "monte_carlo", 0.02 if method == "coincidence" else 0.01, seed=2)
         source = f"plain simulation, ± {percent_text(truth.pf_error[-1] / truth.pf[-1])}"
-        yield row(name, source, truth.pf[-1], advanced.run(model, method))
+        yield row(name, source, truth.pf[-1], run(model, method))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,10 @@
-"""Data in, reports out, and never losing work, in the real window."""
+"""Reports out, and never losing work, in the real window."""
 
 import errno
 import os
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QFileDialog
@@ -13,7 +12,6 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 import guirel
 from guirel.ui.common.dialogs import Button
 from guirel.ui.filing.recovery import Recovery
-from guirel.ui.fitting.dialog import FitDialog
 from guirel.ui.state import assessment
 
 RATE = ("loads", 1, "rate")
@@ -43,43 +41,6 @@ def save_to(tmp_path, monkeypatch):
         return tmp_path / name
 
     return choose
-
-
-def fitted(user, place, text, kind):
-    dialog = FitDialog(user.window, user.document, place)
-    QApplication.clipboard().setText(text)
-    user.choose(dialog.kind, kind)
-    dialog.source.paste()
-    user.wait_until(lambda: not dialog.worker.busy and not dialog.source.worker.busy)
-    return dialog
-
-
-def test_pasted_maxima_become_the_load_with_their_source(user):
-    user.type(RATE, "7")
-    values = np.random.default_rng(1).gumbel(1.2, 0.1, 50).clip(1.001)
-    dialog = fitted(
-        user,
-        ("loads", 1, "intensity"),
-        "Year\tM\n" + "".join(f"{1950 + n}\t{v:.3f}\n" for n, v in enumerate(values)).replace(".", ","),
-        "Annual",
-    )
-    assert not dialog.use.isEnabled() and "what number is" in dialog.source.status.text()
-    user.choose(dialog.source.answer, f"{1000 * values[0]:.0f}")
-    user.wait_until(dialog.use.isEnabled)
-    dialog.use.click()
-    load = user.document.project.loads[1]
-    assert load.rate == 1 and load.intensity.mean == pytest.approx(1000 * values.mean(), rel=0.01)
-    assert "50 annual maxima of “M” in pasted data" in load.intensity.source
-    user.document.undo()
-    assert user.document.project.loads[1].rate == 7
-
-
-def test_inspections_replace_a_deterioration(user):
-    name = user.document.project.deterioration[0].name
-    dialog = fitted(user, ("deterioration", 0), "Age\tLoss (%)\n5\t1\n10\t2.5\n20\t3.9\n30\t6.4\n", "Inspections: one")
-    dialog.use.click()
-    entry = user.document.project.deterioration[0]
-    assert (entry.name, entry.kind, entry.mean) == (name, "gamma_process", 0.064) and "4 measurements" in entry.source
 
 
 def test_each_export(user, save_to, shown):

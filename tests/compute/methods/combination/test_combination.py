@@ -1,4 +1,4 @@
-"""The methods for loads that act together, against closed forms and simulation; the findings of Pearce and Wen."""
+"""The methods for loads that act together, against closed forms and simulation."""
 
 import numpy as np
 import pytest
@@ -11,10 +11,10 @@ from guirel.compute.charts.combination_charts import code_rules
 from guirel.compute.probability.from_maximum import event_moments
 from guirel.compute.support.cancelling import finish
 from guirel.model.quantity import Distribution
-from tests.support.checks import assert_agrees, assert_same_curve
+from tests.support.checks import assert_agrees, assert_same_curve, crossing_rate
 from tests.support.projects import ageing, continuous, dead, dynamic, project, pulse, q, sequence
 
-NORMAL, UNIT, RANDOM = q("normal", 1.0, 0.3), q("normal", 0.0, std=1.0), q("lognormal", 4.0, 0.12)
+NORMAL, RANDOM = q("normal", 1.0, 0.3), q("lognormal", 4.0, 0.12)
 GAMMA, GUMBEL = q("gamma", 0.8, 0.4), q("gumbel", 0.7, 0.35)
 WEAR = {"name": "wear", "kind": "gamma_process", "mean": 0.15, "cov": 0.3, "after": 10}
 SPARSE = [
@@ -56,67 +56,10 @@ def test_with_deterioration_trends_and_a_random_resistance(name):
     assert_same_curve(run(model, method, at=[4, 10]), run(model, "monte_carlo", at=[4, 10]), rtol)
 
 
-def formula(text, loads, resistance=3.0, period=1, checking="exact"):
-    return project(resistance, loads, [], period, {"limit_state": text}, analysis={"checking": checking})
-
-
-def circle(on, checking="exact"):
-    return formula("R - sqrt(x^2 + y^2)", [pulse(UNIT, on, name, duration=1) for name in "xy"], checking=checking)
-
-
-def count(result):
-    return -np.log1p(-result.pf[-1])
-
-
-def test_the_circle_of_equation_3_9():
-    both = 0.1 * 0.1 * 2
-    assert count(run(circle(0.1), "coincidence")) == pytest.approx(
-        2 * ndtr(-3) * (0.2 - 2 * both) + both * np.exp(-4.5), rel=0.003
-    )
-
-
-def crossing_rate(model):
-    at = run(model, "point_crossing", at=[0, 1]).pf
-    return np.log1p(-at[0]) - np.log1p(-at[1])
-
-
 def test_a_brief_load_adds_no_crossings_while_it_is_off():
     slow = sequence(NORMAL, 1)
     with_brief = crossing_rate(project(2.0, [slow, pulse(0.01, duration=1e-6)], [], 1))
     assert with_brief == pytest.approx(ndtr(-0.99 / 0.3), rel=0.02)
-
-
-def test_the_exact_rate_out_of_a_circle():
-    """Each renewal of x, given y, leaves the circle with the chance inside·outside."""
-    y = np.linspace(-3, 3, 20001)
-    outside = 2 * ndtr(-np.sqrt(9 - y**2))
-    assert crossing_rate(circle(1.0)) == pytest.approx(
-        2 * np.trapezoid(stats.norm.pdf(y) * outside * (1 - outside), y), rel=0.01
-    )
-
-
-def test_the_best_point_beats_the_nearest():
-    """Finding 1. It shows where the loads are renewed at unlike rates."""
-    loads = [pulse(UNIT, 1, "x", duration=1), pulse(UNIT, 20, "y", duration=0.05)]
-    exact, nearest, best = (
-        crossing_rate(formula("R - x - 0.15*y^2 - 0.1*y", loads, checking=c)) for c in ("exact", "nearest", "best")
-    )
-    assert nearest < best < exact
-
-
-def test_checking_points_find_separate_modes():
-    """Finding 3."""
-    loads = [pulse(UNIT, 1, name, duration=1) for name in "xy"]
-    rates = {c: crossing_rate(formula("R - max(x, y)", loads, checking=c)) for c in ("nearest", "several", "pnet")}
-    one = ndtr(-3) * ndtr(3)
-    assert rates == pytest.approx({"nearest": one, "several": 2 * one, "pnet": 2 * one}, rel=0.01)
-
-
-def test_coincidence_is_close_and_safe_for_sparse_loads_on_a_curved_limit_state():
-    """Finding 2."""
-    loads = [pulse(q("lognormal", 1, 0.3), 2, name, duration=0.025) for name in "PM"]
-    model = formula("1 - P/R - 0.4*M/(1 - min(P/6, 0.9))", loads, 2.2, 5)
-    assert_same_curve(run(model, "coincidence"), run(model, "monte_carlo"), 0.03)
 
 
 def test_rackwitz_fiessler_finds_the_design_point_of_each_interval():
@@ -132,31 +75,6 @@ def test_rackwitz_fiessler_finds_the_design_point_of_each_interval():
 def test_two_sequences_that_change_together():
     model = project(3.3, [sequence(NORMAL, 1, name) for name in "ab"], [], 10)
     assert_agrees(run(model, "ferry_borges"), 1 - ndtr(1.3 / 0.3 / np.sqrt(2)) ** 10, rtol=1e-3)
-
-
-def storms(level, crossings="poisson"):
-    loads = [dynamic(q("gamma", 1, 0.3), 2, 0.001, name, ratio=0.2, damping=0.02) for name in ("wind", "waves")]
-    return project(level, loads, [], 5, analysis={"crossings": crossings})
-
-
-def test_findings_on_dynamic_loads():
-    """Findings 4 to 6: the crossing rate is far too safe; Poisson crossings and the mean duration cost a little."""
-    simulated, printed = run(storms(3.8), "monte_carlo", 0.015), run(storms(3.8), "coincidence")
-    assert_same_curve(automatic := run(storms(3.8), "auto"), simulated, 0.01)
-    assert run(storms(3.8), "point_crossing").pf > 5 * simulated.pf
-    assert 1 < printed.pf / run(storms(3.8, "vanmarcke"), "coincidence").pf < 1.2
-    assert 1.05 < printed.pf / automatic.pf < 1.2
-
-
-def test_the_code_rules_are_inconsistent_and_say_where_they_are_unsafe():
-    """Finding 7: Turkstra's rule is unsafe, and SRSS errs either way."""
-    sparse = project(3.0, [pulse(NORMAL, 4, name, duration=0.01) for name in "ab"], [], 50)
-    for model in (storms(5.0), sparse):
-        result = run(model, "turkstra")
-        assert result.pf < run(model, "auto").pf
-        assert "unsafe" in result.warnings[0]
-    assert run(storms(5.0), "srss").pf > run(storms(5.0), "auto").pf
-    assert run(sparse, "srss").pf < run(sparse, "coincidence").pf
 
 
 def test_each_code_rule_against_sampled_maxima():
@@ -179,18 +97,6 @@ def test_the_second_moment_estimate_has_the_moments_of_a_normal_square_waves_max
     assert finish(code_rules(make_job(model))).figures["Second-moment estimate"] == pytest.approx(
         stats.gumbel_r(maxima.mean() - np.euler_gamma * scale, scale).sf(3), rel=0.02
     )
-
-
-def test_leaving_out_a_coincidence_matters_only_between_equal_loads():
-    """Finding 10, read from the shares."""
-
-    def share(mean):
-        loads = [pulse(NORMAL, 1, "a", duration=0.01), pulse(q("normal", mean, 0.3), 1, "b", duration=0.01)]
-        figures = run(project(2.2, loads, [], 10), "coincidence").details[0].figures
-        assert sum(figures.values()) == pytest.approx(1)
-        return figures["a + b"]
-
-    assert share(0.1) < 0.1 < 0.8 < share(1.0)
 
 
 def test_dense_loads_warn_and_auto_goes_another_way():
