@@ -20,9 +20,9 @@ import sys
 from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from guirel.ui.document import Document
-from guirel.ui.project_files import new_project
-from guirel.ui.recovery import Recovery
+from guirel.ui.state.document import Document
+from guirel.ui.filing.project_files import new_project
+from guirel.ui.filing.recovery import Recovery
 application, document = QApplication([]), Document(new_project())
 recovery = Recovery(None, document, Path(sys.argv[1]))
 document.set(("period",), "77", "Period")

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import guirel
+from guirel.compute.structure.preparation import prepare
 from guirel.files.examples import OPENING_EXAMPLE
 from tests.support.checks import assert_agrees
 from tests.support.projects import between, continuous, data, q
@@ -46,7 +47,7 @@ def test_the_crossing_models_close_in_on_a_low_barrier():
     markov, joint = (
         guirel.analyse(model, method=m, at=[10], details=True) for m in ("markov_crossing", "joint_crossing")
     )
-    barrier, scale = 0.5 / 0.36, guirel.compute.preparation.prepare(model).continuous[0].spectrum.scale
+    barrier, scale = 0.5 / 0.36, prepare(model).continuous[0].spectrum.scale
     count = 10 * scale / np.sqrt(2) / (2 * np.pi) * np.exp(-(barrier**2) / 2)
     assert markov.pf[0] == pytest.approx(
         1 - stats.norm.cdf(barrier) * np.exp(-count / stats.norm.cdf(barrier)), rel=1e-6
