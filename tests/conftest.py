@@ -1,7 +1,5 @@
 import os
 import threading
-from fnmatch import fnmatchcase
-from pathlib import Path
 
 import pytest
 
@@ -12,14 +10,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 @pytest.fixture(autouse=True, scope="session")
 def own_state_folder(tmp_path_factory):
     os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    patterns = Path(__file__).with_name("thorough.txt").read_text().replace("[", "[[]").splitlines()[1:]
-    for item in items:
-        if any(fnmatchcase(item.name, pattern) for pattern in patterns):
-            item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(autouse=True)

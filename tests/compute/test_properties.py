@@ -5,13 +5,14 @@ import pytest
 
 import guirel
 from tests.support.checks import assert_same_curve
+from tests.support.marks import with_thorough
 from tests.support.projects import ageing, between, continuous, dead, dynamic, member, project, pulse, q, system
 from tests.support.random_mixes import random_mix
 
 QUICK = {"target_cov": 0.2, "max_samples": 1000, "method": "monte_carlo"}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", with_thorough(range(24), range(20, 24)))
 def test_any_mix_is_a_probability_that_rises_and_ignores_its_unit(seed, tmp_path):
     model = random_mix(seed, 2.0)
     result = guirel.analyse(model, **QUICK)

@@ -6,6 +6,7 @@ import pytest
 
 import guirel
 from guirel.files.examples import examples
+from tests.support.marks import with_thorough
 from tests.support.oversized import OVERSIZED
 from tests.support.projects import data, project
 
@@ -53,7 +54,21 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
     assert guirel.load(tmp_path / "p.json").title == "old" and len(list(tmp_path.iterdir())) == 1
 
 
-@pytest.mark.parametrize("example", examples(), ids=lambda example: example.path.stem)
+SLOW_EXAMPLES = [
+    "costly-model",
+    "four-loads",
+    "gamma-process",
+    "office-floor",
+    "old-bridge",
+    "partial-factors",
+    "storm-damage",
+    "storms-in-spells",
+]
+
+
+@pytest.mark.parametrize(
+    "example", with_thorough({example.path.stem: example for example in examples()}, SLOW_EXAMPLES)
+)
 def test_every_example_runs_and_survives_saving(example, tmp_path):
     opened = guirel.load(example.path)
     result = guirel.analyse(opened, details=True)

@@ -91,6 +91,7 @@ def test_other_processes_give_the_same_numbers(many, monkeypatch):
     assert guirel.portfolio(TEMPLATE, many, workers=2) == alone
 
 
+@pytest.mark.thorough
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(many):
     import psutil
     from distributed import LocalCluster

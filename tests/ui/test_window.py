@@ -14,6 +14,7 @@ from guirel.ui.common.dialogs import Button
 from guirel.ui.common.theme import series_colour
 from guirel.ui.frame.method_selector import REMARK
 from guirel.ui.state import assessment
+from tests.support.marks import with_thorough
 
 RESISTANCE = ("structure", "components", 0, "resistance")
 
@@ -199,7 +200,23 @@ def test_the_table_copies_into_a_spreadsheet(user):
     assert header[:2] == ["Year", "pf"] and [float(row[1]) for row in rows] == pytest.approx(user.settle().pf, rel=1e-6)
 
 
-@pytest.mark.parametrize("example", examples(), ids=lambda example: example.path.stem)
+SLOW_EXAMPLES = [
+    "chloride-corrosion",
+    "corroded-beam",
+    "costly-model",
+    "gamma-process",
+    "growing-live-load",
+    "office-floor",
+    "old-bridge",
+    "partial-factors",
+    "storm-damage",
+    "storms-in-spells",
+]
+
+
+@pytest.mark.parametrize(
+    "example", with_thorough({example.path.stem: example for example in examples()}, SLOW_EXAMPLES)
+)
 def test_every_example_shows_in_every_panel_and_tab(user, example):
     window, results = user.window, user.window.results
     window.files.open_path(example.path, as_copy=True)

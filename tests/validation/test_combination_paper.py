@@ -73,6 +73,7 @@ def storms(level, crossings="poisson"):
     return project(level, loads, [], 5, analysis={"crossings": crossings})
 
 
+@pytest.mark.thorough
 def test_findings_on_dynamic_loads():
     """Findings 4 to 6: the crossing rate is far too safe; Poisson crossings and the mean duration cost a little."""
     simulated, printed = run(storms(3.8), "monte_carlo", 0.015), run(storms(3.8), "coincidence")

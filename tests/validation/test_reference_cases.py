@@ -8,8 +8,26 @@ import pytest
 
 import guirel
 
+SLOW = {
+    "auto": ["circular-domain", "shocks-gaussian", "shocks-gumbel"],
+    "monte_carlo": [
+        "circular-domain",
+        "corroded-beam",
+        "earth-pressure",
+        "office-floor",
+        "rough-load",
+        "series-system",
+        "two-sparse-loads",
+    ],
+    "subset": ["corroded-beam"],
+}
 CASES = [
-    pytest.param(case["project"], expected, id=f"{path.stem}-{expected['method']}-{expected.get('key', 'pf')}")
+    pytest.param(
+        case["project"],
+        expected,
+        id=f"{path.stem}-{expected['method']}-{expected.get('key', 'pf')}",
+        marks=[pytest.mark.thorough] if path.stem in SLOW.get(expected["method"], []) else [],
+    )
     for path in sorted((Path(__file__).parent / "cases").glob("*.json"))
     for case in [json.loads(path.read_text())]
     for expected in case["expected"]

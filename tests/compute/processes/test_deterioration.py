@@ -11,6 +11,7 @@ from guirel.compute.simulation.lives import draw_members
 from guirel.compute.structure.preparation import prepare
 from guirel.files.examples import OPENING_EXAMPLE
 from tests.support.checks import assert_agrees, assert_same_curve
+from tests.support.marks import with_thorough
 from tests.support.projects import ageing, dead, project, pulse, q
 from tests.support.random_projects import GRADUAL_KINDS, random_ageing_data
 
@@ -40,7 +41,7 @@ def test_gamma_process(exponent):
     assert stats.kstest(paths[:, 1], stats.gamma(growth[1] / 0.09, scale=0.018).cdf).pvalue > 1e-3
 
 
-@pytest.mark.parametrize("family", ["lognormal", "gamma", "weibull"])
+@pytest.mark.parametrize("family", ["lognormal", pytest.param("gamma", marks=pytest.mark.thorough), "weibull"])
 def test_increments_with_their_own_variance_law(family):
     entry = WEAR | {"kind": "increment_process", "family": family, "cov": 0.04, "variance_exponent": 1.6, "step": 0.1}
     variance = 0.008**2 * (TIMES / 40) ** 1.6
@@ -156,6 +157,7 @@ def test_a_gamma_process_reaches_the_damage_limit_by_its_own_tail(limit, method)
     assert_agrees(result, stats.gamma.sf(limit, result.times / 40 / 0.09, scale=0.018), rtol=0.003)
 
 
+@pytest.mark.thorough
 def test_rare_accumulation_of_shocks_against_the_compound_poisson_sum():
     model = project(30, [pulse(rate=0.4)], [SHOCKS | {"damage": q("gamma", 0.01, 0.5)}], member={"damage_limit": 0.55})
     events = np.arange(1, 200)
@@ -173,7 +175,7 @@ def test_rare_failure_under_fully_correlated_intensities():
     assert_agrees(result, -np.expm1(-result.times) * one_event)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", with_thorough(range(16), [0, *range(7, 16)]))
 def test_auto_agrees_with_plain_simulation(seed):
     model = guirel.Project.from_dict(random_ageing_data(np.random.default_rng(1000 + seed), GRADUAL_KINDS[seed % 8]))
     auto = guirel.analyse(model, at=[30, 50], target_cov=0.03, max_samples=50_000)
@@ -181,7 +183,13 @@ def test_auto_agrees_with_plain_simulation(seed):
     assert_same_curve(auto, plain, rtol=0.03 if auto.approximation else 0)
 
 
-@pytest.mark.parametrize("entries", [[ageing(q("beta", 0.2, 0.4))], [WEAR | {"mean": 0.1}, SHOCKS | {"damage": 0.002}]])
+@pytest.mark.parametrize(
+    "entries",
+    [
+        [ageing(q("beta", 0.2, 0.4))],
+        pytest.param([WEAR | {"mean": 0.1}, SHOCKS | {"damage": 0.002}], marks=pytest.mark.thorough),
+    ],
+)
 def test_the_shares_of_the_two_modes_agree_with_simulation(entries):
     model = project(3.2, [dead(), pulse(), pulse(rate=3, name="wind")], entries, member={"damage_limit": 0.3})
     found, counted = (
@@ -196,6 +204,7 @@ def test_the_shares_of_the_two_modes_agree_with_simulation(entries):
     )
 
 
+@pytest.mark.thorough
 def test_the_examples_show_what_their_notes_say():
     def final(name, change=lambda data: None, at=None):
         data = guirel.load(OPENING_EXAMPLE.with_stem(name)).to_dict()

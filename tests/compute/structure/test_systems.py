@@ -8,6 +8,7 @@ from scipy.special import ndtr
 import guirel
 from tests.support.by_definition import LIVES, chance, poisson_times
 from tests.support.checks import assert_agrees, assert_same_curve
+from tests.support.marks import with_thorough
 from tests.support.projects import (
     ageing,
     between,
@@ -51,9 +52,9 @@ def event_by_event(effects, required, sharing):
     ("effects", "required", "sharing"),
     [
         ((1, 1.2, 1.3), 3, False),
-        ((1.2, 1.5, 1.6), 2, False),
+        pytest.param((1.2, 1.5, 1.6), 2, False, marks=pytest.mark.thorough),
         ((1, 1.2, 0), 2, True),
-        ((1.2, 1, 1.3), 1, True),
+        pytest.param((1.2, 1, 1.3), 1, True, marks=pytest.mark.thorough),
         ((1.4, -0.5, 1.7), 2, False),
     ],
 )
@@ -86,7 +87,7 @@ def test_a_rare_parallel_system_with_correlated_resistances():
     "loads",
     [
         [continuous(NORMAL, lag=4)],
-        [continuous(NORMAL, "exponential", 0.7, 4)],
+        pytest.param([continuous(NORMAL, "exponential", 0.7, 4)], marks=pytest.mark.thorough),
         [dynamic(NORMAL, 0.3, 1e-6, ratio=0.1), pulse(NORMAL, 0.3, duration=1)],
     ],
     ids=["smooth", "rough", "lasting"],
@@ -98,6 +99,7 @@ def test_members_see_the_same_loads(loads):
         assert_same_curve(run(both, "monte_carlo", 0.03), run(project(deciding, loads, [], 10), "monte_carlo", 0.03))
 
 
+@pytest.mark.thorough
 def test_a_series_system_with_a_formula_a_damage_limit_and_a_continuous_load():
     members = [
         member("a", q("lognormal", 3.6, 0.1), damage_limit=0.45),
@@ -145,7 +147,7 @@ MIXES = {
 }
 
 
-@pytest.mark.parametrize("method", MIXES)
+@pytest.mark.parametrize("method", with_thorough(list(MIXES), ["conditional", "outcrossing", "square_wave"]))
 def test_evidence_and_maintenance_with_each_kind_of_load(method):
     loads, losses, rtol = MIXES[method]
     tie = [between("member.resistance", "ageing.loss", -0.5)] * (losses == [LOSS])
@@ -161,7 +163,11 @@ def test_evidence_on_sequences_and_on_a_system():
     assert_same_curve(run(both, "integration"), run(both, "monte_carlo"))
 
 
-@pytest.mark.parametrize("losses", [[LOSS], [WEAR], [SHOCKS]], ids=["power law", "gamma process", "shocks"])
+@pytest.mark.parametrize(
+    "losses",
+    [[LOSS], pytest.param([WEAR], marks=pytest.mark.thorough), [SHOCKS]],
+    ids=["power law", "gamma process", "shocks"],
+)
 def test_a_replacement_starts_an_independent_life(losses):
     half = run(project(RANDOM, None, losses, 10), "monte_carlo", 0.015)
     model = project(RANDOM, None, losses, 20, decision={"maintenance": [{"kind": "replace", "time": 10}]})
@@ -186,7 +192,9 @@ def test_a_repair_keeps_the_parameters_and_the_cost_is_discounted():
 @pytest.mark.parametrize(
     ("evidence", "words"),
     [
-        ([{"kind": "proof_load", "time": 1, "effect": 4.6}], "would have stood"),
+        pytest.param(
+            [{"kind": "proof_load", "time": 1, "effect": 4.6}], "would have stood", marks=pytest.mark.thorough
+        ),
         ([{"kind": "inspection", "time": 5, "loss": 0.22, "error": 0.01}], "so much loss"),
         ([{"kind": "inspection", "time": t, "loss": x, "error": 0.004} for t, x in ((5, 0.12), (10, 0.1))], "fit best"),
     ],

@@ -49,6 +49,7 @@ def test_every_kind_starts_valid_and_each_study_answers(user):
     assert "before the end of the period" in user.row("maintenance", 0, "time").message.text()
 
 
+@pytest.mark.thorough
 def test_the_tutorial(user, tmp_path):
     user.window.files.open_path(RESOURCES / "examples" / "old-bridge.json", as_copy=True)
     user.document.set(("maintenance",), [], "Maintenance")

@@ -12,6 +12,7 @@ from guirel.compute.probability.from_maximum import event_moments
 from guirel.compute.support.cancelling import finish
 from guirel.model.quantity import Distribution
 from tests.support.checks import assert_agrees, assert_same_curve, crossing_rate
+from tests.support.marks import with_thorough
 from tests.support.projects import ageing, continuous, dead, dynamic, project, pulse, q, sequence
 
 NORMAL, RANDOM = q("normal", 1.0, 0.3), q("lognormal", 4.0, 0.12)
@@ -49,7 +50,7 @@ def run(model, method, cov=0.02, at=None):
     return guirel.analyse(model, method=method, at=at or [model.period], target_cov=cov)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", with_thorough(list(MODELS), ["coincidence, gamma process", "point crossing"]))
 def test_with_deterioration_trends_and_a_random_resistance(name):
     method, loads, losses, rtol = MODELS[name]
     model = project(RANDOM, [dead(), *loads], losses, 10)

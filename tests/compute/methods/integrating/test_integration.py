@@ -23,6 +23,7 @@ def test_normal_resistance_against_normal_load(beta, rho):
     assert guirel.analyse(model).pf == pytest.approx(stats.norm.cdf(-beta), rel=1e-3)
 
 
+@pytest.mark.thorough
 def test_twelve_normal_loads():
     loads = [dead(q("normal", 1, 0.2), f"load {n}") for n in range(12)]
     result = guirel.analyse(project(q("normal", 16, std=0.5), loads, []), at=[50], target_cov=0.002)

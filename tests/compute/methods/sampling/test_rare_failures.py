@@ -10,6 +10,7 @@ from guirel.compute.simulation.lives import path_set
 from guirel.compute.structure.preparation import prepare
 from tests.benchmarks.coverage import PROBLEMS, SAMPLERS, coverage
 from tests.support.checks import assert_accurate, assert_agrees, assert_same_curve
+from tests.support.marks import with_thorough
 from tests.support.projects import ageing, continuous, dead, project, pulse, q
 from tests.support.static_problems import HARD, static
 
@@ -33,9 +34,7 @@ def test_auto_on_hard_static_problems(name):
     assert_agrees(result, pf)
 
 
-@pytest.mark.parametrize(
-    "method", [*SAMPLERS[:3], *(pytest.param(m, marks=pytest.mark.thorough) for m in SAMPLERS[3:])]
-)
+@pytest.mark.parametrize("method", with_thorough(SAMPLERS, SAMPLERS[2:]))
 def test_the_95_percent_interval_covers_the_truth(method):
     """The small version of the benchmark. A true 95% gives under 51 of 60 about once in 1,400."""
     assert np.mean([coverage(problem, method, seeds=20, target_cov=0.2) for problem in PROBLEMS]) >= 0.85
@@ -50,7 +49,7 @@ def test_each_ends_cleanly_when_pf_is_0_or_1(method):
     assert always.converged and always.pf == pytest.approx(1)
 
 
-@pytest.mark.parametrize("method", STEERED)
+@pytest.mark.parametrize("method", with_thorough(STEERED, ["directional"]))
 def test_whole_lives_with_pulses(method):
     model = project(
         q("lognormal", 3.0, 0.1), [dead(), pulse(trend={"rate": 0.02}), pulse(q("weibull", 0.8, 0.3), 0.1, "rare")]
@@ -58,7 +57,7 @@ def test_whole_lives_with_pulses(method):
     assert_same_curve(analyse(model, method), analyse(model, "integration"))
 
 
-@pytest.mark.parametrize("method", STEERED)
+@pytest.mark.parametrize("method", with_thorough(STEERED, ["line", "directional"]))
 @pytest.mark.parametrize("model", ["sextic", "exponential"])
 def test_whole_lives_with_a_continuous_load_and_pulses(method, model):
     loads = [dead(), continuous(q("gumbel", 0.5, 0.3), model, 0.6, 8), pulse(q("gumbel", 0.4, 0.3), 0.3)]
@@ -66,17 +65,26 @@ def test_whole_lives_with_a_continuous_load_and_pulses(method, model):
     assert_same_curve(analyse(both, method, 0.06), analyse(both, "monte_carlo", 0.03))
 
 
-@pytest.mark.parametrize("method", ["importance", "subset", "line"])
 @pytest.mark.parametrize(
-    ("load", "exact"), [(pulse(rate=40), "integration"), (continuous(q("gumbel", 0.6, 0.35), lag=4), "outcrossing")]
+    ("exact", "method"),
+    [
+        ("integration", "importance"),
+        pytest.param("integration", "subset", marks=pytest.mark.thorough),
+        pytest.param("integration", "line", marks=pytest.mark.thorough),
+        ("outcrossing", "importance"),
+        pytest.param("outcrossing", "subset", marks=pytest.mark.thorough),
+        ("outcrossing", "line"),
+    ],
 )
-def test_rare_failures_in_time(method, load, exact):
+def test_rare_failures_in_time(exact, method):
+    load = pulse(rate=40) if exact == "integration" else continuous(q("gumbel", 0.6, 0.35), lag=4)
     model = project(q("lognormal", 6.0, 0.08), [dead(), load])
     truth = analyse(model, exact)
     assert truth.pf[-1] < 1e-4
     assert_accurate(analyse(model, method, 0.012), truth.pf, rtol=0.01)
 
 
+@pytest.mark.thorough
 def test_subset_simulation_takes_processes_shocks_and_correlated_events():
     wear = {"name": "wear", "kind": "noisy_rate", "mean": 0.1, "noise": 0.5, "correlation_time": 9, "after": 50}
     shocks = {"name": "shocks", "kind": "shock", "load": "live", "damage": q("lognormal", 0.005, 0.8)}
@@ -156,8 +164,14 @@ def test_a_curved_barrier_is_warned_of_and_auto_samples():
 @pytest.mark.parametrize(
     "model",
     [
-        project(3.2, [dead(), continuous(q("lognormal", 0.5, 0.4), "exponential", 0.5, 4, trend={"mean": 0.002})]),
-        project(q("lognormal", 3.3, 0.1), [dead(), continuous(q("gumbel", 0.6, 0.3), "exponential", 0.5, 12)]),
+        pytest.param(
+            project(3.2, [dead(), continuous(q("lognormal", 0.5, 0.4), "exponential", 0.5, 4, trend={"mean": 0.002})]),
+            marks=pytest.mark.thorough,
+        ),
+        pytest.param(
+            project(q("lognormal", 3.3, 0.1), [dead(), continuous(q("gumbel", 0.6, 0.3), "exponential", 0.5, 12)]),
+            marks=pytest.mark.thorough,
+        ),
         formula("R - 1 - 3*abs(pressure)", [continuous(q("normal", 0.05, std=0.17), "exponential", 0.5, 5)]),
     ],
     ids=["trend", "random resistance", "two-sided"],

@@ -32,6 +32,7 @@ def test_kriging_on_the_four_branch_problem():
     assert result.pf[0] == pytest.approx(2.2228e-3, rel=0.05)
 
 
+@pytest.mark.thorough
 def test_kriging_finds_each_lifes_worst_instant():
     """Three variables, and a margin with several minima in time."""
     result = run(SEVERAL_MINIMA, "kriging", at=[0.5, 1])
@@ -43,6 +44,7 @@ def test_kriging_finds_each_lifes_worst_instant():
     assert result.pf[1] == pytest.approx(np.mean(least <= 0), rel=0.05)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "load", [pulse(name="S"), continuous(q("gumbel", 0.5, 0.3), lag=5, name="S")], ids=["pulse", "continuous"]
 )
