@@ -23,7 +23,7 @@ def make_icons() -> None:
     from PySide6.QtGui import QGuiApplication, QIcon
 
     application = QGuiApplication(["build", "-platform", "offscreen"])
-    image = QIcon(str(ROOT / "guirel" / "resources" / "icon.svg")).pixmap(256).toImage()
+    image = QIcon(str(ROOT / "resources" / "icon.svg")).pixmap(256).toImage()
     for suffix in ("png", *{"win32": ["ico"], "darwin": ["icns"]}.get(sys.platform, [])):
         if not image.save(str(BUILD / f"icon.{suffix}")):
             sys.exit(f"The icon could not be written as {suffix}.")

@@ -19,7 +19,7 @@ UNUSED_FILES = re.compile(
 analysis = Analysis(
     [str(ROOT / "packaging" / "entry.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "guirel" / "resources"), "guirel/resources"), (str(ROOT / "docs"), "guirel/resources/manual")],
+    datas=[(str(ROOT / "resources"), "guirel/resources"), (str(ROOT / "docs"), "guirel/resources/manual")],
     hiddenimports=[f"guirel.cli.{command}" for command in ("run", "fit", "report", "portfolio")],
     excludes=UNUSED_MODULES,
 )
