@@ -18,7 +18,19 @@ from guirel.compute.support.arrays import Floats, Ints, Real, quiet
 BLOCK_ELEMENTS = 1 << 18
 """The size of the largest arrays of a block, which sets both its memory and its use of the cache."""
 _AT_NODES = BLOCK_ELEMENTS // 2
+"""Lives times nodes in one batch of the search of a formula in t."""
 _FRACTIONS = np.linspace(0, 1, 17)
+"""Where a step is looked at more closely. Each pass of refinement narrows the time of failure 16 times."""
+_PASSES, _PASSES_IN_A_STEP = 4, 3
+"""Passes that narrow a zero to 16⁻⁴ of a step. The search within a step has already made the first."""
+_DIP = 0.25
+"""A parabola dips by up to 1/8 of its second difference within a step. Twice that allows for other curves."""
+_NEAR_STEPS = 4
+"""A rough path is bridged only in lives that come within so many typical steps of failure; the rest save the work."""
+_SCORE_STEP = 1e-4
+"""The finite difference, in a load's normal score, for the slope of the limit state."""
+_SECANT_REACH = (1e-3, 3.0)
+"""The least and the greatest length of the secant, in stds of a step: clear of rounding, yet still local."""
 
 
 def batches(indices: Ints, size: int) -> Iterator[Ints]:
@@ -29,12 +41,16 @@ def batches(indices: Ints, size: int) -> Iterator[Ints]:
 def dips(state: Floats) -> Floats:
     """How far a smooth function can fall within each step below its lower end: twice what its bend suggests."""
     bend = np.pad(np.abs(np.diff(state, 2, axis=1)), ((0, 0), (1, 1)), "edge")
-    return 0.25 * np.maximum(bend[:, :-1], bend[:, 1:])
+    return _DIP * np.maximum(bend[:, :-1], bend[:, 1:])
 
 
 @dataclass(frozen=True)
 class LimitStatePaths:
-    """The limit state of some lives between their events."""
+    """The limit state g(t) of some lives between their events, under the permanent and the continuous loads.
+
+    `paths` holds each continuous load's normal scores on `grid`, (lives, nodes). A path is *rough* if it has no
+    derivative, as under the exponential autocorrelation.
+    """
 
     member: Member
     draws: Draws
@@ -66,7 +82,9 @@ class LimitStatePaths:
             return self.member.state(self.draws.take(lives[rows]), times, self.effects_at(lives[rows], times))
 
         values, hidden = self.on_nodes(lives, nodes)
-        return np.minimum(refined_first_zero(state, np.broadcast_to(nodes, values.shape), values, 4), hidden.times)
+        return np.minimum(
+            refined_first_zero(state, np.broadcast_to(nodes, values.shape), values, _PASSES), hidden.times
+        )
 
     def on_grid(self, lives: Ints | None = None, shifts: Sequence[Real] | Floats | None = None) -> Floats:
         scores = [paths.on_grid if lives is None else paths.on_grid[lives] for paths in self.paths]
@@ -95,19 +113,24 @@ class LimitStatePaths:
         covariance = self.member.coherence.gamma * np.sqrt(np.outer(decays, decays))
         slopes = np.array(
             [
-                (self.on_grid(lives, 1e-4 * unit) - state) / 1e-4 if decay else 0 * state
+                (self.on_grid(lives, _SCORE_STEP * unit) - state) / _SCORE_STEP if decay else 0 * state
                 for unit, decay in zip(np.eye(decays.size), decays, strict=True)
             ]
         )
         pull = np.tensordot(covariance, slopes, 1)
         spread = np.sqrt((pull * slopes).sum(axis=0))
-        reach = np.clip(np.nan_to_num(state / spread), 1e-3, 3.0)
+        reach = np.clip(np.nan_to_num(state / spread), *_SECANT_REACH)
         secant = (state - self.on_grid(lives, list(np.nan_to_num(-reach * pull / spread)))) / reach
         return np.abs(secant[:, :-1] * secant[:, 1:])
 
     @quiet
     def first_failures(self, lives: Ints, noise: Noise) -> Floats:
-        """The time at which each of these lives first fails; inf if it does not."""
+        """The first-passage time of each of these lives, or inf if it does not fail: (lives,) -> (lives,).
+
+        The nodes alone would miss crossings. A smooth path is therefore searched at finer points in the steps where it
+        could dip to 0. A rough one is taken as a Brownian bridge of variance v between its values a, b > 0 at the ends
+        of a step, and crosses there with the probability exp(−2ab/v).
+        """
         if self.follows_formula:
             nodes = np.union1d(self.grid, self.member.time_scale.nodes)
             return np.concatenate([self._by_nodes(some, nodes) for some in batches(lives, _AT_NODES // nodes.size)])
@@ -117,10 +140,9 @@ class LimitStatePaths:
             return failure
         lowest = np.minimum(state[:, :-1], state[:, 1:])
         if self.rough:
-            # Only lives that come within a few typical steps of failure can cross between two nodes.
             typical = np.sqrt(np.mean(np.diff(state, axis=1) ** 2, axis=1))
             near = np.flatnonzero(
-                lowest.min(axis=1) <= 4 * np.maximum(typical, np.abs(np.diff(state, axis=1)).max(axis=1) / 2)
+                lowest.min(axis=1) <= _NEAR_STEPS * np.maximum(typical, np.abs(np.diff(state, axis=1)).max(axis=1) / 2)
             )
             ends = np.maximum(state[near, :-1], 0) * np.maximum(state[near, 1:], 0)
             crossed = 2 * ends <= self.bridge_variance(state[near], lives[near]) * noise.exponential(
@@ -129,7 +151,7 @@ class LimitStatePaths:
             within = self.grid[crossed.argmax(axis=1)] + noise.uniform(1, lives[near], 0.0) * self.grid[1]
             failure[near] = np.minimum(failure[near], np.where(crossed.any(axis=1), within, np.inf))
             return failure
-        near = np.flatnonzero(lowest.min(axis=1) <= 0.25 * np.abs(np.diff(state, 2, axis=1)).max(axis=1))
+        near = np.flatnonzero(lowest.min(axis=1) <= _DIP * np.abs(np.diff(state, 2, axis=1)).max(axis=1))
         standing = np.logical_and.accumulate(state[near, :-1] > 0, axis=1)
         rows, steps = np.nonzero(standing & (lowest[near] <= dips(state[near])))
         for some in batches(np.arange(rows.size), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
@@ -146,7 +168,7 @@ class LimitStatePaths:
 
             grid = np.union1d(self.grid, self.member.renewal_times)
             times = np.broadcast_to(grid, (weak.size, grid.size))
-            found[weak] = refined_first_zero(left, times, left(np.arange(weak.size), grid), 4)
+            found[weak] = refined_first_zero(left, times, left(np.arange(weak.size), grid), _PASSES)
         return found
 
     def _search_steps(self, lives: Ints, steps: Ints) -> Floats:
@@ -160,12 +182,18 @@ class LimitStatePaths:
 
         # A path is smooth at this scale; a loss need not be.
         return refined_first_zero(
-            margin, times, self.member.state(self.draws.take(lives), times, effects), 0 if self.paths else 3
+            margin,
+            times,
+            self.member.state(self.draws.take(lives), times, effects),
+            0 if self.paths else _PASSES_IN_A_STEP,
         )
 
 
 def refined_first_zero(left: Callable[[Ints, Floats], Floats], times: Floats, values: Floats, passes: int) -> Floats:
-    """The first zero of each row, sought again and again between the two times that hold it."""
+    """The first zero of each row, or inf if it has none: (rows, times) -> (rows,).
+
+    `values` are those of `left(rows, times)`. Each pass subdivides the interval that brackets the zero.
+    """
     found = first_zero(values, times)
     rows = np.flatnonzero(np.isfinite(found) & (values[:, 0] > 0))
     times, values = times[rows], values[rows]

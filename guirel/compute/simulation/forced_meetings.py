@@ -10,6 +10,10 @@ from guirel.compute.support.arrays import Floats
 
 _RARE_COINCIDENCE = 0.05
 """Two loads that meet less often than this in a life are made to meet."""
+_FREQUENT_COINCIDENCE = 20 * _RARE_COINCIDENCE
+"""From so many coincidences of all loads in a life, none is forced."""
+_LONGEST_LAG = 40
+"""In mean durations. Beyond it the density of the lag, e⁻⁴⁰, is lost in rounding."""
 
 
 def rare_pairs(member: Member) -> list[tuple[int, int]]:
@@ -38,15 +42,18 @@ def rare_pairs(member: Member) -> list[tuple[int, int]]:
     ]
     # Where some loads meet often anyway, forcing the others would only thin out the lives that matter.
     often = sum(guest.events.per_life * host.on(middle) for host, guest in permutations(member.event_loads, 2))
-    return pairs if often < 20 * _RARE_COINCIDENCE else []
+    return pairs if often < _FREQUENT_COINCIDENCE else []
 
 
 def force_coincidences(
     member: Member, pairs: list[tuple[int, int]], starts: dict[str, Floats], rng: np.random.Generator
 ) -> Floats:
-    """In half the lives, add an event of a guest soon after the start of one of its host's. Returns the weights.
+    """Add a coincidence to half the lives, and return the importance weights: (lives,).
 
-    The lag has a density h, so the odds of a life against a plain one are Σ h(lag)/λ over its guest's events.
+    The proposal picks a pair and one of its host's events, and starts an event of the guest after an exponential lag
+    with the density h, whose mean is the host's duration. Its likelihood ratio r against a plain life is Σ h(lag)/λ
+    over the guest's events, averaged over the host's events and the pairs. The weight of the even mixture is 2/(1 + r),
+    and so at most 2. `starts` holds (lives, events) for each load, and is changed in place.
     """
     period, lives = member.period, len(next(iter(starts.values())))
     chosen = rng.integers(2 * len(pairs), size=lives)
@@ -65,7 +72,7 @@ def force_coincidences(
         count, density = np.isfinite(hosts).sum(axis=1), np.zeros(lives)
         for event in hosts.T:
             lag = np.nan_to_num((guests - event[:, None]) / host.duration, nan=-1.0)
-            rows, later = np.nonzero((lag > 0) & (lag < 40))
+            rows, later = np.nonzero((lag > 0) & (lag < _LONGEST_LAG))
             np.add.at(density, rows, np.exp(-lag[rows, later]) / host.duration / guest.events.rate(guests[rows, later]))
             # An added event that falls beyond the period leaves the life as it was.
             density += np.where(np.isfinite(event), np.exp((event - period) / host.duration), 0.0)

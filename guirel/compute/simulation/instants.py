@@ -13,11 +13,18 @@ from guirel.compute.structure.probes import weakest_times
 from guirel.compute.support.arrays import Floats, quiet
 
 _KEY_TIMES = 7
+"""Even times at which design points are sought from scratch. The searches between them start from those found."""
+_MOST_STARTS = 6
+"""Design points carried over from each neighbouring key time. More follow more failure modes, at a search each."""
 
 
 @dataclass
 class Instant:
-    """The axes are the variables, the continuous loads and, if one is given, the score of a pulse that acts then."""
+    """The point-in-time limit state g(u, t) in standard normal space: (n, axes), (n,) -> (n,). Failure is g ≤ 0.
+
+    The axes are the variables, the continuous loads and, if one is given, the score of a pulse that acts then. A design
+    point is a locally nearest point of g = 0 to the origin.
+    """
 
     member: Member
     pulse: Pulses | None = None
@@ -70,7 +77,9 @@ class Instant:
         at_keys = yield from self.at_key_times(keys, rng)
         after = np.clip(np.searchsorted(keys, times), 1, keys.size - 1)
         starts = [
-            np.vstack([at_keys[key - 1].points[:6], at_keys[key].points[:6], np.zeros(len(self.names))])
+            np.vstack(
+                [at_keys[key - 1].points[:_MOST_STARTS], at_keys[key].points[:_MOST_STARTS], np.zeros(len(self.names))]
+            )
             for key in after
         ]
         starts = [some[:-1] if len(some) > 1 else some for some in starts]

@@ -16,12 +16,19 @@ from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.cancelling import checkpoint
 
 MOST_RANKED_EVENTS = 100
+"""Each event takes two axes, and the mild ones seldom decide a life. The result says when some are left out."""
 MOST_EVENTS_IN_A_CYCLE = 2000
 """Where a formula turns, an ordinary event at a bad time can fail the member, so all are drawn."""
 MOST_ORDERED_EVENTS = 500
+"""Correlated or damaging events must all be drawn, in order of time. This bounds the axes that they take."""
 MOST_STEPS = 3000
+"""Time steps of all continuous loads together, which bounds the axes that their paths take."""
 _STEP = 0.25
+"""As in `lives`, but shorter: a trough is read from a parabola through the nodes, with no finer search."""
 _COLUMNS = 100
+"""Under continuous loads, the least limit state is kept for so many stretches, each of a whole number of steps."""
+_LARGEST_BATCH = 8192
+"""Points evaluated at once where a life is narrow. It bounds the memory of their intermediate arrays."""
 
 
 class _Columns:
@@ -55,7 +62,11 @@ class RankedEvents:
 
     @quiet
     def scores(self, axes: Floats) -> Floats:
-        """The expected number of worse events is a sum of exponentials. An event that does not come gets NaN."""
+        """The normal scores of the events, the most severe first: (lives, events) -> (lives, events).
+
+        The expected number of events worse than the k-th is a sum of unit exponentials, Γₖ = −Σⱼ≤ₖ ln Φ(uⱼ). With Λ
+        events expected in a life, its score is −side·Φ⁻¹(Γₖ/Λ). Where Γₖ > Λ the event does not come, and gets NaN.
+        """
         return -self.side * ndtri(np.cumsum(-log_ndtr(axes), axis=1) / self.load.per_life)
 
     def top_score(self, axis: Floats) -> Floats:
@@ -87,7 +98,13 @@ def objection(member: Member) -> str | None:
 
 
 class LifeSpace:
-    """The first axes are the variables, then the size and the time of each ranked load's most severe event."""
+    """The map from independent standard normal variables u to a whole life, and its extreme-value limit state.
+
+        G(u, t) = min of g(u, s) over s ≤ t,  pf(t) = P(G(U, t) ≤ 0)
+
+    The `leading` axes are the variables, then the size and the time of each ranked load's most severe event. The paths
+    of the continuous loads follow, then the histories of the losses and the other events.
+    """
 
     def __init__(self, member: Member, times: Floats) -> None:
         self.member, steps = member, steps_for(member)
@@ -111,7 +128,7 @@ class LifeSpace:
         self._limits(np.zeros((1, self.leading)), columns)
         self.dimensions = columns.used
         self.width = max(self.dimensions, self._nodes.size, self.paths.width)
-        self.batch = max(1, min(BLOCK_ELEMENTS // self.width, 8192))
+        self.batch = max(1, min(BLOCK_ELEMENTS // self.width, _LARGEST_BATCH))
 
     @property
     def approximation(self) -> str:

@@ -19,18 +19,32 @@ from guirel.compute.support.cancelling import checkpoint
 MOST_EVENTS = 10_000_000
 MOST_SHOCKS = 200_000
 MOST_STEPS = 1_000_000
+"""The limits of one life, beyond which simulation is refused as too slow or too large."""
 _BLOCK_EVENTS = 1 << 22
+"""The events of all lives in a block, which keeps a block short where events are many."""
 _LEAST_STEPS = 100
+"""So that the grid follows the deterioration, however slowly the loads change."""
 # A step is this share of the time in which the scores typically move by one. Steps where a path comes near the
 # margin are searched at finer points; the crossings still missed are then under 0.1% up to a barrier of 6.
 _STEP = 0.35
 _PEAK_SLACK, _ROUGH_SLACK = 0.3, 0.9
 """How far a score can rise between two nodes above the higher of them."""
+_FINE_COV = 0.002
+"""Below this target COV the step shrinks, so that the missed crossings stay below the sampling error."""
+_FORGOTTEN = 30
+"""After so many of its time scales a load counts as uncorrelated, even if its autocorrelation has a long tail."""
+_LEAST_WIDTH, _LEAST_LIVES, _RUN_ALLOWED = 16, 16, 256
+"""In sizing a block: the least numbers for a life, the least lives where events are many, and the events in a run.
+Smaller blocks would spend their time in Python.
+"""
+_ELEMENT_BYTES, _ELEMENT_BYTES_PLAIN = 96, 48
+"""The memory to allow for each element of a block, with and without the arrays of a history or a formula."""
 
 
 def steps_needed(member: Member, share: float = _STEP) -> int:
+    """The even time steps in a life: enough for the quickest continuous load, and for a loss that can heal."""
     quickest = max((load.spectrum.pace for load in member.continuous), default=0.0)
-    step = share * min(1.0, (member.project.analysis.target_cov / 0.002) ** 0.25)
+    step = share * min(1.0, (member.project.analysis.target_cov / _FINE_COV) ** 0.25)
     healing = max((loss.width for loss in member.losses if loss.heals), default=0)
     # A rough path is bridged from one even step to the next, with no look at the formula between them.
     formula = member.written_time_scale.even_steps if any(load.spectrum.rough for load in member.continuous) else 0
@@ -50,7 +64,7 @@ def path_objection(member: Member, steps: int) -> str | None:
     if not coherence.independent and generator not in ("auto", "spectral"):
         return "needs the spectral generator of paths for correlated loads"
     for load in member.continuous:
-        slow = min(load.spectrum.memory, 30 / load.spectrum.scale) > LONGEST_MEMORY * member.period
+        slow = min(load.spectrum.memory, _FORGOTTEN / load.spectrum.scale) > LONGEST_MEMORY * member.period
         if slow and (generator == "spectral" or not coherence.independent):
             return f"cannot draw spectral paths of “{load.name}”, which hardly changes in the period; make it permanent"
         if generator == "recursion" and load.spectrum.model not in Recursion.MODELS:
@@ -70,7 +84,7 @@ def history_width(member: Member) -> int:
 
 def life_width(member: Member, path_width: int = 0) -> int:
     """The numbers to allow for each life of a block, its events aside."""
-    return max(16, len(member.variables.laws), history_width(member) + path_width)
+    return max(_LEAST_WIDTH, len(member.variables.laws), history_width(member) + path_width)
 
 
 def draw_variables(member: Member, rng: np.random.Generator, lives: int) -> Draws:
@@ -125,6 +139,13 @@ Watcher = Callable[[Pulses, Events], None]
 
 
 class Simulator:
+    """Monte Carlo simulation of one member's lives, under instantaneous pulses and continuous loads.
+
+    A life fails at T = inf{t: g(t) ≤ 0}, or on reaching its damage limit, and pf(t) = P(T ≤ t). Pulses are checked at
+    their own times, with no grid; between them `LimitStatePaths` finds the first passage. Loads with a duration need a
+    `Timeline`.
+    """
+
     approximation = ""
 
     def __init__(self, member: Member) -> None:
@@ -134,10 +155,11 @@ class Simulator:
         self.grid = self.grid if member.continuous else np.union1d(self.grid, member.renewal_times)
         self._paths = path_set(member, steps)
         width = life_width(member, self._paths.width)
-        width = max(width, *(load.run_length(256) for load in member.pulses), 0)
+        width = max(width, *(load.run_length(_RUN_ALLOWED) for load in member.pulses), 0)
         events = sum(load.per_life for load in member.pulses)
-        self.block_lives = max(1, min(BLOCK_ELEMENTS // width, max(int(_BLOCK_EVENTS / (events + 1)), 16)))
-        self.block_bytes = (96 if history_width(member) or member.formula else 48) * max(BLOCK_ELEMENTS, width)
+        self.block_lives = max(1, min(BLOCK_ELEMENTS // width, max(int(_BLOCK_EVENTS / (events + 1)), _LEAST_LIVES)))
+        element_bytes = _ELEMENT_BYTES if history_width(member) or member.formula else _ELEMENT_BYTES_PLAIN
+        self.block_bytes = element_bytes * max(BLOCK_ELEMENTS, width)
         searched = (self.grid.size + member.written_time_scale.nodes.size) * (member.formula is not None)
         self.cost = events + 3 * history_width(member) + self._paths.width + searched + 2 * len(member.variables) + 2
         """Roughly the work of one life, in random numbers."""
@@ -146,7 +168,10 @@ class Simulator:
     def block(
         self, rng: np.random.Generator, lives: int, watcher: Watcher | None = None, *, known: Draws | None = None
     ) -> Block:
-        """`known` is from `draw_variables`, where the members of a system share it."""
+        """Simulate so many independent lives. Their times to failure are the block's `failure`: (lives,).
+
+        `known` is from `draw_variables`, where the members of a system share it.
+        """
         member = self.member
         draws, drawn = draw_members(member, rng, lives, known)
         course = LimitStatePaths(
@@ -169,7 +194,7 @@ class Simulator:
         return block
 
     def _bounds(self, draws: Draws, scores: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-        """No more than each life's margin for a pulse, its limit state between pulses, and its tolerance."""
+        """Lower bounds on each life's margin for a pulse, limit state between pulses and tolerance: (lives, 1) each."""
         member = self.member
         least, tolerance = member.worst(draws)
         reaches = {load.name: _reach(load, nodes) for load, nodes in zip(member.continuous, scores, strict=True)}

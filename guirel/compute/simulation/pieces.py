@@ -8,6 +8,9 @@ from guirel.compute.processes.tracks import Track
 from guirel.compute.simulation.crossing_search import LimitStatePaths
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
+_SAME_TIME = 1e-14
+"""Two times within this share of each other differ only by rounding."""
+
 
 @dataclass(frozen=True)
 class Pieces:
@@ -51,7 +54,11 @@ class Pieces:
 
 
 def cut(course: LimitStatePaths, tracks: list[Track], nodes: Floats) -> Pieces:
-    """`nodes` are further times at which to cut; they include 0 and the end of the period."""
+    """Cut each life at the start and the end of every event, and at the peak of a shaped one.
+
+    The pieces of all lives come in one flat list. `nodes` are further times at which to cut; they include 0 and the end
+    of the period.
+    """
     period, lives = course.member.period, course.draws.lives
     columns = [(np.tile(nodes, (lives, 1)), 0)]
     for index, track in enumerate(tracks):
@@ -65,7 +72,7 @@ def cut(course: LimitStatePaths, tracks: list[Track], nodes: Floats) -> Pieces:
     times, owners = np.minimum(np.take_along_axis(times, order, axis=1), period), owners[order]
     passed = [np.cumsum(owners == index + 1, axis=1, dtype=np.int32)[:, :-1] for index in range(len(tracks))]
     # Loads that change together change at once: a piece of no length counts only for an instantaneous event.
-    real = times[:, 1:] - times[:, :-1] > 1e-14 * times[:, 1:]
+    real = times[:, 1:] - times[:, :-1] > _SAME_TIME * times[:, 1:]
     for track, count in zip(tracks, passed, strict=True):
         if not track.load.duration:
             real |= (count & 1 > 0) & (times[:, 1:] < period)

@@ -13,10 +13,16 @@ from guirel.compute.support.cancelling import checkpoint
 _MISSED = 1e-13
 """The most that this takes from pf: a tenth of one life in the longest run that a project can ask for."""
 _MOST_BLOCKS = 16
+"""So many of the simulator's blocks are screened at once, so that the few lives that pass still fill a block."""
 
 
 class Screen:
-    """Draws lives for counting failures. Where there are no paths to spare, it passes on the simulator's blocks."""
+    """Draws lives for counting failures, and simulates paths only for those that could fail.
+
+    By the union bound, the scores of m loads at n nodes all stay within ±z but for a probability of 2mn·Φ(−z), which is
+    set to `_MISSED`. A life that survives those extremes needs no path. Where there are no paths to spare, the
+    simulator's blocks are passed on.
+    """
 
     def __init__(self, simulator: AnySimulator) -> None:
         member, self._simulator, self.block_lives = simulator.member, simulator, simulator.block_lives

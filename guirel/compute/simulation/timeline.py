@@ -19,7 +19,21 @@ from guirel.compute.structure.response_crossings import FARTHEST_PEAK, response_
 from guirel.compute.support.arrays import Floats, Ints, quiet
 
 MOST_EVENTS = 100_000
+"""All events of a life are held and sorted at once, so far fewer fit than of instantaneous pulses."""
 _FRACTIONS = np.linspace(0, 1, 17)
+"""Where a piece is looked at: often enough to follow a shaped pulse or an envelope."""
+_PASSES = 2
+"""Refinements of the time of failure within a piece, each 16 times finer."""
+_PATH_SLACK = 0.9
+"""How far a score can rise between two nodes. It is the allowance of a rough path, which covers a smooth one."""
+_MOST_SCREENED_RESPONSES = 4
+"""Screening n dynamic responses takes 3ⁿ evaluations of a formula. With more, every piece is searched instead."""
+_SCORE_STEP, _FARTHEST_SCORE = 0.1, 8
+"""The finite difference in a load's normal score, and the limit that keeps the score of an extreme value finite."""
+_EVENT_WIDTH, _BASE_WIDTH = 2.5, 16
+"""The numbers to allow for each event, which cuts the time line two or three times, and for any life."""
+_ELEMENT_BYTES, _LOAD_BYTES, _ELEMENT_COST = 100, 20, 6
+"""Rough allowances for each element of a block: its memory, more for each load, and its work in random numbers."""
 
 
 def events_a_life(member: Member) -> float:
@@ -46,6 +60,14 @@ class TimelineBlock(Block):
 
 
 class Timeline:
+    """Monte Carlo simulation of one member's lives, under the load models of Pearce and Wen (1983).
+
+    Within a piece of the time line the same events are on, and the member fails at the first zero of its limit state.
+    Dynamic responses and rough paths are too quick to follow there. They give a cumulative hazard H(t), from the
+    crossing rate or a Brownian bridge, and fail the piece once H passes a unit exponential variate: with the
+    probability 1 − exp(−H).
+    """
+
     def __init__(self, member: Member) -> None:
         self.member, self.loads = member, member.event_loads
         steps = steps_needed(member)
@@ -55,15 +77,15 @@ class Timeline:
         self._nodes = np.union1d(self.grid if member.continuous or bends else self.grid[[0, -1]], member.renewal_times)
         self._nodes = np.union1d(self._nodes, member.time_scale.nodes)
         width = (
-            2.5 * events_a_life(member)
+            _EVENT_WIDTH * events_a_life(member)
             + self._nodes.size
             + self._paths.width
             + sum(loss.width for loss in member.losses)
-            + 16
+            + _BASE_WIDTH
         )
         self.block_lives = max(1, int(BLOCK_ELEMENTS / 2 / width))
-        self.block_bytes = int((100 + 20 * len(self.loads)) * max(BLOCK_ELEMENTS / 2, width))
-        self.cost = 6 * width
+        self.block_bytes = int((_ELEMENT_BYTES + _LOAD_BYTES * len(self.loads)) * max(BLOCK_ELEMENTS / 2, width))
+        self.cost = _ELEMENT_COST * width
         self.forced = rare_pairs(member)
 
     @property
@@ -79,6 +101,10 @@ class Timeline:
     def block(
         self, rng: np.random.Generator, lives: int, *, known: Draws | None = None, force: bool = False
     ) -> TimelineBlock:
+        """Simulate so many independent lives. The block's `failure` and `weights` are (lives,).
+
+        With `force`, rare coincidences are importance sampled; otherwise every weight is 1.
+        """
         member = self.member
         draws = known or draw_variables(member, rng, lives)
         starts = all_starts(self.loads, member.ties, rng, lives)
@@ -123,13 +149,13 @@ class Timeline:
         if member.formula is None:
             room = least
             for load, paths in zip(member.continuous, pieces.course.paths, strict=True):
-                room = room - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + 0.9)
+                room = room - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + _PATH_SLACK)
             room = room[pieces.lives]
             for index, track in enumerate(pieces.tracks):
                 peaks = track.values if track.load.shape == "rectangular" else np.maximum(track.values, 0)
                 room = room - pieces.of(index, peaks if track.stds is None else peaks + FARTHEST_PEAK * track.stds)
             return np.flatnonzero(room <= 0)
-        if member.continuous or sum(bool(load.response) for load in self.loads) > 4:
+        if member.continuous or sum(bool(load.response) for load in self.loads) > _MOST_SCREENED_RESPONSES:
             return np.arange(pieces.lives.size)
         for events, lasting in zip(pieces.events, self.loads, strict=True):
             shaped |= (events >= 0) & (lasting.shape != "rectangular")
@@ -157,9 +183,10 @@ class Timeline:
         effects = pieces.effects(times, self._rough_noise(pieces, times, noise))
         state = pieces.state(times, effects)
         failure = refined_first_zero(
-            lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else 2
+            lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else _PASSES
         )
-        hazard = self._shaking(pieces, times, effects, state) + self._touching(pieces, times, effects, state)
+        hazard = self._response_hazard(pieces, times, effects, state)
+        hazard = hazard + self._bridge_hazard(pieces, times, effects, state)
         hazard = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1)
         reached = hazard > noise.exponential(2, pieces.lives, pieces.starts)[:, None]
         within = times[np.arange(lengths.size), reached.argmax(axis=1)]
@@ -173,17 +200,21 @@ class Timeline:
             return None
         return np.repeat(noise.normals(len(pieces.course.paths), pieces.lives, pieces.starts), times.shape[1], axis=1)
 
-    def _touching(self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats) -> Floats | float:
+    def _bridge_hazard(
+        self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats
+    ) -> Floats | float:
         """−ln of the chance that loads with no derivative stay clear between two times, by a Brownian bridge."""
         if not pieces.course.rough:
             return 0.0
         member, slopes = self.member, []
         for load in member.continuous:
             law = load.intensity.law(times)
-            moved = law.from_score(np.clip(law.to_score(effects[load.name]), -8, 8) + 0.1)
+            moved = law.from_score(
+                np.clip(law.to_score(effects[load.name]), -_FARTHEST_SCORE, _FARTHEST_SCORE) + _SCORE_STEP
+            )
             slopes.append(
                 (pieces.state(times, effects | {load.name: moved}) - state)
-                / 0.1
+                / _SCORE_STEP
                 * np.sqrt(2 * load.spectrum.scale * load.spectrum.rough)
             )
         pace = np.einsum("ipk,ij,jpk->pk", slopes, member.coherence.gamma, slopes)
@@ -197,7 +228,9 @@ class Timeline:
         )
         return whole / (times.shape[1] - 1)
 
-    def _shaking(self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats) -> Floats | float:
+    def _response_hazard(
+        self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats
+    ) -> Floats | float:
         """The mean crossings by the dynamic responses between two times, with the chance of starting beyond."""
         responses = [
             (index, track, track.load.response) for index, track in enumerate(pieces.tracks) if track.load.response

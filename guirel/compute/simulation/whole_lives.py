@@ -23,6 +23,7 @@ class SystemBlock(Block):
     members: Floats
     """When each member fails: (members, lives)."""
     inspected: Floats
+    """The likelihood of the inspections alone: (lives,)."""
     weights: Floats
 
     @property
@@ -31,6 +32,13 @@ class SystemBlock(Block):
 
 
 class SystemSimulator:
+    """Monte Carlo simulation of a k-out-of-n system, or of any structure with evidence.
+
+    Every member replays the same random numbers, and so meets the same loads. With s members to spare, the system fails
+    with the (s + 1)-th of them. By Bayes' rule, pf(t) = Σ wᵢ·1{Tᵢ ≤ t} / Σ wᵢ. The weight w is the likelihood of the
+    inspections, or 0 for a life that failed a proof load or did not stand until the latest evidence.
+    """
+
     def __init__(self, member: Member) -> None:
         self.member, self.simulators = member, [member_simulator(part) for part in member.parts]
         first, structure = self.simulators[0], member.project.structure
