@@ -5,8 +5,8 @@ from functools import reduce
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.load_sums.domains import Domain, by_checking_points, renewal_crossing
-from guirel.compute.load_sums.events import Chances
+from guirel.compute.load_sums.domains import SafeDomain, by_checking_points, renewal_crossing
+from guirel.compute.load_sums.events import GroupExceedance
 from guirel.compute.load_sums.levels import Levels
 from guirel.compute.load_sums.meetings import Group, groups
 from guirel.compute.probability.law import normal_pdf
@@ -15,10 +15,14 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats
 
 
-def own_rate(levels: Levels, load: Lasting, t: float) -> Floats:
-    """How often one load alone rises through each level; for a dynamic load, its static part."""
+def upcrossing_rate(levels: Levels, load: Lasting, t: float) -> Floats:
+    """The upcrossing rate of one load alone at each level r: (levels,). For a dynamic load, of its static part.
+
+    Above 0, an instantaneous or shaped pulse gives λ·P(S ≥ r). A rectangular one is renewed at the rate 1/μ and gives
+    G·(1 − G)/μ, with G = λμ·P(S ≥ r) its exceedance probability at an instant.
+    """
     law, rate, on = load.intensity.law(t), load.events.rate(t), load.on(t)
-    reaches = law.sf(levels.values) if load.intensity.random else levels.reaches(levels.mass(law))
+    reaches = law.sf(levels.values) if load.intensity.random else levels.exceedance(levels.mass(law))
     if not load.duration or load.shape != "rectangular":
         return rate * (reaches * (1 - levels.nothing) + (1 - reaches) * levels.nothing)
     # At the level 0 itself, half the cell lies on either side of the load that is off.
@@ -31,8 +35,9 @@ def instant_masses(member: Member, levels: Levels, t: float) -> dict[str, Floats
     return masses | {load.name: levels.mass(load.intensity.law(t)) for load in member.continuous}
 
 
-def own_rates(member: Member, levels: Levels, t: float) -> dict[str, Floats]:
-    rates = {load.name: own_rate(levels, load, t) for load in member.event_loads}
+def upcrossing_rates(member: Member, levels: Levels, t: float) -> dict[str, Floats]:
+    """Of each load alone. A continuous one has Rice's rate σ·φ(0)·φ(z), with σ the std of its score's slope."""
+    rates = {load.name: upcrossing_rate(levels, load, t) for load in member.event_loads}
     for load in member.continuous:
         rates[load.name] = (
             load.spectrum.slope_std * normal_pdf(0.0) * normal_pdf(load.intensity.law(t).to_score(levels.values))
@@ -45,29 +50,49 @@ def state_chance(loads: Group, on: Group, t: float) -> float:
     return float(np.prod([load.on(t) if load in on else 1 - load.on(t) for load in loads]))
 
 
-def sum_rate(member: Member, levels: Levels, t: float) -> tuple[Floats, Floats]:
-    """For a sum of loads: the rate of rising through each level, and the chance of being above it."""
+def sum_upcrossing_rate(member: Member, levels: Levels, t: float) -> tuple[Floats, Floats]:
+    """The upcrossing rate of the sum of the loads, and its exceedance probability at an instant: (levels,) each.
+
+    The point-crossing formula (eq. 2.10) convolves each load's own rate with the density fᵢ of the sum of the others:
+
+        ν(r) = Σᵢ ∫ νᵢ(r − y)·fᵢ(y) dy
+
+    Each set of dynamic loads adds the crossings of its response, times the chance that just it is on (eq. 4.24).
+    """
     masses = instant_masses(member, levels, t)
 
     def of_others(names: set[str]) -> Floats:
         return reduce(levels.add, [mass for name, mass in masses.items() if name not in names], levels.at(0.0))
 
-    rate = sum(levels.less(own, of_others({name})) for name, own in own_rates(member, levels, t).items())
-    dynamic, chances = tuple(load for load in member.lasting if load.response), Chances(member, levels, t, "rate")
+    rate = sum(
+        levels.convolve_tail(own, of_others({name})) for name, own in upcrossing_rates(member, levels, t).items()
+    )
+    dynamic, chances = (
+        tuple(load for load in member.lasting if load.response),
+        GroupExceedance(member, levels, t, "rate"),
+    )
     for group in groups(dynamic):
-        rate = rate + state_chance(dynamic, group, t) * levels.less(
+        rate = rate + state_chance(dynamic, group, t) * levels.convolve_tail(
             chances.of(group), of_others({load.name for load in dynamic})
         )
-    return np.asarray(rate), levels.reaches(of_others(set()))
+    return np.asarray(rate), levels.exceedance(of_others(set()))
 
 
-def domain_rate(domain: Domain, checking: str) -> tuple[Floats, Floats]:
-    """For a formula: the rate of leaving the safe domain, and the chance of being outside: (lives,) each."""
+def outcrossing_rate(domain: SafeDomain, checking: str) -> tuple[Floats, Floats]:
+    """The outcrossing rate from a formula's safe domain, and the probability of being outside: (lives,) each.
+
+    A crossing is a renewal of one load that leads from inside to outside (eq. 3.3):
+
+        ν = Σᵢ E[pᵢ·(1 − pᵢ)]/μᵢ
+
+    Here pᵢ is the probability of being outside given the other loads, over which E averages. Unless `checking` is
+    "exact", tangent planes stand for the boundary (eq. 3.5).
+    """
     loads, t = domain.member.event_loads, domain.t
     rate, outside = np.zeros((2, domain.draws.lives))
     if checking != "exact":
         for group in groups(loads):
-            distance, beta, alpha = domain.planes(group)
+            distance, beta, alpha = domain.tangent_planes(group)
             coming = [
                 float(load.events.rate(t)) * state_chance(tuple(o for o in loads if o is not load), group, t)
                 for load in group

@@ -16,12 +16,26 @@ from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.compute.support.cancelling import checkpoint
 
 _SHARES = (np.arange(32) + 0.5) / 32
+"""Where the rising half of a shaped pulse is sampled, for its law at an arbitrary instant."""
 _TREND_TIMES = 7
+"""Under a trend, the tables on the coarser grid. Each costs its own convolutions."""
+_STRONGEST, _LOWEST_SCORE = 4.6, -5.0
+"""The levels span the margins within this distance in normal space, and the loads down to this score. A wider span
+would make every cell coarser.
+"""
+_LEAST_TOP = 0.1
+"""As a share of a large load. It keeps the step of a useful size where the margin is 0 or negative."""
+_HEADROOM, _SPARE_CELLS, _SPARE_BELOW = 1.02, 8, 3
+"""What falls beyond the levels piles up in the end cells, so these are kept clear of the levels that are read."""
 
 
 @dataclass(frozen=True)
 class Levels:
-    """Evenly spaced, with 0 at the index `zero`. A *mass* is a law on them, and a *tail* any function of the level."""
+    """An even grid of load effects, with 0 at the index `zero`, on which independent loads are added by convolution.
+
+    A *mass* is a probability for each cell. A *tail* is any function of the level, such as an exceedance probability or
+    an upcrossing rate. Both are (size,).
+    """
 
     step: float
     zero: int
@@ -32,13 +46,13 @@ class Levels:
         """From the least that the loads can be together, to the largest margin that matters."""
         ends, dimensions = np.array([[0.0], [member.period]]), len(member.variables)
         points = weak_points(member)
-        points = -points[np.linalg.norm(points, axis=1) < 4.6] if dimensions else points
+        points = -points[np.linalg.norm(points, axis=1) < _STRONGEST] if dimensions else points
         top = float(member.margin(member.draw(points), np.append(ends, member.renewal_times)).max())
         laws = [load.intensity.law(ends) for loads in (member.event_loads, member.continuous) for load in loads]
-        lowest = sum(min(float(law.from_score(-5.0).min()), 0.0) for law in laws)
-        top = max(top, 0.1 * max(float(np.abs(law.from_score(1.0)).max()) for law in laws), 1e-100)
-        step = (1.02 * top - 2 * lowest) / (size - 8)
-        return cls(step, int(np.ceil(-lowest / step)) + 3, size)
+        lowest = sum(min(float(law.from_score(_LOWEST_SCORE).min()), 0.0) for law in laws)
+        top = max(top, _LEAST_TOP * max(float(np.abs(law.from_score(1.0)).max()) for law in laws), 1e-100)
+        step = (_HEADROOM * top - 2 * lowest) / (size - _SPARE_CELLS)
+        return cls(step, int(np.ceil(-lowest / step)) + _SPARE_BELOW, size)
 
     @property
     def values(self) -> Floats:
@@ -76,19 +90,19 @@ class Levels:
         mass[-1] += whole[self.zero + self.size :].sum()
         return mass
 
-    def less(self, tail: Floats, mass: Floats) -> Floats:
+    def convolve_tail(self, tail: Floats, mass: Floats) -> Floats:
         """The mean of tail(level − X). The tail keeps its first value below the levels, and its last above."""
         padded = np.pad(tail, (self.size - 1 - self.zero, self.zero), "edge")
         return np.convolve(padded, mass, "valid")
 
-    def reaches(self, mass: Floats) -> Floats:
+    def exceedance(self, mass: Floats) -> Floats:
         """P(X ≥ level), with each mass spread over its cell."""
         return np.cumsum(mass[::-1])[::-1] - mass / 2
 
     @property
     def nothing(self) -> Floats:
         """The chance that no load at all reaches each level."""
-        return self.reaches(self.at(0.0))
+        return self.exceedance(self.at(0.0))
 
 
 @dataclass(frozen=True, eq=False)

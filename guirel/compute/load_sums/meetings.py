@@ -30,8 +30,11 @@ def groups(loads: Sequence[Lasting]) -> list[Group]:
     return [group for group in sets if sum(not load.duration for load in group) < 2]
 
 
-def together(rates: Sequence[Real], durations: Sequence[Real]) -> Floats:
-    """∏(λμ)·Σ(1/μ), written so that one duration may be 0."""
+def coincidence_rate(rates: Sequence[Real], durations: Sequence[Real]) -> Floats:
+    """The rate at which independent loads come to be on together: ∏(λμ)·Σ(1/μ).
+
+    It is summed as Σᵢ λᵢ·∏ⱼ≠ᵢ λⱼμⱼ, each load starting while all others are on, so that one duration may be 0.
+    """
     return sum(
         (
             reduce(np.multiply, [rates[j] * durations[j] for j in range(len(rates)) if j != i], np.asarray(rate))
@@ -42,6 +45,7 @@ def together(rates: Sequence[Real], durations: Sequence[Real]) -> Floats:
 
 
 def joint_duration(durations: Sequence[Real]) -> Real:
+    """The mean duration of a coincidence, 1/Σ(1/μ), which ends with the first of its events."""
     return (
         0.0 if any(np.all(duration == 0) for duration in durations) else 1 / sum(1 / duration for duration in durations)
     )
@@ -92,12 +96,16 @@ def _covers(names: frozenset[str], arrivals: list[_Arrival]) -> Iterator[list[_A
 
 def _meeting_rate(names: frozenset[str], arrivals: list[_Arrival]) -> Floats:
     """How often these loads come to be on together, whatever the others do."""
-    ways = (together([a.rate for a in way], [a.duration for a in way]) for way in _covers(names, arrivals))
+    ways = (coincidence_rate([a.rate for a in way], [a.duration for a in way]) for way in _covers(names, arrivals))
     return sum(ways, np.zeros(()))
 
 
 def exclusive_rates(member: Member, t: Real) -> dict[Group, Floats]:
-    """κ of eq. 2.17: the meetings of each set that are no part of a larger one, by inclusion and exclusion."""
+    """The rate κ of eq. 2.17 at which each set of loads acts with no other, in the shape of `t`.
+
+    With λ_B the coincidence rate of the set B, inclusion and exclusion give κ_A = Σ (−1)^(|B| − |A|)·λ_B over all B
+    that contain A. For dense loads, with λμ near 1, a κ can come out negative.
+    """
     loads, arrivals = member.event_loads, _arrivals(member, t)
     sets = (frozenset(load.name for load in group) for group in groups(loads))
     rates = {names: _meeting_rate(names, arrivals) for names in sets}

@@ -7,8 +7,8 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.load_sums.crossing_rates import instant_masses, own_rates
-from guirel.compute.load_sums.events import Chances
+from guirel.compute.load_sums.crossing_rates import instant_masses, upcrossing_rates
+from guirel.compute.load_sums.events import GroupExceedance
 from guirel.compute.load_sums.levels import Levels, trend_times
 from guirel.compute.load_sums.sequences import begun
 from guirel.compute.probability.extremes import Gumbel
@@ -16,10 +16,22 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.cancelling import checkpoint
 
+_TREND_POINTS = 32
+"""Of the midpoint rule that averages a rate over time, between the few times at which it is tabulated."""
+_SRSS_STRIDE = 4
+"""The root of a sum of squares is no convolution, and costs levels² to find. It is computed at every 4th level."""
+_PEAK_SCORES = (-6, 9, 1501)
+"""The grid on which the moments of a normal square wave's maximum are summed. It reaches farther up than down."""
+_LEVELS, _FINER_LEVELS = 512, 1024
+"""On the two grids. A convolution costs the square of their number."""
+
 
 @dataclass
 class Maxima:
-    """Each load's largest value since the start, and what each rule makes of them: tails over the levels."""
+    """The law of each load's maximum over [0, t], and the combination rules that are built on them (section 4.5).
+
+    Each rule takes t, and gives the probability that its combined effect exceeds each level: (levels,).
+    """
 
     member: Member
     levels: Levels
@@ -30,7 +42,7 @@ class Maxima:
         rows: dict[str, list[Floats]] = {}
         for t in trend_times(self.member):
             checkpoint()
-            rates, chances = own_rates(self.member, self.levels, t), Chances(self.member, self.levels, t)
+            rates, chances = upcrossing_rates(self.member, self.levels, t), GroupExceedance(self.member, self.levels, t)
             for load in self.member.event_loads:
                 chance = chances.of((load,))
                 rates[load.name] = (
@@ -43,14 +55,19 @@ class Maxima:
         return {name: np.array(some) for name, some in rows.items()}
 
     def own(self, t: float) -> dict[str, Floats]:
+        """The exceedance probability of each load's own maximum up to t: (levels,) for each name.
+
+        It is 1 − (1 − G(r))·exp(−N(r)), with G that of the load at the start and N the mean number of later
+        exceedances.
+        """
         checkpoint()
         times, levels, tails = trend_times(self.member), self.levels, {}
-        shares = np.interp(t * (np.arange(32) + 0.5) / 32, times, np.arange(times.size))
+        shares = np.interp(t * (np.arange(_TREND_POINTS) + 0.5) / _TREND_POINTS, times, np.arange(times.size))
         weights = np.maximum(1 - np.abs(shares[:, None] - np.arange(times.size)), 0).mean(axis=0)
         intervals = {load.name: load.interval for load in self.member.lasting}
         for name, mass in instant_masses(self.member, levels, 0.0).items():
             count = (begun(t, intervals[name]) - 1 if intervals.get(name) else t) * (weights @ self._rates[name])
-            at_start = levels.reaches(mass)
+            at_start = levels.exceedance(mass)
             tails[name] = np.maximum.accumulate((at_start + (1 - at_start) * -np.expm1(-count))[::-1])[::-1]
         return tails
 
@@ -62,7 +79,7 @@ class Maxima:
         masses, levels = instant_masses(self.member, self.levels, t), self.levels
         checkpoint()
         cases = [
-            reduce(levels.less, [m for other, m in masses.items() if other != name], tail)
+            reduce(levels.convolve_tail, [m for other, m in masses.items() if other != name], tail)
             for name, tail in self.own(t).items()
         ]
         return np.max(cases, axis=0)
@@ -70,19 +87,22 @@ class Maxima:
     def load_reduction(self, t: float) -> Floats:
         """The reduced sum of all the maxima, or any one of them whole."""
         first, *others = tails = list(self.own(t).values())
-        total, values = reduce(self.levels.less, map(self._mass, others), first), self.levels.values
+        total, values = reduce(self.levels.convolve_tail, map(self._mass, others), first), self.levels.values
         reduced = _read(values / self.member.project.analysis.load_reduction, values, total)
         return np.maximum(reduced, np.minimum(np.sum(tails, axis=0), 1.0) if others else first)
 
     def srss(self, t: float) -> Floats:
+        """The square root of the sum of the squares of the independent maxima."""
         values = self.levels.values
 
         def both(first: Floats, second: Floats) -> Floats:
             mass = self._mass(second)
             kept = mass > 1e-300
-            rest = np.maximum(values[::4, None], 0) ** 2 - np.maximum(values[kept], 0) ** 2
+            rest = np.maximum(values[::_SRSS_STRIDE, None], 0) ** 2 - np.maximum(values[kept], 0) ** 2
             return _read(
-                values, values[::4], np.where(rest > 0, _read(np.sqrt(np.abs(rest)), values, first), 1.0) @ mass[kept]
+                values,
+                values[::_SRSS_STRIDE],
+                np.where(rest > 0, _read(np.sqrt(np.abs(rest)), values, first), 1.0) @ mass[kept],
             )
 
         return reduce(both, self.own(t).values())
@@ -96,7 +116,7 @@ class Maxima:
             mean += mass @ values
             variances.append(mass @ values**2 - (mass @ values) ** 2)
             paces.append(1 / loads[name].duration if name in loads and loads[name].duration else 0.0)
-        scores, variance = np.linspace(-6, 9, 1501), max(sum(variances), 1e-300)
+        scores, variance = np.linspace(*_PEAK_SCORES), max(sum(variances), 1e-300)
         chances = np.diff(ndtr(scores) * np.exp(-t * np.dot(variances, paces) / variance * ndtr(-scores)), prepend=0)
         peak = chances @ scores
         spread = np.sqrt(variance * (chances @ (scores - peak) ** 2))
@@ -117,5 +137,5 @@ RULES: dict[str, tuple[str, Callable[[Maxima, float], Floats]]] = {
 
 def rule_levels(member: Member, finer: bool) -> Levels:
     """A reduced sum must be followed beyond the largest margin."""
-    levels = Levels.for_member(member, 1024 if finer else 512)
+    levels = Levels.for_member(member, _FINER_LEVELS if finer else _LEVELS)
     return Levels(levels.step / member.project.analysis.load_reduction, levels.zero, levels.size)

@@ -14,6 +14,12 @@ from guirel.compute.support.arrays import Floats, Real, quiet
 
 MOST_FOLLOWED = 500
 """Up to so many intervals of a sequence are followed one by one."""
+_SAME_INTERVAL = 1e-6
+"""Lengths that differ by less than this share of an interval are equal, for typed durations are rounded."""
+_LEVELS, _FINER_LEVELS = 1024, 2048
+"""On the two grids. The error of a cell's width builds up with each tier, and a convolution costs levels²."""
+_SHOCK_NODES = 9
+"""Even nodes in each interval of the sequence, between which the shocks' hazard is taken at the midpoint."""
 
 
 def shock_hazard(member: Member, level: Floats, t: float) -> Floats:
@@ -24,7 +30,7 @@ def tiers(member: Member) -> list[list[Lasting]]:
     """The sequences from the slowest to the quickest, those with one interval together."""
     found: list[list[Lasting]] = []
     for load in sorted(member.lasting, key=lambda load: -load.interval):
-        if found and found[-1][0].interval < load.interval * (1 + 1e-6):
+        if found and found[-1][0].interval < load.interval * (1 + _SAME_INTERVAL):
             found[-1].append(load)
         else:
             found.append([load])
@@ -33,18 +39,25 @@ def tiers(member: Member) -> list[list[Lasting]]:
 
 def begun(span: Real, interval: float) -> Floats:
     """The intervals that begin within a span; at least the first."""
-    return np.maximum(np.ceil(span / interval - 1e-6), 1)
+    return np.maximum(np.ceil(span / interval - _SAME_INTERVAL), 1)
 
 
 class FerryBorges:
-    """Nested convolution; with `first_order`, each sum of two by its design point (Rackwitz and Fiessler 1978).
+    """The failure probability under Ferry Borges sequences, given the variables, by nested convolution.
 
-    The slowest sequence and the one after it are followed in time, and quicker ones are tabulated against the margin.
+    Where n quick intervals fill a slow one, the largest sum over m slow intervals has the distribution function
+
+        F = (F_slow ∗ F_quickⁿ)ᵐ
+
+    This is applied from the quickest sequence outwards, to the cumulative hazard −ln F, which keeps the far tail. The
+    slowest sequence and the one after it are followed in time, and quicker ones are tabulated against the margin. With
+    `first_order`, each sum of two is taken at its design point (Rackwitz and Fiessler 1978).
     """
 
     def __init__(self, member: Member, *, finer: bool, first_order: bool = False) -> None:
         self._member, self._first_order, self._tiers = member, first_order, tiers(member)
-        self._levels, self._times = Levels.for_member(member, 2048 if finer else 1024), trend_times(member, finer)
+        self._levels = Levels.for_member(member, _FINER_LEVELS if finer else _LEVELS)
+        self._times = trend_times(member, finer)
         slowest = self._tiers[0]
         followed = len(slowest) == 1 and member.period / slowest[0].interval <= MOST_FOLLOWED and not first_order
         followed = followed and bool(len(self._tiers) > 1 or member.pulses)
@@ -76,7 +89,7 @@ class FerryBorges:
             tail = on * self._tiers[tier][0].intensity.law(t).sf(levels.values) + (1 - on) * levels.nothing
         for load in loads:
             mass = levels.instant_mass(load, t)
-            tail = _nearest_sum(levels, tail, mass) if self._first_order else levels.less(tail, mass)
+            tail = _nearest_sum(levels, tail, mass) if self._first_order else levels.convolve_tail(tail, mass)
         return -np.log1p(-np.minimum(tail, 1 - 1e-16))
 
     def _span(self, tier: int, span: float) -> float:
@@ -86,6 +99,7 @@ class FerryBorges:
 
     @quiet
     def failure(self, draws: Draws, times: Floats) -> Floats:
+        """The probability of having failed by each time, given the variables: (lives, times)."""
         member, cells = self._member, self._cells
         failure, log_alive = np.zeros((draws.lives, times.size)), np.zeros(draws.lives)
         length = cells.load.interval if cells else 2 * member.period
@@ -111,7 +125,7 @@ class FerryBorges:
             return member.margin(draws, t)[:, :, None] - values
 
         if self._first == len(self._tiers):
-            nodes = np.union1d(np.linspace(start, ends[-1], 9), ends)
+            nodes = np.union1d(np.linspace(start, ends[-1], _SHOCK_NODES), ends)
             rates = np.stack(
                 [shock_hazard(member, level(np.array([t]))[:, 0], t) for t in 0.5 * (nodes[1:] + nodes[:-1])]
                 or [0 * level(ends[:1])[:, 0]],
@@ -148,7 +162,7 @@ class FerryBorges:
 @quiet
 def _nearest_sum(levels: Levels, tail: Floats, mass: Floats) -> Floats:
     """Φ(−β) of the design point of X + Y ≥ level, which the algorithm of Rackwitz and Fiessler converges to."""
-    first, second = (np.clip(-ndtri(np.clip(chance, 0, 1)), -9, 38) for chance in (levels.reaches(mass), tail))
+    first, second = (np.clip(-ndtri(np.clip(chance, 0, 1)), -9, 38) for chance in (levels.exceedance(mass), tail))
     padded = np.lib.stride_tricks.sliding_window_view(
         np.pad(second, (levels.size - 1 - levels.zero, levels.zero), "edge"), levels.size
     )

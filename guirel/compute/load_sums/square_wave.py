@@ -14,6 +14,17 @@ from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.quantity import std_of
 
 _BLOCK = 1 << 15
+"""Times × lives × cells in one turn. Many arrays of that size are alive at once, and should stay in the cache."""
+_SCORE_RANGE = (-4.5, 9)
+"""The cells reach much farther into the upper tail, where the load fails the member."""
+_SPACING_SHARE, _SPACINGS = 0.6, (0.1, 0.45)
+"""A cell's width in normal scores is this share of the quicker loads' std over this one's, within these limits. The
+hazard then changes smoothly from cell to cell, and the cells stay few.
+"""
+_FINE_SPACING, _COARSER = 0.05, 1.6
+"""The width with no variables, where one life can afford it; and how much wider the coarser grid's cells are."""
+_LEVELS, _FINER_LEVELS = 4096, 8192
+"""On the two grids. The shocks' tails are only looked up, never convolved, so many levels cost little."""
 
 
 @dataclass(frozen=True)
@@ -28,12 +39,12 @@ class Cells:
         """An average over variables smooths what wider cells leave, unless the quicker loads hardly scatter."""
         quicker = [other for other in member.event_loads if other is not load]
         ratio = min((_spread(other) / (_spread(load) or 1e-100) for other in quicker), default=1.0)
-        spacing = float(np.clip(0.6 * ratio, 0.1, 0.45)) if member.variables.names else 0.05
-        return cls(load, spacing if finer else 1.6 * spacing)
+        spacing = float(np.clip(_SPACING_SHARE * ratio, *_SPACINGS)) if member.variables.names else _FINE_SPACING
+        return cls(load, spacing if finer else _COARSER * spacing)
 
     @cached_property
     def scores(self) -> Floats:
-        return np.arange(-4.5, 9, self.spacing) if self.load.intensity.random else np.zeros(1)
+        return np.arange(*_SCORE_RANGE, self.spacing) if self.load.intensity.random else np.zeros(1)
 
     @cached_property
     def _shares(self) -> Floats:
@@ -59,11 +70,20 @@ def _spread(load: Lasting) -> float:
 
 
 class SquareWave:
-    """The forward equation dp/dt = −(h + ν)·p + ν·f·S over the sustained level, for a margin that may change."""
+    """The failure probability under one Poisson square wave and instantaneous shocks, given the variables.
+
+    Let p(x, t) be the density of having survived with the sustained load at x. Below the margin M(t),
+
+        dp/dt = −(h + ν)·p + ν·f·S,  S = ∫p dx,  pf = 1 − S
+
+    The load is renewed at the rate ν = 1/μ from the density f, which includes being off. The shocks have the hazard h =
+    Σ λ·P(shock ≥ M(t) − x). Each step is integrated as an exponential, so it may be longer than μ. This takes the place
+    of eqs. 2.2 to 2.6, and lets the margin change.
+    """
 
     def __init__(self, member: Member, finer: bool) -> None:
         self._member, self._cells = member, Cells.of(member, member.lasting[0], finer)
-        levels = Levels.for_member(member, 8192 if finer else 4096)
+        levels = Levels.for_member(member, _FINER_LEVELS if finer else _LEVELS)
         self._tails = {
             load.name: Table.of(levels, np.zeros(1), [load.intensity.law(0.0).sf(levels.values)])
             for load in member.pulses
@@ -80,6 +100,7 @@ class SquareWave:
         return hazard
 
     def failure(self, draws: Draws, times: Floats) -> Floats:
+        """The probability of having failed by each time, given the variables: (lives, times)."""
         lives = max(1, _BLOCK // (times.size * self._cells.scores.size))
         return draws.in_turns(lambda some: self._failure(some, times), lives)
 

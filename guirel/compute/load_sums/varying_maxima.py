@@ -7,7 +7,12 @@ from guirel.compute.structure.member import Member
 from guirel.compute.structure.preparation import prepare
 from guirel.model.project import Project
 
-LIVES_A_LEVEL = 10_000
+LIVES_A_LEVEL, _TARGET_COV = 10_000, 0.05
+"""The effort at each level. It is small, for a chart needs many levels and little precision."""
+_HIGH_SCORE, _STATIC_REACH, _RESPONSE_REACH = 3.0, 3, 6
+"""The levels reach so many times the loads at this normal score, and so many stds of their responses, in order to hold
+the tail of a lifetime maximum.
+"""
 
 
 def against_level(member: Member, level: float, unit_effects: bool = False) -> Project:
@@ -23,20 +28,22 @@ def against_level(member: Member, level: float, unit_effects: bool = False) -> P
     data["correlation"] = [
         c for c in data["correlation"] if "deterioration" not in c and set(c.get("between", [c.get("load")])) <= varying
     ]
-    data["analysis"] |= {"max_samples": LIVES_A_LEVEL, "target_cov": 0.05, "checking": "exact"}
+    data["analysis"] |= {"max_samples": LIVES_A_LEVEL, "target_cov": _TARGET_COV, "checking": "exact"}
     return Project.from_dict(data | {"deterioration": [], "decision": {}, "evidence": [], "studies": []})
 
 
 def varying_maxima(member: Member, *, unit_effects: bool = False) -> Maxima:
     """Of the varying loads alone, on levels that reach far into their tails."""
     member = prepare(against_level(member, 1.0, unit_effects))
-    reach = 3 * sum(
-        np.abs(load.intensity.law(0.0).from_score(3.0))
+    reach = _STATIC_REACH * sum(
+        np.abs(load.intensity.law(0.0).from_score(_HIGH_SCORE))
         for loads in (member.lasting, member.pulses, member.continuous)
         for load in loads
     )
-    reach += 6 * sum(
-        load.response.std(load.intensity.law(0.0).from_score(3.0), 3.0) for load in member.lasting if load.response
+    reach += _RESPONSE_REACH * sum(
+        load.response.std(load.intensity.law(0.0).from_score(_HIGH_SCORE), _HIGH_SCORE)
+        for load in member.lasting
+        if load.response
     )
     alone = prepare(against_level(member, float(reach)))
     return Maxima(alone, rule_levels(alone, True))

@@ -10,6 +10,7 @@ from guirel.compute.analysis import quick_step
 from guirel.compute.structure.evidence import carries
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.studies.variants import (
+    BETA_RANGE,
     Number,
     Runs,
     StudyError,
@@ -34,6 +35,17 @@ from guirel.model.references import remove
 from guirel.model.studies import Design, ProofTest
 
 _MOST_COMBINED = 4
+"""Each set of loads costs an analysis. Beyond so many loads, only single ones and pairs are tried."""
+_MOST_CURVES = 8
+"""More would crowd the chart; the table has them all."""
+_TEST_RISKS, _TEST_LOADS = (1e-4, 0.95), 9
+"""Test loads run from one that nearly all would carry to one that one in twenty would. Each costs an analysis."""
+_SAME_LOAD = 0.999
+"""Where the least test load is this share of the greatest, the strength is as good as known."""
+_RULE_OF_THREE = 3
+"""A risk that none of n effective samples shows can still be 3/n, at 95% confidence."""
+_LOG_REACH, _BISECTIONS = 40.0, 24
+"""A test load is sought between e⁻⁴⁰ and e⁴⁰, which holds any unit, to about five digits."""
 
 
 def needed_value(runs: Runs, project: Project, name: str) -> Number:
@@ -66,6 +78,10 @@ def only_loads(project: Project, kept: set[str]) -> Project:
 
 
 def design(project: Project, study: Design) -> Charts:
+    """Solve β(x) = target for one input x, and show the β of that design under each combination of loads alone.
+
+    β is the governing one, by the project's own method. Every trial uses the same seed.
+    """
     runs, name = Runs(project), study.input
     value = yield from needed_value(runs, project, name)
     runs.project = designed = varied(project, {name: value}, scaled=True)
@@ -77,7 +93,8 @@ def design(project: Project, study: Design) -> Charts:
         result = yield from runs.result(only_loads(designed, set(some)))
         words, beta = " + ".join(some) if index else "all loads", governing_beta(result)
         rows.append((words, beta_cell(result), pf_cell(result)))
-        series += [Series(words, result.times[1:], result.beta[1:], "dashed" if index else "line", index)] * (index < 8)
+        if index < _MOST_CURVES:
+            series.append(Series(words, result.times[1:], result.beta[1:], "dashed" if index else "line", index))
         figures[f"β {words}"] = beta
         yield (index + 1) / len(sets)
     note = (
@@ -102,6 +119,11 @@ def design(project: Project, study: Design) -> Charts:
 
 
 def proof_test(project: Project, study: ProofTest) -> Charts:
+    """The proof load q after which the target holds, and the risk of failing under it.
+
+    Passing the test is added to the evidence, and β(q) = target is solved for q. The risk is the probability of not
+    carrying q, under the posterior given the earlier evidence and survival until the test.
+    """
     target, evidence = project.decision.target_beta or 0.0, data_of(project)["evidence"]
     if study.time < project.now:
         raise StudyError(f"The test must not come before the latest evidence, in year {project.now:g}")
@@ -127,7 +149,8 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     def risk(effect: float) -> float:
         if posterior.integral:
             return posterior.integral(lambda draws: ~carries(member, draws, test(effect)))
-        return max(rough_risk(effect), 3 * float(posterior.weights @ posterior.weights / posterior.weights.sum() ** 2))
+        one_sample = float(posterior.weights @ posterior.weights / posterior.weights.sum() ** 2)
+        return max(rough_risk(effect), _RULE_OF_THREE * one_sample)
 
     def beta(effect: float) -> Number:
         return (
@@ -137,17 +160,16 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
     def excess(effect: float) -> Number:
         return (yield from beta(effect)) - target
 
-    # From a load that nearly all would carry to one that one in twenty would.
-    least, most = (_effect_at(rough_risk, level) for level in (1e-4, 0.95))
-    if not least < 0.999 * most:
+    least, most = (_effect_at(rough_risk, level) for level in _TEST_RISKS)
+    if not least < _SAME_LOAD * most:
         raise StudyError("A test shows nothing here, for the strength is not uncertain")
-    effects, betas = np.linspace(least, most, 9), []
+    effects, betas = np.linspace(least, most, _TEST_LOADS), []
     for effect in effects:
         betas.append((yield from beta(effect)))
         yield len(betas) / (effects.size + 3)
     note, figures = "No test load reaches the target at a risk below 95%.", {}
     if max(betas) >= target:
-        needed = yield from solve(excess, float(np.interp(target, np.clip(betas, -9, 38), effects)))
+        needed = yield from solve(excess, float(np.interp(target, np.clip(betas, *BETA_RANGE), effects)))
         figures = {"proof load": needed, "risk": risk(needed)}
         load = f"{needed:.4g} {project.unit}".strip()
         note = f"{runs.beta_label} reaches {target:g} after a test load of {load}. The risk of failing under it is "
@@ -171,4 +193,4 @@ def proof_test(project: Project, study: ProofTest) -> Charts:
 
 
 def _effect_at(risk: Callable[[float], float], level: float) -> float:
-    return float(np.exp(bisect(lambda size: risk(float(np.exp(size))), level, -40.0, 40.0, 24)))
+    return float(np.exp(bisect(lambda size: risk(float(np.exp(size))), level, -_LOG_REACH, _LOG_REACH, _BISECTIONS)))

@@ -29,6 +29,19 @@ from guirel.model.studies import Factors
 Quantiles = Callable[[Real], Floats]
 """From a normal score to a value."""
 _CHARACTERISTIC = float(ndtri(0.98))
+"""The normal score of a varying load's characteristic value: of an annual maximum, the 50-year value."""
+_RESISTANCE_FRACTILE = 0.05
+"""A resistance's characteristic value, where none is stated."""
+_START_OFFSET, _START_REACH = 0.05, 2
+"""FORM starts near the origin and out along each axis. The offset avoids the zero slope of a symmetric formula."""
+_FORM_TOLERANCE, _TABULATED_TOLERANCE = 1e-5, 1e-3
+"""The law of a varying load is a table with kinks, on which FORM cannot settle as closely."""
+_BETA_TOLERANCE, _MARGIN_TOLERANCE = 1e-4, 1e-7
+"""Of a design by FORM, and of one by the factors. The second is tight because the fit takes differences of it."""
+_RATIOS, _FIT_STEPS = 5, 2
+"""Each load ratio costs a design for every leader. The fit is nearly linear in logarithms, so few steps do."""
+_LOG_STEP, _RANK_CUTOFF = 0.01, 1e-3
+"""The finite difference in ln γ, and the relative singular value below which the factors cannot be told apart."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +89,7 @@ def _actions(project: Project, study: Factors) -> dict[str, Action]:
             stated = entered.model_dump(exclude_none=True) if isinstance(entered, Distribution) else None
             nominal = _nominal(stated, law_of(entered).from_score, usual)
             actions[name] = Action(
-                _tabulated(values, tail), _tabulated(values, maxima.levels.reaches(masses[name])), nominal
+                _tabulated(values, tail), _tabulated(values, maxima.levels.exceedance(masses[name])), nominal
             )
     return actions
 
@@ -116,13 +129,14 @@ class Situation:
         return member.state_under(draws, member.period, {n: v for n, v in values.items() if n not in own})[:, 0]
 
     def design_point(self, leader: str | None) -> tuple[float, dict[str, float]]:
-        starts = 0.05 + np.vstack([np.zeros(size := len(self.names)), 2 * np.eye(size)])
+        starts = _START_OFFSET + np.vstack([np.zeros(size := len(self.names)), _START_REACH * np.eye(size)])
+        tabulated = self.member.event_loads or self.member.continuous
         found = finish(
             search(
                 lambda u, t: self.state(self.values(u, leader), len(u)),
                 starts,
                 np.zeros(len(starts)),
-                tolerance=1e-3 if self.member.event_loads or self.member.continuous else 1e-5,
+                tolerance=_TABULATED_TOLERANCE if tabulated else _FORM_TOLERANCE,
             )
         ).distinct()
         if not found.converged.size:
@@ -138,7 +152,7 @@ class Situation:
         for name in self.member.variables.names:
             quantity, own = value_at(data, places.get(name, ("none",))), self.member.variables.laws[name].from_score
             default = (
-                float(own(ndtri(0.05)))
+                float(own(ndtri(_RESISTANCE_FRACTILE)))
                 if name == self.member.resistance_name
                 else quantity["mean"]
                 if quantity
@@ -149,6 +163,8 @@ class Situation:
 
 
 class Calibration:
+    """Finds the design that meets the target β by FORM (`needed`), and the one that factors give (`by_code`)."""
+
     def __init__(self, project: Project, study: Factors) -> None:
         if (
             len(project.structure.components) > 1
@@ -177,7 +193,9 @@ class Calibration:
     def needed(self, leader: str | None, ratio: float) -> Number:
         target = self.project.decision.target_beta or 0.0
         return (
-            yield from self._solve(lambda design: self.situation(design, ratio).design_point(leader)[0] - target, 1e-4)
+            yield from self._solve(
+                lambda design: self.situation(design, ratio).design_point(leader)[0] - target, _BETA_TOLERANCE
+            )
         )
 
     def by_code(self, factors: dict[str, float], psi: dict[str, float], ratio: float) -> Number:
@@ -192,14 +210,14 @@ class Calibration:
             values = {name: shares[name] * factors[name] * nominal for name, nominal in situation.nominals().items()}
             return float(situation.state(values, len(self.leaders)).min() / situation.member.typical_state)
 
-        return (yield from self._solve(margin, 1e-7))
+        return (yield from self._solve(margin, _MARGIN_TOLERANCE))
 
 
 def _fitted_over_ratios(
     calibration: Calibration, factors: dict[str, float], psi: dict[str, float], reach: float
 ) -> Generator[None, None, Chart]:
     """Gauss-Newton on the logarithm of the design, for the loads' factors. The others stay."""
-    ratios, needed = np.geomspace(1 / reach, reach, 5), np.zeros(5)
+    ratios, needed = np.geomspace(1 / reach, reach, _RATIOS), np.zeros(_RATIOS)
     for (row, ratio), leader in product(enumerate(ratios.tolist()), calibration.leaders):
         needed[row] = max(needed.item(row), (yield from calibration.needed(leader, ratio)))
     permanent = {load.name for load in calibration.project.loads if load.kind == "permanent"}
@@ -217,11 +235,11 @@ def _fitted_over_ratios(
         return np.array(found)
 
     logs = np.zeros(len(groups))
-    for _ in range(2):
+    for _ in range(_FIT_STEPS):
         now, slopes = np.log((yield from designs(logs))), []
         for axis in np.eye(logs.size):
-            slopes.append((np.log((yield from designs(logs + 0.01 * axis))) - now) / 0.01)
-        logs += np.linalg.lstsq(np.transpose(slopes), np.log(needed) - now, rcond=1e-3)[0]
+            slopes.append((np.log((yield from designs(logs + _LOG_STEP * axis))) - now) / _LOG_STEP)
+        logs += np.linalg.lstsq(np.transpose(slopes), np.log(needed) - now, rcond=_RANK_CUTOFF)[0]
     series = [Series("target", ratios[[0, -1]], np.full(2, calibration.project.decision.target_beta), "dashed", -1)]
     for colour, (words, some) in enumerate((("fitted factors", logs), ("factors for this ratio alone", 0 * logs))):
         situations = map(calibration.situation, (yield from designs(some)), ratios)
@@ -246,6 +264,15 @@ def _fitted_over_ratios(
 
 
 def partial_factors(project: Project, study: Factors) -> Charts:
+    """Calibrate partial factors by the design value method, with Turkstra's rule for the combinations.
+
+    Each varying load leads in turn with its maximum over the period, while the others have their point-in-time values.
+    The design is solved for β = target by FORM, and its design point x* gives
+
+        γ = x*/nominal,  ψ = (largest x* as a companion)/(x* as the leader)
+
+    A varying load's γ is from the case that it leads. The others are from the case with the largest design.
+    """
     calibration, designs, points = Calibration(project, study), {}, {}
     for leader in calibration.leaders:
         designs[leader] = yield from calibration.needed(leader, 1.0)

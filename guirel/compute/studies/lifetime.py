@@ -22,6 +22,9 @@ _RECOVERED: dict[str, Callable[[Floats], Floats]] = {
     "s_shaped": lambda share: (1 - np.cos(np.pi * share)) / 2,
 }
 _STEPS, _SCORES = 1000, np.linspace(-6, 7, 131)
+"""The time steps of the convolution, and the normal scores over which the time to recover is averaged."""
+_RECOVERY_STEPS = 200
+"""Of the midpoint rule over one recovery, whose curve is smooth."""
 
 
 def _require_curve(result: Result) -> None:
@@ -35,7 +38,11 @@ def _note(result: Result, words: str) -> str:
 
 
 def weibull_fit(result: Result) -> Chart:
-    """Least squares on Weibull paper, from a tenth of the period on. With evidence, time counts from the latest."""
+    """Fit pf(t) = 1 − exp(−(t/scale)^shape), by least squares of ln(−ln(1 − pf)) on ln t.
+
+    The first tenth of the span is left out, for it would dominate on a logarithmic axis. With evidence, time counts
+    from the latest.
+    """
     _require_curve(result)
     ages = result.times - result.project.now
     used = (ages >= ages[-1] / 10) & (result.pf > 0) & (result.pf < 1 - 1e-9) & ~result.pf_is_limit
@@ -67,12 +74,16 @@ def weibull_fit(result: Result) -> Chart:
 
 
 def resilience(result: Result, study: Resilience) -> Chart:
-    """Function is 1 until failure, falls by the loss, and recovers. One failure is counted."""
+    """The resilience index: the mean share of function that is kept (Attoh-Okine et al. 2009).
+
+    Function is 1 until failure, falls by the loss, and recovers over a random time. With ℓ(s) the mean years of
+    function lost within s of a failure, the years lost by t are ∫ ℓ(t − τ) dpf(τ). One failure is counted.
+    """
     _require_curve(result)
     period, recovered = result.project.period, _RECOVERED[study.curve]
     durations = np.maximum(law_of(study.recovery).from_score(_SCORES), 1e-9)[:, None]
-    shares = np.linspace(0, 1, 201)
-    lacking = np.append(0, np.cumsum(1 - recovered(0.5 * (shares[1:] + shares[:-1])))) / 200
+    shares = np.linspace(0, 1, _RECOVERY_STEPS + 1)
+    lacking = np.append(0, np.cumsum(1 - recovered(0.5 * (shares[1:] + shares[:-1])))) / _RECOVERY_STEPS
 
     def lost_by(span: Floats) -> Floats:
         """The mean years of function lost within a span after failure."""

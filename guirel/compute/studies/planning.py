@@ -18,6 +18,7 @@ from guirel.model.studies import Plan
 Slots = tuple[int, ...]
 """The times of a plan, in steps."""
 _COARSE = {1: 10, 2: 6, 3: 5}
+"""The times on the first grid, by the number of actions: 10, 15 and 10 plans, each of which costs an analysis."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +130,11 @@ def _conclusion(project: Project, planner: Planner, best: Slots) -> str:
 
 
 def best_plan(project: Project, study: Plan) -> Charts:
+    """The times of repair or replacement with the least expected cost, subject to β ≥ target.
+
+    Each number of actions is searched in turn; the search is local, and can miss a narrow optimum. If no plan keeps the
+    target, the safest is chosen. The front is the Pareto front of cost against β among the plans tried.
+    """
     planner, target = Planner(project, study), project.decision.target_beta
     yield from planner.look(())
     for count in range(1, study.most + 1):

@@ -7,6 +7,7 @@ import numpy as np
 
 from guirel.compute.result import Result
 from guirel.compute.studies.variants import (
+    BETA_RANGE,
     Runs,
     StudyError,
     beta_cell,
@@ -26,12 +27,17 @@ from guirel.model.project import Project
 from guirel.model.studies import Sweep, Tornado
 
 _MOST_CURVES, _MOST_BARS = 7, 12
+"""As many as a chart can tell apart. The tables have every value."""
 _THE_REST = "Apart from what is varied, this"
+_DEFAULT_LOW, _DEFAULT_HIGH = 0.8, 1.2
+"""A sweep with no range goes 20% either way from the input's value."""
+_CONTOUR_STEPS = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10)
+"""Round steps of β. A map takes the least that keeps its contours few enough to tell apart."""
 
 
 def _values(project: Project, name: str, low: float | None, high: float | None, steps: int) -> Floats:
     own = value_of(project, name)
-    low, high = 0.8 * own if low is None else low, 1.2 * own if high is None else high
+    low, high = _DEFAULT_LOW * own if low is None else low, _DEFAULT_HIGH * own if high is None else high
     if low == high:
         raise StudyError(f"Give a range for {name}")
     return np.linspace(min(low, high), max(low, high), steps)
@@ -51,6 +57,7 @@ def _runs_for(project: Project, study: Sweep) -> Runs:
 
 
 def sweep(project: Project, study: Sweep) -> Charts:
+    """The governing β against one input, or its contours over two. Each point is a whole analysis."""
     runs, name = _runs_for(project, study), study.input
     xs, results = _values(project, name, study.low, study.high, study.steps), []
     if study.second:
@@ -96,8 +103,8 @@ def _map(project: Project, study: Sweep, second: str, xs: Floats) -> Charts:
             (yield from _result_at(runs, project, {study.input: xs.item(i), second: ys.item(j)}))
         )
         yield done / betas.size
-    cut, target = np.clip(betas, -9, 38), project.decision.target_beta
-    step = next(size for size in (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10) if np.ptp(cut) <= 7 * size)
+    cut, target = np.clip(betas, *BETA_RANGE), project.decision.target_beta
+    step = next(size for size in _CONTOUR_STEPS if np.ptp(cut) <= _MOST_CURVES * size)
     levels = step * np.arange(np.ceil(cut.min() / step), np.floor(cut.max() / step) + 1)
     series = [Series("", np.repeat(xs[[0, -1]], 2), ys[[0, -1, -1, 0]], "faint", 6)]
     series += [Series(f"β = {level:g}", *_contour(xs, ys, cut, level), "line", n) for n, level in enumerate(levels)]
@@ -122,6 +129,10 @@ def _map(project: Project, study: Sweep, second: str, xs: Floats) -> Charts:
 
 
 def tornado(project: Project, study: Tornado) -> Charts:
+    """One-at-a-time sensitivity: each input x is set to x·(1 ± change), while the others stay.
+
+    The inputs are ranked by their swing, the range of β over those two values and the input's own.
+    """
     runs, data = Runs(project), data_of(project)
     base, known = (yield from runs.beta(project)), inputs(data)
     if not np.isfinite(base):
@@ -138,7 +149,7 @@ def tornado(project: Project, study: Tornado) -> Charts:
                 betas.append((yield from runs.beta(varied(project, {name: factor * known[name].value(data)}))))
             except ProjectError:
                 betas.append(np.nan)
-        found[name] = np.clip(betas, -9, 38)
+        found[name] = np.clip(betas, *BETA_RANGE)
         yield done / len(names)
     swings = {name: float(np.nanmax([*betas, base]) - np.nanmin([*betas, base])) for name, betas in found.items()}
     order, change = sorted(found, key=lambda name: -swings[name]), f"{100 * study.change:g}%"

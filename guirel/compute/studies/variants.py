@@ -20,6 +20,18 @@ KIND_REMARKS = {
     "point_in_time": "Each pf is only that of one instant. The pf that a target applies to can be far higher.",
     "upper_bound": "Each pf is only an upper bound: where it misses a target, the structure may still meet it.",
 }
+BETA_RANGE = (-9, 38)
+"""About where pf rounds to 1 and to 0. An infinite β is clipped to it, for interpolating and drawing."""
+_FIRST_STEP, _LONGEST_STEP, _FARTHEST = 0.1, 0.7, 5.3
+"""In ln x: the first step is about 10%, none outside a bracket much more than doubles x, and 200 times is the end."""
+_TURN_BACK = -2.5
+"""Where the function is flat, the next step is this multiple of the last, so that both sides are tried ever wider."""
+_LARGEST_EXCESS = 20
+"""Keeps the secant finite where pf is 0 or 1."""
+_NARROWEST, _MOST_STEPS = 1e-5, 60
+"""A sampled β has jumps and may never come within the tolerance, so a bracket this narrow in ln x ends the search. So
+does this count of steps, with no answer.
+"""
 
 
 class StudyError(GuirelError):
@@ -131,19 +143,23 @@ class Runs:
 
 
 def solve(excess: Callable[[float], Number], start: float, tolerance: float = 1e-3) -> Number:
-    """Where a function that rises or falls with x is 0. Raises `StudyError` if none lies within 200 times the start."""
+    """A root of `excess`, which rises or falls with x, to within `tolerance` of 0.
+
+    The secant method runs on ln(x/start) until the root is bracketed, and regula falsi from there. Raises `StudyError`
+    if no root lies within a factor of 200 of the start.
+    """
 
     def at(scale: float) -> Number:
-        return float(np.clip((yield from excess(start * np.exp(scale))), -20, 20))
+        return float(np.clip((yield from excess(start * np.exp(scale))), -_LARGEST_EXCESS, _LARGEST_EXCESS))
 
-    a, b = 0.0, 0.1
+    a, b = 0.0, _FIRST_STEP
     at_a, at_b = (yield from at(a)), (yield from at(b))
-    for _ in range(60):
-        if abs(at_b) < tolerance or (at_a * at_b < 0 and abs(b - a) < 1e-5):
+    for _ in range(_MOST_STEPS):
+        if abs(at_b) < tolerance or (at_a * at_b < 0 and abs(b - a) < _NARROWEST):
             return float(start * np.exp(b))
-        step = -at_b * (b - a) / (at_b - at_a) if at_a != at_b else -2.5 * (b - a)
-        new = b + (step if at_a * at_b < 0 else float(np.clip(step, -0.7, 0.7)))
-        if abs(new) > 5.3:
+        step = -at_b * (b - a) / (at_b - at_a) if at_a != at_b else _TURN_BACK * (b - a)
+        new = b + (step if at_a * at_b < 0 else float(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)))
+        if abs(new) > _FARTHEST:
             break
         at_new = yield from at(new)
         # Once the root is enclosed it stays so; an end that is kept counts half (the Illinois rule).

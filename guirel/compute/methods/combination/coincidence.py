@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from guirel.compute.load_sums.domains import Domain, chance_by_planes
-from guirel.compute.load_sums.events import Chances, Mode
+from guirel.compute.load_sums.domains import SafeDomain, chance_by_planes
+from guirel.compute.load_sums.events import GroupExceedance, Mode
 from guirel.compute.load_sums.levels import Levels, Table, trend_times
 from guirel.compute.load_sums.meetings import Group, exclusive_rates
 from guirel.compute.methods.averaging import unknown_loss
@@ -23,26 +23,51 @@ from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import probability_text
 
 MOST_LOADS, MOST_FORMULA_LOADS, MOST_TRIGGERS = 12, 6, 6
-_MOST_DRAWN = 6
+"""The sets of loads, and of triggers, double with each one more. Under a formula each set needs its own quadrature."""
+_MOST_DRAWN, _MOST_LISTED = 6, 40
+"""The sets of loads in the chart and in its table, the largest shares first."""
+LEVELS, FINER_LEVELS = 512, 1024
+"""Of a sum of loads, on the two grids. Each set of loads needs convolutions, which cost levels²."""
+_KEYS, _FINER_KEYS, _MOST_KINKS = 7, 13, 20
+"""Even key times on the two grids, and the kinks that are added to them. Each costs a quadrature for every set."""
+_NEVER = 1e-30
+"""A set of loads that comes less often than this in a life is left out."""
+_PROBES, _GOLDEN = 500, 0.6180339887
+"""A formula in t is probed at multiples of the golden ratio, which fall in step with no cycle."""
+_KEY_TOLERANCE = 0.01
+"""How far the formula may stray from straight lines between the key times, as a share of the loads' effect."""
 
 
 def key_times(member: Member, finer: bool) -> Floats:
-    """A formula's chances are dear, and smooth in time: they are found at these times and read between them."""
+    """A formula's chances are costly, and smooth in time: they are found at these times and interpolated."""
     changes = member.losses or trend_times(member).size > 1 or any(p.intensity.drifts for p in member.permanents)
     if not (changes or member.uses_time or member.renewal_times):
         return np.zeros(1)
-    return np.union1d(np.linspace(0, member.period, 13 if finer else 7), [*member.kinks()[:20], *member.renewal_times])
+    even = np.linspace(0, member.period, _FINER_KEYS if finer else _KEYS)
+    return np.union1d(even, [*member.kinks()[:_MOST_KINKS], *member.renewal_times])
 
 
-class Coincidences:
+class LoadCoincidence:
+    """The failure probability given the variables, by load coincidence (Pearce and Wen 1983, eq. 2.17).
+
+    Each set A of loads acts alone at the rate κ_A, and then fails the member with the probability p_A. The sets are
+    taken as independent Poisson processes, which holds for sparse loads:
+
+        pf(t) = 1 − exp(−∫₀ᵗ Σ κ_A(s)·p_A(s) ds)
+
+    For a sum of loads, p is tabulated once against the margin. For a formula it is integrated for each life at the key
+    times.
+    """
+
     def __init__(self, member: Member, mode: Mode, finer: bool) -> None:
         self._member, self._mode, self._finer = member, mode, finer
         rates = exclusive_rates(member, np.linspace(0, member.period, 3))
-        self.groups = [group for group, rate in rates.items() if np.abs(rate).max() * member.period > 1e-30]
+        self.groups = [group for group, rate in rates.items() if np.abs(rate).max() * member.period > _NEVER]
         self._first_events: dict[Group, Table] = {}
         if member.formula is None:
-            self._levels, self._times = Levels.for_member(member, 1024 if finer else 512), trend_times(member, finer)
-            chances = [Chances(member, self._levels, t, mode) for t in self._times]
+            self._levels = Levels.for_member(member, FINER_LEVELS if finer else LEVELS)
+            self._times = trend_times(member, finer)
+            chances = [GroupExceedance(member, self._levels, t, mode) for t in self._times]
             self._chances = {group: np.array([some.of(group) for some in chances]) for group in self.groups}
             for group in (group for group in self.groups if len(group) == 1 and group[0].events.sizes):
                 first = np.array([replace(some, first=True).of(group) for some in chances])
@@ -52,10 +77,10 @@ class Coincidences:
             self._table = Table.of(
                 self._levels,
                 self._times,
-                sum(kappa[g][:, None] * self._chances[g] for g in self.groups) / self._busy(self._times)[:, None],
+                sum(kappa[g][:, None] * self._chances[g] for g in self.groups) / self._event_rate(self._times)[:, None],
             )
 
-    def _busy(self, t: Floats) -> Floats:
+    def _event_rate(self, t: Floats) -> Floats:
         return sum(load.events.rate(t) for load in self._member.event_loads) + 1e-100 + 0 * t
 
     def _by_first_event(self, group: Group, draws: Draws, times: Floats) -> Floats | float:
@@ -71,7 +96,7 @@ class Coincidences:
         checking = member.project.analysis.checking
 
         def chances(some: Draws) -> Floats:
-            domains = [Domain(member, some, t, self._finer) for t in keys]
+            domains = [SafeDomain(member, some, t, self._finer) for t in keys]
             found = [
                 [d.chance(g, self._mode) if checking == "exact" else chance_by_planes(d, g, checking) for d in domains]
                 for g in self.groups
@@ -96,10 +121,11 @@ class Coincidences:
         }
 
     def failure(self, draws: Draws, times: Floats) -> Floats:
+        """The probability of having failed by each time, given the variables: (lives, times)."""
         if self._member.formula:
             count = np.maximum.accumulate(np.maximum(sum(self.parts(draws, times).values()), 0.0), axis=1)
         else:
-            count = simpson(lambda t: self._busy(t) * self._table(self._member.margin(draws, t), t), times)
+            count = simpson(lambda t: self._event_rate(t) * self._table(self._member.margin(draws, t), t), times)
             count += sum(self._by_first_event(group, draws, times) for group in self._first_events)
         return -np.expm1(-count)
 
@@ -122,12 +148,18 @@ def _contributions(expectation: TotalProbability, parts: dict[Group, Floats]) ->
     )
     figures = {name: float(share[-1]) / 100 for name, share in shares.items()}
     return Chart(
-        "What each coincidence contributes", "Year", "Share of pf (%)", series, figures=figures, table=tuple(rows[:41])
+        "What each coincidence contributes",
+        "Year",
+        "Share of pf (%)",
+        series,
+        figures=figures,
+        table=tuple(rows[: _MOST_LISTED + 1]),
     )
 
 
 def run(job: Job, mode: Mode = "mean duration") -> Run:
-    built = cache(lambda finer: Coincidences(job.member, mode, finer))
+    """Average `LoadCoincidence` over the variables, outside the exponent, and estimate the method's own error."""
+    built = cache(lambda finer: LoadCoincidence(job.member, mode, finer))
 
     def on_grid(finer: bool) -> FailureByLoads:
         return built(finer).failure
@@ -165,21 +197,21 @@ def run(job: Job, mode: Mode = "mean duration") -> Run:
 def _follows_its_keys(member: Member) -> bool:
     """Whether straight lines between the key times follow the formula, in two ordinary lives under large loads."""
     draws, keys = member.draw(np.outer([0.0, 0.5], np.ones(len(member.variables)))), key_times(member, True)
-    times = np.union1d(member.period * (np.arange(1, 500) * 0.6180339887 % 1), member.time_scale.nodes)
+    times = np.union1d(member.period * (np.arange(1, _PROBES) * _GOLDEN % 1), member.time_scale.nodes)
     loads = {load.name: load.intensity.law(0.0).from_score(3.0) for load in member.event_loads}
     loaded, known = (member.state(draws, t, loads) for t in (times, keys))
     misses = np.abs(loaded - [np.interp(times, keys, row) for row in known]).max(axis=1)
-    return bool(np.all(misses <= 0.01 * np.abs(member.margin(draws, times) - loaded).mean(axis=1)))
+    return bool(np.all(misses <= _KEY_TOLERANCE * np.abs(member.margin(draws, times) - loaded).mean(axis=1)))
 
 
-def formula_objection(member: Member, *, shaking: bool = False) -> str | None:
+def formula_objection(member: Member, *, dynamic: bool = False) -> str | None:
     loads = member.event_loads
     if len(loads) > (most := MOST_FORMULA_LOADS if member.formula else MOST_LOADS):
         return f"takes up to {most} loads of events{' with a formula' * bool(member.formula)}"
     if member.uses_time and (member.is_expensive or not _follows_its_keys(member)):
         return "takes a formula in t only if it changes slowly; use simulation"
     plain = not any(
-        (load.response and (load.response.modulated or not shaking))
+        (load.response and (load.response.modulated or not dynamic))
         or load.duration_rho
         or load.events.sizes
         or load.shape != "rectangular"
@@ -193,8 +225,8 @@ def formula_objection(member: Member, *, shaking: bool = False) -> str | None:
 def _objection(member: Member) -> str | None:
     if len(member.ties.triggers) > MOST_TRIGGERS:
         return f"takes up to {MOST_TRIGGERS} triggers"
-    shaking = member.project.analysis.checking == "exact"
-    return formula_objection(member, shaking=shaking) if member.lasting else "needs a load with a duration"
+    dynamic = member.project.analysis.checking == "exact"
+    return formula_objection(member, dynamic=dynamic) if member.lasting else "needs a load with a duration"
 
 
 COINCIDENCE = Method(

@@ -11,6 +11,13 @@ from guirel.compute.methods.method import APPROXIMATION_TOLERANCE
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 
+_ERROR_PER_REPEAT = 0.15
+"""A rule of thumb for the relative error in pf, for each event of one load that falls within one of another. Those
+coincidences share an intensity, and so are not independent.
+"""
+_ROUNDING = 1e-12
+"""A rate counts as negative only beyond this share of its largest size."""
+
 
 @quiet
 def miscounted(expectation: TotalProbability, parts: dict[Group, Floats]) -> float:
@@ -36,18 +43,22 @@ def miscounted(expectation: TotalProbability, parts: dict[Group, Floats]) -> flo
 
 
 def coincidence_error(member: Member, earliest: float) -> tuple[float, list[str]]:
-    """How far the formula may be off for this model, and why."""
+    """A rough estimate of the method's relative error in pf for this model, and the warnings that explain it.
+
+    One term grows with the density of the loads, the largest μᵢ·λⱼ. The other is the longest duration or lag over the
+    `earliest` time of interest, for the formula leaves out the loads that are already on at t = 0.
+    """
     loads = member.event_loads
     ends = np.array([0, member.period])
     negative = [
-        group for group, rate in exclusive_rates(member, ends).items() if rate.min() < -1e-12 * np.abs(rate).max()
+        group for group, rate in exclusive_rates(member, ends).items() if rate.min() < -_ROUNDING * np.abs(rate).max()
     ]
     again = max(
         (a.duration * float(b.events.rate(ends).max()) for a in loads for b in loads if a is not b),
         default=0.0,
     )
     longest = max([*(load.duration for load in loads), *(trigger.lag for trigger in member.ties.triggers)])
-    approximation_error = 0.15 * again + longest / earliest
+    approximation_error = _ERROR_PER_REPEAT * again + longest / earliest
     if negative:
         names = " + ".join(f"“{load.name}”" for load in negative[0])
         return np.inf, [
@@ -55,9 +66,8 @@ def coincidence_error(member: Member, earliest: float) -> tuple[float, list[str]
         ]
     reasons = []
     if approximation_error > APPROXIMATION_TOLERANCE:
-        reasons.append(
-            f"The loads are rather dense or long for load coincidence: pf may be off by {min(approximation_error, 1):.0%}."
-        )
+        off = min(approximation_error, 1)
+        reasons.append(f"The loads are rather dense or long for load coincidence: pf may be off by {off:.0%}.")
     if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
         approximation_error = max(approximation_error, MOST_TOO_LOW)
         reasons.append("Dependent loads are taken by approximate formulas, and clusters as none.")

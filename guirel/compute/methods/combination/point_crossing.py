@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.load_sums.crossing_rates import domain_rate, sum_rate
-from guirel.compute.load_sums.domains import Domain
+from guirel.compute.load_sums.crossing_rates import outcrossing_rate, sum_upcrossing_rate
+from guirel.compute.load_sums.domains import SafeDomain
 from guirel.compute.load_sums.levels import Levels, Table, trend_times
 from guirel.compute.methods.averaging import unknown_loss
 from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.methods.averaging.on_two_grids import surveyed
-from guirel.compute.methods.combination.coincidence import formula_objection, key_times
+from guirel.compute.methods.combination.coincidence import FINER_LEVELS, LEVELS, formula_objection, key_times
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES
@@ -27,10 +27,18 @@ def _failure(count: Floats, outside: Floats) -> Floats:
 
 
 def by_crossing_rate(member: Member, finer: bool) -> FailureByLoads:
+    """The failure probability given the variables, with Poisson crossings: draws, times -> (lives, times).
+
+        pf(t) = 1 − (1 − G(0))·exp(−∫₀ᵗ ν ds − the rises of G up to t)
+
+    G is the point-in-time failure probability, below which pf never falls. ν is the upcrossing rate of the margin by a
+    sum of loads, or the outcrossing rate under a formula (Pearce and Wen 1983, eqs. 2.10 and 3.3).
+    """
     if member.formula is None:
-        levels, nodes = Levels.for_member(member, 1024 if finer else 512), trend_times(member, finer)
+        levels, nodes = Levels.for_member(member, FINER_LEVELS if finer else LEVELS), trend_times(member, finer)
         rate, outside = (
-            Table.of(levels, nodes, rows) for rows in zip(*(sum_rate(member, levels, t) for t in nodes), strict=True)
+            Table.of(levels, nodes, rows)
+            for rows in zip(*(sum_upcrossing_rate(member, levels, t) for t in nodes), strict=True)
         )
         return lambda draws, times: _failure(
             simpson(lambda t: rate(member.margin(draws, t), t), times), outside(member.margin(draws, times), times)
@@ -39,7 +47,9 @@ def by_crossing_rate(member: Member, finer: bool) -> FailureByLoads:
 
     def curve(draws: Draws, times: Floats) -> Floats:
         found = draws.in_turns(
-            lambda some: np.transpose([domain_rate(Domain(member, some, t, finer), checking) for t in keys], (2, 1, 0)),
+            lambda some: np.transpose(
+                [outcrossing_rate(SafeDomain(member, some, t, finer), checking) for t in keys], (2, 1, 0)
+            ),
         )
         return _failure(
             simpson(lambda t: between_keys(found[:, 0], keys, t), times), between_keys(found[:, 1], keys, times)

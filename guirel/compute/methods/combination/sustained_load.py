@@ -11,8 +11,16 @@ from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES
 from guirel.compute.structure.member import Member
 
+_FIRST_ORDER_ERROR = 0.5
+"""The relative error to allow where sums are taken at their design points. It is nominal, and marks pf as rough."""
+_LONG_INTERVAL = 10
+"""An interval longer than so many `MOST_FOLLOWED`ths of the period is too long to take the margin as steady in it."""
+_WHOLE_RATIO = 1e-6
+"""How closely one interval must be a whole multiple of the next, for typed durations are rounded."""
+
 
 def run_square_wave(job: Job) -> Run:
+    """Average the solution of `SquareWave`'s forward equation over the variables."""
     expectation = yield from surveyed_on_fewer_times(job, lambda finer: SquareWave(job.member, finer).failure)
     yield from unknown_loss.estimates(expectation, SQUARE_WAVE.id)
 
@@ -24,6 +32,7 @@ def _square_wave_objection(member: Member) -> str | None:
 
 
 def run_ferry_borges(job: Job) -> Run:
+    """Average `FerryBorges`'s nested convolution over the variables, and say where it is not exact."""
     member, first_order = job.member, job.settings.checking != "exact"
     expectation = yield from surveyed(
         job, lambda finer: FerryBorges(member, finer=finer, first_order=first_order).failure, refine=False
@@ -32,7 +41,7 @@ def run_ferry_borges(job: Job) -> Run:
     if first_order:
         approximation, approximation_error = (
             "Each sum of two loads is taken at its design point (Rackwitz and Fiessler).",
-            0.5,
+            _FIRST_ORDER_ERROR,
         )
     # Only the slowest sequence is followed while the margin changes within its interval.
     found = tiers(member)
@@ -41,7 +50,7 @@ def run_ferry_borges(job: Job) -> Run:
     changing = member.losses or any(
         load.intensity.drifts for loads in (member.lasting, member.pulses, member.permanents) for load in loads
     )
-    if nested and changing and tabulated[0].interval > 10 * member.period / MOST_FOLLOWED:
+    if nested and changing and tabulated[0].interval > _LONG_INTERVAL * member.period / MOST_FOLLOWED:
         approximation = (
             f"{approximation} The margin is taken at the middle of each interval of “{tabulated[0].name}”.".strip()
         )
@@ -55,7 +64,7 @@ def _ferry_borges_objection(member: Member) -> str | None:
         return "needs a sequence"
     for slow, quick in pairwise(tiers(member)):
         ratio = slow[0].interval / quick[0].interval
-        if abs(ratio - round(ratio)) > 1e-6 * ratio:
+        if abs(ratio - round(ratio)) > _WHOLE_RATIO * ratio:
             return f"needs whole intervals of “{quick[0].name}” in one of “{slow[0].name}”, not {ratio:.6g}"
     return None
 
