@@ -20,21 +20,30 @@ TOLERANCE, STANDARD_ERRORS = 0.03, 3.5
 """Two results disagree if they lie further apart than this share and so many standard errors."""
 CONFIRMING = 0.1
 """A result is confirmed only if the gap and two standard errors together are within this share of pf."""
-_WORK, _COV, _ROUGHEST_COV = 1e8, 0.015, 0.15
+_WORK, _COV = 1e8, 0.015
+"""A check ends after about so many random numbers, or at this COV, which is well within what confirming needs."""
+_ROUGHEST_COV = 0.15
+"""A rougher simulation confirms nothing. It disputes only if it is a plain count, whose error is still known."""
+_SEED_OFFSET = 1_000_003
+"""Far from the seeds that a user would try next, so that the check shares no random numbers with them."""
+_LEAST_LIVES, _DEFAULT_LIVES, _MOST_STEERED = 100, 1e4, 200_000
+"""Lives: the least in any check, the budget where plain simulation gives no cost, and the most that are steered."""
+_SHORTER = 20
+"""The budget is divided by this for a count that can only show a gross error, and for the costlier steered lives."""
 _UNCONVERGED = "the result has not converged"
 _NO_ASSUMPTION = "The method assumes nothing beyond the model, so one of the two may have missed a way to fail."
 
 
 def _simulate(result: Result, method: Method, lives: float, threads: int | None) -> Generator[None, None, Estimate]:
     settings = result.project.analysis
-    own = {"seed": settings.seed + 1_000_003, "target_cov": _COV, "max_samples": max(int(lives), 100)}
+    own = {"seed": settings.seed + _SEED_OFFSET, "target_cov": _COV, "max_samples": max(int(lives), _LEAST_LIVES)}
     project = result.project.model_copy(update={"analysis": settings.model_copy(update=own)})
     with one_blas_thread:
         return (yield from last_estimate(method.run(make_job(project, result.times.tolist(), threads))))
 
 
 def _judge(result: Result, found: Estimate) -> SecondOpinion:
-    """At the last time, and where pf is about a third and a tenth of that."""
+    """Compare the two curves at the last time, and where pf is about a third and a tenth of that."""
     last = int(result.times.argmax())
     rows = np.array([last, *(np.abs(result.pf - result.pf[last] / share).argmin() for share in (3, 10))])
     columns = np.searchsorted(found.times, result.times[rows])
@@ -86,7 +95,13 @@ def _cov(opinion: SecondOpinion) -> float:
 
 
 def second_opinion(result: Result, threads: int | None = None) -> Generator[None, None, SecondOpinion]:
-    """A result that has not converged can be disputed, but never confirmed."""
+    """Check a result's pf against an independent simulation, which gives p with the standard error s.
+
+        disagrees:  |pf − p| > TOLERANCE·p + STANDARD_ERRORS·√(s² + the result's error²), at any of three times
+        confirmed:  |pf − p| + 2s ≤ CONFIRMING·min(pf, p), at the last time
+
+    An upper bound may lie any way above p. A result that has not converged can be disputed, but never confirmed.
+    """
     opinion = yield from _by_simulation(result, threads)
     if result.converged or opinion.verdict in ("disagrees", "not_checked"):
         return opinion
@@ -109,17 +124,20 @@ def _by_simulation(result: Result, threads: int | None) -> Generator[None, None,
     ):
         if applies:
             return SecondOpinion("not_checked", f"No second opinion: {why}.")
-    opinion, lives = SecondOpinion("not_checked", "No second opinion: no simulation can take this model."), 1e4
+    opinion = SecondOpinion("not_checked", "No second opinion: no simulation can take this model.")
+    lives = _DEFAULT_LIVES
     if not MONTE_CARLO.refusal(member):
         lives = _WORK / simulator_for(member).cost
         # Where too few would fail, a short run still shows a pf that is far too low.
         countable = lives_needed(float(result.pf[last]), _ROUGHEST_COV / 2) <= lives
-        opinion = _judge(result, (yield from _simulate(result, MONTE_CARLO, lives / (1 if countable else 20), threads)))
+        budget = lives / (1 if countable else _SHORTER)
+        opinion = _judge(result, (yield from _simulate(result, MONTE_CARLO, budget, threads)))
     if opinion.verdict in ("confirmed", "disagrees"):
         return opinion
     for method in (IMPORTANCE, SUBSET):
         if method.id != result.method and not method.refusal(member):
-            steered = _judge(result, (yield from _simulate(result, method, min(lives / 20, 200_000), threads)))
+            budget = min(lives / _SHORTER, _MOST_STEERED)
+            steered = _judge(result, (yield from _simulate(result, method, budget, threads)))
             return steered if steered.verdict != "too_rare" else min(steered, opinion, key=_cov)
     return opinion
 

@@ -14,7 +14,9 @@ from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import counted_from
 
 _ONE_BY_ONE, _GROWTH, _ENOUGH = 12, 0.12, 1000
+"""The first frames add one life each, and later ones this share of the lives so far, until so many have failed."""
 _FRAME_WORK = 3e6
+"""The most random numbers for one frame, which keeps the picture moving."""
 
 
 def frames(job: Job, result: Result) -> Generator[tuple[Chart, Chart] | None, None, None]:

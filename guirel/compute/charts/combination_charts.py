@@ -17,7 +17,13 @@ from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.chart_data import Chart, ChartTask, Series, with_unit
 
 _LEVELS = 14
+"""The points of the curve of the lifetime maximum. Each costs an analysis."""
 _MOST_PIECES = 6000
+"""The most pieces of a time line to draw."""
+_COMMONEST, _RAREST = 0.98, 1e-6
+"""The levels span these exceedance probabilities, as Turkstra's rule cheaply estimates them."""
+_ROUGH_ERROR, _COUNTABLE = 0.05, 20
+"""A level is simulated where the formula may be further off than this, if so many failures can be expected."""
 
 
 def code_rules(job: Job) -> ChartTask:
@@ -44,7 +50,7 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
     own, values = maxima.own(member.period), maxima.levels.values
     worst = maxima.turkstra(member.period)
     levels = np.linspace(
-        max(values[np.argmax(worst < 0.98)], values[-1] / 100), values[np.argmax(worst < 1e-6) or -1], _LEVELS
+        max(values[np.argmax(worst < _COMMONEST)], values[-1] / 100), values[np.argmax(worst < _RAREST) or -1], _LEVELS
     )
     chances, sources, rough = np.zeros(_LEVELS), set(), 0
     for index, level in enumerate(levels):
@@ -52,7 +58,7 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
         choice = integrated_choice(one.member)
         found = (yield from last_estimate(choice[0](one))) if choice else None
         if (
-            found is None or (found.approximation_error > 0.05 and found.pf[-1] > 20 / LIVES_A_LEVEL)
+            found is None or (found.approximation_error > _ROUGH_ERROR and found.pf[-1] > _COUNTABLE / LIVES_A_LEVEL)
         ) and not MONTE_CARLO.refusal(one.member):
             found = yield from last_estimate(MONTE_CARLO.run(one))
         if found and not (found.is_limit is not None and found.is_limit[-1]):

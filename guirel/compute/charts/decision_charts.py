@@ -30,6 +30,9 @@ from guirel.model.references import remove
 
 SYSTEM, EVIDENCE, COSTS = "Each member and its share", "Before and after the evidence", "Expected cost"
 _SHARE_WORK, _ENOUGH_FAILURES = 3e8, 2000
+"""The members' shares are simulated for so many random numbers, or until so many failures give them to about 1%."""
+_LEAST_FAILURES = 30
+"""With fewer, a share is too uncertain to show."""
 
 
 def _alone(project: Project, kept: int) -> Project:
@@ -76,7 +79,7 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
         if (failures := failures + int(np.count_nonzero(weights))) >= _ENOUGH_FAILURES:
             break
         yield
-    if failures < 30:
+    if failures < _LEAST_FAILURES:
         return None, "Failure is too rare to simulate the shares."
     return totals[1:] / totals[0], f"The shares are from {failures:,} simulated failures."
 

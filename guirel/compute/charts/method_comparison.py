@@ -14,6 +14,7 @@ from guirel.compute.support.chart_data import Chart, ChartTask, Series, Style
 from guirel.compute.support.words import beta_text, counted_from, percent_text, pf_heading, probability_text
 
 SECONDS_EACH = 5.0
+"""The time that each method gets, so that a slow one does not hold up the table."""
 TITLE = "All methods"
 _KINDS = {"point_in_time": "Point in time, not cumulative.", "upper_bound": "An upper bound."}
 

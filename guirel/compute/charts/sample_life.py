@@ -18,13 +18,16 @@ _SEARCH_NUMBERS = 1e8
 """The random numbers to spend on finding a life that fails: about a second."""
 _MOST_STEMS = 2000
 _MOST_POINTS = 20_000
+"""More than a screen can show apart; further ones would only slow the drawing."""
+_BLOCK_NUMBERS = 2e6
+"""The search goes in small blocks, for the one with the failure is simulated again."""
 
 
 def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator[None, None, Chart]:
     """Life `number` of a plain simulation, or the first failing life of its own search."""
     simulator = simulator_for(job.member)
     if failing:
-        lives = max(1, min(simulator.block_lives, int(2e6 / simulator.cost)))
+        lives = max(1, min(simulator.block_lives, int(_BLOCK_NUMBERS / simulator.cost)))
         blocks = max(1, int(_SEARCH_NUMBERS / (lives * simulator.cost)))
         for index in range(blocks):
             failed = np.flatnonzero(np.isfinite(simulator.block(job.rng(2, number, index), lives).failure))

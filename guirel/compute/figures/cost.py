@@ -13,7 +13,13 @@ def failure_weights(decision: Decision, times: Floats) -> Floats:
 
 
 def cost_parts(decision: Decision, times: Floats, pf: Floats) -> dict[str, float]:
-    """Discounted to year 0. Every planned cost counts, whether or not the structure has failed by then."""
+    """The parts of the expected life-cycle cost, discounted to year 0 at the rate r. `times` and `pf` are (times,).
+
+        cost = initial + Σ costᵢ·(1 + r)^−tᵢ + failure·∫ (1 + r)^−t dpf(t)
+
+    A failure within a step is discounted from its middle. Every planned cost counts, whether or not the structure has
+    failed by then.
+    """
     costs = decision.costs
     return {
         "initial": costs.initial,

@@ -9,16 +9,23 @@ from scipy.special import ndtr, ndtri
 from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.analysis import Basis
 
-_SHARES = np.linspace(0, 1, 201)
+_SHARES, _PASSES = np.linspace(0, 1, 201), 2
+"""The step in which the target is first missed is subdivided twice, which places the time within 1/40,000 of it."""
+_CERTAIN_HAZARD = 30
+"""Beyond this cumulative hazard 1 − pf is under 1e-13, and a year's difference is mostly rounding."""
 
 
 def beta_of(pf: Real) -> Floats:
+    """The generalised reliability index β = −Φ⁻¹(pf). Adding 0 turns −0 into 0."""
     return -ndtri(pf) + 0.0
 
 
 @dataclass(frozen=True)
 class Curve:
-    """pf at times that start from 0."""
+    """The distribution function pf(t) of the time to failure, known at times that start from 0: (times,) each.
+
+    Everything is read from the cumulative hazard H = −ln(1 − pf). The annual pf, for one, is 1 − exp(H(t − 1) − H(t)).
+    """
 
     times: Floats
     pf: Floats
@@ -51,7 +58,7 @@ class Curve:
         """
         before = np.where(np.less_equal(t, 1), 0.0, self.hazard_at(np.subtract(t, 1)))
         hazard = self.hazard_at(t)
-        return np.where(hazard > 30, 1.0, -np.expm1(np.minimum(before - hazard, 0.0)) + 0.0)
+        return np.where(hazard > _CERTAIN_HAZARD, 1.0, -np.expm1(np.minimum(before - hazard, 0.0)) + 0.0)
 
     def density_at(self, t: Floats, window: float) -> Floats:
         """The density of the time to failure, as the mean over a window about each time."""
@@ -75,7 +82,7 @@ class Curve:
         if missed[0] == 0:
             return 0.0
         start, end = self.times[missed[0] - 1 : missed[0] + 1]
-        for _ in range(2):
+        for _ in range(_PASSES):
             times = start + (end - start) * _SHARES
             after = max(int(np.argmax(np.append(self.on_basis(basis, times[:-1]) > limit, True))), 1)
             start, end = times[after - 1 : after + 1]

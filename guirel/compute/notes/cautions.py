@@ -17,8 +17,20 @@ from guirel.compute.structure.modes import feels
 from guirel.model.formula import symbol
 from guirel.model.quantity import Distribution, mean_of
 
+_REAL_PART = 0.01
+"""A share of pf, of a mean or of the draws. Below it, an artefact of the model is not worth a warning."""
+_UNDEFINED_NOTED, _UNDEFINED_TRUSTED = 1e-6, 1e-3
+"""The shares of pf from points where the formula is no number: above one it is said, above the other distrusted."""
+_SUSPECT_COV = 3
+"""A COV of 300% or more is probably a percentage that was typed without its sign."""
+_CORRELATION_SLACK = 0.02
+"""A correlation is seldom known more closely than this, so a smaller departure goes unsaid."""
+_PRIOR_NUMBERS, _PRIOR_LIVES = 2e6, (10, 5000)
+"""The random numbers, and the least and most lives, that test an inspection against the prior. Every run pays this."""
+
 
 def model_warnings(member: Member) -> list[str]:
+    """The warnings that follow from the model alone, such as an entry with no effect or a truncated law."""
     return [
         *_losses(member),
         *_large_covs(member),
@@ -35,7 +47,7 @@ def model_warnings(member: Member) -> list[str]:
 def negative_resistance(member: Member, pf: float) -> list[str]:
     """A warning if a tail of the resistance that no real member has is a real part of the final pf."""
     chance = max(float(member.variables.laws[part.resistance_name].cdf(0.0)) for part in member.parts)
-    if chance <= 0.01 * pf:
+    if chance <= _REAL_PART * pf:
         return []
     return [
         f"The resistance is below zero with probability {chance:.1e}, a real part of pf. "
@@ -46,7 +58,7 @@ def negative_resistance(member: Member, pf: float) -> list[str]:
 def formula_warnings(member: Member, pf: float) -> tuple[list[str], bool]:
     """What a run noticed about its formula, and whether the result can be trusted all the same."""
     findings, warnings = member.formula.findings if member.formula else Findings(), []
-    if findings.undefined_chance > 1e-6 * pf:
+    if findings.undefined_chance > _UNDEFINED_NOTED * pf:
         values = ", ".join(
             f"{name} = {value:.5g}" for name, value in list(findings.undefined_at.items())[:20] if name != "pi"
         )
@@ -57,7 +69,7 @@ def formula_warnings(member: Member, pf: float) -> tuple[list[str], bool]:
         warnings.append(
             "The limit state is safe again beyond a load that fails it. That range counts as failure: pf is too high."
         )
-    return warnings, findings.undefined_chance <= 1e-3 * pf
+    return warnings, findings.undefined_chance <= _UNDEFINED_TRUSTED * pf
 
 
 def _losses(member: Member) -> Iterator[str]:
@@ -66,11 +78,11 @@ def _losses(member: Member) -> Iterator[str]:
         name = loss.entry.name
         if isinstance(size := laws.get(loss.variable("loss")), Truncated):
             stated, mean = mean_of(loss.entry.loss), moments(size)[0]
-            if abs(mean - stated) > 0.01 * stated:
+            if abs(mean - stated) > _REAL_PART * stated:
                 yield f"Truncation to 0–100% moves the mean loss of “{name}” from {stated:.2%} to {mean:.2%}."
         if loss.heals and loss.width:
             yield f"The loss of “{name}” can fall again: its noise lets the member heal, which a real one does not."
-            if (shift := _cut_at_zero(Normal(1.0, loss.entry.cov)) - 1) > 0.01:
+            if (shift := _cut_at_zero(Normal(1.0, loss.entry.cov)) - 1) > _REAL_PART:
                 yield f"Truncation at 0 raises the mean loss of “{name}” by {shift:.1%} of itself."
         for key, value in loss.entry:
             if isinstance(value, Distribution) and value.spread and key != "loss":
@@ -84,7 +96,7 @@ def _cut_at_zero(law: Law) -> float:
 
 def _negative_values(name: str, key: str, value: Distribution) -> Iterator[str]:
     law = law_of(value)
-    if (negative := float(law.cdf(0.0))) <= 0.01:
+    if (negative := float(law.cdf(0.0))) <= _REAL_PART:
         return
     if key == "start":
         yield f"“{name}” starts before year 0 in {negative:.0%} of lives, which then begin with a loss."
@@ -99,7 +111,7 @@ def _large_covs(member: Member) -> Iterator[str]:
     project = member.project
     for entry in (*project.structure.components, *project.loads, *project.deterioration):
         for key, value in entry:
-            if isinstance(value, Distribution) and (value.cov or 0) >= 3:
+            if isinstance(value, Distribution) and (value.cov or 0) >= _SUSPECT_COV:
                 yield f"The {key} of “{entry.name}” has a COV of {value.cov:.0%}. Was {value.cov:g}% meant?"
 
 
@@ -110,7 +122,7 @@ def _drifting_shapes(member: Member) -> Iterator[str]:
     for name, intensity, score_rho in tied:
         if intensity.drifts:
             first, last = (Nataf(*[intensity.own_law(t)] * 2).pearson(score_rho) for t in (0.0, member.period))
-            if np.abs(last - first) > 0.02:
+            if np.abs(last - first) > _CORRELATION_SLACK:
                 yield (
                     f"The trend changes the shape of “{name}”, so its correlation moves from {first:.2f} "
                     f"at the start to {last:.2f} at the end."
@@ -197,7 +209,7 @@ def _idle_maintenance(member: Member) -> Iterator[str]:
 def _stand_ins(member: Member) -> Iterator[str]:
     """Where a load is replaced by something simpler."""
     for load in member.continuous:
-        if load.misfit > 0.02:
+        if load.misfit > _CORRELATION_SLACK:
             yield (
                 f"No load with the distribution of “{load.name}” has its autocorrelation; "
                 f"the nearest is off by {load.misfit:.2f}."
@@ -217,9 +229,8 @@ def _odd_inspections(member: Member) -> Iterator[str]:
     inspections = [entry for entry in member.project.evidence if entry.kind == "inspection"]
     if inspections:
         member = member.with_instant_events()
-        draws = draw_members(
-            member, np.random.default_rng(0), int(np.clip(2e6 / (history_width(member) + 1), 10, 5000))
-        )[0]
+        lives = int(np.clip(_PRIOR_NUMBERS / (history_width(member) + 1), *_PRIOR_LIVES))
+        draws = draw_members(member, np.random.default_rng(0), lives)[0]
         for entry, misfit in zip(inspections, misfits(member, draws), strict=True):
             if min(high := ndtr(-misfit).mean(), ndtr(misfit).mean()) < UNLIKELY:
                 yield (
