@@ -11,19 +11,29 @@ from guirel.compute.support.arrays import Floats, Real, norm
 from guirel.compute.support.threads import in_order
 
 REPLICATES = 8
+"""Independent randomisations of the points. More give a surer error; fewer give a better rule for the same work."""
 _STUDENT = 1.2
 """Widens an error found from so few replicates, so that 1.96 errors still cover 95%."""
 _CACHE_SIZED = 1 << 16
+"""The values in one batch, so that its arrays stay in the processor's cache."""
 _BATCH_BYTES = 128 * _CACHE_SIZED
+"""The memory that a batch is taken to need, with its temporary arrays. It limits the number of threads."""
 _MOST_AT_ONCE = 1 << 13
+"""The points of each replicate that are made at a time, to bound the memory."""
 _POINT_COST = 20
 """Making a point costs about as much as this many values of the curve."""
+_FIRST_POINTS, _FEWER_FIRST_POINTS = 128, 64
+"""Where each replicate starts; with fewer for one variable, which needs few, and for a costly sampled integrand."""
 
 
 class Average:
-    """A running mean over one patch of a proposal, with its standard error.
+    """Importance sampling by randomised quasi-Monte Carlo over one patch of a proposal, with its standard error.
 
-    A `sampled` integrand takes random numbers of its own, and is averaged on scrambled Sobol points.
+        mean = (1/n)·Σᵢ f(uᵢ)·φ(uᵢ) / Σₖ qₖ(uᵢ)
+
+    The uᵢ follow this patch's density, and k runs over all the patches, so their means add up to E[f]. `mean` and
+    `error` are (times,); the error comes from the spread of the replicates. `double` refines both. A `sampled`
+    integrand takes random numbers of its own, and is averaged on scrambled Sobol points.
     """
 
     def __init__(
@@ -36,12 +46,12 @@ class Average:
         *,
         sampled: bool = False,
         cost: int = 0,
-        first: int = 128,
+        first: int = _FIRST_POINTS,
     ) -> None:
         """`cost` is the size of any further arrays for one point, and `first` the first points of each replicate."""
         self._integrand, self._proposal, self._patch, self._sampled = integrand, proposal, patch, sampled
         self._exact = proposal.dimensions == 0 and not sampled
-        self._first = min(first, 64) if proposal.dimensions == 1 or sampled else first
+        self._first = min(first, _FEWER_FIRST_POINTS) if proposal.dimensions == 1 or sampled else first
         self._rng, self._points = rng, Points(proposal.dimensions, REPLICATES, rng, sobol=sampled)
         self._cost = times + _POINT_COST + cost
         self._batch = 1 << (max(_CACHE_SIZED // (REPLICATES * self._cost), 1).bit_length() - 1)
@@ -68,7 +78,7 @@ class Average:
 
     @property
     def error(self) -> Floats:
-        """With noise it is no less than the part of the weightiest point, which the next may as well bring."""
+        """The standard error. If sampled, it is at least the weightiest point's part, which the next may bring too."""
         return np.maximum(norm(self.deviations), self._largest / self.evaluations)
 
     def double(self, threads: int | None) -> Iterator[None]:

@@ -9,6 +9,9 @@ from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.model.quantity import FIXED_COV, Distribution
 
+_REFINEMENTS, _REFINED_NODES = 3, 201
+"""The scans for the root. Each after the first divides the bracket that the one before it found."""
+
 
 def characteristic_value(distribution: Distribution, fractile: float) -> float:
     return float(law_of(distribution).from_score(ndtri(fractile)))
@@ -32,15 +35,16 @@ def mean_for(template: Distribution, value: float, fractile: float) -> float | N
         return law_with_moments(template, means, stds(means)).from_score(ndtri(fractile)) - value
 
     lower, upper = template.limits
+    # A wide first scan: by stds about the value, by ratios of it, and between the limits of the family.
     spread = value + (template.std or 0) * np.linspace(-12, 12, 49)
     means = np.unique([*value * np.geomspace(1e-3, 1e4, 141), *spread, *np.linspace(lower, upper, 101)])
     means = means[[std > 0 and not template.objection(mean, std) for mean, std in zip(means, stds(means), strict=True)]]
-    for _ in range(3):
+    for _ in range(_REFINEMENTS):
         miss = misses(means) if means.size else means
         crossed = np.flatnonzero(np.sign(miss[:-1]) * np.sign(miss[1:]) <= 0)
         if crossed.size == 0:
             return None
         at = crossed[np.argmin(np.abs(means[crossed] - value))]
         root = means[at] - miss[at] * (means[at + 1] - means[at]) / (miss[at + 1] - miss[at])
-        means = np.linspace(means[at], means[at + 1], 201)
+        means = np.linspace(means[at], means[at + 1], _REFINED_NODES)
     return float(root)

@@ -8,6 +8,13 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp, spence
 from guirel.compute.probability.law import FARTHEST_SCORE
 from guirel.compute.support.arrays import Floats, bisect, quiet
 
+_NEWTON_STEPS = 7
+"""For the Gumbel copula. They start above the root of a convex function, so they cannot overshoot."""
+_SMALL_TAU = 0.002
+"""Below it the terms of Frank's τ(θ) cancel, and the first term of its series, θ/9, is used."""
+_FRANK_THETAS = (0.01, 500.0)
+"""The bracket of Frank's θ: from below that τ, to where exp(−θ) is still clear of underflow."""
+
 
 def _gaussian(given: Floats, noise: Floats, tau: float) -> Floats:
     return np.sin(np.pi * tau / 2) * given + np.cos(np.pi * tau / 2) * noise
@@ -24,7 +31,7 @@ def _gumbel(given: Floats, noise: Floats, tau: float) -> Floats:
     """With x = −ln u, the conditional law is inverted by x·(eᵈ − 1) + (θ − 1)·d = −ln w, which is convex in d."""
     theta, x, level = 1 / (1 - tau), -log_ndtr(given), -log_ndtr(noise)
     d = np.minimum(level / (x + theta - 1), np.log1p(level / x))
-    for _ in range(7):
+    for _ in range(_NEWTON_STEPS):
         grown = x * np.expm1(d)
         d -= (grown + (theta - 1) * d - level) / (grown + x + theta - 1)
     return ndtri_exp(-x * np.exp(d) * (-np.expm1(-theta * d)) ** (1 / theta))
@@ -36,7 +43,7 @@ def _frank_theta(tau: float) -> float:
         debye = np.pi**2 / 6 + theta * np.log(-np.expm1(-theta)) - spence(-np.expm1(-theta))
         return 1 - 4 / theta + 4 * debye / theta**2
 
-    return 9 * tau if tau < 0.002 else float(bisect(kendall, tau, 0.01, 500.0))
+    return 9 * tau if tau < _SMALL_TAU else float(bisect(kendall, tau, *_FRANK_THETAS))
 
 
 def _frank(given: Floats, noise: Floats, tau: float) -> Floats:
@@ -57,5 +64,9 @@ _COPULAS = {"gaussian": _gaussian, "clayton": _clayton, "gumbel": _gumbel, "fran
 
 @quiet
 def tied_score(copula: str, tau: float, given: Floats, noise: Floats) -> Floats:
-    """A normal score that has this copula and Kendall's τ with `given`, and rises with the independent `noise`."""
+    """A normal score that has this copula and Kendall's τ with `given`, by conditional inversion.
+
+    It is Φ⁻¹(v), where v solves ∂C(u, v)/∂u = Φ(noise) at u = Φ(given). So it rises with the independent standard
+    normal `noise`. The two arrays broadcast.
+    """
     return np.clip(_COPULAS[copula](given, noise, tau), -FARTHEST_SCORE, FARTHEST_SCORE) if tau else noise

@@ -11,9 +11,45 @@ Limit = Callable[[Floats, Floats], Floats]
 """The limit state at points and times: (n, variables), (n,) -> (n,)."""
 
 FARTHEST = 40.0
+"""The largest β that a step aims for. Φ(−β) has underflowed by then."""
 _STEPS = np.array([1, 0.5, 0.25, 0.1, 0.03, 0.005])
+"""The shares of a full HL-RF step that the line search tries, all in one call of the limit state."""
 _APART = 0.4
+"""Searches that end closer together than this have found the same design point."""
 _MOST_VALUES = 1 << 21
+"""The coordinates in one call of the limit state, to bound the memory."""
+_MANY_VARIABLES = 20
+"""Beyond this, accuracy yields to cost: forward differences in place of central ones, and fewer starts."""
+_FORWARD_STEP, _CENTRAL_STEP = 1e-4, 2e-3
+"""A central difference is of second order, so it can take a longer step, which rounding disturbs less."""
+_OVERFLOWING = 1e149
+"""A limit state or a gradient this large is undefined, or too near to overflowing when squared."""
+_SIDEWAYS = 10
+"""The tolerance across α over that along it. A miss to the side changes β only in the second order."""
+_PENALTY = 2
+"""The weight of |g| in the merit function, over |u|/|∇g|. Above 1, the HL-RF step goes downhill."""
+_ARMIJO = 0.2
+"""The share of the promised fall in merit that a step must give."""
+_STALLED_TOLERANCE, _STALLED_ANGLE = 20, 0.05
+"""What a search that can get no closer is allowed: so many tolerances off the surface, and this angle off α."""
+_AXIS_SCORE = 3
+"""How far out each axis is tried for a start: about a usual β."""
+_SCATTERED, _SCATTERED_COORDINATES = 2000, 40_000
+"""The most random points, and coordinates in all, that are spent on finding other regions of failure."""
+_SCATTER_STDS = (1.5, 4)
+"""Their stds rise through this range, so that both near and far regions are hit."""
+_FAILURE_STARTS, _FEW_STARTS = 10, 3
+"""The most scattered failures that become starts, since each costs a search; the second is for many variables."""
+_AXIS_STARTS, _MOST_AXES = 8, 64
+"""The fewest and the most axes that become starts. In many variables the fewest is `_FEW_STARTS`."""
+_SAME_DIRECTION = 0.8
+"""Failures whose directions have a larger cosine are taken to lie in one region."""
+_ALIKE = 0.6
+"""An axis that does more than this share of the harm of the worst gets a start too."""
+_JITTER = 0.05
+"""The std of the offsets that keep a search off a line of symmetry, where it would stop at a saddle."""
+_CURVATURE_STEP = 0.05
+"""A second difference divides by the square of its step, so it needs a longer one than a gradient does."""
 
 
 @dataclass(frozen=True)
@@ -53,11 +89,11 @@ def around(limit: Limit, points: Floats, times: Floats, offsets: Floats) -> Floa
 @quiet
 def _gradients(limit: Limit, points: Floats, times: Floats) -> tuple[Floats, Floats]:
     axes = np.eye(size := points.shape[1])
-    if size > 20:
-        values = around(limit, points, times, np.vstack([np.zeros(size), 1e-4 * axes]))
-        return values[:, 0], (values[:, 1:] - values[:, :1]) / 1e-4
-    values = around(limit, points, times, np.vstack([np.zeros(size), 2e-3 * axes, -2e-3 * axes]))
-    return values[:, 0], (values[:, 1 : size + 1] - values[:, size + 1 :]) / 4e-3
+    if size > _MANY_VARIABLES:
+        values = around(limit, points, times, np.vstack([np.zeros(size), _FORWARD_STEP * axes]))
+        return values[:, 0], (values[:, 1:] - values[:, :1]) / _FORWARD_STEP
+    values = around(limit, points, times, np.vstack([np.zeros(size), _CENTRAL_STEP * axes, -_CENTRAL_STEP * axes]))
+    return values[:, 0], (values[:, 1 : size + 1] - values[:, size + 1 :]) / (2 * _CENTRAL_STEP)
 
 
 @quiet
@@ -66,22 +102,27 @@ def _advance(limit: Limit, u: Floats, times: Floats, tolerance: float) -> tuple[
     value, gradient = _gradients(limit, u, times)
     steepness = np.linalg.norm(gradient, axis=1)
     alpha, distance = np.nan_to_num(-gradient / steepness[:, None]), value / steepness
-    usable = np.isfinite(distance) & (np.abs(value) < 1e149) & (steepness < 1e149)
+    usable = np.isfinite(distance) & (np.abs(value) < _OVERFLOWING) & (steepness < _OVERFLOWING)
     along = np.einsum("ni,ni->n", u, alpha)
     target = np.nan_to_num(np.clip(along + distance, -FARTHEST, FARTHEST))[:, None] * alpha
     aside = np.linalg.norm(u - along[:, None] * alpha, axis=1)
-    arrived = usable & (np.abs(distance) < tolerance) & (aside < 10 * tolerance * np.maximum(np.abs(along), 1))
+    arrived = usable & (np.abs(distance) < tolerance) & (aside < _SIDEWAYS * tolerance * np.maximum(np.abs(along), 1))
     # The step is the longest that lowers |u|²/2 + c·|g| by enough.
     moves = _STEPS[:, None] * (target - u)[:, None]
-    price = 2 * np.maximum(np.linalg.norm(u, axis=1), np.linalg.norm(target, axis=1)) / steepness
-    before = 0.5 * (u**2).sum(axis=1) + price * np.abs(value)
-    after = 0.5 * ((u[:, None] + moves) ** 2).sum(axis=2) + price[:, None] * np.abs(around(limit, u, times, moves))
-    slope = np.einsum("ni,ni->n", u, target - u) - price * np.abs(value)
-    better = after <= before[:, None] + 0.2 * _STEPS * np.maximum(slope, -before)[:, None]
+    penalty = _PENALTY * np.maximum(np.linalg.norm(u, axis=1), np.linalg.norm(target, axis=1)) / steepness
+    before = 0.5 * (u**2).sum(axis=1) + penalty * np.abs(value)
+    after = 0.5 * ((u[:, None] + moves) ** 2).sum(axis=2) + penalty[:, None] * np.abs(around(limit, u, times, moves))
+    slope = np.einsum("ni,ni->n", u, target - u) - penalty * np.abs(value)
+    better = after <= before[:, None] + _ARMIJO * _STEPS * np.maximum(slope, -before)[:, None]
     chosen = np.where(better.any(axis=1), better.argmax(axis=1), np.nan_to_num(after, nan=np.inf).argmin(axis=1))
     moving = usable & ~arrived & (after[np.arange(len(u)), chosen] < before)
     # A search that can get no closer, as at a corner, has arrived if it lies on the surface.
-    arrived |= usable & ~moving & (np.abs(distance) < 20 * tolerance) & (aside < 0.05 * np.abs(along))
+    arrived |= (
+        usable
+        & ~moving
+        & (np.abs(distance) < _STALLED_TOLERANCE * tolerance)
+        & (aside < _STALLED_ANGLE * np.abs(along))
+    )
     following = np.where(moving[:, None], u + moves[np.arange(len(u)), chosen], u)
     return np.where(arrived[:, None], (along + distance)[:, None] * alpha, following), alpha, arrived, moving
 
@@ -89,7 +130,15 @@ def _advance(limit: Limit, u: Floats, times: Floats, tolerance: float) -> tuple[
 def search(
     limit: Limit, starts: Floats, times: Floats, *, tolerance: float = 1e-4, iterations: int = 150
 ) -> Generator[None, None, DesignPoints]:
-    """Search from each start at its own time, all at once."""
+    """Find the design point u* = argmin |u| on g(u, t) = 0 from each start, at its own time, all at once.
+
+    The HL-RF step (Rackwitz and Fiessler 1978) aims at the nearest point of the linearised limit state:
+
+        u ← (α·u + g/|∇g|)·α, with α = −∇g/|∇g|
+
+    A line search shortens it until it lowers the merit |u|²/2 + c·|g|. `starts` is (n, variables) and `times` (n,).
+    `tolerance` is the distance from the surface that may be left, in stds. It yields after each step.
+    """
     points, alpha, converged = starts.copy(), np.zeros(starts.shape), np.zeros(len(starts), bool)
     rows = np.arange(len(starts))
     for _ in range(iterations):
@@ -104,30 +153,29 @@ def search(
 @quiet
 def starting_points(limit: Limit, dimensions: int, time: float, rng: np.random.Generator) -> Floats:
     """Near the origin, out along the axes that matter most, and the nearest of some widely scattered failures."""
-    probes = 3 * np.vstack([np.eye(dimensions), -np.eye(dimensions)])
-    scatter = rng.standard_normal((min(2000, 40_000 // dimensions), dimensions))
-    scatter *= np.linspace(1.5, 4, len(scatter))[:, None]
+    probes = _AXIS_SCORE * np.vstack([np.eye(dimensions), -np.eye(dimensions)])
+    scatter = rng.standard_normal((min(_SCATTERED, _SCATTERED_COORDINATES // dimensions), dimensions))
+    scatter *= np.linspace(_SCATTER_STDS[0], _SCATTER_STDS[1], len(scatter))[:, None]
     values = limit(np.vstack([probes, scatter]), np.full(len(probes) + len(scatter), time))
     failures = scatter[values[len(probes) :] <= 0]
     failures = failures[np.argsort(np.linalg.norm(failures, axis=1))]
     directions = failures / np.linalg.norm(failures, axis=1, keepdims=True)
     picked: list[int] = []
     free = np.ones(len(failures), bool)
-    while free.any() and len(picked) < (10 if dimensions <= 20 else 3):
+    while free.any() and len(picked) < (_FAILURE_STARTS if dimensions <= _MANY_VARIABLES else _FEW_STARTS):
         picked.append(int(free.argmax()))
-        free &= directions @ directions[picked[-1]] < 0.8
+        free &= directions @ directions[picked[-1]] < _SAME_DIRECTION
     # Axes that do alike may each lead to a region of their own, as the parts of a series system do.
     order, typical = np.argsort(values[: len(probes)]), np.median(values[: len(probes)])
-    alike = int(np.sum(values[: len(probes)] - typical < 0.6 * (values[order[0]] - typical)))
-    axes = probes[order[: np.clip(alike, 8 if dimensions <= 20 else 3, 64)]]
-    # The small offsets keep a search off a line of symmetry, where it would stop at a saddle.
+    alike = int(np.sum(values[: len(probes)] - typical < _ALIKE * (values[order[0]] - typical)))
+    axes = probes[order[: np.clip(alike, _AXIS_STARTS if dimensions <= _MANY_VARIABLES else _FEW_STARTS, _MOST_AXES)]]
     starts = np.vstack([np.zeros(dimensions), axes, failures[picked]])
-    return starts + 0.05 * rng.standard_normal(starts.shape)
+    return starts + _JITTER * rng.standard_normal(starts.shape)
 
 
 def curvatures(limit: Limit, point: Floats, alpha: Floats, time: float) -> Floats:
     """The principal curvatures at a design point; positive where the surface bends away from the safe side."""
-    step, size = 0.05, point.size - 1
+    step, size = _CURVATURE_STEP, point.size - 1
     tangents = np.linalg.svd(alpha[None])[2][1:]
     first, second = np.triu_indices(size)
     both, across = tangents[first] + tangents[second], tangents[first] - tangents[second]

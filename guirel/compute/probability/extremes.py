@@ -12,21 +12,35 @@ from guirel.compute.support.arrays import Floats, Real, bisect, quiet
 
 _ORDERS = np.arange(2, 12)
 _SERIES = np.concatenate([[0, 0], (-1.0) ** _ORDERS * zeta(_ORDERS) * (2.0**_ORDERS - 2) / _ORDERS])
+_SERIES_BELOW = 0.01
+"""Below this power the direct formula loses digits, and the ten terms of the series are exact to rounding."""
+_TABLE_NODES = 1025
+"""For more COVs than this, the shape is solved at this many and interpolated, which is quicker."""
+_LARGEST_POWER, _LEAST_LOG_POWER, _BISECTIONS = 10.0, -40.0, 54
+"""The bracket of 1/shape, wider than any COV needs, and the halvings that narrow it to rounding."""
+_GUMBEL_SHAPE = 1e-8
+"""A GEV law with a smaller ξ is taken as Gumbel, its limit, since its own formulas divide by ξ."""
 
 
 def _log_moment_ratio(power: Real) -> Floats:
     """ln(1 + COV²) of an exponential variable raised to a power; by its series where the two terms cancel."""
     direct = gammaln(1 + 2 * power) - 2 * gammaln(1 + power)
-    return np.where(np.abs(power) < 0.01, np.polynomial.polynomial.polyval(power, _SERIES), direct)
+    return np.where(np.abs(power) < _SERIES_BELOW, np.polynomial.polynomial.polyval(power, _SERIES), direct)
 
 
 def _power_for(cov: Real, sign: int) -> Floats:
     """The size of the power, of this sign, that gives an exponential variable this COV."""
     log_cov = np.log(cov)
-    many = log_cov.size > 1025
-    nodes = np.linspace(log_cov.min(), log_cov.max(), 1025) if many else log_cov
-    largest = np.log(10.0 if sign > 0 else 0.5)
-    log_size = bisect(lambda s: _log_moment_ratio(sign * np.exp(s)), np.log1p(np.exp(2 * nodes)), -40.0, largest, 54)
+    many = log_cov.size > _TABLE_NODES
+    nodes = np.linspace(log_cov.min(), log_cov.max(), _TABLE_NODES) if many else log_cov
+    largest = np.log(_LARGEST_POWER if sign > 0 else 0.5)
+    log_size = bisect(
+        lambda s: _log_moment_ratio(sign * np.exp(s)),
+        np.log1p(np.exp(2 * nodes)),
+        _LEAST_LOG_POWER,
+        largest,
+        _BISECTIONS,
+    )
     return np.exp(np.interp(log_cov, nodes, log_size) if many else log_size)
 
 
@@ -78,6 +92,8 @@ class _Extreme(Law):
 
 @dataclass(frozen=True)
 class Gumbel(_Extreme):
+    """F(x) = exp(−exp(−(x − location) / scale))."""
+
     of_largest: ClassVar[bool] = True
     location: Real
     scale: Real
@@ -106,6 +122,8 @@ class GumbelMin(Gumbel):
 
 @dataclass(frozen=True)
 class Weibull(_Extreme):
+    """1 − F(x) = exp(−(x / scale)^shape)."""
+
     of_largest: ClassVar[bool] = False
     scale: Real
     shape: Real
@@ -130,6 +148,8 @@ class Weibull(_Extreme):
 
 
 class Frechet(Weibull):
+    """F(x) = exp(−(x / scale)^−shape)."""
+
     of_largest: ClassVar[bool] = True
 
 
@@ -153,6 +173,8 @@ class Rayleigh(Weibull):
 
 @dataclass(frozen=True)
 class GeneralisedExtreme(_Extreme):
+    """F(x) = exp(−(1 + ξ·(x − location) / scale)^(−1/ξ)), with ξ the `shape`: above 0 for a heavy upper tail."""
+
     of_largest: ClassVar[bool] = True
     location: Real
     scale: Real
@@ -160,7 +182,7 @@ class GeneralisedExtreme(_Extreme):
 
     @classmethod
     def from_moments(cls, mean: Real, std: Real, shape: float) -> Law:
-        if abs(shape) < 1e-8:
+        if abs(shape) < _GUMBEL_SHAPE:
             return Gumbel.from_moments(mean, std)
         scale = std * abs(shape) / (gamma(1 - shape) * np.sqrt(np.expm1(_log_moment_ratio(-shape))))
         return cls(mean - scale * np.expm1(gammaln(1 - shape)) / shape, scale, shape)

@@ -59,6 +59,8 @@ class Lognormal(FromNormal):
 
 
 class InverseLognormal(Scaled):
+    """The law of X where 1 − X is lognormal: a loss that never reaches 1."""
+
     @classmethod
     def from_moments(cls, mean: Real, std: Real) -> "InverseLognormal":
         return cls(Lognormal.from_moments(1 - mean, std), -1.0, 1.0)
@@ -125,4 +127,5 @@ def law_with_moments(quantity: float | Distribution, mean: Real, std: Real) -> L
 
 @lru_cache(maxsize=256)
 def law_of(quantity: float | Distribution) -> Law:
+    """The distribution of a project's quantity; a plain number gives a `Fixed` one."""
     return law_with_moments(quantity, mean_of(quantity), std_of(quantity))

@@ -9,13 +9,18 @@ from guirel.compute.support.arrays import Floats, bisect, quiet
 from guirel.model.quantity import FIXED_COV, Distribution
 
 _SCORES = np.linspace(-7, 8, 1501)
+"""The scores over which the maximum's moments are summed. They reach further up, where its long tail is."""
+_LEAST_COV, _LARGEST_COV, _BISECTIONS = 1e-3, 3.0, 30
+"""The bracket of one event's COV, and the halvings that give it eight digits."""
 
 
 @quiet
 def maximum_moments(template: Distribution, cov: float, events: float, *, chance: float | None) -> tuple[float, float]:
     """The mean and COV of the maximum, for events of mean 1. With no event it is 0.
 
-    `events` is a Poisson mean, or a number of intervals in each of which the load acts with the given `chance`.
+        F_max = exp(−n·(1 − F)) for Poisson events, or (1 − p·(1 − F))ⁿ for a sequence
+
+    n is `events`: a Poisson mean, or a number of intervals in each of which the load acts with the `chance` p.
     """
     rarity = -log_ndtr(_SCORES) / events
     tail = rarity if chance is None else -np.expm1(-rarity) / chance
@@ -36,7 +41,7 @@ def event_moments(
         raise ValueError("the load needs events, and the maximum a mean above 0")
     own = FIXED_COV.get(template.family)
     if own is None:
-        least, most = (maximum_moments(template, size, events, chance=chance)[1] for size in (1e-3, 3.0))
+        least, most = (maximum_moments(template, size, events, chance=chance)[1] for size in (_LEAST_COV, _LARGEST_COV))
         if not least <= cov <= most:
             raise ValueError(
                 f"with {events:.3g} such events, the COV of the maximum lies between {least:.1%} and {most:.1%}"
@@ -46,9 +51,9 @@ def event_moments(
                 bisect(
                     lambda size: maximum_moments(template, float(np.exp(size)), events, chance=chance)[1],
                     cov,
-                    np.log(1e-3),
-                    np.log(3.0),
-                    30,
+                    np.log(_LEAST_COV),
+                    np.log(_LARGEST_COV),
+                    _BISECTIONS,
                 )
             )
         )

@@ -11,8 +11,19 @@ from guirel.compute.probability.law import FARTHEST_SCORE, FromNormal, Law, norm
 from guirel.compute.support.arrays import Floats, Real, lagrange_weights, quiet
 
 _TABLE_NODES, _COARSE_NODES = 4096, 521
+"""The nodes of a table of scores, and the exact quantiles, 0.05 apart in score, from which its inverse is refined."""
 _TABLE_REACH = 13.0
+"""The largest score in a table. Values beyond it are rare enough to be computed exactly."""
 _MANY = 64
+"""Fewer values than this are computed exactly, and build no table."""
+_LOWEST_SCORE = -6.0
+"""Where the table of scores starts. It is the upper tail of a load that is asked for most."""
+_SCORE_SPAN, _VALUE_SPAN = 12, 15
+"""How far from the median each table goes on the unbounded scale, along which a skewed law stretches without end."""
+_LARGEST_BEND = 8e-5
+"""A straight line misses by an eighth of the second difference, so this keeps a tail good to 1e-5."""
+_NARROW_SHAPE = 3e5
+"""Above this shape, a COV of about 0.2%, `_NarrowGamma` takes over."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +77,10 @@ class _Tabulated(Law):
     @cached_property
     def _to_scores(self) -> _Table:
         """From the unbounded scale. Like its inverse, it leaves out what straight lines would not follow."""
-        ends = self._unbounded(self._exact_values(np.array([-6.0, _TABLE_REACH, 0.0])))
-        first, last = max(ends[0], ends[2] - 12), min(ends[1], ends[2] + 12)
+        ends = self._unbounded(self._exact_values(np.array([_LOWEST_SCORE, _TABLE_REACH, 0.0])))
+        first, last = max(ends[0], ends[2] - _SCORE_SPAN), min(ends[1], ends[2] + _SCORE_SPAN)
         scores = self._exact_score(self._bounded(np.linspace(first, last, _TABLE_NODES)))
-        scores[1:-1][np.abs(np.diff(scores, 2)) * np.maximum(scores[1:-1], 1) > 8e-5] = np.nan
+        scores[1:-1][np.abs(np.diff(scores, 2)) * np.maximum(scores[1:-1], 1) > _LARGEST_BEND] = np.nan
         return _Table(first, last, scores)
 
     @cached_property
@@ -77,7 +88,7 @@ class _Tabulated(Law):
         coarse = self._unbounded(self._exact_values(np.linspace(-_TABLE_REACH, _TABLE_REACH, _COARSE_NODES)))
         nodes, weights = _refinement()
         values = np.einsum("kn,kn->n", weights, coarse.take(nodes))
-        values[np.abs(values - coarse[_COARSE_NODES // 2]) > 15] = np.nan
+        values[np.abs(values - coarse[_COARSE_NODES // 2]) > _VALUE_SPAN] = np.nan
         return _Table(-_TABLE_REACH, _TABLE_REACH, values)
 
     def _by_table(self, x: Real) -> bool:
@@ -136,7 +147,7 @@ class Gamma(_Tabulated):
     @classmethod
     def from_moments(cls, mean: Real, std: Real) -> Law:
         shape = (mean / std) ** 2
-        return _NarrowGamma(shape, std**2 / mean) if np.all(shape > 3e5) else cls(shape, std**2 / mean)
+        return _NarrowGamma(shape, std**2 / mean) if np.all(shape > _NARROW_SHAPE) else cls(shape, std**2 / mean)
 
     def cdf(self, x: Real) -> Floats:
         return special.gammainc(self.shape, np.maximum(x, 0.0) / self.scale)

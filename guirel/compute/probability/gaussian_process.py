@@ -8,8 +8,13 @@ from guirel.compute.support.arrays import Floats
 from guirel.compute.support.cancelling import checkpoint, wait_for_import
 
 _NUGGET = 1e-9
+"""Added to the diagonal, so that points which nearly coincide still leave a Cholesky factor."""
 _LOG_LENGTHS = (-3.5, 4.5)
+"""The bounds of ln(length): from a thirtieth of a unit to about 90, at which an axis hardly matters."""
 _AT_ONCE = 1 << 17
+"""The values of the kernel in one block of predictions, to bound the memory."""
+_MOST_LIKELIHOODS, _LIKELIHOOD_TOLERANCE = 30, 1e-4
+"""Each likelihood costs a Cholesky factor, and rough lengths predict nearly as well as the best."""
 
 
 def _kernel(first: Floats, second: Floats) -> Floats:
@@ -23,6 +28,15 @@ def _kernel(first: Floats, second: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GaussianProcess:
+    """A Kriging surrogate through values y at known points, with the kernel k = exp(−½·Σ (Δxᵢ / lᵢ)²).
+
+        mean(x) = μ + k(x)ᵀ·K⁻¹·(y − μ)
+        std(x)² = σ²·(1 − k(x)ᵀ·K⁻¹·k(x))
+
+    μ is `level`, σ² `variance`, and K⁻¹·(y − μ) `weights`; `scaled` holds the known points over the lengths. The std
+    leaves out the uncertainty of μ. Points are (n, axes), and predictions (n,).
+    """
+
     log_lengths: Floats
     scaled: Floats
     whitening: Floats
@@ -46,12 +60,13 @@ class GaussianProcess:
 
     @classmethod
     def fitted(cls, points: Floats, values: Floats, starts: list[Floats]) -> "GaussianProcess":
+        """The surrogate whose lengths are likeliest, searched from each of these ln(lengths)."""
         wait_for_import("scipy.optimize")
         from scipy.optimize import minimize
 
         squares = (points[:, None] - points) ** 2
 
-        def misfit(log_lengths: Floats) -> tuple[float, Floats]:
+        def neg_log_likelihood(log_lengths: Floats) -> tuple[float, Floats]:
             fit = cls.through(points, values, log_lengths)
             value = 0.5 * len(points) * np.log(fit.variance) - np.log(np.diag(fit.whitening)).sum()
             pull = (fit.whitening.T @ fit.whitening - np.outer(fit.weights, fit.weights) / fit.variance) * _kernel(
@@ -59,9 +74,10 @@ class GaussianProcess:
             )
             return value, 0.5 * np.tensordot(pull, squares, 2) / np.exp(2 * log_lengths)
 
-        bounds, options = [_LOG_LENGTHS] * points.shape[1], {"maxfun": 30, "ftol": 1e-4}
+        bounds, options = [_LOG_LENGTHS] * points.shape[1], {"maxfun": _MOST_LIKELIHOODS, "ftol": _LIKELIHOOD_TOLERANCE}
         found = [
-            minimize(misfit, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options) for start in starts
+            minimize(neg_log_likelihood, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options)
+            for start in starts
         ]
         return cls.through(points, values, min(found, key=lambda one: one.fun).x)
 
@@ -83,4 +99,5 @@ class GaussianProcess:
         return np.sqrt(self.variance * np.maximum(1 - np.concatenate(known), _NUGGET))
 
     def likeness(self, points: Floats, point: Floats) -> Floats:
+        """The correlation of each of the points with one point: (n, axes), (axes,) -> (n,)."""
         return _kernel(points / np.exp(self.log_lengths), point[None] / np.exp(self.log_lengths))[:, 0]

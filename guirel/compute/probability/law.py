@@ -15,6 +15,8 @@ from guirel.compute.support.arrays import Floats, Real, quiet
 
 FARTHEST_SCORE = 37.5
 """The tail beyond this normal score, 5e-308, is the last that a float can hold."""
+_LOWER_TAIL = 0.9999
+"""Up to here 1 − sf still has twelve good digits; beyond, the cdf is needed."""
 
 
 def normal_pdf(score: Real) -> Floats:
@@ -22,6 +24,11 @@ def normal_pdf(score: Real) -> Floats:
 
 
 class Law(ABC):
+    """A probability distribution of one variable, with SciPy's names for its functions.
+
+    The methods use it mostly through the normal score z = Φ⁻¹(F(x)): `to_score` gives z, and `from_score` gives x.
+    """
+
     @abstractmethod
     def cdf(self, x: Real) -> Floats:
         """P(X ≤ x)."""
@@ -54,8 +61,7 @@ class Law(ABC):
         """Φ⁻¹(cdf(x)); ±inf outside the range of the law."""
         above = self.sf(x)
         score = -ndtri(above)
-        # Up to here 1 − sf still has twelve good digits.
-        low = above > 0.9999
+        low = above > _LOWER_TAIL
         return np.where(low, ndtri(self.cdf(x)), score) if np.any(low) else score
 
 

@@ -11,8 +11,27 @@ from guirel.compute.support.cancelling import checkpoint
 FULL_COVARIANCE = 12
 """Up to this many variables, a fit has clusters with full covariances; beyond, one with a diagonal."""
 _MOST_CLUSTERS = 8
+"""Each cluster follows one region of failure, but leaves fewer points to fit the others."""
 _AT_ONCE = 1 << 28
 """The multiplications between two looks for Stop."""
+_LEAST_CLUSTER, _UNCLUSTERED = 1e-5, 3e-4
+"""Shares of the weight: a cluster with less is dropped, and no new one is begun for a remainder below the second."""
+_FITTED_SHARE, _DEFENSIVE_SHARE = 0.8, 0.2
+"""How a cluster's points are divided. The wider, defensive component tames the weights where the fit is too narrow."""
+_EXTRA_SHARE = 0.01
+"""Added to the share of each cluster, so that one which was underrated still gets points."""
+_FEW_VARIABLES, _NARROW_CONE, _WIDE_CONE = 3, 0.8, 0.5
+"""The cosine of a cluster's cone. It is wider in more variables, where one region's points scatter more in angle."""
+_POINTS_PER_VARIABLE = 3
+"""With this many effective points a variable, a covariance is half the fitted one and half the identity."""
+_INFLATION, _LEAST_VARIANCE = 1.3, 0.25
+"""A fit is widened, for a proposal that is too wide wastes some points, and one too narrow gives wild weights."""
+_COMMON_ERRORS, _MEAN_ERRORS, _VARIANCE_ERRORS = 4, 3, 5
+"""How many times its noise must be passed by a shift of all the variables, by one's own shift, and by its variance."""
+_LEAST_POOLED_VARIANCE = 0.55
+"""At ½ or below, the importance weights would have an infinite variance."""
+_SHIFTED, _SHIFTED_VARIANCE = 0.5, 1.2
+"""An axis whose mean moves by more than the first gets at least the second as its variance."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +47,7 @@ class Gaussian:
         noise[:, : self.mean.size] = self.mean + (scaled if self.axes is None else scaled @ self.axes.T)
 
     def log_ratio(self, points: Floats) -> Floats:
+        """ln(this density / the standard normal one): (n, variables) -> (n,)."""
         own = points[:, : self.mean.size]
         reduced = ((own - self.mean) if self.axes is None else (own - self.mean) @ self.axes) / self.stds
         return (
@@ -37,7 +57,11 @@ class Gaussian:
 
 @dataclass(frozen=True)
 class Mixture:
-    """Unit normal laws about `centres`, then the `shaped` ones; `shares` holds all their weights in that order."""
+    """A proposal for importance sampling: q(u) = Σₖ πₖ·N(u; mₖ, Σₖ).
+
+    The components of unit covariance about `centres`, (centres, variables), come first, and then the `shaped` ones.
+    `shares` holds all the πₖ in that order.
+    """
 
     centres: Floats
     shaped: tuple[Gaussian, ...]
@@ -58,7 +82,7 @@ class Mixture:
         return np.vstack([shifted, *(part.log_ratio(points) for part in self.shaped)]) + np.log(self.shares)[:, None]
 
     def weights(self, points: Floats) -> Floats:
-        """The standard normal density over this one."""
+        """The importance weights φ(u)/q(u): (n, variables) -> (n,)."""
         parts = self.log_parts(points)
         peak = parts.max(axis=0)
         return np.exp(-peak) / np.exp(parts - peak).sum(axis=0)
@@ -81,7 +105,11 @@ class Mixture:
 
 
 def fitted(points: Floats, weights: Floats) -> list[tuple[Gaussian, float]]:
-    """Components for weighted points, one pair for each cluster: as fitted, and a safer one of unit variance."""
+    """The cross-entropy update: Gaussian components, each with its weight, fitted to weighted points.
+
+    `points` is (n, variables) and `weights` (n,). Each cluster of points gives two components: one from its weighted
+    mean and covariance, and a defensive one whose stds are at least 1.
+    """
     if points.shape[1] > FULL_COVARIANCE:
         # In many variables a few weights dwarf the rest; capped, they give a steadier fit.
         weights = np.minimum(weights, np.sort(weights)[-int(np.sqrt(weights.size))])
@@ -90,11 +118,11 @@ def fitted(points: Floats, weights: Floats) -> list[tuple[Gaussian, float]]:
     parts = []
     for cluster in np.unique(clusters):
         own = clusters == cluster
-        if (share := weights[own].sum()) > 1e-5:
+        if (share := weights[own].sum()) > _LEAST_CLUSTER:
             fit = _fit(points[own], weights[own] / share)
             parts += [
-                (fit, 0.8 * (share + 0.01)),
-                (Gaussian(fit.mean, np.maximum(fit.stds, 1.0), fit.axes), 0.2 * (share + 0.01)),
+                (fit, _FITTED_SHARE * (share + _EXTRA_SHARE)),
+                (Gaussian(fit.mean, np.maximum(fit.stds, 1.0), fit.axes), _DEFENSIVE_SHARE * (share + _EXTRA_SHARE)),
             ]
     return parts
 
@@ -104,9 +132,9 @@ def _clusters(points: Floats, weights: Floats) -> Floats:
     lengths = np.linalg.norm(points, axis=1)
     directions, free = points / np.maximum(lengths, 1e-9)[:, None], np.ones(len(points), bool)
     seeds: list[Floats] = []
-    while weights[free].sum() > 3e-4 and len(seeds) < _MOST_CLUSTERS:
+    while weights[free].sum() > _UNCLUSTERED and len(seeds) < _MOST_CLUSTERS:
         seeds.append(directions[np.argmin(np.where(free, lengths, np.inf))])
-        free &= directions @ seeds[-1] < (0.8 if points.shape[1] <= 3 else 0.5)
+        free &= directions @ seeds[-1] < (_NARROW_CONE if points.shape[1] <= _FEW_VARIABLES else _WIDE_CONE)
     return np.argmax(directions @ np.array(seeds).T, axis=1)
 
 
@@ -114,17 +142,19 @@ def _fit(points: Floats, weights: Floats) -> Gaussian:
     size, effective = points.shape[1], 1 / (weights @ weights)
     mean = weights @ points
     if size <= FULL_COVARIANCE:
-        trust = effective / (effective + 3 * size)
+        trust = effective / (effective + _POINTS_PER_VARIABLE * size)
         variances, axes = np.linalg.eigh(
             trust * ((points - mean).T * weights) @ (points - mean) + (1 - trust) * np.eye(size)
         )
-        return Gaussian(mean, np.sqrt(np.maximum(1.3 * variances, 0.25)), axes)
+        return Gaussian(mean, np.sqrt(np.maximum(_INFLATION * variances, _LEAST_VARIANCE)), axes)
     # With many variables, only what stands out from the noise of the fit is kept.
     variances = weights @ (points - mean) ** 2
     noise = np.sqrt(variances / effective)
-    common = np.median(mean) * (abs(np.median(mean)) > 4 * noise.mean() / np.sqrt(size))
-    mean = np.where(np.abs(mean - common) > 3 * noise, mean, common)
-    pooled = max(float(np.mean(weights @ (points - mean) ** 2)), 0.55)
-    variances = np.where(variances > pooled * (1 + 5 / np.sqrt(effective)), variances, pooled)
+    common = np.median(mean) * (abs(np.median(mean)) > _COMMON_ERRORS * noise.mean() / np.sqrt(size))
+    mean = np.where(np.abs(mean - common) > _MEAN_ERRORS * noise, mean, common)
+    pooled = max(float(np.mean(weights @ (points - mean) ** 2)), _LEAST_POOLED_VARIANCE)
+    variances = np.where(variances > pooled * (1 + _VARIANCE_ERRORS / np.sqrt(effective)), variances, pooled)
     # Failure goes on without end along a shifted axis, where a narrow law would give rare, huge weights.
-    return Gaussian(mean, np.sqrt(np.where(np.abs(mean - common) > 0.5, np.maximum(variances, 1.2), variances)))
+    return Gaussian(
+        mean, np.sqrt(np.where(np.abs(mean - common) > _SHIFTED, np.maximum(variances, _SHIFTED_VARIANCE), variances))
+    )

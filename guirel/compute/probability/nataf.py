@@ -9,6 +9,13 @@ from guirel.compute.probability.law import Law
 from guirel.compute.support.arrays import Floats, Real, bisect
 
 _NODES = 120
+"""The Gauss-Hermite nodes, and so the terms of the series. A very skewed law needs many."""
+RHO_ROUNDING = 1e-9
+"""A correlation this little beyond what two laws can reach is taken as reached: the series is not exact."""
+_NEGLIGIBLE_TERM = 1e-15
+"""The series ends at the last term that rounding would not lose."""
+_BISECTIONS = 50
+"""They narrow ρ′ from ±1 to rounding."""
 
 
 @cache
@@ -34,12 +41,18 @@ def moments(law: Law) -> tuple[float, float]:
 
 
 class Nataf:
-    """The double integral of Liu and Der Kiureghian (1986), as Mehler's series ρ = Σ aₖbₖρ′ᵏ."""
+    """The Pearson correlation ρ of two variables whose normal scores have the correlation ρ′, and its inverse.
+
+        ρ = Σₖ≥₁ aₖ·bₖ·ρ′ᵏ
+
+    This is the double integral of Liu and Der Kiureghian (1986) as Mehler's series. aₖ and bₖ are the coefficients of
+    the two standardised variables in orthonormal Hermite polynomials. `pearson` gives ρ, and `score_rho` gives ρ′.
+    """
 
     def __init__(self, first: Law, second: Law) -> None:
         a, b = _coefficients(first)[1:], _coefficients(second)[1:]
         self._series = (a / np.linalg.norm(a)) * (b / np.linalg.norm(b))
-        self._series = self._series[: np.flatnonzero(np.abs(self._series) > 1e-15)[-1] + 1]
+        self._series = self._series[: np.flatnonzero(np.abs(self._series) > _NEGLIGIBLE_TERM)[-1] + 1]
 
     def pearson(self, score_rho: Real) -> Floats:
         powers = np.cumprod(np.multiply.outer(score_rho, np.ones(self._series.size)), axis=-1)
@@ -51,10 +64,10 @@ class Nataf:
         return float(self.pearson(-1.0)), float(self.pearson(1.0))
 
     def reaches(self, rho: float) -> bool:
-        return self.reach[0] - 1e-9 <= rho <= self.reach[1] + 1e-9
+        return self.reach[0] - RHO_ROUNDING <= rho <= self.reach[1] + RHO_ROUNDING
 
     def score_rho(self, rho: Real) -> Floats:
-        return bisect(self.pearson, rho, -1.0, 1.0, steps=50)
+        return bisect(self.pearson, rho, -1.0, 1.0, steps=_BISECTIONS)
 
 
 def range_text(low: float, high: float) -> str:

@@ -22,7 +22,9 @@ _SOBOL = (
     (1, 1, 3, 3, 9, 7, 49), (13, 1, 1, 1, 15, 21, 21), (16, 1, 3, 1, 13, 27, 49),
 )  # fmt: skip
 _BITS = 32
+"""The binary places of a Sobol point, which allow far more points than any run takes."""
 _EDGE = 2.0**-53
+"""Points keep this far from 0 and 1, whose quantiles are infinite."""
 SOBOL_DIMENSIONS = len(_SOBOL) + 1
 """Up to here the points need no slow import."""
 
@@ -58,7 +60,11 @@ def _scrambled(directions: Any, replicates: int, rng: np.random.Generator) -> An
 
 
 class Points:
-    """Independent randomisations of one sequence, whose spread measures the error of their mean."""
+    """Randomised quasi-Monte Carlo: independent copies of one sequence, whose spread measures the error of their mean.
+
+    The sequence is a randomly shifted lattice. Scrambled Sobol points take its place if `sobol` asks for them, or if
+    there are more dimensions than the lattice has.
+    """
 
     def __init__(self, dimensions: int, replicates: int, rng: np.random.Generator, *, sobol: bool = False) -> None:
         self._drawn = 0

@@ -17,21 +17,38 @@ Whatever else is random in it comes from the generator; without one it takes a t
 # The scale of a logistic law, per std of the integrand that it is to cover. Lattices do best with a wide one.
 _LOGISTIC_SCALE = 0.9
 _NOISY_SHARE = 0.68
+"""It narrows the patches for an integrand with noise, which gains nothing from their width."""
 _LEAST_VARIANCE = 0.4
+"""No patch is fitted narrower than this, for a narrow one gives wild weights where the fit is wrong."""
 _MOST_PATCHES = 8
+"""Each patch follows one region of the integrand, and costs an average of its own."""
 _PATCH_RADIUS = 3.0
+"""Candidates within this many stds of a peak belong to its patch."""
 _LEAST_SHARE = 2e-4
 """A region whose peak is below this share of the highest, at every time, gets no patch of its own."""
+_CANDIDATE_SPREAD = 0.5
+"""The share of its candidates' covariance that a new patch adds to the identity. They only hint at its shape."""
+_SHIFT_WEIGHT = 0.1
+"""In ranking a patch's axes, how much a shift of the centre counts beside a change of ln(variance)."""
+_NEAR_ORIGIN, _LEAST_NOISY_WIDTH = 0.7, 0.9
+"""With noise, a patch this near serves as the origin's, and a width is raised to this before it is narrowed."""
+_PILOT_POINTS, _PILOT_DOUBLINGS = 32, 5
+"""The points that refit a patch double with each variable, up to a cap that keeps the pilot run cheap."""
+_NEGLIGIBLE_PF, _NEGLIGIBLE_SHARE = 1e-20, 1e-6
+"""A probability is negligible only if it is below both the first and this share of its curve's largest."""
 
 
 def negligible(curve: Floats) -> float:
     """The probability below which a point of this curve needs no relative accuracy."""
-    return max(min(1e-20, 1e-6 * float(curve.max())), 1e-300)
+    return max(min(_NEGLIGIBLE_PF, _NEGLIGIBLE_SHARE * float(curve.max())), 1e-300)
 
 
 @dataclass(frozen=True)
 class Patch:
-    """Independent logistic laws along rotated axes. Their tails are heavier than any normal integrand's."""
+    """One component of a proposal: independent logistic laws along rotated axes.
+
+    Their tails are heavier than any normal integrand's, so the importance weights are bounded.
+    """
 
     centre: Floats
     axes: Floats
@@ -48,7 +65,7 @@ class Patch:
         variances, axes = np.linalg.eigh(covariance)
         variances = np.maximum(variances, _LEAST_VARIANCE)
         # Lattices are best in their first coordinates: give those the axes that differ most from the prior.
-        order = np.argsort(-np.abs(np.log(variances)) - 0.1 * np.abs(centre @ axes))
+        order = np.argsort(-np.abs(np.log(variances)) - _SHIFT_WEIGHT * np.abs(centre @ axes))
         return cls(centre, axes.T[order], np.sqrt(variances[order]))
 
     @property
@@ -66,7 +83,11 @@ class Patch:
 
 @dataclass(frozen=True)
 class Proposal:
-    """Patches that share the integrand by their densities, so that the sum of their means is its mean."""
+    """A proposal for multiple importance sampling, with one patch qₖ on each region that matters.
+
+    A point of any patch has the weight φ(u) / Σₖ qₖ(u). The patches' weighted means then add up to the integrand's
+    mean, however many points each is given.
+    """
 
     patches: tuple[Patch, ...]
 
@@ -81,9 +102,11 @@ class Proposal:
         which no search among the variables sees, so one patch lies at the origin.
         """
         patches = self.patches
-        if self.dimensions and not any(np.linalg.norm(patch.centre) < 0.7 for patch in patches):
+        if self.dimensions and not any(np.linalg.norm(patch.centre) < _NEAR_ORIGIN for patch in patches):
             patches = (*patches, Patch.at_origin(self.dimensions))
-        return Proposal(tuple(replace(p, widths=np.maximum(p.widths, 0.9) * _NOISY_SHARE) for p in patches))
+        return Proposal(
+            tuple(replace(p, widths=np.maximum(p.widths, _LEAST_NOISY_WIDTH) * _NOISY_SHARE) for p in patches)
+        )
 
     def sample(self, patch: int, uniform: Floats) -> tuple[Floats, Floats]:
         """Points of one patch, and the weight of each: (n, variables) -> (n, variables), (n,)."""
@@ -111,7 +134,7 @@ def _cover(candidates: Floats, importance: Floats) -> list[Patch]:
     while free.any() and len(patches) < _MOST_PATCHES:
         near = np.linalg.norm(candidates - candidates[np.argmax(importance * free)], axis=1) < _PATCH_RADIUS
         centre, covariance = _moments(candidates, importance * near * free)
-        patches.append(Patch.with_moments(centre, 0.5 * covariance + np.eye(centre.size)))
+        patches.append(Patch.with_moments(centre, _CANDIDATE_SPREAD * covariance + np.eye(centre.size)))
         reach += np.exp(patches[-1].log_density(candidates) - patches[-1].log_density(centre[None]))
         free &= ~near & (importance > reach)
     return patches
@@ -136,7 +159,11 @@ def _refitted(patch: Patch, points: Floats, importance: Floats) -> Patch:
 
 @quiet
 def locate(integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
-    """A proposal over the integrand: placed among the candidate points, then refitted on its own samples."""
+    """Fit a proposal to φ(u)·f(u), the ideal density for importance sampling, for all the times of a curve at once.
+
+    Patches are placed on the `candidates`, (points, variables), at which that product is largest. A pilot sample then
+    refits the mean and the covariance of each.
+    """
     dimensions = candidates.shape[1]
     plain = Proposal((Patch.at_origin(dimensions),))
     if dimensions == 0:
@@ -144,7 +171,7 @@ def locate(integrand: Integrand, candidates: Floats, rng: np.random.Generator) -
     parts = np.exp(-0.5 * (candidates**2).sum(axis=1))[:, None] * integrand(candidates, None)
     patches = _cover(candidates, importance_of(parts, parts.max(axis=0)))
     proposal = Proposal(tuple(patches)) if patches else plain
-    each = 32 << min(dimensions, 5)
+    each = _PILOT_POINTS << min(dimensions, _PILOT_DOUBLINGS)
     points, weights = proposal.sample_all(each, rng)
     parts = weights[:, None] * integrand(points, rng)
     importance = importance_of(parts, parts.sum(axis=0)).reshape(-1, each)

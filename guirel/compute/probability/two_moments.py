@@ -10,8 +10,15 @@ from guirel.compute.probability.law import Law
 from guirel.compute.support.arrays import Floats, Real, quiet
 
 _MOST_ATOMS = 20_000
+"""The atoms that stand for a law which has too many to list."""
 _REACH = 300.0
 """Atoms whose log-weight is this far below the largest are left out."""
+_MOST_LISTED = 50 * _MOST_ATOMS
+"""Up to here every weight is computed exactly, which takes an array of this size."""
+_NEARLY_ALL = 1 - 1e-9
+"""The share of the largest possible variance that may be used."""
+_MOST_PIVOTS, _LEAST_GAIN = 200, 1e-6
+"""The simplex method stops once no node can raise the mean by this share. The count guards against cycling."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +53,7 @@ class Discrete(Law):
 
 def usable_variance(mean: float, std: float) -> float:
     """At the very largest variance, only the law on 0 and 1 is left, and no formula here holds."""
-    return min(std**2, (1 - 1e-9) * mean * (1 - mean))
+    return min(std**2, _NEARLY_ALL * mean * (1 - mean))
 
 
 @quiet
@@ -61,7 +68,7 @@ def weight_free_law(mean: float, std: float) -> Discrete:
     # The weights peak where qⁿ is the mean, and fall off no slower than aⁿ beyond it.
     peak, width = -np.log(mean) / decay, np.sqrt(a / (mean * decay))
     last = peak + np.sqrt(2 * _REACH) * width + _REACH / -np.log(a)
-    if last < 50 * _MOST_ATOMS:
+    if last < _MOST_LISTED:
         n = np.arange(int(last) + 2.0)
         log_weights = n * np.log(a) - np.concatenate([[0.0], np.cumsum(np.log(-np.expm1(-decay * n[1:])))])
     else:
@@ -91,7 +98,7 @@ def largest_mean(nodes: Floats, values: Floats, mean: float, std: float) -> tupl
     variance = usable_variance(mean, std)
     basis = np.tile(np.searchsorted(nodes, [0.0, mean, 1.0]), (len(values), 1))
     open_rows = np.arange(len(values))
-    for _ in range(200):
+    for _ in range(_MOST_PIVOTS):
         atoms, own = nodes[basis[open_rows]], np.take_along_axis(values[open_rows], basis[open_rows], axis=1)
         # The dual solution is the parabola through the three atoms; a node above it improves the law.
         slope = (own[:, 1:2] - own[:, :1]) / (atoms[:, 1:2] - atoms[:, :1])
@@ -99,7 +106,7 @@ def largest_mean(nodes: Floats, values: Floats, mean: float, std: float) -> tupl
         gain = values[open_rows] - own[:, :1] - (nodes - atoms[:, :1]) * (slope + bend * (nodes - atoms[:, 1:2]))
         np.put_along_axis(gain, basis[open_rows], 0.0, axis=1)
         entering, weights = gain.argmax(axis=1), np.maximum(_matching(atoms, mean, variance), 0.0)
-        better = gain.max(axis=1) > 1e-6 * np.abs((weights * own).sum(axis=1))
+        better = gain.max(axis=1) > _LEAST_GAIN * np.abs((weights * own).sum(axis=1))
         if not better.any():
             break
         shares = _matching(atoms, nodes[entering, None], 0.0)

@@ -14,6 +14,8 @@ from guirel.model.errors import ProjectError
 
 NUGGET = 1e-10
 """Added to the diagonal of a correlation matrix, so that perfect correlation still has a Cholesky factor."""
+_LIVES_AT_ONCE = 32
+"""Fewer would save memory, and spend more of the time in Python."""
 
 
 class History(Protocol):
@@ -23,7 +25,11 @@ class History(Protocol):
 
 @dataclass(frozen=True)
 class Draws:
-    """What is drawn for some lives, by name. Each array is a column: (lives, 1)."""
+    """A sample of the time-invariant variables. A *life* is one realisation of the structure over the whole period.
+
+    `values` and their normal `scores` are columns, (lives, 1), by name, so that they broadcast against times.
+    `histories` holds the sample path of each loss that is a random process.
+    """
 
     lives: int
     values: dict[str, Floats]
@@ -38,7 +44,7 @@ class Draws:
         places = {name: self.rows_in(name)[rows] for name in self.histories}
         return Draws(len(next(iter(values.values()))), values, scores, self.histories, places)
 
-    def in_turns(self, compute: "Callable[[Draws], Floats]", lives: int = 32) -> Floats:
+    def in_turns(self, compute: "Callable[[Draws], Floats]", lives: int = _LIVES_AT_ONCE) -> Floats:
         """For work whose arrays are too large for many lives at once."""
         starts = range(0, self.lives, lives)
         return np.concatenate([compute(self.take(np.arange(s, min(s + lives, self.lives)))) for s in starts])
@@ -54,7 +60,13 @@ class Draws:
 
 
 class Variables:
-    """Marginal laws joined by a Gaussian copula, as a map from independent standard normal points."""
+    """The Nataf model of the time-invariant variables: marginal laws joined by a Gaussian copula.
+
+        xᵢ = Fᵢ⁻¹(Φ(zᵢ)), with z = L·u
+
+    u is a point in standard normal space, with one axis for each of `names`; a fixed quantity has none. L is `factor`,
+    the Cholesky factor of the scores' correlation matrix.
+    """
 
     def __init__(self, laws: dict[str, Law], correlations: Sequence[tuple[int, VariablesCorrelation]]) -> None:
         """The random ones take the axes in the order of `laws`. Each correlation comes with its index in the file."""

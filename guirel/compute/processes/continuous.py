@@ -7,7 +7,7 @@ import numpy as np
 from guirel.compute.probability.nataf import Nataf, range_text
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.spectra import Spectrum
-from guirel.compute.processes.tabulated_spectrum import NODES, Tabulated, underlying
+from guirel.compute.processes.tabulated_spectrum import NODES, Tabulated, underlying_spectrum
 from guirel.model.loads import Autocorrelation
 
 _HIGHEST = {"sextic": 12.0, "gaussian": 12.0, "sinc": 2.0}
@@ -16,6 +16,12 @@ _HIGHEST = {"sextic": 12.0, "gaussian": 12.0, "sinc": 2.0}
 
 @dataclass(frozen=True)
 class Continuous:
+    """A translation process S(t) = F⁻¹(Φ(Z(t))), with F the load's distribution at t.
+
+    Z is a stationary standard Gaussian process. `spectrum` is that of Z, not of S: `fitted` chooses it so that S has
+    the correlation that the project gives, at one lag or as nearly as it can at all of them.
+    """
+
     name: str
     intensity: Intensity
     score_rho: float
@@ -52,7 +58,7 @@ class Continuous:
 
     @classmethod
     def _matching(cls, name: str, intensity: Intensity, target: Tabulated, nataf: Nataf) -> "Continuous":
-        (spectrum, misfit), lag = underlying(target, nataf), 1 / target.slope_std
+        (spectrum, misfit), lag = underlying_spectrum(target, nataf), 1 / target.slope_std
         return cls(name, intensity, float(spectrum.correlation(lag)), lag, spectrum, misfit)
 
     def figures(self) -> dict[str, float]:

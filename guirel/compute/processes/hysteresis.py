@@ -10,6 +10,13 @@ import numpy as np
 from guirel.compute.support.arrays import Floats
 
 _ELASTIC_STDS = np.geomspace(1e-3, 300, 80)
+"""The strengths of shaking that are tabulated, in yield displacements: from fully elastic to far beyond yield."""
+_MOST_ITERATIONS, _TOLERANCE = 200, 1e-4
+"""For the coefficients c and k. The tolerance is far below the error of linearising at all."""
+_RELAXATION = 0.5
+"""The share of each correction that is taken: slower than the whole, but less apt to oscillate."""
+_FIRST_K = -1e-3
+"""Nearly elastic. At k = 0 exactly, Lyapunov's equation would be singular."""
 
 
 def _covariance(damping: float, hardening: float, noise: float, c: float, k: float) -> Floats:
@@ -20,19 +27,20 @@ def _covariance(damping: float, hardening: float, noise: float, c: float, k: flo
 
 @cache
 def linearised(damping: float, hardening: float) -> tuple[Floats, Floats, Floats]:
-    """The std that the oscillator would have if it stayed elastic, its real std, and its mean frequency over ω.
+    """A table of the std that the oscillator would have if it stayed elastic, its real std, and its frequency over ω.
 
-    The stds are in yield displacements.
+    The hysteresis is replaced by ż = c·ẋ + k·z. The stationary covariance gives c and k, and they give it, so the two
+    are iterated. Each result is (levels of shaking,), and the stds are in yield displacements.
     """
-    c, k, rows = 1.0, -1e-3, []
+    c, k, rows = 1.0, _FIRST_K, []
     for elastic in _ELASTIC_STDS:
-        for _ in range(200):
+        for _ in range(_MOST_ITERATIONS):
             covariance = _covariance(damping, hardening, 4 * damping * elastic**2, c, k)
             speed, own, both = np.sqrt(covariance[1, 1]), np.sqrt(covariance[2, 2]), covariance[1, 2]
             new_c, new_k = 1 - (both / speed + own) / np.sqrt(2 * np.pi), -(speed + both / own) / np.sqrt(2 * np.pi)
-            if abs(new_c - c) + abs(new_k / k - 1) < 1e-4:
+            if abs(new_c - c) + abs(new_k / k - 1) < _TOLERANCE:
                 break
-            c, k = c + 0.5 * (new_c - c), k + 0.5 * (new_k - k)
+            c, k = c + _RELAXATION * (new_c - c), k + _RELAXATION * (new_k - k)
         rows.append((np.sqrt(covariance[0, 0]), np.sqrt(covariance[1, 1] / covariance[0, 0])))
     stds, frequencies = np.array(rows).T
     return _ELASTIC_STDS, stds, frequencies

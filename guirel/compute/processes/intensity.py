@@ -15,10 +15,18 @@ from guirel.model.quantity import Distribution, mean_of, std_of
 # Times at which to look for a drifting law's extremes, and what to allow for one between them.
 _SCAN_TIMES = 9
 _SCAN_SLACK = 0.1
+_EXPANSION_TIMES = 33
+"""The times at which a drifting law is expanded in Hermite polynomials; between them the coefficients are linear."""
 
 
 @dataclass(frozen=True)
 class Intensity:
+    """The distribution of a load's size at each time, and of its effect, which is `effect` times that size.
+
+    A trend keeps the family, and moves the mean and the std linearly with t. The parameters of a drifting law then have
+    the shape of t.
+    """
+
     quantity: float | Distribution
     trend: Trend
     effect: float
@@ -46,7 +54,7 @@ class Intensity:
 
     @cached_property
     def _expansion(self) -> tuple[Floats, Floats, tuple[float, float]]:
-        times = np.linspace(0, self.period, 33)
+        times = np.linspace(0, self.period, _EXPANSION_TIMES)
         coefficients = hermite_coefficients(self.exact_law(times[:, None]), self.chaos or 1)
         return times, coefficients, rising_range(coefficients)
 
@@ -68,13 +76,13 @@ class Intensity:
         return self.law(np.linspace(0, self.period, _SCAN_TIMES))
 
     def highest(self, score: Floats) -> Floats:
-        """No less than the largest effect that each score has at any time: (lives, 1) -> (lives, 1)."""
+        """An upper bound on the effect that each score has at any time: (lives, 1) -> (lives, 1)."""
         return self._scan.from_score(score + _SCAN_SLACK * self.drifts).max(axis=1, keepdims=True)
 
     def lowest(self, score: Floats) -> Floats:
-        """Likewise, no more than the least."""
+        """Likewise, a lower bound."""
         return self._scan.from_score(score - _SCAN_SLACK * self.drifts).min(axis=1, keepdims=True)
 
     def least_score(self, level: Floats) -> Floats:
-        """No more than the least score whose effect ever reaches each level: (lives, 1) -> (lives, 1)."""
+        """A lower bound on the scores whose effect ever reaches each level: (lives, 1) -> (lives, 1)."""
         return self._scan.to_score(level).min(axis=1, keepdims=True) - _SCAN_SLACK

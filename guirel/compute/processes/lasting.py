@@ -24,6 +24,12 @@ Entries = list[tuple[int, Any]]
 """The correlations that are not 0, each with its index in the file."""
 SPARSE = 0.2
 """Dependent timing is defined for loads that are on for at most this share of the time."""
+_VANMARCKE_POWER = 1.2
+"""The empirical power of the bandwidth in Vanmarcke's rate."""
+_LOWEST_BARRIER = 0.1
+"""In stds. Vanmarcke's factor grows without bound as the barrier falls to 0, so it is held at its value here."""
+_LEAST_DECAY = 1e-2
+"""Of 2ζω times the duration. The closed form of the variance divides by its square, and would lose its digits."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +85,7 @@ class Response:
             return 1.0
         if entry.damping is None:
             return np.interp(share, [0, entry.rise, 1 - entry.decay, 1], [not entry.rise, 1, 1, not entry.decay]) ** 2
-        k = np.maximum(2 * entry.damping * self.frequency * duration, 1e-2)
+        k = np.maximum(2 * entry.damping * self.frequency * duration, _LEAST_DECAY)
         variance: Real = 0.0
         for start, end, first, last in (
             (0, entry.rise, 0, 1),
@@ -102,18 +108,30 @@ class Response:
 
 @quiet
 def crossing_rate(barrier: Floats, frequency: Real, bandwidth: Real | None) -> Floats:
-    """Of a barrier so many stds above the static part: by Poisson, or with a bandwidth by Vanmarcke (1975)."""
+    """The rate at which a stationary Gaussian response upcrosses a barrier b stds above its mean.
+
+        ν = ω/2π · exp(−b²/2)
+
+    That is Rice's rate, in the time unit of the circular frequency ω. With a bandwidth q it is multiplied by the factor
+    of Vanmarcke (1975), which allows for crossings that come in clumps:
+
+        (1 − exp(−√(2π)·q^1.2·b)) / (1 − exp(−b²/2))
+    """
     level = np.maximum(barrier, 0.0)
     rate = frequency / (2 * np.pi) * np.exp(-0.5 * level**2)
     if bandwidth is None:
         return rate
-    level = np.maximum(level, 0.1)
-    return rate * np.expm1(-np.sqrt(2 * np.pi) * bandwidth**1.2 * level) / np.expm1(-0.5 * level**2)
+    level = np.maximum(level, _LOWEST_BARRIER)
+    return rate * np.expm1(-np.sqrt(2 * np.pi) * bandwidth**_VANMARCKE_POWER * level) / np.expm1(-0.5 * level**2)
 
 
 @dataclass(frozen=True, eq=False)
 class Lasting:
-    """`events` gives the starts of its real pulses, and their intensities."""
+    """A load whose pulses have a duration: a Poisson pulse process, or a Ferry Borges sequence.
+
+    `events` gives the rate λ(t) at which pulses start, and their intensities. With the mean `duration` μ, in years, the
+    load is on with the probability min(λ(t)·μ, 1). A dynamic load also has a `response` about each pulse's static part.
+    """
 
     events: Pulses
     duration: float
@@ -155,6 +173,8 @@ class CommonCause:
 
 @dataclass(frozen=True)
 class Ties:
+    """The dependence between different loads: intensities with a common cause, and events that trigger others."""
+
     causes: tuple[CommonCause, ...] = ()
     triggers: tuple[Trigger, ...] = ()
 
@@ -162,6 +182,7 @@ class Ties:
 def lasting_loads(
     project: Project, events: dict[str, Pulses], damaging: Collection[str]
 ) -> tuple[tuple[Lasting, ...], Ties]:
+    """The loads that need a time line, and their ties. `damaging` names the loads that do shock damage."""
     entries = [(index, entry) for index, entry in enumerate(project.correlation) if entry.strength]
     triggers = _triggers(entries)
     triggered, causing = ({trigger.between[side] for trigger in triggers} for side in (1, 0))

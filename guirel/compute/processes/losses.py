@@ -17,11 +17,17 @@ from guirel.model.quantity import mean_of, std_of
 from guirel.model.references import invariant_keys
 
 _Entry = TypeVar("_Entry", bound=BaseDeterioration)
+_LARGEST_AGEING = 0.999
+"""The time to initiation has the power 1/(1 − n), so the ageing exponent n must stay below 1."""
 
 
 @dataclass(frozen=True, eq=False)
 class Loss(ABC, Generic[_Entry]):
-    """What one deterioration entry takes from the resistance. Times broadcast against the columns of `Draws`."""
+    """One deterioration: the share of the initial resistance that it has taken by each time.
+
+    A subclass gives `loss(draws, t)`, in which times broadcast against the columns (lives, 1) of `Draws`. The
+    quantities of its `entry` become random variables through `laws`. A random process also gives `width` and `history`.
+    """
 
     entry: _Entry
     period: float
@@ -60,7 +66,7 @@ class Loss(ABC, Generic[_Entry]):
         return np.maximum(np.subtract(t, self.onset(draws)), 0.0)
 
     def most(self, draws: Draws) -> Real:
-        """No less than the largest loss of each life."""
+        """An upper bound on each life's loss over the whole period."""
         return self.loss(draws, self.period)
 
     def kinks(self) -> list[float]:
@@ -115,6 +121,8 @@ class HullLoss(Loss[HullCorrosion]):
 
 
 class TableLoss(Loss[LossTable]):
+    """A table of losses, joined by straight lines and multiplied by a random factor."""
+
     size_keys = ("factor",)
 
     def kinks(self) -> list[float]:
@@ -126,7 +134,10 @@ class TableLoss(Loss[LossTable]):
 
 
 class CorrosionLoss(Loss[Corrosion]):
-    """Fick's law up to initiation (Collepardi et al. 1972), then the lost bar area (Frangopol et al. 1997)."""
+    """Fick's law up to initiation (Collepardi et al. 1972), then the lost bar area (Frangopol et al. 1997).
+
+    loss = 1 − (1 − e)², with e = min(2·rate·(t − onset) / diameter, 1)
+    """
 
     size_keys = ("rate",)
 
@@ -136,7 +147,7 @@ class CorrosionLoss(Loss[Corrosion]):
         cover, diffusion, surface, threshold, ageing = (
             np.maximum(self.value(draws, key), 0.0) for key in ("cover", "diffusion", "surface", "threshold", "ageing")
         )
-        ageing = np.minimum(ageing, 0.999)
+        ageing = np.minimum(ageing, _LARGEST_AGEING)
         spread = (cover / (2 * erfcinv(threshold / surface))) ** 2
         time = (spread / (diffusion * self.entry.reference_age**ageing)) ** (1 / (1 - ageing))
         return np.where((threshold < surface) & (diffusion > 0), time, np.inf)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from guirel.compute.probability.variables import NUGGET
 from guirel.compute.processes.series import toeplitz
 from guirel.compute.processes.spectra import Spectrum
 from guirel.compute.support.arrays import Floats, Ints, lagrange_weights
@@ -13,14 +14,31 @@ from guirel.compute.support.arrays import Floats, Ints, lagrange_weights
 STENCIL = 8
 """The nodes of the interpolating polynomial. The grid runs half as many beyond each end of the period."""
 LEAD = STENCIL // 2 - 1
+"""The nodes that lie before t = 0, and likewise after the end."""
 MOST_EIGEN_NODES = 1500
+"""The longest grid for a generator that solves an eigenproblem, whose cost grows as the cube of the nodes."""
 _CHEAP_EIGEN_NODES = 640
+"""Up to here that cost is small enough for Karhunen-Loève to be chosen over the FFT."""
 LONGEST_MEMORY = 64
 """The spectral generator takes a process whose memory is up to this many records long."""
+_LONG_MEMORY = 8
+"""So it is for a memory of more than this many records, which the FFT would have to carry in its period."""
+_LARGEST_LOG_GROWTH = 200
+"""The terms of an autoregression are grown by at most e to this power, well short of overflow."""
+_VARIANCE_DECIMALS = 13
+"""The highest frequencies, whose variance rounds to 0 at this many decimals, take no random numbers."""
+_KL_STEP, _KL_NODES = 0.25, 100
+"""The coarse grid's longest step, times the std of the slope, and its fewest nodes. Finer is truer but slower."""
+_EOLE_STEP, _EOLE_NODES = 0.5, 8
+"""Likewise for optimal linear estimation, with the step times the pace."""
+_KL_CUTOFF, _EOLE_CUTOFF = 1e-10, 1e-8
+"""Modes below this share of the largest eigenvalue are dropped; sooner in EOLE, which divides by their roots."""
 
 
 @dataclass(frozen=True)
 class Paths:
+    """Sample paths of one standard Gaussian process on an even grid, which can be read between its nodes too."""
+
     scores: Floats
     """(lives, nodes), with the nodes beyond the ends."""
     step: float
@@ -58,7 +76,7 @@ def autoregression(noise: Floats, decay: float) -> Floats:
     """Scores of unit variance whose correlation falls by exp(−decay) a step: (lives, steps) -> (lives, steps)."""
     scores, fresh = noise.copy(), np.sqrt(-np.expm1(-2 * decay))
     # The recursion is a running sum once each term is grown by its place; runs keep that from overflowing.
-    run = max(1, int(min(200 / decay, noise.shape[1])))
+    run = max(1, int(min(_LARGEST_LOG_GROWTH / decay, noise.shape[1])))
     for start in range(1, noise.shape[1], run):
         terms = fresh * noise[:, start : start + run]
         terms[:, 0] += np.exp(-decay) * scores[:, start - 1]
@@ -68,7 +86,10 @@ def autoregression(noise: Floats, decay: float) -> Floats:
 
 
 class PathMaker(ABC):
-    """A linear map from independent normal numbers to the scores on a grid."""
+    """A generator of paths: a linear map from independent normal numbers, (lives, size), to scores, (lives, nodes).
+
+    Since the numbers can be given, a method may steer a path as it steers any other point in standard normal space.
+    """
 
     size: int
     """The normal numbers that one path takes."""
@@ -89,7 +110,13 @@ class PathMaker(ABC):
 
 
 class Spectral(PathMaker):
-    """The spectral representation, summed by FFT. Its period holds the record and the memory."""
+    """The spectral representation, summed by FFT.
+
+        Z(t) = Σₖ σₖ·(Aₖ·cos ωₖt − Bₖ·sin ωₖt)
+
+    Aₖ and Bₖ are standard normal, and σₖ² is the variance in the band about ωₖ. The sum is periodic, so its period is
+    made to hold both the record and the memory of the process.
+    """
 
     def __init__(self, spectrum: Spectrum, step: float, steps: int, memory: float | None = None) -> None:
         from scipy.fft import irfft, next_fast_len  # not at the top, for a quicker start
@@ -106,7 +133,9 @@ class Spectral(PathMaker):
         else:
             # Each frequency carries the variance of its band, here sampled at eight points.
             omega = spacing * (np.arange(self.width // 2)[:, None] + (np.arange(8) - 3.5) / 8)
-            variance = np.trim_zeros(np.round(2 * spacing * spectrum.density(omega).mean(axis=1), 13), "b")
+            variance = np.trim_zeros(
+                np.round(2 * spacing * spectrum.density(omega).mean(axis=1), _VARIANCE_DECIMALS), "b"
+            )
         variance[0] /= 2
         self._amplitudes = np.sqrt(variance / variance.sum()) / 2
         self._amplitudes[0] *= 2
@@ -118,14 +147,19 @@ class Spectral(PathMaker):
 
 
 class KarhunenLoeve(PathMaker):
-    """The eigenvectors of the record's covariance. A slow record is solved on a coarser grid and interpolated."""
+    """The Karhunen-Loève expansion Z = Σₖ √λₖ·ξₖ·φₖ, in the eigenvectors φₖ of the record's covariance.
+
+    A slow record is solved on a coarser grid and interpolated.
+    """
 
     def __init__(self, spectrum: Spectrum, step: float, steps: int) -> None:
         super().__init__(spectrum, step, steps)
-        stride = 1 if spectrum.rough else max(1, min(self.nodes // 100, int(0.25 / (spectrum.slope_std * step))))
+        stride = (
+            1 if spectrum.rough else max(1, min(self.nodes // _KL_NODES, int(_KL_STEP / (spectrum.slope_std * step))))
+        )
         coarse = self.nodes if stride == 1 else (self.nodes - 1) // stride + STENCIL
         variances, vectors = np.linalg.eigh(toeplitz(spectrum.correlation(stride * step * np.arange(coarse))))
-        kept = variances > 1e-10 * variances[-1]
+        kept = variances > _KL_CUTOFF * variances[-1]
         modes = (vectors[:, kept] * np.sqrt(variances[kept])).T[::-1]
         if stride > 1:
             whole, part = np.divmod(np.arange(self.nodes), stride)
@@ -142,13 +176,13 @@ class OptimalLinear(PathMaker):
 
     def __init__(self, spectrum: Spectrum, step: float, steps: int) -> None:
         super().__init__(spectrum, step, steps)
-        stride = max(1, min(self.nodes // 8, int(0.5 / (spectrum.pace * step))))
+        stride = max(1, min(self.nodes // _EOLE_NODES, int(_EOLE_STEP / (spectrum.pace * step))))
         coarse, lagged = (
             np.arange(-stride, self.nodes + 2 * stride, stride),
             spectrum.correlation(step * np.arange(self.nodes + 4 * stride)),
         )
         variances, vectors = np.linalg.eigh(toeplitz(lagged[coarse + stride]))
-        kept = variances > 1e-8 * variances[-1]
+        kept = variances > _EOLE_CUTOFF * variances[-1]
         links = lagged[np.abs(coarse[:, None] - np.arange(self.nodes))]
         self._modes = np.ascontiguousarray((vectors[:, kept] / np.sqrt(variances[kept])).T[::-1] @ links)
         self.size = len(self._modes)
@@ -193,7 +227,7 @@ GENERATORS: dict[str, type[PathMaker]] = {
 
 def path_maker(spectrum: Spectrum, step: float, steps: int, generator: str = "auto") -> PathMaker:
     if generator == "auto":
-        by_modes = steps <= _CHEAP_EIGEN_NODES or spectrum.memory > 8 * step * steps
+        by_modes = steps <= _CHEAP_EIGEN_NODES or spectrum.memory > _LONG_MEMORY * step * steps
         generator = "recursion" if spectrum.rough else "karhunen_loeve" if by_modes else "spectral"
     return GENERATORS[generator](spectrum, step, steps)
 
@@ -206,7 +240,7 @@ class PathSet:
         if np.any(coherence != np.eye(len(spectra))):
             memory = max(spectrum.memory for spectrum in spectra)
             self.makers: list[PathMaker] = [Spectral(spectrum, step, steps, memory) for spectrum in spectra]
-            self._mixing = np.linalg.cholesky(coherence + 1e-10 * np.eye(len(spectra)))
+            self._mixing = np.linalg.cholesky(coherence + NUGGET * np.eye(len(spectra)))
             self.size = len(spectra) * max(maker.size for maker in self.makers)
         else:
             self.makers = [path_maker(spectrum, step, steps, generator) for spectrum in spectra]

@@ -10,6 +10,11 @@ from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.series import RUN, Series
 from guirel.compute.support.arrays import Floats, Ints, Real, quiet
 
+_SPARE_STDS, _SPARE_EVENTS = 5, 4
+"""How far the busiest life lies above the mean count: stds of a Poisson count, and events for when it is small."""
+_BUNCHING = 4
+"""The allowance for correlated gaps, which spread the count far more than Poisson events do."""
+
 
 @dataclass(frozen=True)
 class Events:
@@ -24,6 +29,13 @@ class Events:
 
 @dataclass(frozen=True)
 class Pulses:
+    """A Poisson process of instantaneous events, with the rate λ(t) = λ₀ + λ′·t a year.
+
+    Events are drawn in expected-count time Λ(t) = λ₀·t + λ′·t²/2, where their gaps are exponential with mean 1, and
+    `time_of` takes them back to years. `sizes` and `gaps` hold the serial correlation of the intensities and of the
+    gaps; with the latter the process is no longer Poisson.
+    """
+
     name: str
     intensity: Intensity
     initial_rate: float
@@ -46,12 +58,15 @@ class Pulses:
 
     @property
     def per_life(self) -> float:
+        """The expected number of events in the whole period."""
         return float(self.count(self.intensity.period))
 
     @property
     def most_events(self) -> int:
         """About as many as the busiest of many lives has."""
-        return int(self.per_life + 5 * np.sqrt(self.per_life) + 4) * (4 if self.gaps else 1)
+        return int(self.per_life + _SPARE_STDS * np.sqrt(self.per_life) + _SPARE_EVENTS) * (
+            _BUNCHING if self.gaps else 1
+        )
 
     def run_length(self, longest: int) -> int:
         """How many events to draw at a time for each life: enough for most lives, where they fit."""

@@ -24,6 +24,22 @@ from guirel.model.deterioration import GammaProcess, IncrementProcess, NoisyPowe
 _Entry = TypeVar("_Entry", GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate)
 _ANCHORS = (1.0, 0.5, 0.25, 0.75, 0.125)
 """The shares of the period up to which a variable of its own steers the loss."""
+_STEPS = 128
+"""The steps of a history's grid, which trade its detail against memory. `GammaLoss._BRIDGE` counts in them."""
+_EARLIEST_SCORE = -7.0
+"""The grid reaches the age of a loss that starts this early, as one life in 1e12 does."""
+_SHORTEST_SPAN, _LONGEST_SPAN = 1e-3, 4
+"""In periods. A very late start must leave the grid some length, and a very early one must not make it coarse."""
+_LEAST_GAMMA_COV = 1e-4
+"""A gamma process with less scatter is taken as its mean, since its shape 1/COV² grows without bound."""
+_LEAST_NEW_VARIANCE = 1e-3
+"""An anchor gets a variable only if the earlier ones leave this share of its variance unexplained."""
+_NOISE_STEPS, _LEAST_NOISE_STEPS = 20, 64
+"""The steps in a correlation time, and in all, for straight lines to follow the peaks of a noisy loss."""
+_RATE_STEPS = 4
+"""The steps in a correlation time of a noisy rate. Fewer will do, because the loss is its integral."""
+_END_WEIGHT_POWER = 6
+"""The higher it is, the more a steering variable stands for the noise at its stretch's end alone."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +79,8 @@ def _gamma_draws(rng: np.random.Generator, shapes: Floats, lives: int) -> Floats
 
 
 class _Process(Loss[_Entry]):
+    """A loss that is a random process, with a few steering variables among those that are drawn once."""
+
     @property
     @abstractmethod
     def random(self) -> bool: ...
@@ -77,13 +95,13 @@ class _Process(Loss[_Entry]):
 
     @property
     def _steps(self) -> int:
-        return 128
+        return _STEPS
 
     @property
     def _span(self) -> float:
         """The greatest age that the loss reaches."""
-        earliest = float(law_of(self.entry.start).from_score(-7.0))
-        return float(np.clip(self.period - earliest, 1e-3 * self.period, 4 * self.period))
+        earliest = float(law_of(self.entry.start).from_score(_EARLIEST_SCORE))
+        return float(np.clip(self.period - earliest, _SHORTEST_SPAN * self.period, _LONGEST_SPAN * self.period))
 
     @cached_property
     def _ages(self) -> Floats:
@@ -118,14 +136,20 @@ class _Process(Loss[_Entry]):
 
 
 class GammaLoss(_Process[GammaProcess]):
-    """The loss at the end is gamma. Beta shares divide it among five stretches, and Dirichlet ones within each."""
+    """A gamma process: independent gamma increments, with the mean loss μ·v(t) and v(t) = (age / after)^exponent.
+
+        loss(t) ~ Gamma(shape v(t) / COV², scale μ·COV²)
+
+    It is drawn as a gamma bridge. The loss at the end comes first; beta shares divide it among five stretches, and
+    Dirichlet ones within each. The end and the beta shares are the steering variables.
+    """
 
     # Each share gives the loss at the middle node from those at the outer two.
     _BRIDGE = ((0, 64, 128), (0, 32, 64), (64, 96, 128), (0, 16, 32))
 
     @property
     def random(self) -> bool:
-        return self.entry.cov >= 1e-4
+        return self.entry.cov >= _LEAST_GAMMA_COV
 
     @cached_property
     def _shapes(self) -> Floats:
@@ -138,7 +162,7 @@ class GammaLoss(_Process[GammaProcess]):
 
     def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
         lives, shapes = len(steering), np.diff(self._shapes)
-        anchors = {0: np.zeros(lives), 128: steering[:, 0]}
+        anchors = {0: np.zeros(lives), _STEPS: steering[:, 0]}
         for share, (a, b, c) in zip(steering.T[1:], self._BRIDGE, strict=True):
             anchors[b] = anchors[a] + share * (anchors[c] - anchors[a])
         nodes = sorted(anchors)
@@ -177,7 +201,7 @@ class _ScoreProcess(_Process[_Entry]):
             for earlier, earlier_links in sums:
                 overlap = weights @ earlier_links
                 weights, links = weights - overlap * earlier, links - overlap * earlier_links
-            if (variance := weights @ links) > 1e-3 * whole:
+            if (variance := weights @ links) > _LEAST_NEW_VARIANCE * whole:
                 sums.append((weights / np.sqrt(variance), links / np.sqrt(variance)))
         return np.array([weights for weights, _ in sums]), np.array([links for _, links in sums])
 
@@ -185,6 +209,7 @@ class _ScoreProcess(_Process[_Entry]):
         return [Normal(0.0, 1.0)] * len(self._sums[0])
 
     def _scores(self, steering: Floats, rng: np.random.Generator | None) -> Floats:
+        """A free series, corrected so that its weighted sums equal `steering`: (lives, sums) -> (lives, nodes)."""
         weights, links = self._sums
         free = self._free_scores(rng, len(steering)) if rng else np.zeros((len(steering), self._weights.size))
         return free + (steering - free @ weights.T) @ links
@@ -239,7 +264,7 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
 
     @property
     def _steps(self) -> int:
-        return max(64, int(20 * self.period / self.entry.correlation_time))
+        return max(_LEAST_NOISE_STEPS, int(_NOISE_STEPS * self.period / self.entry.correlation_time))
 
     @cached_property
     def _spectrum(self) -> Spectrum:
@@ -252,7 +277,7 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
     @cached_property
     def _weights(self) -> Floats:
         # Each stretch counts most near its end, where the loss is largest.
-        return (self._ages / self._ages[-1]) ** 6
+        return (self._ages / self._ages[-1]) ** _END_WEIGHT_POWER
 
     def _correlation(self, lags: Floats) -> Floats:
         return self._spectrum.correlation(lags * self._ages[1])
@@ -280,7 +305,7 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
 
     def kinks(self) -> list[float]:
         """A loss that heals can fail the member between two times that it passes, so those must be close."""
-        close = self.period / 100 <= self.entry.correlation_time / 20 or not self.random
+        close = self.period / 100 <= self.entry.correlation_time / _NOISE_STEPS or not self.random
         return super().kinks() + ([] if close else list(np.linspace(0, self.period, self._steps + 1)))
 
 
@@ -294,7 +319,7 @@ class NoisyRateLoss(_ScoreProcess[NoisyRate]):
     @property
     def _steps(self) -> int:
         """exp(η) forgets more quickly than η does, the more so the larger the noise."""
-        return max(128, int(4 * (1 + self.entry.noise**2) * self.period / self.entry.correlation_time))
+        return max(_STEPS, int(_RATE_STEPS * (1 + self.entry.noise**2) * self.period / self.entry.correlation_time))
 
     @cached_property
     def _weights(self) -> Floats:

@@ -11,7 +11,9 @@ from guirel.compute.probability.variables import NUGGET
 from guirel.compute.support.arrays import Floats, bisect
 
 RUN = 48
-"""Scores are drawn in runs of this length, each given the whole run before it."""
+"""Scores are drawn in runs of this length, each given the whole run before it. Longer runs keep more lags exact."""
+_EDGE_BISECTIONS = 12
+"""They find the largest possible correlation to the three decimals that a refusal shows."""
 
 
 def toeplitz(column: Floats) -> Floats:
@@ -21,7 +23,11 @@ def toeplitz(column: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The Nataf conversion is made at each lag, so the scores are not a first-order autoregression."""
+    """A stationary Gaussian sequence of scores, drawn in runs: z = carry·(the run before) + fresh·noise.
+
+    The first run is first·noise; the three matrices are (RUN, RUN). `score_rho` is the scores' correlation at each lag.
+    The Nataf conversion is made at each lag, so the scores are not a first-order autoregression.
+    """
 
     score_rho: Floats
     first: Floats
@@ -67,7 +73,13 @@ def correlated_series(law: Law, rho: float) -> Series:
     nataf = Nataf(law, law)
     found = _factor(nataf, rho)
     if found is None:
-        edge = bisect(lambda size: float(_factor(nataf, float(np.sign(rho) * size)) is None), 0.5, 0.0, 1.0, steps=12)
+        edge = bisect(
+            lambda size: float(_factor(nataf, float(np.sign(rho) * size)) is None),
+            0.5,
+            0.0,
+            1.0,
+            steps=_EDGE_BISECTIONS,
+        )
         reach = range_text(-float(edge) + 2e-4, 1) if rho < 0 else f"up to {float(edge) - 1e-3:.3f}"
         raise ValueError(f"cannot have a correlation of {rho:g}; their distribution reaches {reach}")
     score_rho, factor = found

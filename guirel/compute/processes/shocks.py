@@ -37,7 +37,11 @@ class ShockHistory:
 
 @dataclass(frozen=True, eq=False)
 class ShockLoss(Loss[Shock]):
-    """Its history comes with the load's events. Until those are drawn it stands at its mean."""
+    """Cumulative shock damage: loss(t) = Σ Dᵢ, over the events of a pulse load before t.
+
+    A copula ties each Dᵢ to its event's intensity, and another may tie it to the size of a gradual loss; each τ is
+    Kendall's. The history comes with the load's events. Until those are drawn, the loss stands at its mean E[D]·Λ(t).
+    """
 
     load: Pulses
     copula: str = "gaussian"
@@ -59,5 +63,6 @@ class ShockLoss(Loss[Shock]):
         return np.maximum(law_of(self.entry.damage).from_score(own), 0.0)
 
     def struck(self, draws: Draws, times: Floats, scores: Floats, noise: Floats) -> ShockHistory:
+        """The history of damage that these events do. Each array is (lives, events)."""
         totals = np.pad(np.cumsum(self.damages(draws, scores, noise), axis=1), ((0, 0), (1, 0)))
         return ShockHistory(times, totals, self.period)

@@ -7,6 +7,9 @@ import numpy as np
 
 from guirel.compute.support.arrays import Floats, Real, bisect
 
+_ROUGH_PACE = 10
+"""The pace of a path with no derivative, over its scale. Its slope has no std to set the step of a grid by."""
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -16,6 +19,7 @@ class Shape:
     density: Callable[[Floats], Floats]
     """The two-sided spectral density, which integrates to 1."""
     slope_std: float
+    """The std of the time derivative, √λ₂, where λₖ is the kth spectral moment."""
     branch_end: float
     """The lag at which the correlation stops falling for the first time."""
     memory: float
@@ -48,7 +52,12 @@ SHAPES = {
 
 @dataclass(frozen=True)
 class Spectrum:
-    """A model stretched in time by `scale`, in 1/year."""
+    """The autocorrelation and the two-sided power spectral density of a standard Gaussian process.
+
+        ρ(τ) = ρ₁(s·|τ|) and S(ω) = S₁(|ω| / s) / s
+
+    ρ₁ and S₁ are the model's `Shape`, and s is `scale`, in 1/year. Lags are in years, and ω in radians a year.
+    """
 
     model: str
     scale: float
@@ -83,7 +92,7 @@ class Spectrum:
     @property
     def pace(self) -> float:
         """How many times a year a path does something new. A grid's step is a share of its inverse."""
-        return 10 * self.scale if self.rough else self.slope_std
+        return _ROUGH_PACE * self.scale if self.rough else self.slope_std
 
     @property
     def bandwidth(self) -> float:

@@ -10,7 +10,17 @@ from guirel.compute.processes.spectra import Spectrum
 from guirel.compute.support.arrays import Floats, Real
 
 NODES = 1024
-_ITERATIONS, _EAGERNESS = 60, 0.8
+"""The steps of frequency in a table. More resolve a narrower peak, and make each correlation slower to sum."""
+_ITERATIONS, _RELAXATION = 60, 0.8
+"""The best iterate is kept, so more can only cost time. A power below 1 damps each correction."""
+_LARGEST_CORRECTION = 10
+"""The cap on the ratio of two spectra, which is only noise where both are nearly 0."""
+_NEGLIGIBLE_VARIANCE = 1e-14
+"""A frequency that carries less is left out of a correlation, to save time."""
+_FAST_SHARE, _FAST_PACE = 1e-4, 4
+"""The frequency above which this share of the variance lies may be at most so many times the pace."""
+_FORGOTTEN = 1e-3
+"""The memory ends where the correlation stays below this."""
 
 
 def dct(values: Floats, type: int) -> Floats:
@@ -44,7 +54,7 @@ class Tabulated(Spectrum):
         return 2 * self.omega[1] * self.values * np.r_[0.5, np.ones(self.omega.size - 2), 0.5]
 
     def correlation(self, lag: Real) -> Floats:
-        used = self._masses > 1e-14
+        used = self._masses > _NEGLIGIBLE_VARIANCE
         waves = np.cos(np.multiply.outer(lag, self.omega[used])) @ self._masses[used]
         return waves * np.sinc(np.multiply(lag, self.omega[1] / (2 * np.pi))) ** 2
 
@@ -58,7 +68,7 @@ class Tabulated(Spectrum):
     @property
     def pace(self) -> float:
         """A small share of the variance at a high frequency needs a fine grid too."""
-        return max(self.scale, float(self.omega[np.cumsum(self._masses[::-1])[::-1] > 1e-4][-1]) / 4)
+        return max(self.scale, float(self.omega[np.cumsum(self._masses[::-1])[::-1] > _FAST_SHARE][-1]) / _FAST_PACE)
 
     @property
     def bandwidth(self) -> float:
@@ -66,16 +76,19 @@ class Tabulated(Spectrum):
 
     @cached_property
     def memory(self) -> float:
-        return float(np.pi / self.omega[-1] * (np.flatnonzero(np.abs(_correlations(self.values)) > 1e-3)[-1] + 2))
+        return float(np.pi / self.omega[-1] * (np.flatnonzero(np.abs(_correlations(self.values)) > _FORGOTTEN)[-1] + 2))
 
     def parameters(self) -> dict[str, float]:
         return {"bandwidth q": self.bandwidth}
 
 
-def underlying(target: Tabulated, nataf: Nataf) -> tuple[Tabulated, float]:
+def underlying_spectrum(target: Tabulated, nataf: Nataf) -> tuple[Tabulated, float]:
     """The scores' spectrum whose translation comes nearest to the target (Shields, Deodatis and Bocchini 2011).
 
-    Also the largest gap that is left between the two autocorrelations.
+        S ← S·(S_target / S_translated)^relaxation
+
+    S_translated is the spectrum of the load that scores with the spectrum S give. It also returns the largest gap that
+    is left between the load's autocorrelation and the target's.
     """
     wanted, density, best = _correlations(target.values), target.values, (np.inf, target.values)
     for _ in range(_ITERATIONS):
@@ -83,6 +96,8 @@ def underlying(target: Tabulated, nataf: Nataf) -> tuple[Tabulated, float]:
         best = min(best, (float(np.abs(reached - wanted).max()), density), key=lambda pair: pair[0])
         translated = np.maximum(dct(reached, 1), 1e-100)
         density = (
-            density * np.minimum(target.values / target.values.sum() * translated.sum() / translated, 10) ** _EAGERNESS
+            density
+            * np.minimum(target.values / target.values.sum() * translated.sum() / translated, _LARGEST_CORRECTION)
+            ** _RELAXATION
         )
     return Tabulated.of(target.omega, best[1]), best[0]

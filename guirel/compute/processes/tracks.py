@@ -10,6 +10,10 @@ from guirel.compute.support.arrays import Floats, Ints, quiet
 
 AFTER = 1 + 1e-12
 """A sequence's interval begins just after its time, so that pf(t) covers those that begin before t."""
+_WHOLE_INTERVALS = 1e-9
+"""Rounding must not add an interval to a period that holds a whole number of them."""
+_CERTAIN = 1 - 1e-12
+"""A sequence that is on with more than this probability acts in every interval, and takes no random numbers for it."""
 
 
 @dataclass(frozen=True)
@@ -35,13 +39,18 @@ def _ordered(starts: Floats, period: float) -> Floats:
 
 
 def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
-    """Real pulses start as a Poisson process. One may be on at t = 0 already."""
+    """When a load's pulses start, apart from those that another triggers: (lives, events), and inf after a life's last.
+
+    They come as a Poisson process, in clusters, or at the intervals of a sequence. One may be on at t = 0 already.
+    """
     events, period = load.events, load.intensity.period
     if load.interval:
-        starts = np.tile(AFTER * load.interval * np.arange(np.ceil(period / load.interval - 1e-9)), (lives, 1))
+        starts = np.tile(
+            AFTER * load.interval * np.arange(np.ceil(period / load.interval - _WHOLE_INTERVALS)), (lives, 1)
+        )
         return (
             starts
-            if load.on(0.0) > 1 - 1e-12
+            if load.on(0.0) > _CERTAIN
             else _ordered(np.where(rng.random(starts.shape) < load.on(0.0), starts, np.inf), period)
         )
     at_once = np.where(rng.random((lives, 1)) < load.on(0.0), 0.0, np.inf)
@@ -92,6 +101,10 @@ def with_one_more(starts: Floats, rows: Ints, when: Floats, period: float) -> Fl
 def _share_a_cause(
     cause: CommonCause, starts: dict[str, Floats], scores: dict[str, Floats], rng: np.random.Generator
 ) -> None:
+    """Correlate two loads' scores in place: z ← ±√|ρ′|·c(t) + √(1 − |ρ′|)·z.
+
+    c is a standard Gaussian process that they share, with the autocorrelation exp(−|τ| / lasts).
+    """
     first, second = cause.between
     times = np.hstack([starts[first], starts[second]])
     order = np.argsort(times, axis=1)
@@ -128,6 +141,7 @@ def _ends(load: Lasting, starts: Floats, scores: Floats, rng: np.random.Generato
 def tracks_from(
     loads: tuple[Lasting, ...], starts: dict[str, Floats], ties: Ties, rng: np.random.Generator
 ) -> list[Track]:
+    """Give each pulse that starts at these times, (lives, events) for each load, its intensity and its end."""
     scores = {load.name: load.events.scores_from(rng.standard_normal(starts[load.name].shape)) for load in loads}
     for cause in ties.causes:
         _share_a_cause(cause, starts, scores, rng)
