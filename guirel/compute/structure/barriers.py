@@ -14,13 +14,24 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Real, quiet
 
 _SCAN = np.array([1.0, 2.0, 3.0, 4.0, 5.0, 6.5, 8.0, 11.0, 16.0, 25.0, 37.0])
+"""The scores tried on each side of the median: close where failure is likely, then wide, out to the last tail."""
 _SCORES = np.concatenate([-_SCAN[::-1], [0.0], _SCAN])
 _LIKELY = 6.5
+"""A second safe range is reported only within this score, beyond which less than 1e-10 of the load lies."""
+_ROOT_STEPS, _BISECTIONS = 10, 3
+"""Each step costs one limit state. The first ones bisect, because false position crawls in a wide, curved bracket."""
 
 
 @quiet
 def barriers(member: Member, load: Pulses | Continuous, draws: Draws, t: Real) -> tuple[Floats, Floats | None]:
-    """The load fails the member at or above the first score, and at or below the second; None where it never does."""
+    """The barriers that one load's normal score must stay between: (upper, lower), each broadcasting to (lives, times).
+
+        b(t) = Φ⁻¹(F(M(t)))
+
+    Here F is the distribution of the load's effect and M the margin; b is the equivalent resistance of Wang, Zhang and
+    Beer (eq. 12). The member fails at or above the upper barrier. Under a formula it may also fail at or below a lower
+    one, which is None if no life has any.
+    """
     if member.formula is None:
         return load.intensity.law(t).to_score(member.margin(draws, t)), None
     return load_range(member, load.name, load.intensity.law(t), draws, t, {})
@@ -56,7 +67,11 @@ def beyond(upper: Floats, lower: Floats | None) -> Floats:
 
 @quiet
 def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats, Floats | None]:
-    """The ends of the safe range of scores that lies nearest to the median."""
+    """The ends (upper, lower) of the safe range of scores that lies nearest to the median.
+
+    `state` gives the limit state at a score of the load. A scan brackets each end, and a root search refines it. Where
+    no score is safe, the upper end is −inf.
+    """
     assert member.formula is not None
     values = np.array([state(score) for score in _SCORES])
     safe = values > 0
@@ -73,14 +88,14 @@ def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats,
         # Points with no root idle at the median, for some laws are slow far out in their tails.
         ends = np.where(exists, [standing, failing], _SCAN.size)
         (a, b), (at_a, at_b) = _SCORES[ends], np.take_along_axis(values, ends, axis=0)
-        for step in range(10 if exists.any() else 0):
-            share = 0.5 if step < 3 else np.clip(np.nan_to_num(at_b / (at_b - at_a)), 0, 1)
+        for step in range(_ROOT_STEPS if exists.any() else 0):
+            share = 0.5 if step < _BISECTIONS else np.clip(np.nan_to_num(at_b / (at_b - at_a)), 0, 1)
             new = b + share * (a - b)
             at_new = state(new)
             crossed = (at_new > 0) != (at_b > 0)
             a, at_a, b, at_b = (
                 np.where(crossed, b, a),
-                np.where(crossed, at_b, at_a / (1 if step < 3 else 2)),
+                np.where(crossed, at_b, at_a / (1 if step < _BISECTIONS else 2)),
                 new,
                 at_new,
             )
@@ -91,4 +106,5 @@ def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats,
 
 
 def continuous_effects(member: Member, t: Real, scores: Sequence[Floats]) -> dict[str, Floats]:
+    """The effect of each continuous load at its own normal scores, by name."""
     return {load.name: load.intensity.law(t).from_score(z) for load, z in zip(member.continuous, scores, strict=True)}

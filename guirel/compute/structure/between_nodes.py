@@ -16,7 +16,10 @@ def no_effects(rows: Ints, times: Floats) -> dict[str, Floats]:
 def search_by_intervals(
     member: Member, draws: Draws, effects: Effects, troughs: Troughs, starts: Floats, ends: Floats
 ) -> None:
-    """In one stretch of each life, with no maintenance inside it. The user's own function has no bounds."""
+    """Add to `troughs` the failures that interval arithmetic finds between `starts` and `ends`, which are (lives,).
+
+    No maintenance may lie within a stretch. A formula that calls the user's function has no bounds, and is skipped.
+    """
     for part in member.parts:
         if part.uses_time and part.formula and not calls_own(part.formula.steps):
             troughs.by_intervals(part.trajectories(draws, effects), starts, ends)
@@ -25,7 +28,10 @@ def search_by_intervals(
 def hidden_failures(
     member: Member, draws: Draws, times: Floats, values: Floats, effects: Effects = no_effects
 ) -> Troughs:
-    """Those before the first that the nodes show. `values` is the limit state at the nodes: (lives, times)."""
+    """The failures that lie between the nodes of the grid, earlier than the first that the nodes themselves show.
+
+    `values` is the limit state at the nodes: (lives, times).
+    """
     failed, turns = values <= 0, member.time_scale.turns
     # The step in which a formula that turns is seen to fail may hold an earlier and deeper failure.
     shown = times[np.maximum(failed.argmax(axis=1) - (not turns), 0)]

@@ -1,4 +1,4 @@
-"""How well each life fits the evidence, and what the lives that fit have in common."""
+"""The likelihood of inspections and proof loads in each life, and the posterior that they give."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +12,13 @@ from guirel.model.errors import ProjectError
 from guirel.model.evidence import Inspection, ProofLoad
 
 UNLIKELY = 1e-3
+"""Evidence less probable than this draws a warning, for the model is then more in doubt than the structure."""
+_POOR_FIT = 10
+"""A posterior mean square above this, about three measurement errors, says that no life fits an inspection."""
 
 
 def misfits(member: Member, draws: Draws) -> Floats:
-    """Each inspection's measured loss less the life's own, in errors: (inspections, lives)."""
+    """The standardised residuals (measured loss − the life's own loss) / std of the error: (inspections, lives)."""
     rows = [
         (entry.loss - np.minimum(member.part(entry.component).loss(draws, entry.time), 1.0)) / entry.error
         for entry in member.project.evidence
@@ -25,11 +28,17 @@ def misfits(member: Member, draws: Draws) -> Floats:
 
 
 def log_likelihood(member: Member, draws: Draws) -> Floats:
-    """Of the inspections, up to a constant: (lives,)."""
+    """The log-likelihood of the inspections in each life, up to a constant: (lives,).
+
+        ln L = −½·Σᵢ ((yᵢ − min(loss(tᵢ), 1)) / σᵢ)²
+
+    The measured losses yᵢ have independent normal errors of std σᵢ.
+    """
     return -0.5 * (misfits(member, draws) ** 2).sum(axis=0)
 
 
 def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
+    """Whether each life is strong enough for this proof load: (lives,)."""
     part = member.part(test.component)
     state = (
         part.state_under(draws, test.time, {test.load: test.effect})
@@ -40,6 +49,7 @@ def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
 
 
 def passes_tests(member: Member, draws: Draws) -> Floats:
+    """The likelihood of the proof loads: 1 for a life that carries them all, and otherwise 0. It is (lives,)."""
     tests = [carries(member, draws, entry) for entry in member.project.evidence if isinstance(entry, ProofLoad)]
     return np.prod([np.ones(draws.lives), *tests], axis=0)
 
@@ -51,7 +61,11 @@ def impossible(member: Member) -> ProjectError:
 
 @dataclass(frozen=True)
 class Posterior:
-    """Weighted lives. `inspected` weighs each by the inspections alone, and `weights` by all the evidence."""
+    """The posterior of the variables as weighted lives: E[h | evidence] = Σ wᵢ·h(xᵢ) / Σ wᵢ.
+
+    `weights` takes in all the evidence, survival included, and `inspected` the inspections alone. Each is (lives,),
+    over all the `samples` in turn.
+    """
 
     samples: tuple[Draws, ...]
     inspected: Floats
@@ -72,7 +86,7 @@ class Posterior:
             )
         inspections = [entry for entry in member.project.evidence if isinstance(entry, Inspection)]
         for index, entry in enumerate(inspections):
-            if (squared := self.mean(lambda draws: misfits(member, draws)[index] ** 2)) > 10:  # noqa: B023
+            if (squared := self.mean(lambda draws: misfits(member, draws)[index] ** 2)) > _POOR_FIT:  # noqa: B023
                 found.append(
                     f"The model makes the inspection in year {entry.time:g} nearly impossible: even the lives that fit "
                     f"best miss it by {squared**0.5:.2g} times its error."

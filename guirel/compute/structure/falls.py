@@ -28,9 +28,9 @@ def first_zero(left: Floats, times: Floats) -> Floats:
 
 
 def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool = True) -> tuple[Floats, Floats]:
-    """When the margin is used up, and when the damage limit is reached: (lives,) each.
+    """When the margin is used up, and when the damage limit is reached: (lives,) each, and inf for never.
 
-    The times must have the nodes of the member's time scale.
+    The times must include the nodes of the member's time scale.
     """
     found = np.full((2, draws.lives), np.inf)
     margin, tolerance = member.worst(draws)
@@ -52,6 +52,7 @@ def _last_loss(member: Member) -> PowerLoss | None:
 
 
 def has_closed_form(member: Member) -> bool:
+    """Whether `fall_probability` applies: the margin must be linear in the last variable."""
     if not member.variables.names or member.formula:
         return False
     last = member.variables.names[-1]
@@ -61,7 +62,15 @@ def has_closed_form(member: Member) -> bool:
 
 @quiet
 def fall_probability(member: Member, points: Floats, rng: np.random.Generator | None, times: Floats) -> Floats:
-    """The chance of having fallen, given all variables but the last: (lives, variables − 1) -> (lives, times)."""
+    """The probability of having failed with no varying load, given all the variables but the last.
+
+    Each failure mode is linear in the last variable x, and fails where rest(t) + slope(t)·x ≤ 0. So
+
+        p(t) = Φ(sign(slope)·(z(−rest/slope) − m) / s)
+
+    where z is the normal score of a value of x, and m and s are the mean and std of that score given the others. The
+    result is the largest p over the modes and the times so far: (lives, variables − 1) -> (lives, times).
+    """
     variables = member.variables
     last = variables.names[-1]
     draws = member.draw(np.pad(points, ((0, 0), (0, 1))), rng)

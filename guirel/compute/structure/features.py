@@ -63,4 +63,5 @@ def features_of(member: Member) -> dict[str, str]:
 
 
 def dependent_event_loads(member: Member) -> list[Pulses]:
+    """The pulse loads whose events are not independent: they are serially correlated, or do damage."""
     return [load for load in member.pulses if load.sizes or load.gaps or member.shocks_of(load)]

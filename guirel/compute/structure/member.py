@@ -34,6 +34,8 @@ _HUGE = 1e100
 _Source = Callable[[Draws, Real, Mapping[str, Real]], Real]
 Effects = Callable[[Ints, Floats], Mapping[str, Real]]
 """Those of the varying loads in some lives at their own times: (n,), (n, k) -> each (n, k)."""
+_ALWAYS_ON = 1 - 1e-6
+"""A load that is on with more than this probability has no gaps, whatever rounding did to its rate and duration."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class Permanent:
         return self.intensity.effect * draws.values[self.name]
 
     def highest(self, draws: Draws) -> Floats:
-        """No less than the largest effect of each life."""
+        """An upper bound on each life's effect over the whole period."""
         if not self.intensity.drifts:
             return self.effect(draws, 0.0)
         score = draws.scores[self.name] if self.intensity.random else np.zeros((1, 1))
@@ -60,7 +62,16 @@ class Permanent:
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """Loads that have no effect and do no damage are left out. Times broadcast against the columns of `Draws`."""
+    """The model that every method works on: a limit state as a function of the drawn variables and of time.
+
+        g(t) = R₀·max(0, 1 − Σ loss(t)) − Σ permanent effects − Σ varying effects
+
+    Failure is g ≤ 0, or a loss that reaches the damage limit. The margin is g with no varying load. A `formula` takes
+    the place of g. Each drawn variable is a column (lives, 1), against which times broadcast: (times,) gives (lives,
+    times), and (lives, k) gives each life its own times.
+
+    `preparation.prepare` makes it, and leaves out the loads that have no effect and do no damage.
+    """
 
     project: Project
     variables: Variables
@@ -156,7 +167,7 @@ class Member:
     @property
     def is_always_loaded(self) -> bool:
         """Whether some varying load always acts, so that the margin alone decides nothing."""
-        return bool(self.continuous) or any(load.on(0.0) > 1 - 1e-6 for load in self.lasting)
+        return bool(self.continuous) or any(load.on(0.0) > _ALWAYS_ON for load in self.lasting)
 
     @property
     def has_histories(self) -> bool:
@@ -190,6 +201,7 @@ class Member:
         return replace(draws, histories=histories)
 
     def loss(self, draws: Draws, t: Real) -> Floats:
+        """The share of the resistance that is lost at t, by all deteriorations since the latest maintenance."""
         total = self.stages[0].loss(draws, t)
         for stage in self.stages[1:]:
             total = np.where(np.greater(t, stage.start), stage.loss(draws, t), total)
@@ -287,10 +299,11 @@ class Member:
 
     @cached_property
     def typical_state(self) -> float:
+        """The size of the margin at t = 0 with every variable at its median: the scale of the limit state."""
         return abs(float(self.margin(self.draw(np.zeros((1, len(self.variables)))), 0.0)[0, 0])) or 1.0
 
     def worst(self, draws: Draws) -> tuple[Floats, Floats]:
-        """No more than the least margin, and the least tolerance, of each life: (lives, 1) each."""
+        """Lower bounds on each life's margin and `tolerance` over the whole period: (lives, 1) each."""
         resistance, lost = self._weakest(draws)
         margin = resistance - sum(p.highest(draws) for p in self.permanents)
         if self.formula:
@@ -298,14 +311,14 @@ class Member:
         return margin, (draws.values[self.limit_name] if self.limit_name else np.inf) - lost
 
     def _weakest(self, draws: Draws) -> tuple[Floats, Floats]:
-        """No more than the least resistance of each life, and no less than its largest loss."""
+        """A lower bound on each life's resistance, and an upper bound on its loss."""
         losses = [stage.most(draws) for stage in self.stages]
         initials = [draws.values[stage.resistance_name] for stage in self.stages]
         left = [np.minimum(r, r * np.maximum(1 - lost, 0.0)) for r, lost in zip(initials, losses, strict=True)]
         return reduce(np.minimum, left), reduce(np.maximum, losses)
 
     def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
-        """No more than the formula ever is while the varying loads keep to these ranges, or else are 0: (lives, 1)."""
+        """A lower bound on the formula while the varying loads keep to these ranges, or else are 0: (lives, 1)."""
         assert self.formula is not None
         ranges: dict[str, Range] = {word: (source(draws, 0.0, {}),) * 2 for word, (source, _) in self._words.items()}
         ranges |= {symbol(name): reach for name, reach in effects.items()} | {"t": (0.0, self.period)}

@@ -20,7 +20,7 @@ _Steps = tuple[Step, ...]
 
 @dataclass(frozen=True, eq=False)
 class Mode(Member):
-    """One of them, with the draws and the loads of the whole."""
+    """One failure mode, as a member of its own that has the draws and the loads of the whole structure."""
 
     whole: Member = field(kw_only=True)
     branch: Member = field(kw_only=True)
@@ -41,7 +41,10 @@ class Mode(Member):
 
 
 def modes_of(member: Member) -> tuple[Member, ...]:
-    """The structure fails as soon as one of them does. Where it cannot be split, it is its own only mode."""
+    """The failure modes gᵢ, such that the structure fails as soon as any gᵢ ≤ 0.
+
+    A structure that cannot be split, such as one with members to spare, is its own only mode.
+    """
     if member.project.structure.spare:
         return (member,)
     parts = [branch for part in member.parts for branch in _branches(part)]

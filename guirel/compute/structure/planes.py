@@ -18,18 +18,30 @@ _PARALLEL = 1e-3
 """Planes at a smaller angle are parallel: the nearer hides the other."""
 _TIE = 1e-6
 """Of planes that coincide, the first counts: the others are taken as this much further out."""
+_HLRF_STEPS = 12
+"""The steps towards the design point of a curved limit state. All lives take them together, so the count is fixed."""
+_DIFFERENCE = 1e-5
+"""The step in score of a forward difference, which trades the error of curvature against that of rounding."""
+_FIRST_MOVE = 2.0
+"""The longest first move of that search, in scores. Each later one may be longer by 1."""
+_FARTHEST_PLANE = 40
+"""Beyond this distance the normal density underflows, so the search need go no further."""
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Its arrays broadcast to (lives, times), after a first axis for the loads in `normal`."""
+    """A flat barrier α·u = β(t), where u holds the continuous loads in standard normal space.
+
+    β is `distance`, which broadcasts to (lives, times), and α is `normal`, which has a first axis for the loads before
+    those. With `slope_std` they are what Rice's upcrossing rate needs.
+    """
 
     distance: Floats
-    """The equivalent resistance R*(t) = Φ⁻¹(F_S(margin(t))) (eq. 12)."""
+    """The equivalent resistance R*(t) = Φ⁻¹(F_S(margin(t))) (Wang, Zhang and Beer, eq. 12)."""
     normal: Floats
     """Towards failure, in the space where the scores are independent."""
     slope_std: Real
-    """Of the scores along the normal."""
+    """The std of the time derivative of α·u, per year."""
 
 
 def _plane(distance: Floats, normal: Floats, slope_std: Real) -> Plane:
@@ -51,6 +63,11 @@ def has_flat_barriers(member: Member) -> bool:
 
 
 def planes_of(member: Member, draws: Draws, times: Floats) -> list[Plane]:
+    """The planes that bound the safe domain of the continuous loads, in each life and at each time.
+
+    A failure mode that feels one load gives that load's upper barrier, and its lower one if it has any. A mode that
+    feels several gives the tangent at its design point.
+    """
     if len(member.continuous) == 1:
         planes = _across(member, 0, *barriers(member, member.continuous[0], draws, times))
     else:
@@ -60,7 +77,7 @@ def planes_of(member: Member, draws: Draws, times: Floats) -> list[Plane]:
 
 def _of_mode(mode: Member, draws: Draws, times: Floats) -> list[Plane]:
     if len(felt := _felt(mode) or [0]) > 1:
-        return [_nearest(mode, draws, times)]
+        return [_design_point_tangent(mode, draws, times)]
     load = mode.continuous[felt[0]]
     return _across(mode, felt[0], *load_range(mode, load.name, load.intensity.law(times), draws, times, {}))
 
@@ -71,23 +88,27 @@ def _across(member: Member, load: int, upper: Floats, lower: Floats | None) -> l
 
 
 @quiet
-def _nearest(member: Member, draws: Draws, times: Floats) -> Plane:
-    """The tangent at the nearest point of failure."""
+def _design_point_tangent(member: Member, draws: Draws, times: Floats) -> Plane:
+    """The tangent plane at the design point of the loads' scores, found by the HL-RF iteration."""
     coherence, size = member.coherence, len(member.continuous)
 
     def state(scores: Floats) -> Floats:
         return member.state(draws, times, continuous_effects(member, times, list(scores)))
 
     scores = np.zeros((size, draws.lives, times.size))
-    for step in range(1 if _is_flat(member) else 12):
+    for step in range(1 if _is_flat(member) else _HLRF_STEPS):
         value = state(scores)
-        slopes = np.array([value - state(scores + 1e-5 * axis[:, None, None]) for axis in np.eye(size)]) / 1e-5
+        slopes = (
+            np.array([value - state(scores + _DIFFERENCE * axis[:, None, None]) for axis in np.eye(size)]) / _DIFFERENCE
+        )
         pull = np.tensordot(coherence.correlation, slopes, 1)
         steepness = np.sqrt((pull * slopes).sum(axis=0))
-        distance = np.clip(np.nan_to_num((value + (slopes * scores).sum(axis=0)) / steepness), -40, 40)
+        distance = np.clip(
+            np.nan_to_num((value + (slopes * scores).sum(axis=0)) / steepness), -_FARTHEST_PLANE, _FARTHEST_PLANE
+        )
         # Shorter steps at first keep it from leaping far along a heavy tail.
         move = np.nan_to_num(distance * pull / steepness) - scores
-        scores += move * np.minimum(1.0, (2.0 + step) / np.linalg.norm(move, axis=0))
+        scores += move * np.minimum(1.0, (_FIRST_MOVE + step) / np.linalg.norm(move, axis=0))
     variance = np.einsum("ilt,ij,jlt->lt", slopes, coherence.slope_covariance(), slopes)
     normal = np.nan_to_num(np.tensordot(coherence.factor.T, slopes, 1) / steepness)
     return _plane(distance, normal, np.nan_to_num(np.sqrt(variance) / steepness) + 1e-12)

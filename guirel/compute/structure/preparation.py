@@ -51,11 +51,17 @@ _GRADUAL: dict[str, type[Loss[Any]]] = {
     "noisy_power_law": random_losses.NoisyLoss,
     "noisy_rate": random_losses.NoisyRateLoss,
 }
+_LEAST_INCREMENT_COV, _LARGEST_INCREMENT_COV = 1e-8, 5 * LARGEST_COV
+"""What an increment's law may be asked for. One step scatters more than the sum, hence the wider upper limit."""
 
 
 @lru_cache(maxsize=8)
 def prepare(project: Project) -> Member:
-    """Raises `ProjectError` for what only numerics can find wrong."""
+    """Build the `Member` that the methods work on, or a `System` if the project has several members.
+
+    It sorts the loads by kind, gives each quantity its distribution, and converts the correlations to those of normal
+    scores. It raises `ProjectError` for what only numerics can find wrong. The result is cached, and so shared.
+    """
     components, several = project.structure.components, len(project.structure.components) > 1
     function = project.structure.function
     formulas = {c.name: Formula(parse(c.limit_state), function=function) for c in components if c.limit_state}
@@ -120,6 +126,7 @@ def _variables(
     others: dict[str, Law],
     weights: dict[str, float],
 ) -> Variables:
+    """The joint law of all that is drawn once. `weights` says roughly how much each variable moves the margin."""
     laws, structure = dict[str, Law](), project.structure
     for component, own in zip(structure.components, stages, strict=True):
         resistance = 1.0 if component.resistance is None else component.resistance
@@ -187,7 +194,7 @@ def _losses(project: Project, pulses: dict[str, Pulses]) -> tuple[Loss[Any], ...
     for index, entry in enumerate(project.deterioration):
         if isinstance(loss := gradual.get(entry.name), random_losses.IncrementLoss):
             means, stds = loss.increments
-            if not np.all((stds <= 5 * LARGEST_COV * means) & (stds >= 1e-8 * means)):
+            if not np.all((stds <= _LARGEST_INCREMENT_COV * means) & (stds >= _LEAST_INCREMENT_COV * means)):
                 cause = "with these two powers some increments get a COV that is absurdly large or small"
                 raise ProjectError.at(("deterioration", index, "variance_exponent"), cause)
     return tuple(

@@ -12,11 +12,16 @@ from guirel.compute.support.arrays import Floats, quiet
 _WIDEST, _FARTHEST = 2.5, 4.5
 """The largest std of the lives' scores, and the largest score: as far out as failures lie at a β of 4 to 5."""
 _LOAD_SCORE = 2.0
+"""The score about which the loads are held. It is high, because a term of a formula may matter only under load."""
 _LIVES_FOR_WEAKEST = 4
+"""Each life may add a time, and each time adds a whole search for the regions of failure."""
 
 
 def probes(member: Member, lives: int) -> list[Trajectories]:
-    """Of each formula in t. The first life is the median one, and each life keeps its loads at one high level."""
+    """Each formula in t, followed along time in some trial lives that are the same on every call.
+
+    The first life is the median one, and later ones scatter ever more widely. Each keeps its loads at one level.
+    """
     parts = [part for part in member.parts if part.uses_time]
     if not parts:
         return []

@@ -13,11 +13,15 @@ from guirel.compute.support.arrays import Floats, Real
 from guirel.model.project import Project
 
 JUST_AFTER = 1 + 1e-9
+"""A time multiplied by this lies in the next stage, so that a grid can hold both sides of the jump at a repair."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """It holds after its start, up to and including its end. `tag` marks the variables drawn anew for it."""
+    """The years start < t ≤ end between two maintenance actions, in which the losses grow again from 0.
+
+    `tag` marks the variables that were drawn anew at the latest replacement; it is empty for the original member.
+    """
 
     start: float
     end: float
@@ -35,7 +39,7 @@ class Stage:
         return total
 
     def most(self, draws: Draws) -> Floats:
-        """No less than the largest loss of each life: (lives, 1)."""
+        """An upper bound on each life's loss in this stage: (lives, 1)."""
         steady = replace(self, losses=tuple(loss for loss in self.losses if not loss.heals))
         healing = (np.asarray(loss.most(draws)) for loss in self.losses if loss.heals)
         return sum(healing, steady.loss(draws, self.end) + np.zeros((draws.lives, 1)))
@@ -54,6 +58,7 @@ def _renewed(loss: Loss[Any], stage: str, tag: str) -> Loss[Any]:
 
 
 def stages_of(project: Project, component: str, all_losses: Sequence[Loss[Any]]) -> tuple[Stage, ...]:
+    """A member's stages, in order. A repair undoes its losses, and a replacement also draws its variables anew."""
     losses = tuple(loss for loss in all_losses if loss.entry.component in (None, component))
     plan = project.decision.maintenance
     actions = [action for action in plan if action.component in (None, component)]

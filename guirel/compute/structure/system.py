@@ -21,9 +21,13 @@ def _fields_of(member: Member, **changes: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class System(Member):
-    """Its loads all have the effect 1, and its `formula` is empty: methods take it as they take any formula.
+    """Several members as one limit state, which fails when more than k of them do; k is the number to spare.
 
-    Its limit state is that of the member which decides: the weakest, or the next after those that are spare.
+        g = the (k + 1)th smallest of gᵢ / sᵢ
+
+    sᵢ is member i's `typical_state`, which brings all to one scale. With k = 0 this is a series system. The loads all
+    have the effect 1, since each member applies its own, and `formula` is empty but not None, so that methods treat a
+    system as they treat any formula.
     """
 
     all_stages: tuple[tuple[Stage, ...], ...] = ()
@@ -98,7 +102,13 @@ def _with_own_effects(part: Member) -> Member:
 
 @dataclass(frozen=True, eq=False)
 class LoadSharingMember(Member):
-    """A member whose effects are applied in its limit state: they may be negative, or grow as others fail."""
+    """A member whose effects are applied in its limit state: they may be negative, or grow as others fail.
+
+        g = R(t) − Σⱼ (cⱼ + c′ⱼ / n)·Sⱼ
+
+    cⱼ is its own effect of the load Sⱼ, c′ⱼ the sum of those of the members that have failed, and n the number
+    standing.
+    """
 
     history: dict[str, Floats] = field(default_factory=dict)
     """When the others fail in each life. These columns must be among the values of its draws."""
