@@ -11,6 +11,13 @@ from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.compute.support.chart_data import Chart, Series
 
 _PERIODS = (10, 50, 100, 1000)
+"""The return periods that the table lists."""
+_MOST_PLOTTED = 500
+"""More points would only hide each other, and slow the chart."""
+_BINS_PER_ROOT, _FEWEST_BINS, _MOST_BINS = 1.2, 4, 60
+"""A histogram has about √n bins, which balances their detail against their noise."""
+_DIFFERENCE = 1e-4
+"""The step of a central difference in the parameters, which are all of the order of 1."""
 
 
 class Tail(Protocol):
@@ -22,14 +29,16 @@ def plotting_positions(values: Floats) -> tuple[Floats, Floats]:
     count = values.size
     ranks = (
         np.arange(count)
-        if count < 500
-        else np.unique((count * ndtr(np.linspace(-6, 6, 500))).astype(np.intp).clip(max=count - 1))
+        if count < _MOST_PLOTTED
+        else np.unique((count * ndtr(np.linspace(-6, 6, _MOST_PLOTTED))).astype(np.intp).clip(max=count - 1))
     )
     return np.sort(values)[ranks], (count - ranks - 0.44) / (count + 0.12)
 
 
 def histogram(values: Floats, law: Law) -> Chart:
-    heights, edges = np.histogram(values, int(np.clip(1.2 * np.sqrt(values.size), 4, 60)), density=True)
+    heights, edges = np.histogram(
+        values, int(np.clip(_BINS_PER_ROOT * np.sqrt(values.size), _FEWEST_BINS, _MOST_BINS)), density=True
+    )
     x = np.linspace(edges[0] - 0.1 * np.ptp(edges), edges[-1] + 0.15 * np.ptp(edges), 200)
     bars = Series("data", np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0], "area")
     return Chart(
@@ -54,13 +63,20 @@ def return_levels(
     annual: bool,
     rate: float = 1.0,
 ) -> Chart:
-    """With 95% intervals by the delta method, from the covariance of the parameters x. `rate` is values a year."""
+    """The level z that is exceeded once in each return period T, so that P(X > z) = 1 / (T·rate).
+
+    `rate` is the number of values a year, and `law_at` gives the law for the parameters x. The 95% intervals are by the
+    delta method: z ± 1.96·√(∇zᵀ·C·∇z), with C the covariance of x.
+    """
     periods = np.union1d(np.geomspace(1.05 / rate, max(1000, 100 / rate), 60), [p for p in _PERIODS if p * rate > 1])
     chance, (observed, position) = 1 / (periods * rate), plotting_positions(values)
     level, half = law_at(x).isf(chance), np.full(periods.size, np.nan)
     if covariance is not None:
         slopes = np.array(
-            [(law_at(x + step).isf(chance) - law_at(x - step).isf(chance)) / 2e-4 for step in 1e-4 * np.eye(x.size)]
+            [
+                (law_at(x + step).isf(chance) - law_at(x - step).isf(chance)) / (2 * _DIFFERENCE)
+                for step in _DIFFERENCE * np.eye(x.size)
+            ]
         )
         half = 1.96 * np.sqrt(np.einsum("ip,ij,jp->p", slopes, covariance, slopes))
     series = (

@@ -5,10 +5,13 @@ from typing import Any
 
 from guirel.compute.support.chart_data import Chart
 
+ENOUGH_VALUES = 30
+"""A rule of thumb: a fit to fewer independent values than this draws a warning."""
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """One candidate. `aic` is None where it has no likelihood to compare."""
+    """One fitted distribution or model. `aic` is 2·(parameters − ln L), or None where there is no likelihood."""
 
     family: str
     label: str

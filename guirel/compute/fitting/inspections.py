@@ -15,10 +15,25 @@ from guirel.model.errors import DataError
 
 _SHARES = np.linspace(0, 1, 101)[1:]
 _EXPONENTS = (0.05, 10.0)
+"""The bounds of the power of time: from nearly a step at the start to nearly one at the end."""
+_MOST_DRAWN = 3000
+"""More measurements are thinned in the chart, though not in the fit."""
+_LEAST_SHAPE, _LARGEST_LOG_SHAPE = 1 / 25, 14
+"""The bounds of a gamma process's shape at the greatest age: a COV from 5 down to about 0.1%."""
+_LOG_TOLERANCE, _LIKELIHOOD_TOLERANCE = 1e-7, 1e-12
+"""Tight, because a fit is cheap and is written to six digits."""
+_EARLIEST_DATE = 1500
+"""Times that all lie above this are calendar years, not ages."""
+_ENOUGH_MEASUREMENTS = 20
+"""A rule of thumb: a fit to fewer draws a warning."""
+_MOST_REPEATS, _MOST_FALLS = 0.2, 0.3
+"""One unit may repeat an age, or seem to heal, in these shares of its steps. More suggests several units."""
+_WIDER_SCATTER = 1.5
+"""The power law goes first if its std is this many times the gamma process's. A lower ratio may well be chance."""
 
 
 def _chart(title: str, ages: Floats, losses: Floats, mean: Floats, law: Law | None) -> Chart:
-    times, some = ages.max() * _SHARES, slice(0, None, max(1, ages.size // 3000))
+    times, some = ages.max() * _SHARES, slice(0, None, max(1, ages.size // _MOST_DRAWN))
     series = [Series("mean", times, 100 * mean, colour=1), Series("measured", ages[some], 100 * losses[some], "points")]
     if law:
         series.insert(0, Series("5–95%", times, 100 * law.isf(0.05), "area", 1, 100 * law.ppf(0.05)))
@@ -74,7 +89,11 @@ def _rises(ages: Floats, losses: Floats, units: Floats) -> tuple[Floats, int]:
 
 
 def _gamma_process(ages: Floats, losses: Floats, units: Floats, one_age: bool) -> Fit | None:
-    """Maximum likelihood on the increments (van Noortwijk 2009)."""
+    """Maximum likelihood on the increments (van Noortwijk 2009).
+
+    The rise between two ages is gamma with the shape c·(s₂ᵇ − s₁ᵇ), where s is the age over the greatest. The search is
+    in (ln c, ln b); for each pair the best scale is Σ rises / Σ shapes.
+    """
     from scipy.optimize import minimize
 
     rises, passed = _rises(ages, losses, units)
@@ -83,15 +102,21 @@ def _gamma_process(ages: Floats, losses: Floats, units: Floats, one_age: bool) -
     (first, last), rise = rises.T[:2] / ages.max(), rises[:, 2]
 
     @quiet
-    def misfit(x: Floats) -> float:
+    def neg_log_likelihood(x: Floats) -> float:
         shapes = np.exp(x[0]) * (last ** np.exp(x[1]) - first ** np.exp(x[1]))
         reduced = rise * shapes.sum() / rise.sum()
         return float(
             np.nan_to_num(np.sum(gammaln(shapes) + reduced - shapes * np.log(reduced) + np.log(rise)), nan=1e300)
         )
 
-    bounds = [(np.log(1 / 25), 14), (0, 0) if one_age else np.log(_EXPONENTS)]
-    found = minimize(misfit, [2.0, 0.0], bounds=bounds, method="Powell", options={"xtol": 1e-7, "ftol": 1e-12})
+    bounds = [(np.log(_LEAST_SHAPE), _LARGEST_LOG_SHAPE), (0, 0) if one_age else np.log(_EXPONENTS)]
+    found = minimize(
+        neg_log_likelihood,
+        [2.0, 0.0],
+        bounds=bounds,
+        method="Powell",
+        options={"xtol": _LOG_TOLERANCE, "ftol": _LIKELIHOOD_TOLERANCE},
+    )
     shape, exponent = map(float, np.exp(found.x))
     mean = float(rise.sum() / np.sum(last**exponent - first**exponent))
     if mean > 1:
@@ -120,8 +145,12 @@ def _gamma_process(ages: Floats, losses: Floats, units: Floats, one_age: bool) -
 
 
 def fit_losses(times: Floats, losses: Floats, units: Floats, origin: float | None) -> Fitting:
-    """`origin` is the time at which the units were new. The loss is taken to start then."""
-    if origin is None and times.size and times.min() > 1500:
+    """Fit a gamma process and a power law to measured losses. The three arrays are (measurements,).
+
+    `units` says on which unit each was measured. `origin` is the time at which the units were new, and the loss is
+    taken to start then.
+    """
+    if origin is None and times.size and times.min() > _EARLIEST_DATE:
         raise DataError("the times are dates: give the year in which service began")
     if np.abs(losses).max(initial=0) > 1:
         raise DataError(
@@ -135,8 +164,10 @@ def fit_losses(times: Floats, losses: Floats, units: Floats, origin: float | Non
     ages, losses, units = (values[kept[ages[kept] > 0]] for values in (ages, losses, units))
     if np.sum(losses > 0) < 3:
         raise DataError("at least 3 losses above 0 are needed")
-    warnings, one_age = too_few(ages.size, "measurements", 20), not np.ptp(ages[losses > 0])
-    if not np.ptp(units) and (np.mean(np.diff(ages) == 0) > 0.2 or np.mean(np.diff(losses) < 0) > 0.3):
+    warnings, one_age = too_few(ages.size, "measurements", _ENOUGH_MEASUREMENTS), not np.ptp(ages[losses > 0])
+    if not np.ptp(units) and (
+        np.mean(np.diff(ages) == 0) > _MOST_REPEATS or np.mean(np.diff(losses) < 0) > _MOST_FALLS
+    ):
         units = np.arange(ages.size)
         warnings.append("No column names the units, and these cannot be one unit: each is taken as a unit of its own.")
     if one_age:
@@ -145,7 +176,7 @@ def fit_losses(times: Floats, losses: Floats, units: Floats, origin: float | Non
     if not fits:
         raise DataError("these measurements show no loss between 0 and 100%")
     count = np.unique(units).size
-    if len(fits) > 1 and count > 2 and fits[1].std > 1.5 * fits[0].std:
+    if len(fits) > 1 and count > 2 and fits[1].std > _WIDER_SCATTER * fits[0].std:
         remark = "The units differ more than a gamma process lets them: its scatter is too small, which is unsafe."
         fits = (fits[1], replace(fits[0], remark=f"{remark} {fits[0].remark}".strip()))
     return Fitting(fits, f"{ages.size:,} measurements on {count:,} unit{'s' * (count > 1)}", tuple(warnings))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.fitting.fit_charts import histogram, probability_plot, return_levels
-from guirel.compute.fitting.fits import Fit, Fitting, rounded, too_few
+from guirel.compute.fitting.fits import ENOUGH_VALUES, Fit, Fitting, rounded, too_few
 from guirel.compute.probability.extremes import GeneralisedExtreme
 from guirel.compute.probability.families import FROM_MOMENTS
 from guirel.compute.probability.gamma_beta import Beta
@@ -19,8 +19,17 @@ from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, LARGEST_COV, POSITIV
 
 FAMILIES = [family for family in FAMILY_LABELS if family != "unknown"]
 HEAVIEST_SHAPE = 0.49
+"""The largest ξ of a fit. From ½ on, the law has no std, by which a project must give it."""
 _MOST_POINTS, _MOST_WITH_TREND = 3000, 20_000
+"""A larger sample is grouped, to keep the search quick. One with a trend cannot be, and so has a limit."""
 _IMPOSSIBLE = 1e300
+"""−ln L of parameters that the family cannot have. It is finite, so that a search can still compare and subtract it."""
+_SIMPLEX_SIZES, _SHRINKING = (0.2, 0.02), 2000
+"""Nelder-Mead can stall, so it starts again with a smaller simplex. A run ends when that has shrunk so many times."""
+_HESSIAN_STEP = 1e-3
+"""The step of the second differences in the parameters, which are all of the order of 1."""
+_NEAR_HEAVIEST, _HEAVY_FRECHET = 0.005, 2.05
+"""A ξ this near its limit, or a Fréchet shape this near 2, was held back by the need for a std."""
 
 
 def _thinned(values: Floats) -> tuple[Floats, Floats]:
@@ -36,7 +45,11 @@ def _thinned(values: Floats) -> tuple[Floats, Floats]:
 
 @dataclass
 class Likelihood:
-    """Of the parameters (mean, ln std, shape, slope), those that the family has, each in the sample's own scale."""
+    """The negative log-likelihood of a sample in one family: −ln L = −Σᵢ ln f(xᵢ; mean + slope·ageᵢ, std, shape).
+
+    Its argument x holds those of (mean, ln std, shape, slope) that are `free` in the family. They are standardised by
+    the sample, so that x = 0 is the fit by moments. `values` and `ages` are (n,); with no ages there is no trend.
+    """
 
     family: str
     values: Floats
@@ -95,20 +108,24 @@ class Likelihood:
                 ]
             )
         x = np.zeros(self.free.sum())
-        for step in (0.2, 0.02):
-            options = {"initial_simplex": x + step * np.eye(x.size + 1, x.size), "xatol": step / 2000, "fatol": np.inf}
+        for step in _SIMPLEX_SIZES:
+            options = {
+                "initial_simplex": x + step * np.eye(x.size + 1, x.size),
+                "xatol": step / _SHRINKING,
+                "fatol": np.inf,
+            }
             x = minimize(self, x, method="Nelder-Mead", options=options).x
         return x
 
     def covariance(self, x: Floats) -> Floats | None:
         """The inverse of the observed information; None at a limit of the family."""
-        steps = 1e-3 * np.eye(x.size)
+        steps = _HESSIAN_STEP * np.eye(x.size)
         corners = np.array(
             [[[self(x + a + b), self(x + a - b), self(x - a + b), self(x - a - b)] for a in steps] for b in steps]
         )
         if self.family == "uniform" or corners.max() >= _IMPOSSIBLE:
             return None
-        hessian = corners @ [1, -1, -1, 1] / 4e-6
+        hessian = corners @ [1, -1, -1, 1] / (4 * _HESSIAN_STEP**2)
         return np.linalg.inv(hessian) if np.linalg.eigvalsh(hessian)[0] > 0 else None
 
 
@@ -124,7 +141,7 @@ def _objection(family: str, values: Floats, trend: bool) -> str | None:
 
 def _fit(likelihood: Likelihood, annual: bool) -> Fit | None:
     x, family, values = likelihood.maximum(), likelihood.family, likelihood.values
-    if (misfit := likelihood(x, exact=True)) >= _IMPOSSIBLE:
+    if (neg_log_likelihood := likelihood(x, exact=True)) >= _IMPOSSIBLE:
         return None
     (mean, std, shape, slope), law, covariance = likelihood.moments(x), likelihood.law(x), likelihood.covariance(x)
     # The mean of a narrow sample needs more digits than its spread.
@@ -142,11 +159,12 @@ def _fit(likelihood: Likelihood, annual: bool) -> Fit | None:
         remark = (
             f"This law allows no value above {float(law.isf(0.0)):.5g}, which is unsafe for a load unless it is so."
         )
-    elif shape > HEAVIEST_SHAPE - 0.005 or (family == "frechet" and parameters["shape"] < 2.05):
+    elif shape > HEAVIEST_SHAPE - _NEAR_HEAVIEST or (family == "frechet" and parameters["shape"] < _HEAVY_FRECHET):
         remark = "The data ask for a heavier tail than a law with a std can have: this fit is too light."
     levels = return_levels(values, likelihood.law, x, covariance, annual=annual)
+    aic = 2 * (x.size + neg_log_likelihood)
     return Fit(
-        family, FAMILY_LABELS[family], mean, std, 2 * (x.size + misfit), values.size, parameters, distribution,
+        family, FAMILY_LABELS[family], mean, std, aic, values.size, parameters, distribution,
         {} if likelihood.ages is None else {"trend": {"mean": rounded(slope)}},
         (histogram(values, law), probability_plot(values, law), levels), remark,
     )  # fmt: skip
@@ -160,7 +178,11 @@ def fit_sample(
     *,
     annual: bool = False,
 ) -> Generator[None, None, Fitting]:
-    """With `times`, the mean is that at the origin, by default the last time."""
+    """Fit one family, or every one that can hold the values, by maximum likelihood. The best by AIC comes first.
+
+    With `times` the mean has a linear trend, and is given at the `origin`, by default the last time. `annual` says that
+    the values are annual maxima. It yields after each family.
+    """
     if family is not None and family not in FAMILIES:
         raise DataError(f"family: {suggestion(family, FAMILIES)}")
     if values.size < 3 + (times is not None):
@@ -183,4 +205,4 @@ def fit_sample(
     if not fits:
         raise DataError(f"no law of the {family} family can hold all these values")
     fits.sort(key=lambda fit: fit.aic or 0.0)
-    return Fitting(tuple(fits), source, tuple(too_few(values.size, "values", 30)))
+    return Fitting(tuple(fits), source, tuple(too_few(values.size, "values", ENOUGH_VALUES)))

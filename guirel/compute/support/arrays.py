@@ -31,7 +31,10 @@ def norm(parts: Floats) -> Floats:
 
 
 def bisect(rising: Callable[[Floats], Real], level: Real, low: float, high: float, steps: int = 60) -> Floats:
-    """Where a rising function meets each level. scipy.optimize would add a quarter of a second to start-up."""
+    """Where a rising function meets each level. The default steps narrow the bracket to rounding.
+
+    scipy.optimize would add a quarter of a second to start-up.
+    """
     below, above = np.full(np.shape(level), low), np.full(np.shape(level), high)
     for _ in range(steps):
         middle = 0.5 * (below + above)
@@ -69,7 +72,7 @@ def simpson(rate: Callable[[Floats], Floats], times: Floats) -> Floats:
 
 
 def between_keys(values: Floats, keys: Floats, times: Floats) -> Floats:
-    """Interpolation in logarithms: (lives, keys) -> (lives, times)."""
+    """Interpolate between the times `keys`, linearly in logarithms: (lives, keys) -> (lives, times)."""
     weights = np.array([np.interp(times, keys, unit) for unit in np.eye(keys.size)])
     logs = np.log(np.maximum(values, 1e-300)) @ weights
     return np.where(logs < -690, 0.0, np.exp(logs))

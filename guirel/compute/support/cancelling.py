@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 _Outcome = TypeVar("_Outcome")
 _thread = local()
+_POLL_SECONDS = 0.02
+"""How often a wait looks for Stop: too soon for a user to notice, and too seldom to cost anything."""
 
 
 class Abandoned(BaseException):
@@ -27,7 +29,7 @@ def abandoned_when(test: Callable[[], bool]) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """For inner loops, which cannot yield."""
+    """Raise `Abandoned` if this work has been cancelled. It is for inner loops, which cannot yield."""
     for test in getattr(_thread, "tests", ()):
         if test():
             raise Abandoned
@@ -39,10 +41,11 @@ def wait_for_import(module: str) -> None:
         (importing := Thread(target=import_module, args=[module])).start()
         while importing.is_alive():
             checkpoint()
-            importing.join(0.02)
+            importing.join(_POLL_SECONDS)
 
 
 def finish(work: Generator[Any, None, _Outcome]) -> _Outcome:
+    """Run a generator to its end, and give what it returns."""
     while True:
         try:
             next(work)

@@ -18,6 +18,10 @@ _MEMORY = 160e6
 
 
 _libraries = cache(ThreadpoolController)
+_POLL_SECONDS = 0.03
+"""The longest wait between two signs of life, and so before the caller can stop the work."""
+_BLOCKS_PER_WORKER = 2
+"""One at work and one waiting: no thread idles, and few results are held."""
 
 
 class _OneBlasThread:
@@ -66,10 +70,10 @@ def in_order(
     with one_blas_thread, ThreadPoolExecutor(workers, "guirel-block") as pool:
         try:
             while pending or submitted < blocks:
-                while submitted < blocks and len(pending) < 2 * workers:
+                while submitted < blocks and len(pending) < _BLOCKS_PER_WORKER * workers:
                     pending.append(pool.submit(block, submitted))
                     submitted += 1
-                yield pending.popleft().result() if wait([pending[0]], timeout=0.03).done else None
+                yield pending.popleft().result() if wait([pending[0]], timeout=_POLL_SECONDS).done else None
         finally:
             closed.set()
             pool.shutdown(cancel_futures=True)
