@@ -14,7 +14,8 @@ import numpy as np
 
 import guirel
 from guirel.compute.analysis import Step, make_job
-from guirel.compute.methods.auto import AUTO, failed_assumption, integrated_choice
+from guirel.compute.methods.auto import AUTO, first_integral
+from guirel.compute.methods.choosing.route import failed_assumption
 from guirel.compute.methods.method import last_estimate
 from guirel.compute.methods.sampling.importance import IMPORTANCE
 from guirel.compute.methods.sampling.subset import SUBSET
@@ -32,8 +33,8 @@ def within(seconds, run, **options):
 
 def if_rare(job):
     """None where it is plain simulation even so, or takes long."""
-    if choice := integrated_choice(job.member):
-        found = within(4, choice[0](job))
+    if integral := first_integral(job.member):
+        found = within(4, integral.run(job))
         if found and not failed_assumption(job.member, found):
             return found
     sampler = next((method for method in (IMPORTANCE, SUBSET) if not method.refusal(job.member)), None)

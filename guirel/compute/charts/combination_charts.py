@@ -6,7 +6,7 @@ import numpy as np
 
 from guirel.compute.load_sums.rules import RULES
 from guirel.compute.load_sums.varying_maxima import LIVES_A_LEVEL, against_level, varying_maxima
-from guirel.compute.methods.auto import integrated_choice
+from guirel.compute.methods.auto import first_integral
 from guirel.compute.methods.code_rules import against_accurate, rule_curve
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
@@ -55,8 +55,8 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
     chances, sources, rough = np.zeros(_LEVELS), set(), 0
     for index, level in enumerate(levels):
         one = Job(prepare(against_level(member, float(level))), times, member.period, job.threads, member.period)
-        choice = integrated_choice(one.member)
-        found = (yield from last_estimate(choice[0](one))) if choice else None
+        integral = first_integral(one.member)
+        found = (yield from last_estimate(integral.run(one))) if integral else None
         if (
             found is None or (found.approximation_error > _ROUGH_ERROR and found.pf[-1] > _COUNTABLE / LIVES_A_LEVEL)
         ) and not MONTE_CARLO.refusal(one.member):

@@ -1,0 +1,134 @@
+"""A route of the automatic choice, and the case that it is judged on."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from guirel.compute.methods.choosing import work
+from guirel.compute.methods.convergence.tolerances import MOST_TOO_LOW
+from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Estimate, Job, Method, Run
+from guirel.compute.methods.sampling.importance import IMPORTANCE
+from guirel.compute.structure.member import Member
+
+Attempt = Generator[Estimate | None, None, bool]
+"""A run that returns whether it has answered. If not, the next route that applies takes over."""
+NO_BETTER = "sampling cannot do better here"
+
+
+@dataclass
+class Case:
+    """A job, with what the routes so far have found out about it."""
+
+    job: Job
+    integral: "Integral | None"
+    """The first route that can integrate its loads out."""
+    tolerance: float
+    """The `approximation_error` from which that route is given up."""
+    why_sampled: str = ""
+    """What speaks against integrating. It comes first in the reason of any later route."""
+    importance_trouble: str = ""
+
+    @property
+    def member(self) -> Member:
+        return self.job.member
+
+    def takes(self, method: Method) -> bool:
+        return not method.refusal(self.member)
+
+    @cached_property
+    def pilot_pf(self) -> float:
+        return work.pilot_pf(self.job)
+
+    @property
+    def counting_work(self) -> float:
+        return work.counting_work(self.job, self.pilot_pf)
+
+    def because(self, reason: str) -> str:
+        return f"{self.why_sampled}, and {reason}" if self.why_sampled else reason
+
+
+@dataclass(frozen=True)
+class Route:
+    method: Method
+    condition: str
+    """`applies` in words, for the manual."""
+    reason: str
+    """As a result gives it, after "chosen because". `detail` stands for any “…”."""
+    applies: Callable[[Case], object] = lambda case: False
+    detail: Callable[[Case], object] = lambda case: ""
+
+    def is_open(self, case: Case) -> bool:
+        return bool(self.applies(case))
+
+    def reason_for(self, case: Case) -> str:
+        return case.because(self.reason.replace("…", str(self.detail(case))))
+
+    def attempt(self, case: Case) -> Attempt:
+        reason = self.reason_for(case)
+        with closing(self.method.run(case.job)) as run:
+            for estimate in run:
+                yield estimate and replace(estimate, reason=reason)
+        return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Integral(Route):
+    """Integrates the loads out. Only the first that suits a model is tried, and only sampling can follow it."""
+
+    suits: Callable[[Member], object] = lambda member: True
+    """Beyond that the method can take the model."""
+    simplified: Callable[[Member], Member | None] = lambda member: member
+    """The model as the method is given it; None where it cannot be put so."""
+    variant: Callable[[Job], Run] | None = None
+    """In place of the method's own `run`."""
+
+    def takes(self, member: Member) -> bool:
+        simpler = self.simplified(member)
+        return simpler is not None and not self.method.refusal(simpler) and bool(self.suits(member))
+
+    def run(self, job: Job) -> Run:
+        return (self.variant or self.method.run)(job)
+
+    def is_open(self, case: Case) -> bool:
+        return case.integral is self
+
+    def attempt(self, case: Case) -> Attempt:
+        reason = self.reason_for(case)
+        with closing(self.run(case.job)) as run:
+            for estimate in run:
+                flaw = estimate and failed_assumption(case.member, estimate, case.tolerance)
+                if estimate and flaw and _sampling_is_better(case, estimate):
+                    case.why_sampled = flaw
+                    break
+                if estimate and flaw and not estimate.warnings:
+                    warning = f"{estimate.approximation} That may put pf off by over 3%."
+                    estimate = replace(estimate, warnings=(warning,))
+                yield estimate and replace(estimate, reason=NO_BETTER if flaw else reason)
+            else:
+                return True
+        if case.member.formula:
+            case.member.formula.findings.islands = False  # sampling is not misled by them
+        return False
+
+
+def failed_assumption(member: Member, estimate: Estimate, tolerance: float = APPROXIMATION_TOLERANCE) -> str | None:
+    """Why an integral's estimate cannot be trusted to within the tolerance, or None if it can."""
+    error = estimate.approximation_error
+    if member.formula and member.formula.findings.islands:
+        return "the limit state fails in several separate ranges of a load"
+    if member.lasting and error >= tolerance:
+        return "the loads are too dense, or too dependent, for a formula"
+    if np.isinf(error):
+        return "several loads meet a curved barrier"
+    return f"counting crossings of the barrier could put pf {min(error, 1):.0%} off" if error >= tolerance else None
+
+
+def _sampling_is_better(case: Case, estimate: Estimate) -> bool:
+    # Sampling loses the bounds of a loss of unknown family, which are worth a small error.
+    if estimate.bounds and estimate.approximation_error < MOST_TOO_LOW:
+        return False
+    pf = float(np.interp(case.job.horizon, estimate.times, estimate.pf))
+    return case.takes(IMPORTANCE) or work.counting_work(case.job, pf) < work.AFFORDABLE

@@ -1,0 +1,50 @@
+"""Importance sampling that is given up if its proposal has missed the failures."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.methods.choosing.route import Attempt, Case, Route
+from guirel.compute.methods.convergence.batches import horizon_column
+from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.methods.sampling import importance, subset
+from guirel.compute.methods.sampling.importance import Plan
+from guirel.compute.probability.mixtures import FULL_COVARIANCE
+
+_POOR_SAMPLER, _FAIR_TRIAL = 300, 50_000
+"""A proposal whose one sample has this relative variance, after so many samples, has missed its mark."""
+_STANDARD_ERRORS, _CLEARLY_MORE = 2.5, 1.3
+"""One run of subset simulation is rough: less so many errors, it must still give this many times the pf."""
+
+
+class WatchedImportance(Route):
+    def attempt(self, case: Case) -> Attempt:
+        plan = yield from importance.plan(case.job)
+        reason = self.reason_for(case) + f", in {plan.regions} separate regions" * (plan.regions > 1)
+        with closing(importance.by_plan(case.job, plan)) as run:
+            for estimate in run:
+                if estimate and (trouble := _trouble(case.job, plan, estimate)):
+                    case.importance_trouble = trouble
+                    return False
+                yield estimate and replace(estimate, reason=reason)
+        return True
+
+
+def _trouble(job: Job, plan: Plan, estimate: Estimate) -> str | None:
+    row, samples = np.searchsorted(estimate.times, job.horizon), estimate.samples - plan.lives
+    pf, error = float(estimate.pf[row]), float(estimate.error[row])
+    if samples > _FAIR_TRIAL and samples * (error / pf) ** 2 > _POOR_SAMPLER:
+        return "found no good place to sample"
+    # With many variables or no design point, a region can hide from it. Another method must see the same.
+    blind = plan.space.leading > FULL_COVARIANCE or plan.regions == 0
+    if estimate.converged and blind and _subset_sees_more(job, plan, pf):
+        return "missed failures that subset simulation found"
+    return None
+
+
+def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
+    column = horizon_column(job, plan.space)
+    tally = subset.one_run(plan.space, column, job.rng(7))
+    least = tally.total[column] - _STANDARD_ERRORS * np.sqrt(tally.squares[column])
+    return bool(least > _CLEARLY_MORE * pf * tally.units)
