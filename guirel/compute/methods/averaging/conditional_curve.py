@@ -11,6 +11,7 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats
 
 _VALUES_AT_ONCE = 1 << 17
+"""Lives times nodes in one block, which bounds the memory on the fine grid of a formula in t."""
 
 FailureByLoads = Callable[[Draws, Floats], Floats]
 """The chance of failure by each time of a grid that starts at 0, given the draws: -> (lives, times)."""
@@ -26,6 +27,14 @@ def read_at(curves: Floats, times: Floats, when: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class ConditionalCurve:
+    """F(t | x), the probability of failure by each time given the draws x: -> (lives, times).
+
+        F(t | x) = max(F_loads(t | x), 1{t ≥ T(x)})
+
+    Each method supplies its own F_loads as `by_loads`. T is the time at which the member "falls" with no varying load:
+    under its permanent loads alone, or by its damage limit.
+    """
+
     member: Member
     by_loads: FailureByLoads | None
     """The part of the varying loads; None if there are none."""

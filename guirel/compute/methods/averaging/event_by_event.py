@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve, read_at
-from guirel.compute.methods.averaging.event_tilts import Drawn, Tilt, draw_events, tilts_for
+from guirel.compute.methods.averaging.event_tilts import DrawnEvents, Tilt, draw_events, tilts_for
 from guirel.compute.probability.proposals import Proposal, importance_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.barriers import barriers, beyond
@@ -21,11 +21,22 @@ from guirel.compute.support.arrays import Floats, quiet
 
 _PLAIN_SHARE = 0.2
 """At least this share of lives is not tilted, which bounds every weight."""
+_EARNED_SHARE, _EVEN_SHARE = 0.85, 0.15
+"""The other lives go to the tilts by merit, and evenly, so that a tilt that was unlucky in one round can come back."""
+_ADAPTING_ROUNDS, _NUMBERS_PER_ROUND = 3, 2e5
+"""The effort that goes into the shares, in rounds and random numbers. These lives do not count towards pf."""
 
 
 @dataclass(frozen=True)
 class EventByEvent(ConditionalCurve):
-    """`by_loads` is the part of the other, independent pulse loads; `guide` takes all loads as independent."""
+    """An unbiased, noisy conditional curve for correlated or damaging events (the model of Wang and Zhang 2018).
+
+        F(t) = w·Σₖ 1{tₖ ≤ t, and the life reaches event k}·P(event k fails it | the events before)
+
+    The events are drawn from a mixture of `tilts`, and w is the true density over the mixture's. The curves are
+    (lives, times). `by_loads` is the part of the other, independent pulse loads; `guide` takes all loads as
+    independent.
+    """
 
     guide: ConditionalCurve | None = None
     tilts: list[Tilt] = field(default_factory=list)
@@ -52,15 +63,15 @@ class EventByEvent(ConditionalCurve):
         return False
 
     def _set_shares(self, merits: Floats) -> None:
-        shares = (1 - _PLAIN_SHARE) * (0.85 * merits / merits.sum() + 0.15 / merits.size)
+        shares = (1 - _PLAIN_SHARE) * (_EARNED_SHARE * merits / merits.sum() + _EVEN_SHARE / merits.size)
         shares[0] += _PLAIN_SHARE
         self.shares[:] = shares
 
     def adapt(self, proposal: Proposal, times: Floats, rng: np.random.Generator) -> Iterator[None]:
         """Give each tilt the share of the lives that it earns on a few rounds of them."""
         proposal = proposal.for_noise()
-        each = 1 << int(np.log2(np.clip(2e5 / (self.width * len(proposal.patches)), 16, 1024)))
-        for _ in range(3 if len(self.tilts) > 1 else 0):
+        each = 1 << int(np.log2(np.clip(_NUMBERS_PER_ROUND / (self.width * len(proposal.patches)), 16, 1024)))
+        for _ in range(_ADAPTING_ROUNDS if len(self.tilts) > 1 else 0):
             points, weights = proposal.sample_all(each, rng)
             curves, credit = self._lives(self.member.draw(points, rng), times, rng)
             parts = weights[:, None] * curves
@@ -91,7 +102,7 @@ class EventByEvent(ConditionalCurve):
                 draws = draws.with_history(shock.entry.name, shock.struck(draws, events.times, events.scores, noise))
         return self._unweighted(draws, times, list(drawn.values())) * np.exp(-log_density), np.exp(ratios - log_density)
 
-    def _unweighted(self, draws: Draws, times: Floats, drawn: list[Drawn]) -> Floats:
+    def _unweighted(self, draws: Draws, times: Floats, drawn: list[DrawnEvents]) -> Floats:
         overload, damage = fall_times(self.member, draws, times)
         fall = np.minimum(overload, damage)
         # A fall shows at the next time of the grid; events in that step look for themselves whether it has come.
@@ -115,7 +126,7 @@ class EventByEvent(ConditionalCurve):
             return curves
         return curves + np.minimum(others, read_at(others, times, np.minimum(struck, fall)))
 
-    def _chances(self, draws: Draws, events: Drawn, seen: Floats) -> tuple[Floats, Floats, np.ndarray]:
+    def _chances(self, draws: Draws, events: DrawnEvents, seen: Floats) -> tuple[Floats, Floats, np.ndarray]:
         """When each event comes, its chance of failure given those before, and whether it did fail the member."""
         member, load = self.member, events.load
         when = np.minimum(events.times, member.period)

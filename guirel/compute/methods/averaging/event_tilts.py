@@ -11,6 +11,11 @@ from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.support.arrays import Flags, Floats, Ints
 
+_INTENSITY_SHIFTS, _DAMAGE_SHIFTS = (1.5, 3.0, 4.5, 6.0), (2.0, 3.5, 5.0)
+"""Shifts of one event's score, in stds. Each ladder spans common to very rare failures, with rungs that overlap."""
+_WHOLE_LIFE_TILTS = ((1.0, 1.0), (2.0, 2.0), (3.5, 2.0), (1.5, 4.0), (3.0, 6.0))
+"""Shifts of all the scores together and of the number of events, each in stds of its sum over a life."""
+
 
 @dataclass(frozen=True)
 class Tilt:
@@ -25,22 +30,23 @@ class Tilt:
 
 
 def tilts_for(load: Pulses, shocks: list[ShockLoss]) -> list[Tilt]:
-    tilts = [Tilt(load.name, shift) for shift in (1.5, 3.0, 4.5, 6.0)] if load.sizes else []
+    """The components of the proposal for one load. `EventByEvent.adapt` learns which of them matter."""
+    tilts = [Tilt(load.name, shift) for shift in _INTENSITY_SHIFTS] if load.sizes else []
     gentle = 1 / np.sqrt(load.per_life + 1)
     for shock in shocks:
         # The direction in which the damage grows fastest, were the copula Gaussian.
         angle = np.pi * shock.load_tau / 2 * (-1 if load.intensity.effect < 0 else 1)
         for turn in dict.fromkeys((0.0, angle)):
             along, across = float(np.sin(turn)), float(np.cos(turn))
-            tilts += [Tilt(load.name, size * along, size * across, shock.entry.name) for size in (2.0, 3.5, 5.0)]
-        for size, pace in ((1.0, 1.0), (2.0, 2.0), (3.5, 2.0), (1.5, 4.0), (3.0, 6.0)):
+            tilts += [Tilt(load.name, size * along, size * across, shock.entry.name) for size in _DAMAGE_SHIFTS]
+        for size, pace in _WHOLE_LIFE_TILTS:
             speed = 1.0 if load.gaps else 1 + pace * gentle
             tilts.append(Tilt(load.name, size * gentle * along, size * gentle * across, shock.entry.name, True, speed))
     return tilts
 
 
 @dataclass(frozen=True)
-class Drawn:
+class DrawnEvents:
     """All the events of one load in some lives. The arrays are (lives, events)."""
 
     load: Pulses
@@ -55,7 +61,12 @@ class Drawn:
         return np.isfinite(self.times)
 
     def log_ratio(self, tilt: Tilt) -> Floats:
-        """The log of the tilted density over the true one: (lives,)."""
+        """The log of the tilted density over the true one: (lives,).
+
+        A shift a of a score z gives the ratio exp(a·z − a²/2). For one event picked at random these are averaged over
+        the life's n events. For every event they are multiplied, and a Poisson rate raised by the factor c adds
+        cⁿ·exp(−(c − 1)·E[n]).
+        """
         real, count = self.real, self.real.sum(axis=1)
         damage = tilt.damage * self.damage_noise[tilt.shock] if tilt.shock else 0.0
         each = (
@@ -70,7 +81,7 @@ class Drawn:
 
 def draw_events(
     load: Pulses, shocks: list[ShockLoss], tilts: list[Tilt], chosen: Ints, rng: np.random.Generator
-) -> Drawn:
+) -> DrawnEvents:
     """The load's events in lives that each take the tilt with their `chosen` index, if it is one of this load."""
     own = [tilt if tilt.load == load.name else Tilt(load.name) for tilt in tilts]
 
@@ -89,4 +100,4 @@ def draw_events(
     for name in (shock.entry.name for shock in shocks):
         shift = per_life([tilt.damage * (tilt.shock == name) for tilt in own])
         damage_noise[name] = rng.standard_normal(times.shape) + shift * np.where(every, 1.0, single)
-    return Drawn(load, times, noise, load.scores_from(noise), damage_noise)
+    return DrawnEvents(load, times, noise, load.scores_from(noise), damage_noise)

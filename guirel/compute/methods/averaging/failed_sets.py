@@ -7,7 +7,11 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Ints, quiet
 
 MOST_MEMBERS = 6
+"""The chain has a state for each set of members, so its cost more than doubles with each one."""
 _BLOCK = 1 << 19
+"""Sets times members times steps times lives in one block, which bounds the memory."""
+_SMALL_HAZARD = 1e-4
+"""Below this, 1 − (1 − e⁻ᴴ)/H loses digits, and its first term H/2 is used."""
 
 
 def chain_objection(member: Member, *, also_in_series: bool = False) -> str | None:
@@ -23,7 +27,15 @@ def chain_objection(member: Member, *, also_in_series: bool = False) -> str | No
 
 
 class FailedSets:
-    """A set is a number whose bit i says that member i has failed. Arrays over time are (..., steps, lives)."""
+    """The forward equation of a redundant system, whose state is the set A of its failed members.
+
+        dP(A)/dt = Σ_B q(B → A)·P(B) − P(A)·Σ_B q(A → B)
+
+    q is the rate of the load events that fail just those further members, after any sharing of the load, and is held
+    constant within a step. pf is the probability of the sets with more failed members than are spare.
+
+    A set is a number whose bit i says that member i has failed. Arrays over time are (..., steps, lives).
+    """
 
     def __init__(self, member: Member) -> None:
         self._member, structure = member, member.project.structure
@@ -95,7 +107,7 @@ class FailedSets:
             hazard = np.zeros(falls.shape)
             hazard[1:] = lengths * sum(rate for rate, _ in flows)
             # What enters within a step is exposed for half of it, on average.
-            old, new = -np.expm1(-hazard), np.where(hazard > 1e-4, 1 + np.expm1(-hazard) / hazard, hazard / 2)
+            old, new = -np.expm1(-hazard), np.where(hazard > _SMALL_HAZARD, 1 + np.expm1(-hazard) / hazard, hazard / 2)
             stays, joins = (1 - old) * ~falls, entering[state] * (1 - new) * ~falls
             before = np.zeros(falls.shape)
             for index in range(times.size - 1):
@@ -113,6 +125,7 @@ class FailedSets:
         return draws.in_turns(some, max(1, _BLOCK // (self.failed.size * times.size)))
 
     def failure(self, draws: Draws, times: Floats) -> Floats:
+        """The probability that the system has failed by each time: (lives, times)."""
         return np.minimum(self._in_turns(draws, times, 1.0 * self._down), 1.0)
 
     def involvement(self, draws: Draws, times: Floats) -> Floats:

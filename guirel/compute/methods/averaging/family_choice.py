@@ -17,6 +17,13 @@ from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import beta_text, probability_text, years_text
 from guirel.model.quantity import FAMILY_LABELS, FamilyWeights, LossShare
 
+_NOTABLE, _GREAT = 1.25, 3
+"""The ratios of the families' greatest pf to their least at which the verdict's words change."""
+_MOVED = 0.01
+"""Truncation is remarked on if it moves a family's mean or std by this share."""
+_SAME_ATOM = 2e-3
+"""Atoms closer than this are neighbours on the grid of sizes, and are shown as one."""
+
 
 def candidate_weights(law: Law, sizes: Floats) -> Floats:
     """The weight of each size in the mean, over a law, of a function that is straight between the sizes."""
@@ -32,7 +39,7 @@ def candidate_weights(law: Law, sizes: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class FamilyStudy:
-    """`table` is pf at each size of the loss and each time."""
+    """pf under five usual families of the loss, beside the bounds. `table` is pf at each size: (sizes, times)."""
 
     member: Member
     times: Floats
@@ -75,7 +82,7 @@ class FamilyStudy:
         finals = [float(curve[-1]) for curve in self.curves.values()]
         least, most, lower, upper = map(probability_text, (min(finals), max(finals), *(b[-1] for b in self.bounds)))
         factor = max(finals) / min(finals) if min(finals) > 0 else np.inf if max(finals) > 0 else 1.0
-        matters = "matters little" if factor < 1.25 else "matters" if factor < 3 else "matters a great deal"
+        matters = "matters little" if factor < _NOTABLE else "matters" if factor < _GREAT else "matters a great deal"
         apart = f", a factor of {float(f'{factor:.2g}'):g}" if np.isfinite(factor) else ""
         return (
             f"The family of the loss is unknown, and it {matters}: five usual families give a final pf from {least} "
@@ -126,14 +133,14 @@ class FamilyStudy:
 
     def _remark(self, family: str, weight: float) -> str:
         mean, std = moments(self.laws[family])
-        moved = max(abs(mean / self._loss.mean - 1), abs(std / self._loss.spread - 1)) > 0.01
+        moved = max(abs(mean / self._loss.mean - 1), abs(std / self._loss.spread - 1)) > _MOVED
         return f"weight {weight:.0%}" + f"; truncation moves its mean to {mean:.1%}, its std to {std:.1%}" * moved
 
     def _worst_atoms(self) -> tuple[Floats, Floats]:
         """Neighbouring sizes stand for one atom between them."""
         order = np.argsort(self.worst[0])
         atoms, weights = self.worst[0][order], self.worst[1][order]
-        group = np.cumsum(np.diff(atoms, prepend=atoms[0]) > 2e-3)
+        group = np.cumsum(np.diff(atoms, prepend=atoms[0]) > _SAME_ATOM)
         merged = np.bincount(group, weights)
         kept = merged > 1e-12
         return np.bincount(group, weights * atoms)[kept] / merged[kept], merged[kept]

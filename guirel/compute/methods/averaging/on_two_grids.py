@@ -11,6 +11,9 @@ from guirel.compute.methods.method import Job
 from guirel.compute.probability.variables import Draws
 from guirel.compute.support.arrays import Floats, between_keys, quiet
 
+_KEY_STEPS, _KEY_STEPS_TIGHT, _TIGHT_COV = 25, 75, 0.008
+"""About how many steps are solved for; more at a target COV so tight that interpolating would use it up."""
+
 
 def surveyed(
     job: Job, on_grid: Callable[[bool], FailureByLoads], *, refine: bool = True, expensive: bool = False
@@ -30,9 +33,13 @@ def surveyed(
 
 
 def on_fewer_times(job: Job, curve: FailureByLoads, finer: bool) -> FailureByLoads:
-    """For a dear curve with variables: only some times are solved for, and the mean hazard is read between them."""
+    """For an expensive curve with variables: only some times are solved for, and the mean hazard is read between them.
+
+    That is (H(t) − H(0))/t, with the cumulative hazard H = −ln(1 − F). It varies far less than F does.
+    """
     member = job.member
-    stride = max(1, job.times.size // (25 if job.settings.target_cov > 0.008 else 75)) * (1 if finer else 2)
+    steps = _KEY_STEPS if job.settings.target_cov > _TIGHT_COV else _KEY_STEPS_TIGHT
+    stride = max(1, job.times.size // steps) * (1 if finer else 2)
 
     @quiet
     def between(draws: Draws, times: Floats) -> Floats:

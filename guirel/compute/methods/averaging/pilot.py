@@ -11,14 +11,30 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats
 
 _MOST_ADDED_TIMES = 1500
+"""Every later point pays for each time, so refinement stops here, or at four times a long grid."""
+_COARSE_STEPS = 16
+"""About so many steps show a search where failures lie, early and late."""
+_MOST_HALVINGS, _MOST_HALVINGS_EXACT = 8, 30
+"""With nothing random to average over (`exact`), one curve is the whole cost, and refinement can go much further."""
+_EXACT_TOLERANCE = 0.02
+"""The share of the usual tolerance that such a single curve is held to."""
+_SMOOTH_RISE, _SHORT_STEP = 1.5, 0.1
+"""Interpolation is trusted where pf rises by at most this factor, in a step under this share of its time."""
+_LIFE_RESOLUTION, _LIFE_RESOLUTION_EXACT = 2e-3, 1e-6
+"""A step this short, as a share of its time, fixes the service life closely enough however pf jumps in it."""
+_ROUGH_SHARE = 0.25
+"""A step is halved if it adds this share of what the worst one adds. A lower one means fewer rounds but more times."""
 
 
 def coarse_times(times: Floats) -> Floats:
-    return times[np.unique(np.r_[0:3, 0 : times.size : max(times.size // 16, 1), -1] % times.size)]
+    return times[np.unique(np.r_[0:3, 0 : times.size : max(times.size // _COARSE_STEPS, 1), -1] % times.size)]
 
 
 class Pilot:
-    """A few weighted draws that stand for the whole average."""
+    """A small importance sample from the proposal, which stands for the whole average wherever a rough mean will do.
+
+    Two curves that are compared on it share their draws, so their difference is far less noisy than either.
+    """
 
     def __init__(self, member: Member, proposal: Proposal, rng: np.random.Generator, *, quick: bool = False) -> None:
         dimensions = proposal.dimensions
@@ -41,14 +57,14 @@ class Pilot:
         Returns the times, and the relative error that the time integral still has at each.
         """
         exact, asked = self.draws.lives == 1, times
-        for _ in range(30 if exact else 8):
+        for _ in range(_MOST_HALVINGS_EXACT if exact else _MOST_HALVINGS):
             fine = np.sort(np.concatenate([times, 0.5 * (times[1:] + times[:-1])]))
             pf = self.mean(curve(self._smooth, fine))[::2]
             gap = self.mean(curve(self._smooth, times)) - pf
             scale = np.maximum(pf, negligible(pf))
             # With a rule of second order, three quarters of the error show in the gap.
             error = np.clip(np.abs(gap) / scale / 0.75, 1e-12, 1.0)
-            allowed = np.where(np.isin(times, asked), tolerance * (0.02 if exact else 1) * scale, np.inf)
+            allowed = np.where(np.isin(times, asked), tolerance * (_EXACT_TOLERANCE if exact else 1) * scale, np.inf)
             halved = _rough_steps(gap, allowed) & (np.diff(times) > 1e-12 * times[1:])
             added = np.concatenate([fine[1::2][halved], self._about_the_target(Curve(times, np.minimum(pf, 1)), exact)])
             if added.size == 0 or times.size + added.size > max(asked.size + _MOST_ADDED_TIMES, 4 * asked.size):
@@ -68,7 +84,8 @@ class Pilot:
         after = int(np.searchsorted(times, life))
         start, end = times[after - 1 : after + 1]
         values = curve.on_basis(decision.target_basis, np.array([start, end]))
-        if (values[1] <= 1.5 * values[0] and end - start < 0.1 * end) or end - start < (1e-6 if exact else 2e-3) * end:
+        smooth = values[1] <= _SMOOTH_RISE * values[0] and end - start < _SHORT_STEP * end
+        if smooth or end - start < (_LIFE_RESOLUTION_EXACT if exact else _LIFE_RESOLUTION) * end:
             return np.zeros(0)
         inner = np.linspace(start, end, 9)[1:-1]
         return np.concatenate([inner, inner[inner > 1] - 1]) if decision.target_basis == "annual" else inner
@@ -77,5 +94,5 @@ class Pilot:
 def _rough_steps(gap: Floats, allowed: Floats) -> Flags:
     """The steps that add most to the gap at the times where it is too wide."""
     added = np.abs(np.diff(gap))
-    threshold = np.where(np.abs(gap[1:]) > allowed[1:], 0.25 * np.maximum.accumulate(added), np.inf)
+    threshold = np.where(np.abs(gap[1:]) > allowed[1:], _ROUGH_SHARE * np.maximum.accumulate(added), np.inf)
     return added >= np.minimum.accumulate(threshold[::-1])[::-1]

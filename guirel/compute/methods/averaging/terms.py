@@ -13,6 +13,9 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Ints, norm
 
 _STRETCHES = 8
+"""The coarse level has about so many even steps, and at most so many kinks. More leave the fine level less to mend."""
+_COARSE_BUDGET, _CORRECTION_BUDGET = 0.4, 0.3
+"""The two levels share the work of the one average that they replace."""
 
 AtColumns = Callable[[Draws, Ints | slice], Floats]
 """The conditional curve, worked out on some of its times alone."""
@@ -56,9 +59,12 @@ def on_two_levels(
     proposal: Proposal,
     rng: np.random.Generator,
 ) -> Iterator[Term]:
-    """Many points at a few times, and few points for what reading between those times misses (Giles 2008).
+    """A two-level average: many points at a few times, and few points for what interpolation misses (Giles 2008).
 
-    The two add up to the mean of the curve however it is read, so a poor reading costs time and not accuracy.
+        E[F] = E[F_few]·A + E[F − F_few·A]
+
+    A is the `reading`, (few, times): straight lines, scaled to the shape of the pilot's curve. The identity holds for
+    any A, so a poor one costs time and not accuracy.
     """
     few = _few_columns(member, times)
     whole, at_few = (pilot.mean(curve(pilot.draws, columns)) for columns in (slice(None), few))
@@ -74,5 +80,5 @@ def on_two_levels(
         return curve(draws, slice(None)) - curve(draws, few) @ reading
 
     for patch in range(len(proposal.patches)):
-        yield Term(Average(coarse, proposal, patch, few.size, rng), share, reading, budget=0.4)
-        yield Term(Average(missed, proposal, patch, times.size, rng, first=64), share, budget=0.3)
+        yield Term(Average(coarse, proposal, patch, few.size, rng), share, reading, budget=_COARSE_BUDGET)
+        yield Term(Average(missed, proposal, patch, times.size, rng, first=64), share, budget=_CORRECTION_BUDGET)

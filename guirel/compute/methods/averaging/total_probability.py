@@ -26,19 +26,40 @@ from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 AIM = 5e-4
 """The relative standard error that quadrature seeks while points are cheap, so that the curve is good to 0.1%."""
-# Budgets for one average, in points times the length of its curve.
-_CHEAP_WORK = 1.5e6
-_MOST_WORK = 1e8
+_CHEAP_WORK, _MOST_WORK = 1.5e6, 1e8
+"""Budgets of one average, in points times the length of its curve: for the aim, and for the target COV."""
 _MANY_VARIABLES = 3
+"""From here on an average takes so many points that it pays to work most of them out at a few times only."""
+_TARGET_MARGIN = 0.8
+"""Terms go on until the error is this share of the target, which leaves room for the time integral and the evidence."""
+_FIRST_POINTS, _FIRST_POINTS_SPARING = 128, 32
+"""The first round of an average, in each replicate. Fewer answer sooner, but with a rougher error."""
+_START_SAFETY = 30
+"""A quick job neglects failure at t = 0 only if it would not matter at so many times the pilot's rough value."""
+_LEAST_STEP_SHARE = 0.01
+"""A step that is a smaller part of the curve is not worth an average of its own."""
+_IRRELEVANT_PF, _SHARE_OF_LAST, _SHARE_OF_TARGET = 1e-8, 1e-3, 0.01
+"""An early pf holds nothing up if it is below all of these: a level, and shares of the last pf and of the target's."""
+_QUICK_SHARE_OF_LAST, _QUICK_SHARE_OF_TARGET = 0.1, 0.3
+"""The same for a quick job, of which only the last value and the service life are read."""
 
 
 class TotalProbability:
-    """Iterate `survey`, then `estimates`."""
+    """The total probability theorem over the time-invariant variables (Mori and Ellingwood 1993).
+
+        pf(t) = ∫ F(t | u)·φ(u) du ≈ (1/N)·Σ F(t | uᵢ)·φ(uᵢ)/h(uᵢ)
+
+    F is the `ConditionalCurve`, (points, times), and u the variables in standard normal space. The proposal h has one
+    patch for each region of failure, and is sampled on randomised quasi-Monte Carlo points. With evidence, F becomes a
+    `PosteriorCurve`.
+
+    Iterate `survey`, which finds h and the times, and then `estimates`.
+    """
 
     proposal: Proposal
 
     def __init__(self, job: Job, conditional: ConditionalCurve, *, expensive: bool = False) -> None:
-        """A `expensive` curve is averaged no further than the target asks."""
+        """An `expensive` curve is averaged no further than the target asks."""
         self._sparing = expensive or job.quick
         self.job, self.conditional, self._member = job, conditional, job.member
         self.rng = job.rng(0)
@@ -50,6 +71,7 @@ class TotalProbability:
 
     @property
     def _aim(self) -> float:
+        """The relative error that is sought at every time while points are cheap."""
         target = self.job.settings.target_cov
         return 2 * target if self.conditional.sampled else target / 3 if self._sparing else min(AIM, target / 2)
 
@@ -58,7 +80,7 @@ class TotalProbability:
         return self.conditional.has_plain_step and has_closed_form(self._member)
 
     def survey(self, *, refine: bool = True) -> Iterator[None]:
-        """Find where failures lie, and which times the curve needs."""
+        """Takes in the evidence, finds the proposal, draws the pilot, and refines the times where it shows the need."""
         self.candidates = weak_points(self._member, quick=self.job.quick)
         coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
         find, starts = locate, self.candidates
@@ -85,6 +107,11 @@ class TotalProbability:
             )
 
     def estimates(self, method: str) -> Run:
+        """Ever better curves: each round doubles the points of the terms whose error is still too large.
+
+        pf is the sum of the `Term`s. Its error joins theirs, that of the time integral and that of Bayes' denominator,
+        as the root of the sum of their squares.
+        """
         job, length = self.job, self.times.size
         terms = unsettled = [*(self._start_terms() if self._start_apart else ()), *self._later_terms()]
         asked = np.isin(self.times, job.grid)
@@ -125,7 +152,11 @@ class TotalProbability:
         """Early values far below any that a decision rests on keep their own error, and hold nothing up."""
         job, target = self.job, float(ndtr(-(self._member.project.decision.target_beta or 0.0)))
         last = float(np.interp(job.horizon, self.times, pf))
-        least = min(0.1 * last, 0.3 * target) if job.quick else min(1e-8, 1e-3 * last, 0.01 * target)
+        least = (
+            min(_QUICK_SHARE_OF_LAST * last, _QUICK_SHARE_OF_TARGET * target)
+            if job.quick
+            else min(_IRRELEVANT_PF, _SHARE_OF_LAST * last, _SHARE_OF_TARGET * target)
+        )
         return (pf >= least) | np.isin(self.times, job.wanted)
 
     @cached_property
@@ -142,7 +173,7 @@ class TotalProbability:
         if self._posterior or not self.job.quick:
             return not self._posterior
         pf = self.pilot_pf
-        return bool(self.matters(np.append(30 * pf[0], pf[1:]))[0])
+        return bool(self.matters(np.append(_START_SAFETY * pf[0], pf[1:]))[0])
 
     def _unsettled(self, terms: list[Term], asked: Floats, judged: Floats, samples: int) -> list[Term]:
         """The terms to go on with: for the aim while their points are cheap, and beyond that for the target."""
@@ -151,7 +182,8 @@ class TotalProbability:
             asked.max(axis=1) > self._aim
         )
         total = np.linalg.norm(judged, axis=0)
-        needed = ((total > 0.8 * settings.target_cov) & (judged >= 0.99 * total / np.sqrt(len(terms)))).any(axis=1)
+        unmet = total > _TARGET_MARGIN * settings.target_cov
+        needed = (unmet & (judged >= 0.99 * total / np.sqrt(len(terms)))).any(axis=1)
         wanted = [term for term, go in zip(terms, cheap | needed, strict=True) if go]
         if not self.conditional.sampled:
             return [term for term in wanted if term.average.work < term.budget * _MOST_WORK]
@@ -164,7 +196,7 @@ class TotalProbability:
         each = (
             self.job.settings.max_samples // (4 * REPLICATES * len(proposal.patches))
             if self.conditional.sampled
-            else 128
+            else _FIRST_POINTS
         )
         affordable = 1 << max(each.bit_length() - 1, 0)
         for patch in range(len(proposal.patches)):
@@ -176,7 +208,7 @@ class TotalProbability:
                 self.rng,
                 sampled=sampled,
                 cost=cost,
-                first=min(32 if self._sparing else 128, affordable),
+                first=min(_FIRST_POINTS_SPARING if self._sparing else _FIRST_POINTS, affordable),
             )
             yield Term(average, share)
 
@@ -238,5 +270,4 @@ class TotalProbability:
             return np.ones(self.times.size)
         loads, fallen = self._pilot_parts
         step, falls, pf = (self.pilot.mean(v) for v in (fallen * (1 - loads), fallen, np.maximum(loads, fallen)))
-        # A step that is a small part of the curve is not worth its cost.
-        return np.where(step > 0.01 * pf, step / falls, 0.0)
+        return np.where(step > _LEAST_STEP_SHARE * pf, step / falls, 0.0)

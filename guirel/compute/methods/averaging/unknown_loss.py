@@ -19,18 +19,33 @@ from guirel.compute.support.arrays import Floats, lagrange_weights, quiet
 from guirel.model.quantity import mean_of, std_of
 
 _FINE_SIZES = 1500
+"""Even sizes from 0 to 1, on which the bounding laws may put their atoms. More make the linear programme slower."""
 _MOST_EXACT_ATOMS = 1000
+"""Up to so many atoms of the weight-free law become sizes themselves; more are shared between their neighbours."""
 _FIRST_SIZES, _MOST_SIZES = 16, 256
+"""The steps in size at which pf is averaged. They are doubled while interpolating between them errs too much."""
 _CHEAP_WORK, _MOST_WORK = 6e6, 3e8
+"""Budgets in points times the size of the table: for a table that is good at all times, and in all."""
+_TARGET_MARGIN = 0.6
+"""Once the table is expensive, its noise and its misfit may each be this share of the target COV."""
 
 
 def estimates(expectation: TotalProbability, method: str) -> Run:
-    """Continue a surveyed conditioning, with the bounds where a loss is of unknown family."""
+    """The estimates of a surveyed average, with bounds where a loss is of unknown family."""
     loss = expectation.job.member.unknown_loss
-    return _Table(expectation, loss.variable("loss")).estimates(method) if loss else expectation.estimates(method)
+    return _LossTable(expectation, loss.variable("loss")).estimates(method) if loss else expectation.estimates(method)
 
 
-class _Table:
+class _LossTable:
+    """pf for a loss known only by its mean and its variance (Wang, Li, Pang and Zou 2016).
+
+        pf(t) = Σⱼ wⱼ·pf(t | loss = sⱼ)
+
+    The table of pf(t | sⱼ), (sizes, times), is averaged over the other variables once. The weights w of the weight-free
+    law (their eq. 18) give the estimate. The least and the greatest sum, over all w with those two moments, are the
+    bounds: a linear programme at each time.
+    """
+
     def __init__(self, expectation: TotalProbability, name: str) -> None:
         self._expectation, self._name, self._member = expectation, name, expectation.job.member
         self._axis = self._member.variables.names.index(name)
@@ -119,7 +134,7 @@ class _Table:
                 # A cubic through every second size errs about sixteen times as much; eight is allowed for.
                 misfit = np.abs(weights @ self._interpolated(coarse[::2]) - pf) / scale / 8
                 work = sum(average.work for average in averages)
-                wanted = max(wanted, 0.6 * target) if work > _CHEAP_WORK else wanted
+                wanted = max(wanted, _TARGET_MARGIN * target) if work > _CHEAP_WORK else wanted
                 samples = sum(average.evaluations for average in averages)
                 spent = work > _MOST_WORK or (sampled and 2 * samples > expectation.job.settings.max_samples)
                 if self._worst(noise, pf, work) <= wanted or spent:

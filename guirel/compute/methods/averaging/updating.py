@@ -16,20 +16,48 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, bisect, quiet
 from guirel.compute.support.cancelling import finish
 
-_FITTING, _EDGE_POINTS, _MOST_WORK = 1024, 1024, 3e7
+_FITTING_POINTS = 1024
+"""The points of one tempering stage; as many again for every eight variables, since a covariance is fitted."""
+_EDGE_POINTS = 1024
+"""The starts along the survival boundary. More cover it better, and each costs a bisection."""
+_MOST_WORK = 3e7
+"""The budget of one posterior integral, in points times the cost of each."""
+_MOST_STAGES = 25
+"""Tempering ends here even if the likelihood is not yet whole. A poor frame costs points, and adds no bias."""
+_WIDENING = 1.2
+"""Each stage samples this much wider than the last fit, so that a fit that came out too narrow can recover."""
+_NARROWED_VARIANCE = 0.5
+"""A direction counts as narrowed only below this variance. The prior's is 1, and a fit near that may be noise."""
+_POINTS_PER_EFFECTIVE = 10.0
+"""A stage leaves one point in so many effective. More would take fewer stages, each with a noisier fit."""
+_LEAST_LOG_POWER, _POWER_BISECTIONS = -25.0, 12
+"""The search for ln γ: low enough for a very sharp inspection, and to within 1% of γ, which is all that it needs."""
+_HINT = 1e-4
+"""In a search, lives that have already failed keep this much weight, which leads it to the edge of those that stand."""
+_EDGE_REACH, _EDGE_BISECTIONS, _EDGE_CLEARANCE = 20, 22, 2e-5
+"""The boundary is sought within so many stds either way. The clearance exceeds the last bracket, so the life stands."""
+_CHEAP_WORK = _MOST_WORK / 50
+"""Up to here an integral seeks the aim; beyond it, a third of the target COV will do."""
+_POSTERIOR_MEAN_COV = 0.01
+"""For the posterior means that are reported beside the curve, and do not enter it."""
 
 
 @dataclass(frozen=True)
 class PosteriorCurve(ConditionalCurve):
-    chance: float = 1.0
-    """The denominator."""
+    """A conditional curve whose mean over the prior is the posterior pf: L·(F(t) − F(now)) / E[L·(1 − F(now))].
+
+    F is the failure curve given the variables, and L the likelihood of the inspections and the proof loads.
+    """
+
+    normaliser: float = 1.0
+    """The denominator of Bayes' rule, E[L·(1 − F(now))]."""
 
     @property
     def has_plain_step(self) -> bool:
         return False
 
     def weighed(self, draws: Draws, times: Floats, hint: float = 0.0) -> tuple[Floats, Floats]:
-        """The weight of each life that stands now, and of its failure since then: (lives,), (lives, times)."""
+        """L·(1 − F(now)) and L·(F(t) − F(now)) of each life: (lives,), (lives, times). For `hint`, see `_HINT`."""
         member, now = self.member, self.member.project.now
         grid = np.union1d(times, [0.0, now])
         curve = np.maximum(*super().parts(draws, grid))
@@ -42,15 +70,19 @@ class PosteriorCurve(ConditionalCurve):
 
     def guide_at(self, draws: Draws, times: Floats, rng: np.random.Generator | None) -> Floats:
         """The lives that fail after now can lie in a thin layer, along the edge of those that failed before."""
-        return self.weighed(draws, times, 1e-4)[1] / self.chance
+        return self.weighed(draws, times, _HINT)[1] / self.normaliser
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
-        return self.weighed(draws, times)[1] / self.chance, np.zeros((draws.lives, times.size))
+        return self.weighed(draws, times)[1] / self.normaliser, np.zeros((draws.lives, times.size))
 
 
 @dataclass(frozen=True)
 class PosteriorFrame:
-    """u = centre + root·v, where v is about standard normal given the inspections."""
+    """A normal approximation of the posterior given the inspections, as a map of standard normal space.
+
+    u = centre + v·root, where v is about standard normal under the posterior. `centre` is (variables,), and `root`,
+    (variables, variables), is the symmetric root of the covariance. It only steers the sampling.
+    """
 
     centre: Floats
     root: Floats
@@ -58,33 +90,34 @@ class PosteriorFrame:
     @classmethod
     @quiet
     def fitted(cls, member: Member, rng: np.random.Generator) -> "PosteriorFrame":
-        """The likelihood is brought in by stages, each of which leaves a tenth of the points effective."""
+        """Fits the frame by tempering, since a sharp likelihood would leave hardly any prior point a weight.
+
+        Each stage samples the last fit, weighs the points to the density φ(u)·L(u)^γ, and fits again. The power γ rises
+        from 0 to 1 as fast as the effective sample size allows, and one more stage follows at γ = 1.
+        """
         size = len(member.variables)
         frame, power = cls(np.zeros(size), np.eye(size)), 0.0
-        for _ in range(25 if size and any(entry.kind == "inspection" for entry in member.project.evidence) else 0):
-            noise = 1.2 * rng.standard_normal((_FITTING * (1 + size // 8), size))
+        inspected = size and any(entry.kind == "inspection" for entry in member.project.evidence)
+        for _ in range(_MOST_STAGES if inspected else 0):
+            noise = _WIDENING * rng.standard_normal((_FITTING_POINTS * (1 + size // 8), size))
             points = frame.centre + noise @ frame.root
-            base, fit = (
-                0.5 * ((noise / 1.2) ** 2 - points**2).sum(axis=1),
-                log_likelihood(member, member.draw(points, rng)),
-            )
-            was, power = power, _next_power(base, fit, power)
-            weights = _shares(base + power * fit)
+            log_prior = 0.5 * ((noise / _WIDENING) ** 2 - points**2).sum(axis=1)  # over the density that was sampled
+            log_like = log_likelihood(member, member.draw(points, rng))
+            previous_power, power = power, _next_power(log_prior, log_like, power)
+            weights = _normalised_weights(log_prior + power * log_like)
             centre = weights @ points
             variances, axes = np.linalg.eigh(((points - centre).T * weights) @ (points - centre))
             # Directions that the inspections hardly narrow keep the prior's width.
-            frame = cls(
-                centre,
-                axes
-                * np.sqrt(np.where(variances > 0.5, np.maximum(variances, 1), np.maximum(variances, 1e-12)))
-                @ axes.T,
-            )
-            if was == 1:
+            kept = np.where(variances > _NARROWED_VARIANCE, np.maximum(variances, 1), np.maximum(variances, 1e-12))
+            frame = cls(centre, axes * np.sqrt(kept) @ axes.T)
+            if previous_power == 1:
                 break
         return frame
 
     @quiet
     def locate(self, integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
+        """The proposal for an integrand over the prior: sought in the frame's own v, and mapped back to u."""
+
         def in_frame(noise: Floats, rng: np.random.Generator | None) -> Floats:
             points = self.centre + noise @ self.root
             return integrand(points, rng) * np.exp(np.minimum(0.5 * (noise**2 - points**2).sum(axis=1), 600))[:, None]
@@ -114,20 +147,31 @@ def survival_boundary(
     margins = member.margin(member.draw(frame.centre + np.vstack([np.zeros(size), np.eye(size)]) @ frame.root), now)
     safer = np.nan_to_num((margins[1:, 0] - margins[0]) / np.linalg.norm(margins[1:, 0] - margins[0]))
     points = np.linspace(1, 3, _EDGE_POINTS)[:, None] * rng.standard_normal((_EDGE_POINTS, size))
-    along = bisect(lambda step: 1.0 * stands(points + step[:, None] * safer), np.full(_EDGE_POINTS, 0.5), -20, 20, 22)
-    return points + (along[:, None] + 2e-5) * safer
+    along = bisect(
+        lambda step: 1.0 * stands(points + step[:, None] * safer),
+        np.full(_EDGE_POINTS, 0.5),
+        -_EDGE_REACH,
+        _EDGE_REACH,
+        _EDGE_BISECTIONS,
+    )
+    return points + (along[:, None] + _EDGE_CLEARANCE) * safer
 
 
-def _shares(logs: Floats) -> Floats:
+def _normalised_weights(logs: Floats) -> Floats:
     weights = np.exp(logs - logs.max())
     return weights / weights.sum()
 
 
-def _next_power(base: Floats, fit: Floats, power: float) -> float:
-    def crowding(log_power: Floats) -> float:
-        return float(base.size * np.sum(_shares(base + np.exp(log_power) * fit) ** 2))
+def _next_power(log_prior: Floats, log_like: Floats, power: float) -> float:
+    """The greatest tempering power, up to 1, that leaves enough of the points effective. It never falls."""
 
-    return 1.0 if crowding(np.zeros(())) < 10 else max(power, float(np.exp(bisect(crowding, 10.0, -25.0, 0.0, 12))))
+    def points_per_effective(log_power: Floats) -> float:
+        return float(log_prior.size * np.sum(_normalised_weights(log_prior + np.exp(log_power) * log_like) ** 2))
+
+    if points_per_effective(np.zeros(())) < _POINTS_PER_EFFECTIVE:
+        return 1.0
+    log_power = bisect(points_per_effective, _POINTS_PER_EFFECTIVE, _LEAST_LOG_POWER, 0.0, _POWER_BISECTIONS)
+    return max(power, float(np.exp(log_power)))
 
 
 def _one(draws: Draws) -> Floats:
@@ -142,13 +186,19 @@ def update(
     aim: float,
     rng: np.random.Generator,
 ) -> Generator[None, None, tuple[PosteriorCurve, float, Posterior]]:
-    """The updated curve, the relative error of its denominator, and a sample of the posterior."""
+    """Bayesian updating: integrates the denominator E[L·(1 − F(now))], by importance sampling in the frame.
+
+    Returns the curve that has it as its normaliser, its relative error, and a weighted sample of the posterior. `aim`
+    is the relative error that is sought. Raises if the evidence is impossible under the model.
+    """
     member, now = job.member, job.member.project.now
     updated = PosteriorCurve(member, conditional.by_loads)
     grid = job.nodes[job.nodes <= now]
 
-    def share(value: Callable[[Draws], Floats], aim: float) -> Generator[None, None, tuple[float, float, Proposal]]:
-        """The mean of a value over the lives that stand now, times the chance of the evidence; and its error."""
+    def posterior_integral(
+        value: Callable[[Draws], Floats], aim: float
+    ) -> Generator[None, None, tuple[float, float, Proposal]]:
+        """The mean of a value over the lives that stand now, times the probability of the evidence; and its error."""
 
         def integrand(points: Floats, rng: np.random.Generator | None, hint: float = 0.0) -> Floats:
             draws = member.draw(points, rng)
@@ -158,7 +208,7 @@ def update(
 
         # What has stood lies on the far side from the weak points.
         proposal = frame.locate(
-            partial(integrand, hint=0.0 if value is _one else 1e-4), np.vstack([candidates, -candidates]), rng
+            partial(integrand, hint=0.0 if value is _one else _HINT), np.vstack([candidates, -candidates]), rng
         )
         proposal, cost = proposal.for_noise() if conditional.sampled else proposal, grid.size + conditional.width
         first = 32 if job.quick else 128
@@ -172,13 +222,13 @@ def update(
             mean, error = sum(float(a.mean[0]) for a in averages), float(np.linalg.norm([a.error[0] for a in averages]))
             work = sum(average.work for average in averages)
             if (
-                error <= (aim if work < _MOST_WORK / 50 else max(aim, job.settings.target_cov / 3)) * mean
+                error <= (aim if work < _CHEAP_WORK else max(aim, job.settings.target_cov / 3)) * mean
                 or work > _MOST_WORK
             ):
                 return mean, error, proposal
 
-    chance, error, proposal = yield from share(_one, aim)
-    if not chance > 1e-290:
+    normaliser, error, proposal = yield from posterior_integral(_one, aim)
+    if not normaliser > 1e-290:
         raise impossible(member)
     wide = Proposal((*proposal.patches, Patch(frame.centre, np.eye(frame.centre.size), np.ones(frame.centre.size))))
     points, weights = wide.sample_all(64 if job.quick else 1024, rng)
@@ -187,7 +237,9 @@ def update(
         (draws,), weights * np.exp(log_likelihood(member, draws)), weights * updated.weighed(draws, grid)[0]
     )
     return (
-        replace(updated, chance=chance),
-        error / chance,
-        replace(posterior, integral=lambda value: finish(share(value, 0.01))[0] / chance),
+        replace(updated, normaliser=normaliser),
+        error / normaliser,
+        replace(
+            posterior, integral=lambda value: finish(posterior_integral(value, _POSTERIOR_MEAN_COV))[0] / normaliser
+        ),
     )

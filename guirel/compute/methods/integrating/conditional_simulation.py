@@ -11,9 +11,18 @@ from guirel.compute.structure.features import DECISIONS, WITHOUT_DURATIONS, depe
 from guirel.compute.structure.member import Member
 
 MOST_EVENTS = 1000
+"""Each correlated or damaging event is drawn and looked at singly, so their mean number in a life sets the cost."""
 
 
 def run(job: Job) -> Run:
+    """Conditional Monte Carlo simulation (Mori and Ellingwood 1993).
+
+        pf(t) = (1/N)·Σ wᵢ·P(failure by t | history i)
+
+    A history is the variables and the course of each random loss, with its importance weight w. The probability given
+    it is the hazard integral for pulses, the outcrossing rate for continuous loads, and `EventByEvent` for events that
+    are correlated or do damage.
+    """
     member, stepwise = job.member, dependent_event_loads(job.member)
     if member.continuous:
         yield from outcrossing.by_crossings(job, CONDITIONAL.id)

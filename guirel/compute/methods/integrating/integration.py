@@ -50,6 +50,14 @@ def surveyed_pulses(job: Job) -> Generator[None, None, TotalProbability]:
 
 
 def run(job: Job) -> Run:
+    """Hazard integration for independent Poisson pulse loads (Mori and Ellingwood 1993).
+
+        pf(t) = E[1 − 1{M > 0 up to t}·exp(−Σ ∫₀ᵗ λ(s)·P(S(s) ≥ M(s)) ds)]
+
+    M is the margin under the permanent loads, and the sum is over the loads, each with its rate λ and intensity S.
+    Given the variables the failures are Poisson, so this is exact; E over them is `TotalProbability`. A system with
+    members to spare takes `FailedSets` in place of the exponential.
+    """
     yield from unknown_loss.estimates((yield from surveyed_pulses(job)), INTEGRATION.id)
 
 

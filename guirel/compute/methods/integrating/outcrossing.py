@@ -25,6 +25,14 @@ _CLUMPS = 0.1
 """The returns to the barrier that matter. Their count overstates the effect, which is on the safe side."""
 _MOST_LAGS, _OWN_EXCURSION = 400, 3.0
 """The lags at which returns to the barrier are counted; and the first, in units of 1/σ, by which a crossing is over."""
+_LEVEL_BARRIER = 1e-6
+"""A barrier that moves less in a step is taken as level, for the difference of its two tails would be rounding."""
+_SERIES_LIMIT = 0.1
+"""The greatest s² for the series of `mean_excess`, whose first missing term is then under 1e-7 of it."""
+_LOWEST_CLUMPING_BARRIER = 0.5
+"""Vanmarcke's factor grows without bound as the barrier nears 0, so it is held constant below this."""
+_BANDWIDTH_EXPONENT = 1.2
+"""Part of Vanmarcke's formula: it makes the spectrum's bandwidth an effective one."""
 
 
 def equivalent_resistances(member: Member, draws: Draws, times: Floats) -> tuple[list[Floats], list[Real]]:
@@ -40,15 +48,17 @@ def _in_steps(values: Real) -> Real:
 
 @quiet
 def crossings(barrier: Floats, above: Floats, steps: Floats, slope_std: Real, *, moving: bool = True) -> Floats:
-    """The mean number of upcrossings in each step: (lives, times) -> (lives, times − 1).
+    """The mean number of upcrossings in each step, by Rice's rate (Wang, Zhang and Beer, eq. 8).
 
-    Rice's rate (eq. 8) is integrated exactly along a barrier that is straight within the step, so a barrier
-    that starts with infinite speed needs no special care. `above` is Φ(−barrier). With `moving` off, the
-    barrier's speed is left out, as for a discrete load (eq. 21).
+        ν = φ(b)·[σ·φ(ḃ/σ) − ḃ·Φ(−ḃ/σ)]
+
+    b is the barrier in normal scores, σ the std of the scores' slope, and `above` is Φ(−b): (lives, times) ->
+    (lives, times − 1). The rate is integrated exactly along a barrier that is straight within the step, so one that
+    starts with infinite speed needs no special care. With `moving` off, ḃ is left out, as for a discrete load (eq. 21).
     """
     fall = barrier[:, :-1] - barrier[:, 1:]
     density = (above[:, 1:] - above[:, :-1]) / fall
-    level = np.abs(fall) < 1e-6
+    level = np.abs(fall) < _LEVEL_BARRIER
     if level.any():
         density[level] = normal_pdf(barrier[:, 1:][level] + fall[level] / 2)
     travel = slope_std * steps
@@ -60,32 +70,33 @@ def mean_excess(speed: Floats) -> Floats:
     """φ(s) + s·Φ(s): the mean positive part of s + N(0, 1). Its series is far quicker for a slow barrier."""
     square = speed * speed
     excess = 0.5 * speed + normal_pdf(0.0) * (1 + square * (1 / 2 - square * (1 / 24 - square / 240)))
-    quick = square > 0.1
+    quick = square > _SERIES_LIMIT
     if quick.any():
         excess[quick] = normal_pdf(speed[quick]) + speed[quick] * ndtr(speed[quick])
     return excess
 
 
-def _clumping(member: Member, barrier: Floats) -> Floats:
+def _vanmarcke_factor(member: Member, barrier: Floats) -> Floats:
     """Vanmarcke's (1975) factor on the rate: only the first crossing of a clump counts, from the safe time only."""
-    level = np.maximum(0.5 * (barrier[:, 1:] + barrier[:, :-1]), 0.5)
+    level = np.maximum(0.5 * (barrier[:, 1:] + barrier[:, :-1]), _LOWEST_CLUMPING_BARRIER)
     bandwidth = max(load.spectrum.bandwidth for load in member.continuous)
-    return np.expm1(-np.sqrt(2 * np.pi) * bandwidth**1.2 * level) / np.expm1(-(level**2) / 2)
+    return np.expm1(-np.sqrt(2 * np.pi) * bandwidth**_BANDWIDTH_EXPONENT * level) / np.expm1(-(level**2) / 2)
 
 
 @quiet
 def failure_by_crossing(member: Member, draws: Draws, times: Floats, model: Crossings = "poisson") -> Floats:
-    """1 − (1 − pf(0))·exp(−∫ν⁺) (eq. 10): (lives, times).
+    """1 − (1 − pf(0))·exp(−∫ν⁺), given the draws (Wang, Zhang and Beer, eq. 10): (lives, times).
 
     The rates of several ways to fail add up, each as far as no other has failed first (Wang, Beer and Ayyub, eq. 70).
     "markov" divides the rate by the chance of being safe (Ditlevsen 1986), and "crowded" by its square.
-    "exposed" lets the ways to fail hide as little of each other as they can.
+    "exposed" lets the ways to fail hide as little of each other as they can. "discrete" leaves out the barrier's speed,
+    and "vanmarcke" counts one crossing of each clump.
     """
     planes = planes_of(member, draws, times)
     shares, beyond = exposed_shares(planes, most=model == "exposed"), [ndtr(-plane.distance) for plane in planes]
     counts = [
         crossings(plane.distance, above, np.diff(times), _in_steps(plane.slope_std), moving=model != "discrete")
-        * (_in_steps(share) * (_clumping(member, plane.distance) if model == "vanmarcke" else 1.0))
+        * (_in_steps(share) * (_vanmarcke_factor(member, plane.distance) if model == "vanmarcke" else 1.0))
         for plane, above, share in zip(planes, beyond, shares, strict=True)
     ]
     count, above = sum(counts[1:], counts[0]), beyond[0]
@@ -101,7 +112,7 @@ def failure_by_crossing(member: Member, draws: Draws, times: Floats, model: Cros
     return np.maximum.accumulate(np.maximum(failure, above), axis=1)
 
 
-def _rise(expectation: TotalProbability, model: Crossings) -> float:
+def _rise_by_model(expectation: TotalProbability, model: Crossings) -> float:
     """The share by which another model of the crossings would raise pf."""
     pilot, times = expectation.pilot, expectation.times
     varied = replace(
@@ -115,7 +126,7 @@ def _rise(expectation: TotalProbability, model: Crossings) -> float:
 
 
 @quiet
-def _returns(expectation: TotalProbability) -> float:
+def _excess_recrossings(expectation: TotalProbability) -> float:
     """How many more crossings follow each than Poisson's law has, which is the share by which pf is too high.
 
     They come in clumps in a narrow band, and where a quick load rides on a slow one. The scores' correlation r at a
@@ -144,20 +155,20 @@ def _returns(expectation: TotalProbability) -> float:
     return max(float(too_high), 0.0)
 
 
-def _doubts(expectation: TotalProbability, law: str) -> Iterator[tuple[float, str]]:
+def _approximation_errors(expectation: TotalProbability, law: str) -> Iterator[tuple[float, str]]:
     """How far each assumption may put pf off, as a share of it, and that in words."""
     member = expectation.job.member
     # At a low barrier a path that has not yet crossed is more likely to than the average path, which spends part of
     # its time above. Dividing the rate by the square of the chance of being safe matches simulation well enough.
-    low = _rise(expectation, "crowded")
+    low = _rise_by_model(expectation, "crowded")
     yield (
         low,
         f"The barrier is low, so crossings are not {law}: pf may be off by about {low:.0%}, and not on the safe side.",
     )
-    if (returns := _returns(expectation)) > _CLUMPS:
+    if (returns := _excess_recrossings(expectation)) > _CLUMPS:
         yield returns, "The loads cross the barrier in clumps, and each crossing counts: pf is too high."
     if len(member.continuous) > 2:
-        overlap = _rise(expectation, "exposed")
+        overlap = _rise_by_model(expectation, "exposed")
         yield (
             overlap,
             f"Several ways to fail overlap, which is only approximated: pf may be up to {overlap:.0%} too low.",
@@ -167,6 +178,13 @@ def _doubts(expectation: TotalProbability, law: str) -> Iterator[tuple[float, st
 
 
 def by_crossings(job: Job, method: str, model: Crossings = "poisson") -> Run:
+    """The outcrossing method, with crossings that are Poisson given the variables (Wang, Zhang and Beer).
+
+        pf(t) = E[1 − Φ(b(0))·exp(−∫₀ᵗ ν ds)],  b(t) = Φ⁻¹(F(M(t)))
+
+    F is the load's distribution at an instant, M the margin, and ν the rate of `crossings`. The model "markov" puts
+    ν/Φ(b) for ν (Ditlevsen 1986). Each estimate carries the largest of the errors that the assumptions may cause.
+    """
     member = job.member
     expectation = TotalProbability(
         job, ConditionalCurve(member, partial(failure_by_crossing, member, model=model), job.damage_only)
@@ -176,9 +194,9 @@ def by_crossings(job: Job, method: str, model: Crossings = "poisson") -> Run:
     approximation = f"Crossings are taken as {law}, given all that does not vary with them."
     if not has_flat_barriers(member):
         approximation += " The loads' barrier is taken as flat at its nearest point."
-    doubts = [] if job.damage_only else list(_doubts(expectation, law))
-    approximation_error = max((size for size, _ in doubts), default=0.0)
-    warnings = [sentence for size, sentence in doubts if size > APPROXIMATION_TOLERANCE]
+    errors = [] if job.damage_only else list(_approximation_errors(expectation, law))
+    approximation_error = max((size for size, _ in errors), default=0.0)
+    warnings = [sentence for size, sentence in errors if size > APPROXIMATION_TOLERANCE]
     for estimate in unknown_loss.estimates(expectation, method):
         yield estimate and replace(
             estimate,

@@ -24,8 +24,19 @@ from guirel.compute.support.cancelling import checkpoint
 _DECAY = 0.12
 """The longest step, in correlation times."""
 _LEAST_STEPS = 24
+"""However slow the load, the barrier is followed in so many steps."""
 _REACH, _HIGHEST = 5.5, 12.0
+"""The scores are carried from so far below min(barrier, 0), and no higher than this. Little mass lies outside."""
 _MOST_WORK, _MOST_WORK_WITH_VARIABLES = 2e8, 1.5e6
+"""Steps times nodes squared for one curve. With variables, every point of the average pays that again."""
+_NODE_DENSITY = 20
+"""The nodes are this number over the transition's std, so that the quadrature resolves a narrow kernel."""
+_VALUES_AT_ONCE = 1 << 17
+"""Lives times nodes squared in one block, which bounds the memory of the kernels."""
+_GAP_OVER_COARSE_ERROR, _GAP_OVER_FINE_ERROR = 0.7, 2
+"""A rule of second order would give 0.75 and 3 for the gap between the two grids. These err on the safe side."""
+_LEAST_ERROR = 1e-5
+"""Two grids that agree by chance do not make the curve exact."""
 _legendre = lru_cache(8)(np.polynomial.legendre.leggauss)
 
 
@@ -33,7 +44,7 @@ def _grid(member: Member, finer: int = 1) -> tuple[int, int]:
     """The steps in time, and the nodes in the score that their kernel needs."""
     span = member.period * member.continuous[0].spectrum.scale
     steps = finer * max(_LEAST_STEPS, member.written_time_scale.even_steps, int(np.ceil(span / _DECAY)))
-    return steps, int(np.ceil(20 / np.sqrt(-np.expm1(-2 * span / steps))))
+    return steps, int(np.ceil(_NODE_DENSITY / np.sqrt(-np.expm1(-2 * span / steps))))
 
 
 def _touching(gap: Floats, barrier: Floats, scores: Floats, decay: Real) -> Floats:
@@ -46,9 +57,17 @@ def _touching(gap: Floats, barrier: Floats, scores: Floats, decay: Real) -> Floa
 
 @quiet
 def failure_by_paths(member: Member, draws: Draws, times: Floats, finer: int = 1) -> Floats:
-    """(lives, times)."""
+    """The first-passage probability of an Ornstein-Uhlenbeck load, given the draws: (lives, times).
+
+        p(z, t + Δ) = ∫ q(z | y)·[1 − exp(−(b(t) − y)·(b(t + Δ) − z)/sinh d)]·p(y, t) dy
+
+    p is the density of the scores in the lives that still stand, on Gauss-Legendre nodes, and d is Δ in correlation
+    times. The transition q is normal, with the mean y·exp(−d) and the variance 1 − exp(−2d). The bracket is the
+    bridge's chance of not touching the barrier b. pf is summed from what each step loses, since 1 − ∫p would round a
+    small one away.
+    """
     steps, size = _grid(member, finer)
-    if draws.lives > (most := max(1, (1 << 17) // size**2)):
+    if draws.lives > (most := max(1, _VALUES_AT_ONCE // size**2)):
         some = (draws.take(np.arange(start, min(start + most, draws.lives))) for start in range(0, draws.lives, most))
         return np.vstack([failure_by_paths(member, part, times, finer) for part in some])
     load, nodes = member.continuous[0], np.linspace(0, member.period, steps + 1)
@@ -97,7 +116,10 @@ def failure_by_paths(member: Member, draws: Draws, times: Floats, finer: int = 1
 
 
 def run(job: Job) -> Run:
-    """With no variable to average over, twice the steps are affordable. Either way the two grids give the error."""
+    """Path integration: pf(t) = E[`failure_by_paths`] over the variables.
+
+    With no variable to average over, twice the steps are affordable. Either way the two grids give the error.
+    """
     finer = 1 if job.member.variables.names else 2
     expectation = TotalProbability(
         job, ConditionalCurve(job.member, partial(failure_by_paths, job.member, finer=finer), job.damage_only)
@@ -105,7 +127,8 @@ def run(job: Job) -> Run:
     yield from expectation.survey(refine=False)
     pilot, times = expectation.pilot, expectation.times
     coarse, fine = (pilot.mean(failure_by_paths(job.member, pilot.draws, times, n)) for n in (1, 2))
-    expectation.time_error = np.abs(coarse - fine) / np.maximum(fine, 1e-300) / (0.7 if finer == 1 else 2) + 1e-5
+    gap_over_error = _GAP_OVER_COARSE_ERROR if finer == 1 else _GAP_OVER_FINE_ERROR
+    expectation.time_error = np.abs(coarse - fine) / np.maximum(fine, 1e-300) / gap_over_error + _LEAST_ERROR
     yield from unknown_loss.estimates(expectation, PATH_INTEGRATION.id)
 
 
