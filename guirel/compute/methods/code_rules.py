@@ -25,12 +25,17 @@ _APPROXIMATION = (
     "A code rule: the loads' maxima since the start are combined by the rule, and set against the least margin so far."
 )
 _ENOUGH_LIVES = 200_000
+"""The accurate answer is only for comparison, so a simulation of it is cut off here."""
+_UNSAFE_RATIO = 0.97
+"""A rule is called unsafe below this share of the accurate pf, which leaves room for the error of the two curves."""
+_FIRST_TIME, _TIMES, _TIMES_FINER = 1e-3, 13, 25
+"""A rule is tabulated from this share of the period on, evenly in ln t. The finer table halves each step."""
 
 
 def _by_rule(member: Member, rule: str, finer: bool) -> FailureByLoads:
     maxima, times = (
         Maxima(member, rule_levels(member, finer)),
-        member.period * np.r_[0, np.geomspace(1e-3, 1, 25 if finer else 13)],
+        member.period * np.r_[0, np.geomspace(_FIRST_TIME, 1, _TIMES_FINER if finer else _TIMES)],
     )
     table = Table.of(maxima.levels, np.log(times + times[1] / 100), [RULES[rule][1](maxima, t) for t in times])
 
@@ -61,7 +66,7 @@ def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, N
     rows = [("By", f"pf({job.horizon:g})", "Over the accurate pf", "Remark")]
     for index, (name, pf) in enumerate(finals.items()):
         remark = (
-            ("UNSAFE" if pf < 0.97 * truth else "safe")
+            ("UNSAFE" if pf < _UNSAFE_RATIO * truth else "safe")
             if index
             else " ".join(accurate.warnings) or accurate.approximation
         )
@@ -90,6 +95,14 @@ def against_accurate(job: Job, curves: dict[str, Estimate]) -> Generator[None, N
 
 
 def run(job: Job, rule: str) -> Run:
+    """A load combination rule (Pearce and Wen 1983), judged against the automatic choice.
+
+        pf(t) = E[P(C(t) ≥ the least margin up to t)]
+
+    C combines the loads' maxima up to t. Turkstra's rule adds one maximum to the other loads at an arbitrary instant,
+    and takes the worst case; SRSS is the root of the sum of their squares; load reduction is their sum times a factor,
+    or any one whole. `load_sums.rules` has the laws of C, and E is over the variables.
+    """
     estimate = replace((yield from rule_curve(job, rule)), approximation=_APPROXIMATION)
     yield replace(estimate, converged=False, progress=0.5)
     chart, accurate = yield from against_accurate(job, {RULES[rule][0]: estimate})
@@ -98,7 +111,7 @@ def run(job: Job, rule: str) -> Run:
         claimed, truth = (float(np.interp(job.horizon, curve.times, curve.pf)) for curve in (estimate, accurate))
         ratio = claimed / max(truth, 1e-300)
         warning = f"This rule gives {ratio:.2g} times the accurate pf of {probability_text(truth)}" + (
-            ": it is unsafe here." if ratio < 0.97 else "."
+            ": it is unsafe here." if ratio < _UNSAFE_RATIO else "."
         )
         verdict = judged(job, estimate, reference)
         estimate = replace(verdict, warnings=(warning, *verdict.flaws, *estimate.warnings))

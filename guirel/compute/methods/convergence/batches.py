@@ -17,6 +17,12 @@ LEAST_EFFECTIVE = 15
 """An error is believed only once the estimate rests on about this many units."""
 _FRUITLESS = 300_000
 """A method that seeks out failures gives up when it has found none in this many evaluations."""
+_FEW_UNITS = 3
+"""The variance is raised by this over the effective units, lest a run stop on a spread that is low by luck."""
+_LEAST_COV = 1e-4
+"""Units that all agree, as lines to a flat limit state do, still carry the error of their roots."""
+_BATCH_BYTES = 4 * 10**7
+"""The memory that a batch is taken to need, which limits how many run at once."""
 
 
 class Sampled(Protocol):
@@ -30,6 +36,11 @@ class Sampled(Protocol):
 
 @dataclass(frozen=True)
 class Tally:
+    """The sums of some units' curves and of their squares, each (times,).
+
+    A unit is whatever is independent of the others: a life, a line, a whole design, or a sample with its descendants.
+    """
+
     units: int
     total: Floats
     squares: Floats
@@ -57,13 +68,16 @@ def horizon_column(job: Job, space: Sampled) -> int:
 def sample(
     job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, searched: int = 0, seeks: bool = True
 ) -> Run:
-    """Batches are added until the target is reached, or until one more would pass the limit on samples.
+    """Averages batches until the target COV is reached, or until one more would pass the limit on samples.
+
+    pf is the mean of the units' curves, and its standard error their std over √units. The effective number of units,
+    (Σ curve)²/Σ curve², must also reach `LEAST_EFFECTIVE`.
 
     `spent` counts the lives that were simulated beforehand, and `searched` the evaluations at single instants in a
     search for design points. `seeks` is for a method that steers towards failure.
     """
     tally, room = None, job.settings.max_samples - spent
-    with closing(in_order(lambda index: batch(job.rng(3, index)), 1 << 40, job.threads, 4 * 10**7)) as batches:
+    with closing(in_order(lambda index: batch(job.rng(3, index)), 1 << 40, job.threads, _BATCH_BYTES)) as batches:
         for found in batches:
             if found is None:
                 yield None
@@ -96,7 +110,7 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -
     error = np.sqrt(np.maximum(tally.squares / units - pf**2, 0.0) / (units - 1)) if units > 1 else pf
     effective = np.nan_to_num(tally.total**2 / tally.squares, posinf=units)
     # With few units the spread is itself uncertain, and so is a spread of 0.
-    error = np.maximum(error * np.sqrt(1 + 3 / np.maximum(effective, 1)), 1e-4 * pf * (pf < 1))
+    error = np.maximum(error * np.sqrt(1 + _FEW_UNITS / np.maximum(effective, 1)), _LEAST_COV * pf * (pf < 1))
     cov = float(error[column] / pf[column]) if pf[column] else np.inf
     converged = bool(cov <= target and effective[column] >= LEAST_EFFECTIVE)
     unseen, warnings = pf == 0, []

@@ -14,10 +14,15 @@ from guirel.model.project import Project
 BAND = 1.96
 """The half-width of the 95% error band, in standard errors."""
 CONFIDENCE = 0.95
+"""Of the upper limit that is given where no failure was seen, which is then about 3/lives."""
 _LEAST_FAILURES = 3
 """Lives in which the target allows fewer failures than this cannot show that it is met."""
 _UNCERTAIN = 0.1
 """A service life whose 95% range is wider than this share of it gets a warning."""
+_SURE_FAILURES = 8
+"""Once so many lives have failed, pf is surely above a target that allows fewer than `_LEAST_FAILURES`."""
+_ADVISED_FAILURES = 100
+"""The lives that are advised give so many failures at the target, which is a COV of 10%."""
 
 
 def upper_limit(lives: float) -> float:
@@ -58,6 +63,11 @@ class ServiceLife:
 
 
 def service_life(project: Project, estimate: Estimate) -> ServiceLife:
+    """The time at which pf, annual or cumulative as the project asks, first passes the target Φ(−β).
+
+    Its range is the times at which pf passes the target divided and multiplied by 1 + 1.96·COV, with the COV of pf
+    where it meets the target.
+    """
     beta, basis, now = project.decision.target_beta, project.decision.target_basis, project.now
     if beta is None or estimate.kind == "point_in_time":
         return ServiceLife()
@@ -72,11 +82,12 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
         row = max(row, int(np.searchsorted(estimate.times, min(now + 1, project.period))))
     if estimate.counted:
         # The failures that the target allows, in a life or in a year, are a Poisson count.
-        allowed, latest = limit * estimate.samples, until(8 / estimate.samples)
+        allowed, latest = limit * estimate.samples, until(_SURE_FAILURES / estimate.samples)
         if allowed < _LEAST_FAILURES and latest != now:
             unknown = (
                 f"{estimate.samples:,} lives are too few to check a target β of {beta:g}: the service life is given "
-                f"as 0, which is all that they prove. It takes about {100 / limit:.1e}, or another method."
+                "as 0, which is all that they prove. "
+                f"It takes about {_ADVISED_FAILURES / limit:.1e}, or another method."
             )
             return ServiceLife(0.0, (0.0, latest), (unknown,), np.inf, row)
         spread = BAND / np.sqrt(max(allowed, 1))

@@ -13,11 +13,14 @@ MOST_TOO_LOW, MOST_TOO_HIGH = 0.1, 0.25
 CHECK_COV, ROUGHEST_COV = 0.04, 0.15
 """The error that a check seeks, and that beyond which it bears nothing out."""
 _STANDARD_ERRORS = 2.5
+"""A difference within so many is put down to noise. Fewer would flaw sound results; more would pass poor ones."""
 _SMALLEST_PART = 1e-3
 """Early values below this share of the last are not judged, unless they were asked for."""
 NEGLIGIBLE = 1e-20
 """No decision rests on the size of a pf below this."""
 ADVICE = "Do not rely on this result."
+_MOST_CREDITED_COV = 1.5 * CHECK_COV
+"""At the horizon no more of a check's error than this excuses a difference."""
 
 
 @dataclass(frozen=True)
@@ -51,14 +54,21 @@ def unchecked(estimate: Estimate, why: str) -> Estimate:
 
 @quiet
 def judged(job: Job, estimate: Estimate, reference: ReferenceCurve) -> Estimate:
-    """Flawed where it is off by more than it may be, beyond the errors of both. Its doubt is settled either way."""
+    """Sets an approximation against a reference, and flaws it where it is off by more than the noise of both allows.
+
+        too low:   (reference − noise)/pf > 1 + MOST_TOO_LOW
+        too high:  pf/(reference + noise) > 1 + MOST_TOO_HIGH
+
+    A method's `leeway` replaces either limit where it is wider. An estimate that the reference lies clearly below
+    becomes its `as_bound`, if it has one. Either way `approximation_error` is then 0: it needs no further check.
+    """
     times, seen = reference.times, np.maximum(reference.pf, 1e-300)
     claimed, own_error = (np.interp(times, estimate.times, values) for values in (estimate.pf, estimate.error))
     last, noise = int(np.abs(times - job.horizon).argmin()), _STANDARD_ERRORS * np.hypot(reference.error, own_error)
     # A rough check must not let everything pass.
     allowed = noise.copy()
     allowed[last] = _STANDARD_ERRORS * np.hypot(
-        min(reference.error[last], 1.5 * CHECK_COV * seen[last]), own_error[last]
+        min(reference.error[last], _MOST_CREDITED_COV * seen[last]), own_error[last]
     )
     larger = np.maximum(seen, claimed)
     counts = (times >= job.earliest) & (times <= job.reach) & (larger >= _SMALLEST_PART * larger[last])

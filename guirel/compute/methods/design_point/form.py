@@ -22,6 +22,13 @@ from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.compute.support.words import probability_text
 
+_RELEVANT_SHARE = 0.01
+"""An earlier design point is tested for recovery if it has this share of the last one's probability."""
+_JUST_BEYOND = 0.05
+"""In stds past a design point: far enough to have failed, whatever the search's own error."""
+_REAL_FALL = 0.999
+"""A curve counts as falling only below this share of its peak so far; less may be the search's error."""
+
 
 def _recovers(member: Member, line: Linearisation) -> bool:
     """Whether the lives that fail just beyond an earlier design point, where it matters, are safe again at the end."""
@@ -33,15 +40,17 @@ def _recovers(member: Member, line: Linearisation) -> bool:
     if not (member.uses_time or member.renewal_times or drifts) or not line.solved.all():
         return False
     chances = ndtr(-line.beta)
-    earlier = [some for some, chance in zip(line.found, chances, strict=True) if chance >= 0.01 * chances[-1]]
-    points = np.array([some.points[0] + 0.05 * some.alpha[0] for some in earlier])
+    earlier = [
+        some for some, chance in zip(line.found, chances, strict=True) if chance >= _RELEVANT_SHARE * chances[-1]
+    ]
+    points = np.array([some.points[0] + _JUST_BEYOND * some.alpha[0] for some in earlier])
     return bool(np.any(line.instant(points, np.full(len(points), line.times[-1])) > 0))
 
 
 def _labelled(job: Job, line: Linearisation, estimate: Estimate) -> Estimate:
     """The chance of being failed at t is that of having failed by t only if no life ever recovers."""
     member = job.member
-    falls = np.any(estimate.pf[1:] < 0.999 * np.maximum.accumulate(estimate.pf)[:-1]) and estimate.converged
+    falls = np.any(estimate.pf[1:] < _REAL_FALL * np.maximum.accumulate(estimate.pf)[:-1]) and estimate.converged
     if not (member.pulses or member.continuous or falls or _recovers(member, line)):
         return replace(estimate, pf=np.maximum.accumulate(estimate.pf) if estimate.converged else estimate.pf)
     given = f", given that an event of “{member.pulses[0].name}” comes just then" if member.pulses else ""
@@ -53,6 +62,12 @@ def _labelled(job: Job, line: Linearisation, estimate: Estimate) -> Estimate:
 
 
 def run_form(job: Job) -> Run:
+    """FORM at each time (Rackwitz and Fiessler 1978): pf(t) = Φ(−β(t)).
+
+    β is the distance from the origin of standard normal space to the design point, the nearest point of failure at that
+    instant. It gives the cumulative pf only where no life recovers, and is otherwise labelled point-in-time. A short
+    importance sample checks it.
+    """
     line = yield from linearise(job, np.union1d(job.grid, job.member.time_scale.nodes))
     approximation = "The limit state is taken as flat at its nearest design point."
     estimate = first_order_estimate(job, FORM.id, [line], ndtr(-line.beta), approximation)
@@ -61,22 +76,27 @@ def run_form(job: Job) -> Run:
 
 
 @quiet
-def _second_order(beta: float, bends: Floats) -> tuple[float, float]:
+def _second_order(beta: float, kappas: Floats) -> tuple[float, float]:
     """By Breitung's formula and by Hohenbichler's; NaN where the surface bends too far towards the origin."""
     side, size = np.sign(beta) or 1.0, abs(beta)
     factors = (size, np.exp(np.log(normal_pdf(size)) - log_ndtr(-size)))
-    tails = [ndtr(-size) * np.prod((1 + side * factor * bends) ** -0.5) for factor in factors]
+    tails = [ndtr(-size) * np.prod((1 + side * factor * kappas) ** -0.5) for factor in factors]
     breitung, hohenbichler = (np.nan if not tail <= 1 else tail if side > 0 else 1 - tail for tail in tails)
     return float(breitung), float(hohenbichler)
 
 
 def run_sorm(job: Job) -> Run:
+    """SORM at each time (Hohenbichler and Rackwitz 1988): pf = Φ(−β)·∏ (1 + κᵢ·φ(β)/Φ(−β))^(−1/2).
+
+    κ are the principal curvatures at the design point. Breitung's formula, with β in place of φ(β)/Φ(−β), is charted
+    beside it. Where the formula does not hold, pf is FORM's and is not converged.
+    """
     line = yield from linearise(job, np.union1d(job.grid, job.member.time_scale.nodes))
     corrected = np.ones((line.times.size, 2))
     for row in np.flatnonzero(line.solved)[: 1 if job.member.is_time_invariant else None]:
         nearest = line.found[row]
-        bends = curvatures(line.instant, nearest.points[0], nearest.alpha[0], line.times[row])
-        corrected[slice(None) if job.member.is_time_invariant else row] = _second_order(nearest.beta[0], bends)
+        kappas = curvatures(line.instant, nearest.points[0], nearest.alpha[0], line.times[row])
+        corrected[slice(None) if job.member.is_time_invariant else row] = _second_order(nearest.beta[0], kappas)
         yield None
     breitung, hohenbichler = corrected.T
     invalid, first = np.isnan(hohenbichler), ndtr(-line.beta)

@@ -22,13 +22,25 @@ from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.words import probability_text
 
 MOST_STEPS = 4000
+"""Each step looks back at all the earlier ones, so the cost grows as their square."""
 _STEP = 0.15
+"""The longest step, in units of 1/σ of the quickest load's slope: short enough to follow ν(t | τ) near τ."""
 _FLAT = "Each way to fail is taken as flat at its nearest design point."
+_LEAST_STEPS = 100
+"""However slow the loads, the barrier is followed in so many steps."""
+_DIFFERENCE_STEP = 3e-4
+"""For ρ′ and ρ″, in the load's own time scale. A longer one adds truncation error, and a shorter one rounding."""
+_LEAST_FREE_VARIANCE = 1e-4
+"""Where 1 − r² is smaller, two instants are all but one, and their joint density is singular."""
+_START_QUANTILES = 16
+"""The equally likely values that stand for a start beyond the barrier."""
+_MOST_CONSTANT_SHARE = 0.1
+"""The share of the variance in time-invariant variables beyond which the result warns that pairs are not enough."""
 
 
 def _steps(member: Member) -> int:
     quickest = max(load.spectrum.slope_std for load in member.continuous)
-    return max(100, member.written_time_scale.even_steps, int(member.period * quickest / _STEP) + 1)
+    return max(_LEAST_STEPS, member.written_time_scale.even_steps, int(member.period * quickest / _STEP) + 1)
 
 
 def _joint_excess(first: Floats, second: Floats, rho: Floats) -> Floats:
@@ -63,7 +75,7 @@ class _Process:
         lagged = np.zeros((3, *alpha.shape))
         lagged[0] = 1.0
         for axis, load in enumerate(member.continuous, start=len(member.variables)):
-            h = 3e-4 / load.spectrum.scale
+            h = _DIFFERENCE_STEP / load.spectrum.scale
             before, at, after = (load.spectrum.correlation(times + shift) for shift in (-h, 0, h))
             lagged[:, :, axis] = at, (after - before) / (2 * h), (after - 2 * at + before) / h**2
         return cls(beta, np.gradient(beta, times), alpha, np.gradient(alpha, times, axis=0), lagged)
@@ -92,13 +104,13 @@ class _Process:
         given = normal_pdf((b - r * earlier) / np.sqrt(free)) / np.sqrt(free) * std * earlier_std * excess
         given /= stds[:node] * mean_excess(-self.speed[:node] / stds[:node])
         # Two crossings cannot come so close together that the process has hardly moved.
-        given = np.where((free > 1e-4) & np.isfinite(given), given, 0.0)
+        given = np.where((free > _LEAST_FREE_VARIANCE) & np.isfinite(given), given, 0.0)
         above = ndtr((r[0] * b - earlier[0]) / np.sqrt(free[0]))
-        starts = -ndtri(above * (np.arange(16) + 0.5) / 16) / np.sqrt(free[0])
+        starts = -ndtri(above * (np.arange(_START_QUANTILES) + 0.5) / _START_QUANTILES) / np.sqrt(free[0])
         from_failure = (
             normal_pdf(b) * above * std[0] * mean_excess((by_now[0] * starts - self.speed[node]) / std[0]).mean()
         )
-        return given, float(np.nan_to_num(from_failure)) * (free[0] > 1e-4)
+        return given, float(np.nan_to_num(from_failure)) * (free[0] > _LEAST_FREE_VARIANCE)
 
 
 def _crossings(member: Member, line: Linearisation) -> tuple[_Process, Floats, Floats, Floats]:
@@ -139,6 +151,12 @@ def _bounds(member: Member, line: Linearisation) -> Generator[None, None, tuple[
 
 
 def run_bounds(job: Job) -> Run:
+    """Bounds from the number N of entries into failure, one at t = 0 included (Engelund et al. 1995).
+
+        max(m₁ − m₂/2, m₁²/(m₁ + m₂)) ≤ pf ≤ m₁,  m₁ = E[N],  m₂ = E[N·(N − 1)]
+
+    pf is the upper one. They bound the linearised limit state, and the structure only where that is found to be flat.
+    """
     lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job))
     lower = upper = np.zeros(lines[0].times.size)
     for line in lines:  # a series system fails at least as often as its weakest part, and at most as all together
@@ -154,15 +172,14 @@ def run_bounds(job: Job) -> Run:
         bounds=(lower, upper),
         warnings=(f"pf is an upper bound. The lower one is {last}.", *estimate.warnings),
     )
-    approximation_error = (
+    warning = (
         "pf is the mean number of crossings. It gives no bounds here, for the limit state was not found to be flat."
     )
-    yield linearisation.bounding(
-        lines, replace(estimate, warnings=(approximation_error, *estimate.warnings)), bound, flat=flat
-    )
+    yield linearisation.bounding(lines, replace(estimate, warnings=(warning, *estimate.warnings)), bound, flat=flat)
 
 
 def _first_passage(member: Member, line: Linearisation) -> Generator[None, None, Floats]:
+    """pf of one way to fail, by solving for f node after node with the trapezoidal rule: (the line's times,)."""
     process, times, rate, count = _crossings(member, line)
     first, weights = rate.copy(), np.r_[0.5, np.ones(times.size - 1)] * times[1]
     for node in range(1, times.size):
@@ -174,6 +191,13 @@ def _first_passage(member: Member, line: Linearisation) -> Generator[None, None,
 
 
 def run(job: Job) -> Run:
+    """The joint crossing rate (Madsen and Krenk 1984; Hu and Du 2013).
+
+        pf(t) = Φ(−β(0)) + ∫₀ᵗ f ds,  ν(t) = f(t) + ν₀(t) + ∫₀ᵗ ν(t | τ)·f(τ) dτ
+
+    f is the density of the first crossing, ν Rice's rate, ν(t | τ) the rate given a crossing at τ, and ν₀ the part of ν
+    that follows a start in failure. Several ways to fail are taken as independent.
+    """
     member = job.member
     lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job))
     line, pf = lines[0], np.zeros(lines[0].times.size)
@@ -183,7 +207,7 @@ def run(job: Job) -> Run:
     apart = " The ways to fail are taken as independent." * (len(lines) > 1)
     approximation = f"{flat}Crossings depend on each other in pairs only.{apart}"
     estimate = linearisation.first_order_estimate(job, JOINT_CROSSING.id, lines, pf, approximation)
-    if (share := float((line.alpha[-1, : len(member.variables)] ** 2).sum())) > 0.1:
+    if (share := float((line.alpha[-1, : len(member.variables)] ** 2).sum())) > _MOST_CONSTANT_SHARE:
         warning = (
             f"Variables that are constant in time carry {share:.0%} of the variance, and tie more than pairs of "
             "crossings together: pf is likely too low. The outcrossing rate conditions on them instead."

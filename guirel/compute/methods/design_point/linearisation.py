@@ -17,17 +17,24 @@ from guirel.compute.support.arrays import Flags, Floats
 from guirel.compute.support.chart_data import Chart, Series
 
 _MOST_FACTORS_DRAWN = 6
+"""More lines would crowd the chart. The table lists every variable."""
 _RIVAL = 0.02
 """A further design point matters if it has this share of the nearest one's probability."""
 _FIRST_ORDER_LEEWAY = 1.5
 """The factor on pf that moves β by 0.1 at the usual targets of about 3.8."""
 _FLAT = 2e-3
 """Planes are the limit state itself if they put no more than this share of pf on the wrong side."""
+_BETA_ERROR = 1e-4
+"""The error in β that is put down to the search. It moves pf by about β times that share."""
 
 
 @dataclass(frozen=True)
 class Linearisation:
-    """The design points at each time. Where no search ended, β is −inf, which is on the safe side."""
+    """FORM's plane at each time: failure is α(t)·u ≥ β(t), with u standard normal.
+
+    `beta` is (times,) and `alpha` (times, axes), both of the nearest design point. The axes are the variables, the
+    continuous loads' scores, and a pulse's intensity. Where no search ended, β is −inf, which is on the safe side.
+    """
 
     instant: Instant
     times: Floats
@@ -169,7 +176,7 @@ def is_flat(job: Job, lines: list[Linearisation]) -> Generator[None, None, bool]
     if job.member.time_scale.turns or not all(line.solved.all() for line in lines):
         return False
     samples = yield from _samples(job, lines)
-    return all(np.isfinite(sample.error) and sample.misplaced <= _FLAT * sample.pf for sample in samples.values())
+    return all(np.isfinite(sample.error) and sample.misclassified <= _FLAT * sample.pf for sample in samples.values())
 
 
 def first_order_estimate(job: Job, method: str, lines: list[Linearisation], pf: Floats, approximation: str) -> Estimate:
@@ -179,7 +186,7 @@ def first_order_estimate(job: Job, method: str, lines: list[Linearisation], pf: 
         method,
         line.times,
         pf,
-        1e-4 * pf * np.clip(line.beta, 0, 40),
+        _BETA_ERROR * pf * np.clip(line.beta, 0, 40),
         evaluations,
         converged=bool(line.solved.all()),
         progress=1.0,
@@ -203,6 +210,7 @@ def bounding(lines: list[Linearisation], estimate: Estimate, bound: Estimate, *,
 
 
 def against_samples(job: Job, line: Linearisation, estimate: Estimate) -> Generator[None, None, Estimate]:
+    """The estimate, judged against importance sampling of the true limit state at a few instants."""
     if not estimate.converged:
         return replace(estimate, approximation_error=0.0)
     samples = yield from _samples(job, [line])

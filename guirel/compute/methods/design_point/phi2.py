@@ -17,6 +17,8 @@ from guirel.compute.support.arrays import Floats, quiet
 
 _LAG = 0.05
 """PHI2's time step, as a share of the time in which the linearised limit state typically moves by one."""
+_WEDGE_NODES = 48
+"""Gauss-Legendre nodes across the wedge. Its integrand is smooth, and they cost little beside the searches."""
 
 
 def load_parts(member: Member, alpha: Floats) -> Floats:
@@ -41,7 +43,7 @@ def _parallel_system(beta: Floats, steps: Floats, slope_stds: Floats) -> Floats:
     now, later, along = middle - speed * lag / 2, middle + speed * lag / 2, np.exp(-0.5 * (slope_stds * lag) ** 2)
     across = np.sqrt(-np.expm1(-((slope_stds * lag) ** 2)))
     first = np.clip((later - along * now) / across, -8, 8)
-    nodes, weights = np.polynomial.legendre.leggauss(48)
+    nodes, weights = np.polynomial.legendre.leggauss(_WEDGE_NODES)
     y = first[:, None] + (9 - first[:, None]) * (nodes + 1) / 2
     wedge = np.maximum(ndtr(-(later[:, None] - across[:, None] * y) / along[:, None]) - ndtr(-now[:, None]), 0.0)
     return (normal_pdf(y) * wedge) @ weights * (9 - first) / 2 * steps / lag
@@ -59,6 +61,15 @@ def _entries(member: Member, line: Linearisation, plus: bool) -> Floats:
 
 
 def run(job: Job, *, plus: bool) -> Run:
+    """pf(t) ≈ Φ(−β(0)) + ∫₀ᵗ ν ds, with the outcrossing rate ν of the limit state as FORM linearises it.
+
+        PHI2 (Andrieu-Renaud et al. 2004):  ν = Φ₂(β(s), −β(s + Δ); ρ)/Δ
+        PHI2+ (Sudret 2008):                ν = ‖α′‖·φ(β)·Ψ(β′/‖α′‖),  Ψ(x) = φ(x) − x·Φ(−x)
+
+    Here ρ = −exp(−‖α′‖²·Δ²/2), and the ways to fail add up. The rate is a mean over all the variables, so every
+    crossing of a weak member counts. That is an upper bound where the limit state is flat, and can be many times too
+    high.
+    """
     lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job, halvings=1))
     flat = yield from linearisation.is_flat(job, lines)
     pf = np.minimum(sum(_entries(job.member, line, plus) for line in lines), 1.0)

@@ -20,11 +20,29 @@ from guirel.compute.support.chart_data import Chart, ChartTask, Series
 from guirel.model.errors import MethodError
 
 MINIMUM = "Lifetime minimum of the limit state"
-_GROUPS, _SET, _SOBOL_AXES = 8, 512, SOBOL_DIMENSIONS
+_GROUPS = 8
+"""Independent groups of lives. Leaving each out in turn (the jackknife) gives the saddlepoint's error."""
+_SET, _LEAST_SET = 512, 64
+"""The lives of one evenly spread set, usually and at least. Sobol points are balanced in powers of two."""
+_SOBOL_AXES = SOBOL_DIMENSIONS
 _CELLS = 400
-_LEAST_SET = 64
+"""Of the grid in y. More blur the edge of failure less, and the scheme's cost grows as their cube."""
 _FOR_THE_CHECK = 0.2
 """The share of the most samples that is left for checking the result."""
+_MOST_LIVES = 1 << 17
+"""The saddlepoint keeps every life's curve in memory, and more lives would not mend its assumed tail."""
+_JACKKNIFE_MARGIN = 1.2
+"""An error from so few groups is itself rough, and is raised so that a run does not stop by luck."""
+_CLIP = 100
+"""Minima are clipped at so many times their median size, so that an infinite one leaves the moments finite."""
+_NEWTON_STEPS = 60
+"""For K′(s) = x at all times at once. They are cheap, so a generous count stands in for a test of convergence."""
+_CONVEX = 1.9
+"""The quartic K is convex, and so has one saddlepoint, where skew² < 2·kurtosis. This keeps clear of that edge."""
+_NEAR_ZERO = 1e-3
+"""The formulas divide by x and by the skew, which are kept this far from 0."""
+_SCALE_STDS = 4
+"""The grid in y spans at most so many stds either side of failure. Fewer sharpen its edge; faster lives are clipped."""
 
 
 def _own_samples(job: Job, method: str) -> int:
@@ -35,17 +53,23 @@ def _own_samples(job: Job, method: str) -> int:
 
 
 def _minima(space: LifeSpace, rng: np.random.Generator, lives: int) -> Floats:
-    """Of lives that are spread evenly along the leading axes: (lives, times)."""
+    """The least limit state so far, in lives that are spread evenly along the leading axes: (lives, times)."""
     points, even = rng.standard_normal((lives, space.dimensions)), min(space.dimensions, _SOBOL_AXES)
     points[:, :even] = ndtri(Points(even, 1, rng, sobol=True).next(lives)[0])
     values = space.limits(points)
-    size = 100 * np.median(np.abs(values))
+    size = _CLIP * np.median(np.abs(values))
     return np.clip(values, -size, size)
 
 
 @quiet
 def _saddlepoint_cdf(values: Floats, level: Floats | float = 0.0) -> Floats:
-    """Lugannani and Rice on four cumulants; on the gamma law's three in a short tail."""
+    """P(W ≤ level) from a sample of W, by the formula of Lugannani and Rice: (lives, times) -> (times,).
+
+        P = Φ(w) + φ(w)·(1/w − 1/v),  w = sign(s)·√(2·(s·x − K(s))),  v = s·√K″(s),  K′(s) = x
+
+    x is the standardised level. The cumulant function K is the quartic with the sample's first four cumulants; where
+    that is not convex, or x lies in the short tail, it is that of the gamma law with the first three.
+    """
     checkpoint()
     spread = values.std(axis=0)
     standard = (values - values.mean(axis=0)) / spread
@@ -54,20 +78,20 @@ def _saddlepoint_cdf(values: Floats, level: Floats | float = 0.0) -> Floats:
         np.square(standard**2).mean(axis=0) - 3,
         (level - values.mean(axis=0)) / spread,
     )
-    x = np.where(np.abs(x) < 1e-3, 1e-3, x)
+    x = np.where(np.abs(x) < _NEAR_ZERO, _NEAR_ZERO, x)
     s = x
-    for _ in range(60):
+    for _ in range(_NEWTON_STEPS):
         s = s - (s + skew * s**2 / 2 + kurtosis * s**3 / 6 - x) / (1 + skew * s + kurtosis * s**2 / 2)
     quartic = s, s**2 / 2 + skew * s**3 / 6 + kurtosis * s**4 / 24, 1 + skew * s + kurtosis * s**2 / 2
-    half = np.where(np.abs(skew) < 1e-3, 5e-4, skew / 2)
+    half = np.where(np.abs(skew) < _NEAR_ZERO, _NEAR_ZERO / 2, skew / 2)
     reach = np.maximum(1 + half * x, 1e-100)
     gamma = x / reach, (np.log(reach) - half * x / reach) / half**2, reach**2
-    s, cumulant, bend = (
-        np.where((skew**2 < 1.9 * kurtosis) & (skew * x > 0), one, other)
+    s, cumulant, second_derivative = (
+        np.where((skew**2 < _CONVEX * kurtosis) & (skew * x > 0), one, other)
         for one, other in zip(quartic, gamma, strict=True)
     )
     w = np.sign(s) * np.sqrt(2 * (s * x - cumulant))
-    chance = ndtr(w) + normal_pdf(w) * (1 / w - 1 / (s * np.sqrt(bend)))
+    chance = ndtr(w) + normal_pdf(w) * (1 / w - 1 / (s * np.sqrt(second_derivative)))
     return np.where(
         spread > 1e-12 * np.abs(values).max(axis=0), np.clip(np.nan_to_num(chance), 0, 1), values[0] <= level
     )
@@ -95,14 +119,19 @@ def minimum_distribution(job: Job) -> ChartTask:
 
 
 def run_saddlepoint(job: Job) -> Run:
+    """pf(t) = P(W(t) ≤ 0) by the saddlepoint law of the lifetime minimum W (Daniels 1954; Hu and Du 2013).
+
+    The lives are doubled until the jackknife error meets the target. That error does not cover the assumed tail, so the
+    result is always checked by another route.
+    """
     space, rng = LifeSpace(job.member, job.grid), job.rng(12)
-    row, most, lives = horizon_column(job, space), min(_own_samples(job, SADDLEPOINT.id), 1 << 17), _LEAST_SET
+    row, most, lives = horizon_column(job, space), min(_own_samples(job, SADDLEPOINT.id), _MOST_LIVES), _LEAST_SET
     groups = [_minima(space, rng, lives) for _ in range(_GROUPS)]
     while True:
         values = np.vstack(groups)
         pf = np.maximum.accumulate(_saddlepoint_cdf(values))
         without = np.array([_saddlepoint_cdf(np.vstack(groups[:n] + groups[n + 1 :])) for n in range(_GROUPS)])
-        error = 1.2 * np.sqrt(_GROUPS - 1) * without.std(axis=0)
+        error = _JACKKNIFE_MARGIN * np.sqrt(_GROUPS - 1) * without.std(axis=0)
         converged = bool(0 < error[row] <= job.settings.target_cov * pf[row]) or pf[row] == 1
         ended, times = converged or 2 * len(values) > most, np.union1d(job.grid, space.times)
         counted, expected = int(np.sum(values[:, row] <= 0)), pf[row] * len(values)
@@ -158,12 +187,19 @@ def _evolved() -> tuple[Floats, Floats]:
 
 
 def run_density_evolution(job: Job) -> Run:
+    """Probability density evolution (Li, Chen and Fan 2007).
+
+        ∂p/∂τ + W·∂p/∂y = 0,  p(y, 0) = δ(y),  pf = P(Y(1) ≤ 0)
+
+    The virtual process Y = W·τ carries each life's minimum W. The equation is solved once for a range of speeds, and
+    each life reads its own from that table.
+    """
     space, (speeds, below) = LifeSpace(job.member, job.grid), _evolved()
     most = _own_samples(job, DENSITY_EVOLUTION.id)
     size = min(_SET, 1 << (most // (2 * LEAST_EFFECTIVE)).bit_length() - 1)
     first = _minima(space, job.rng(12), 2 * size)
     # The virtual process of each time runs on that time's own scale, with failure in the middle.
-    scale = np.maximum(4 * np.minimum(first.std(axis=0), np.abs(first).mean(axis=0)), 1e-300)
+    scale = np.maximum(_SCALE_STDS * np.minimum(first.std(axis=0), np.abs(first).mean(axis=0)), 1e-300)
 
     def batch(rng: np.random.Generator) -> Tally:
         chances = np.interp(_minima(space, rng, size) / scale, speeds, np.round(below[:, _CELLS // 2], 12))

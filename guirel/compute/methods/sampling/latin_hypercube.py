@@ -9,10 +9,20 @@ from guirel.compute.simulation import life_space
 from guirel.compute.simulation.life_space import LifeSpace
 from guirel.compute.structure.features import WITHOUT_DURATIONS
 
+_LEAST_LIVES, _MOST_LIVES = 256, 4096
+"""Of one design. A larger one is stratified more finely, but the error needs many designs."""
+_LEAST_DESIGNS = 30
+"""Designs are made small enough for so many to fit in the limit on samples."""
+
 
 def run(job: Job) -> Run:
+    """pf(t) = (1/N)·Σ 1{life i has failed by t}, over independent Latin hypercube designs in life space.
+
+    A design of n lives has one in each of n equally likely strata along every axis. Its lives are not independent, so
+    the error is the spread between whole designs.
+    """
     space = LifeSpace(job.member, job.grid)
-    count = max(1, min(max(space.batch, 256), 4096, job.settings.max_samples // 30))
+    count = max(1, min(max(space.batch, _LEAST_LIVES), _MOST_LIVES, job.settings.max_samples // _LEAST_DESIGNS))
 
     def design(rng: np.random.Generator) -> Tally:
         strata = rng.permuted(np.tile(np.arange(count), (space.dimensions, 1)), axis=1).T

@@ -15,7 +15,19 @@ from guirel.compute.support.arrays import Floats, Ints
 from guirel.compute.support.cancelling import checkpoint
 
 _KEY_TIMES = 9
+"""Design points are sought at so many even times, each a search of its own; the times between borrow them."""
 _MOST_CENTRES = 1500
+"""Every sample's weight sums over all the centres, so only the likeliest are kept."""
+_SEARCH_TOLERANCE, _SEARCH_ITERATIONS = 3e-3, 30
+"""A loose search will do: a centre that is a little off costs some variance, and adds no bias."""
+_EVENT_TIMES = 33
+"""The even times at which a load's most severe event is placed."""
+_REGION_SHARE, _CENTRE_SHARE = 0.01, 1e-4
+"""The shares of the likeliest design point's probability at which another counts as a region, and gets a centre."""
+_NODES_PER_CROSSING = 4
+"""About how many nodes of a path one crossing lasts, which would otherwise each count it."""
+_FOR_ALL_TIMES, _FOR_HORIZONS = 0.35, 0.65
+"""The shares of the samples that serve the early curve, and the times at which the target COV applies."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +41,11 @@ class Centres:
 
 
 def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
+    """The centres of a proposal in life space, and the share of the samples that each is to get.
+
+    FORM finds the design points of one instant at a few key times: with no event, and with each load's most severe one.
+    Each is then placed at every time near its key, and its share follows its probability Φ(−β).
+    """
     member = job.member
     keys = (
         space.times[:1]
@@ -42,22 +59,27 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
         instant = Instant(member, ranked.load, ranked.top_score) if ranked else Instant(member)
         if not instant.names:
             continue
-        found = yield from instant.at_key_times(keys, job.rng(4), tolerance=3e-3, iterations=30)
+        found = yield from instant.at_key_times(
+            keys, job.rng(4), tolerance=_SEARCH_TOLERANCE, iterations=_SEARCH_ITERATIONS
+        )
         evaluations += instant.evaluations
         # Loads can strike at any time, so each time gets the design points of the key time nearest to it.
-        when = space.grid if member.continuous else np.linspace(0, member.period, 33) if ranked else keys
+        when = space.grid if member.continuous else np.linspace(0, member.period, _EVENT_TIMES) if ranked else keys
         when = np.union1d(when, weakest)
-        nearest = _likest_keys(instant, found, keys, when)
+        nearest = _nearest_keys(instant, found, keys, when)
         for key, at_key in enumerate(found):
             chances = ndtr(-at_key.beta)
-            regions = max(regions, int(np.sum((chances > 0.01 * chances.max(initial=0)) & (chances < 0.5))))
-            for row in np.flatnonzero((chances > 1e-4 * chances.max(initial=0)) & (chances > 1e-300)):
+            regions = max(regions, int(np.sum((chances > _REGION_SHARE * chances.max(initial=0)) & (chances < 0.5))))
+            for row in np.flatnonzero((chances > _CENTRE_SHARE * chances.max(initial=0)) & (chances > 1e-300)):
                 checkpoint()
                 own = when[nearest == key]
                 points.append(_placed(space, instant, ranked, at_key.take(np.array([row])), own))
                 # A crossing lasts some nodes, and a load's most severe event comes only once.
                 masses.append(
-                    np.full(own.size, chances[row] / (when.size if ranked else 4 if member.continuous else 1))
+                    np.full(
+                        own.size,
+                        chances[row] / (when.size if ranked else _NODES_PER_CROSSING if member.continuous else 1),
+                    )
                 )
                 times.append(own)
     shares = _shares(np.concatenate(masses), np.concatenate(times), {job.horizon, job.reach})
@@ -71,7 +93,7 @@ def life_centres(job: Job, space: LifeSpace) -> Generator[None, None, Centres]:
     return Centres(chosen, shares[kept] / shares[kept].sum(), regions, evaluations)
 
 
-def _likest_keys(instant: Instant, found: list[DesignPoints], keys: Floats, times: Floats) -> Ints:
+def _nearest_keys(instant: Instant, found: list[DesignPoints], keys: Floats, times: Floats) -> Ints:
     """The nearest key to each time; where a formula turns, the one whose design point lies nearest to failure then."""
     distance = np.abs(times[:, None] - keys)
     if instant.member.time_scale.turns:
@@ -107,4 +129,4 @@ def _shares(masses: Floats, times: Floats, horizons: set[float]) -> Floats:
     so_far = np.cumsum(masses[order])[np.searchsorted(times[order], times, "right") - 1]
     for_all = masses / np.maximum(so_far, min(1e-20, 1e-6 * so_far.max()))
     for_horizons = [part / max(part.sum(), 1e-300) for end in sorted(horizons) for part in [masses * (times <= end)]]
-    return 0.35 * for_all / for_all.sum() + 0.65 * np.mean(for_horizons, axis=0) + 1e-300
+    return _FOR_ALL_TIMES * for_all / for_all.sum() + _FOR_HORIZONS * np.mean(for_horizons, axis=0) + 1e-300

@@ -19,14 +19,24 @@ from guirel.compute.support.arrays import Floats, Ints
 from guirel.compute.support.threads import in_order
 
 _LEAST_FAILURES = 10
+"""With fewer, the COV is itself too rough to stop on."""
 _BINS_PER_STEP = 8
+"""Failures are counted on a finer grid than was asked for, at almost no cost, to place the service life better."""
 
 
 def lives_needed(pf: float, cov: float) -> float:
+    """N = (1 − pf)/(pf·COV²), from the binomial variance of a count."""
     return (1 - pf) / (max(pf, 1e-300) * cov**2)
 
 
 def run(job: Job) -> Run:
+    """Crude Monte Carlo simulation of whole lives.
+
+        pf(t) = (1/N)·Σ 1{life i has failed by t},  with the standard error √(pf·(1 − pf)/N)
+
+    Each block of lives has its own random stream and is counted in order, so one seed gives one result on any number of
+    threads. The lives are weighted only where there is evidence, or where coincidences are forced.
+    """
     simulator = simulator_for(job.member)
     between = job.grid[:-1, None] + np.diff(job.grid)[:, None] * np.arange(1, _BINS_PER_STEP) / _BINS_PER_STEP
     times = np.unique([*job.grid, *between.ravel(), *job.member.written_time_scale.switches])

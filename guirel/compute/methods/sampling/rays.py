@@ -17,8 +17,15 @@ from guirel.compute.support.arrays import Floats, Ints, quiet
 Locate = Callable[[Ints, Floats], Floats]
 """The point of each line at a normal score along it: (n,), (n,) -> (n, dimensions)."""
 _PARTS = np.linspace(0, 1, 6)
+"""A step in which the sign changes is cut into five, pass after pass."""
 _MOST_LIVES_OF_A_LINE = 100
 """About so many, where it meets failure at a few places. In time, each column has a root of its own."""
+_PASSES, _PASSES_FINE = 2, 4
+"""The passes before a root is interpolated: more where there is only one root to find, or it may be a jump."""
+_LEAST_SQUARED_LENGTH = 0.01
+"""A centre nearer to the origin than this gives no direction."""
+_SCORE_STEP = 0.5
+"""Of the first look along a line, in stds. A region of failure that is thinner can be missed."""
 
 
 def _mass(start: Floats, end: Floats) -> Floats:
@@ -41,7 +48,7 @@ def along_lines(
     owners, nodes = np.arange(lines), np.tile(scores, (lines, 1))
     curves, evaluations = np.zeros((lines, space.times.size)), 0
     # Where a trough is found between two nodes the limit state jumps, and its root is no place to interpolate for.
-    passes = 4 if space.times.size == 1 or space.member.time_scale.turns else 2
+    passes = _PASSES_FINE if space.times.size == 1 or space.member.time_scale.turns else _PASSES
 
     def add(rows: Ints, start: Floats, end: Floats, masses: Floats) -> None:
         if (some := masses[:, -1] > 0).any():
@@ -80,16 +87,21 @@ def _line_count(job: Job, space: LifeSpace) -> int:
 
 
 def run_lines(job: Job) -> Run:
-    """Each line runs towards one design point, and counts the failures that are more its own than another's."""
+    """Line sampling: pf(t) = (1/N)·Σ Φ(−cᵢ(t)), where line i meets failure at the distance c.
+
+    Each line runs through a random point, parallel to the direction α of one design point. Where it enters and leaves
+    failure more than once, the normal probability of all its failed stretches counts. With several design points, a
+    stretch is weighted by the density about the line's own over that of their mixture, so that no failure counts twice.
+    """
     space = LifeSpace(job.member, job.grid)
     centres = yield from life_centres(job, space)
-    far = np.einsum("ci,ci->c", centres.points, centres.points) > 0.01
+    far = np.einsum("ci,ci->c", centres.points, centres.points) > _LEAST_SQUARED_LENGTH
     points, shares = centres.points if far.all() else centres.points[far], centres.shares[far]
     if shares.size == 0:
         points, shares = np.eye(1, space.dimensions), np.ones(1)
     mixture = Mixture(points, (), shares / shares.sum())
     lengths = mixture.lengths
-    scores = np.arange(-5, max(8, lengths.max() + 4), 0.5)
+    scores = np.arange(-5, max(8, lengths.max() + 4), _SCORE_STEP)
 
     def batch(rng: np.random.Generator) -> Tally:
         chosen = rng.choice(len(points), lines := _line_count(job, space), p=mixture.shares)
@@ -113,8 +125,13 @@ def run_lines(job: Job) -> Run:
 
 
 def run_directions(job: Job) -> Run:
+    """Directional sampling: pf(t) = (1/N)·Σ P(χ²ₙ ≥ rᵢ(t)²), where direction i meets failure at the radius r.
+
+    n is the dimension of life space. The radius is written as a normal score of its χ law, so that `along_lines`
+    integrates it as it does a line, with every failed stretch.
+    """
     space = LifeSpace(job.member, job.grid)
-    half, scores = space.dimensions / 2, np.concatenate([np.arange(-5.0, 0), np.arange(0, 9, 0.5), [10, 12]])
+    half, scores = space.dimensions / 2, np.concatenate([np.arange(-5.0, 0), np.arange(0, 9, _SCORE_STEP), [10, 12]])
     table = np.linspace(scores[0], scores[-1], 2000)
     radii = np.sqrt(2 * np.where(table < 0, gammaincinv(half, ndtr(table)), gammainccinv(half, ndtr(-table))))
 

@@ -13,7 +13,10 @@ from guirel.compute.structure.evidence import Posterior, impossible
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.threads import in_order
 
-_HOPELESS, _KEPT_BLOCKS = 1_000_000, 8
+_HOPELESS = 1_000_000
+"""If none of so many lives fits the evidence, it is reported as impossible."""
+_KEPT_BLOCKS = 8
+"""The blocks whose draws are kept as the sample of the posterior. More would only cost memory."""
 
 
 @quiet
@@ -39,6 +42,12 @@ def _posterior(blocks: list[SystemBlock]) -> Posterior:
 
 
 def weighed_by_evidence(job: Job, simulator: SystemSimulator, times: Floats, method: str) -> Run:
+    """Likelihood weighting: lives from the prior, each with its likelihood w, which is 0 if it has failed by now.
+
+        pf(t) = Σ wᵢ·1ᵢ(t) / Σ wᵢ,  with the standard error √(Σ wᵢ²·(1ᵢ(t) − pf)²) / Σ wᵢ
+
+    1ᵢ(t) is 1 where life i has failed by t.
+    """
     size, most = simulator.block_lives, job.settings.max_samples
 
     def simulate(index: int) -> SystemBlock:
