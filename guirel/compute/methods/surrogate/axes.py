@@ -16,9 +16,15 @@ from guirel.model.formula import Step, calls_own, names_in, symbol
 _HALF_RANGE = 1.5
 """Of an axis of time, which makes it about as wide as a score's."""
 _MOST_TERMS = 4
+"""The terms in time that become axes. Each adds a length to fit, and so needs more calls."""
 _HUGE = 1e100
+"""A term that grows beyond this is not finite, and cannot be scaled to an axis."""
+_NEW_TERM = 1e-3
+"""A term is no new axis if the others give it, linearly, to within this share of its range."""
+_PULSE_SIZE = 0.3
+"""A pulse's axis is scaled by at least this share of its median, so that 0 lies within a few units."""
 
-_Clock = Callable[[Floats], Floats]
+_TimeTerm = Callable[[Floats], Floats]
 
 
 def _terms(steps: tuple[Step, ...]) -> Iterator[slice]:
@@ -60,15 +66,15 @@ class Axes:
         spreads = np.array([float(np.ptp(law.from_score(np.array([-3.0, 3])))) / 6 for law in laws])
         # A pulse load is also 0, between its events.
         is_pulse = np.arange(len(laws)) >= len(member.continuous)
-        self._sizes = np.maximum(np.maximum(spreads, 0.3 * np.abs(self._middles) * is_pulse), 1e-100)
+        self._sizes = np.maximum(np.maximum(spreads, _PULSE_SIZE * np.abs(self._middles) * is_pulse), 1e-100)
         self.has_time = bool(
             member.losses or member.uses_time or any(load.intensity.drifts for load in member.permanents)
         )
-        self._clocks: list[tuple[_Clock, float, float]] = []
-        for time_search in self._candidates():
-            self._keep_if_new(time_search)
+        self._time_terms: list[tuple[_TimeTerm, float, float]] = []
+        for time_term in self._candidates():
+            self._keep_if_new(time_term)
 
-    def _candidates(self) -> Iterator[_Clock]:
+    def _candidates(self) -> Iterator[_TimeTerm]:
         member = self.member
         typical = member.draw(np.zeros((1, len(member.variables))))
         certain = {"t", "pi"} | {symbol(name) for name, law in member.variables.laws.items() if isinstance(law, Fixed)}
@@ -81,14 +87,14 @@ class Axes:
         yield from (partial(part.loss, typical) for part in member.parts if part.stages[0].kinks())
 
     @quiet
-    def _keep_if_new(self, time_search: _Clock) -> None:
-        values = np.ravel(time_search(self._times))
-        if len(self._clocks) == _MOST_TERMS or not (np.abs(values).max() < _HUGE and np.ptp(values) > 0):
+    def _keep_if_new(self, time_term: _TimeTerm) -> None:
+        values = np.ravel(time_term(self._times))
+        if len(self._time_terms) == _MOST_TERMS or not (np.abs(values).max() < _HUGE and np.ptp(values) > 0):
             return
         scaled = (values - values.min()) / np.ptp(values)
         known = np.column_stack([np.ones(values.size), self.of_time(self._times)])
-        if np.abs(known @ np.linalg.lstsq(known, scaled)[0] - scaled).max() > 1e-3:
-            self._clocks.append((time_search, float(values.min()), float(np.ptp(values))))
+        if np.abs(known @ np.linalg.lstsq(known, scaled)[0] - scaled).max() > _NEW_TERM:
+            self._time_terms.append((time_term, float(values.min()), float(np.ptp(values))))
 
     def of_life(self, scores: Floats, effects: Floats) -> Floats:
         return np.hstack([scores, (effects - self._middles) / self._sizes])
@@ -98,7 +104,7 @@ class Axes:
         """(n,) -> (n, axes of time)."""
         shares = [times / self.member.period]
         shares += [
-            ((np.ravel(time_search(times)) - least) / span).clip(-1, 2) for time_search, least, span in self._clocks
+            ((np.ravel(time_term(times)) - least) / span).clip(-1, 2) for time_term, least, span in self._time_terms
         ]
         return _HALF_RANGE * (2 * np.column_stack(shares)[:, : len(shares) * self.has_time] - 1)
 

@@ -11,6 +11,11 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Ints
 
 _UNDEFINED = 1e100
+"""A limit state beyond this size stands for no number at all, and only its sign is used."""
+_LINEAR_RANGE = 3
+"""Values within about so many times the median size stay nearly linear; larger ones are compressed."""
+_FIRST_LOG_LENGTH = 0.7
+"""A fit starts from correlation lengths of about 2, on axes of unit size, and from those of the last fit."""
 
 
 def _most_calls(member: Member) -> int:
@@ -23,11 +28,15 @@ def _most_calls(member: Member) -> int:
 
 
 class Surrogate:
-    """Its values have the sign of the limit state, and are compressed far from failure."""
+    """A Gaussian process through asinh(g/3m), where m is the median size of the first calls of the limit state g.
+
+    That keeps the sign of g, and stops values far from failure from ruling the fit. Points are
+    (n, variables + loads + 1): the variables' scores, each load's effect, and the time.
+    """
 
     def __init__(self, axes: Axes) -> None:
         self.axes, self.calls, self._most, self._scale = axes, 0, _most_calls(axes.member), 0.0
-        self._taught: list[tuple[Floats, Floats]] = []
+        self._training: list[tuple[Floats, Floats]] = []
 
     @property
     def calls_left(self) -> int:
@@ -36,7 +45,7 @@ class Surrogate:
     @property
     def known(self) -> Floats:
         """The coordinates of the points that it passes through."""
-        return np.vstack([coordinates for coordinates, _ in self._taught])
+        return np.vstack([coordinates for coordinates, _ in self._training])
 
     def call(self, points: Floats) -> Floats:
         """The true limit state, on the surrogate's scale. What is not a number has failed."""
@@ -44,22 +53,25 @@ class Surrogate:
         values = self.axes.state(points)
         real = np.abs(values) < _UNDEFINED
         self._scale = self._scale or (float(np.median(np.abs(values[real]))) if real.any() else 0.0) or 1.0
-        return np.arcsinh(np.where(real, values / self._scale, np.sign(values)) / 3)
+        return np.arcsinh(np.where(real, values / self._scale, np.sign(values)) / _LINEAR_RANGE)
 
-    def teach(self, points: Floats, values: Floats) -> None:
+    def train(self, points: Floats, values: Floats) -> None:
         coordinates = self.axes.of(points)
-        starts = [np.full(coordinates.shape[1], 0.7), *([self.process.log_lengths] if self._taught else [])]
-        self._taught.append((coordinates, values))
-        all_values = np.concatenate([some for _, some in self._taught])
+        starts = [
+            np.full(coordinates.shape[1], _FIRST_LOG_LENGTH),
+            *([self.process.log_lengths] if self._training else []),
+        ]
+        self._training.append((coordinates, values))
+        all_values = np.concatenate([some for _, some in self._training])
         self.process: GaussianProcess = GaussianProcess.fitted(self.known, all_values, starts)
 
     def at(self, points: Floats) -> Floats:
         return self.process.mean(self.axes.of(points))
 
-    def look_at(self, population: Population) -> "Look":
+    def predict(self, population: Population) -> "Prediction":
         axes, loaded, scores = self.axes, population.loaded, population.scores
         idle = axes.of_life(scores, np.zeros((len(scores), loaded.effects.shape[1])))
-        return Look(
+        return Prediction(
             population,
             self.at(np.column_stack([scores[loaded.lives], loaded.effects, loaded.times])),
             self.process.mean_of_pairs(idle, axes.of_time(population.unloaded)),
@@ -67,7 +79,7 @@ class Surrogate:
 
 
 @dataclass(frozen=True)
-class Look:
+class Prediction:
     """The surrogate at every instant of some lives."""
 
     population: Population

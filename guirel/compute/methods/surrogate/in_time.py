@@ -11,14 +11,24 @@ from guirel.compute.support.arrays import Floats
 
 _FINEST = 1 / 7
 """In years. Calls this far apart cannot miss a season, or works that take two months."""
-_LEAST_EVEN, _TAUGHT, _MOST_TURNS, _AT_ONCE = 40, 10, 8, 32
+_LEAST_EVEN = 40
+"""The even calls that are kept back for this check, however short the period."""
+_TRAINING_CALLS = 10
+"""Calls along the life that the surrogate learns first, so that it is not judged on times that it has never seen."""
+_MOST_TURNS = 8
+"""The turning times that one check calls, and the wrong calls that it learns. More would use up the calls sooner."""
+_AT_ONCE = 32
+"""The even calls are made in groups of so many, so that a check that fails does not spend them all."""
 _MOST_SURPRISES = 4
 """A surrogate that is surprised this often in time is not going to learn."""
 _FINE_TIMES = 10_001
+"""The times at which only the surrogate and the written terms are read, which costs no call."""
 _SLACK = 0.2
 """The share of its distance from a life's worst value by which the surrogate may be off at another time."""
 _ALLOWED = 3
 """The error that one call may show, in target COVs. It is the worst of many, and holds for its own time alone."""
+_MOST_ALLOWED = 0.5
+"""However loose the target, an error that would move pf by this share is too large."""
 
 
 class TimeCheck:
@@ -34,7 +44,7 @@ class TimeCheck:
         self._agreed = False
         self._fine = np.union1d(learner.space.grid, np.linspace(0, self._member.period, _FINE_TIMES))
         turns = (_MOST_TURNS + _MOST_SURPRISES) * self._member.uses_time
-        self.least_calls = turns + (2 + _TAUGHT + _LEAST_EVEN) * self._is_hidden
+        self.least_calls = turns + (2 + _TRAINING_CALLS + _LEAST_EVEN) * self._is_hidden
 
     @property
     def is_hopeless(self) -> bool:
@@ -68,7 +78,7 @@ class TimeCheck:
         ]
 
     def agrees(self, trial: Trial) -> Generator[None, None, bool]:
-        """Whether the surrogate foretells all the calls along a fresh life. It learns those that it does not."""
+        """Whether the surrogate predicts all the calls along a fresh life. It learns those that it does not."""
         learner, period = self._learner, self._member.period
         surrogate, rng = learner.surrogate, learner.rng
         self._agreed, self._step = not self._member.uses_time, None
@@ -77,36 +87,38 @@ class TimeCheck:
         life = near_surface(trial, learner.horizon, 1, rng)[0]
         turns = rng.permutation(surrogate.axes.turning_times(life, self._fine))[:_MOST_TURNS]
         ends = [0.0, period] * self._is_hidden
-        if not self._foretells(trial, life, np.unique([*turns, *self._surprises, *ends])):
+        if not self._predicts(trial, life, np.unique([*turns, *self._surprises, *ends])):
             return False
         if self._is_hidden:
             # Times far from failure have had few calls so far.
-            taught = _along(life, (np.arange(_TAUGHT) + rng.random(_TAUGHT)) * period / _TAUGHT)
-            surrogate.teach(taught, surrogate.call(taught))
+            training = _along(
+                life, (np.arange(_TRAINING_CALLS) + rng.random(_TRAINING_CALLS)) * period / _TRAINING_CALLS
+            )
+            surrogate.train(training, surrogate.call(training))
             count = min(max(int(np.ceil(period / _FINEST)), _LEAST_EVEN), surrogate.calls_left)
             even = rng.permutation(np.arange(count) + rng.uniform(0.3, 0.7)) * period / count
             for start in range(0, count, _AT_ONCE):
                 yield
-                if not self._foretells(trial, life, even[start : start + _AT_ONCE]):
+                if not self._predicts(trial, life, even[start : start + _AT_ONCE]):
                     return False
             self._step = period / count
         self._agreed = True
         return True
 
-    def _foretells(self, trial: Trial, life: Floats, times: Floats) -> bool:
+    def _predicts(self, trial: Trial, life: Floats, times: Floats) -> bool:
         if not times.size:
             return True
         learner, points = self._learner, _along(life, times)
-        guessed, true = learner.surrogate.at(points), learner.surrogate.call(points)
+        predicted, true = learner.surrogate.at(points), learner.surrogate.call(points)
         judged = learner.times[np.union1d(trial.telling, [learner.times.size - 1])]
         worst = np.minimum.accumulate(learner.surrogate.at(_along(life, self._fine)))
-        above = np.minimum(guessed, true) - np.interp(judged[judged[:-1].searchsorted(times)], self._fine, worst)
-        effects = trial.effect(np.maximum(np.abs(true - guessed) - _SLACK * np.maximum(above, 0), 0), learner.horizon)
-        wrong = effects > min(_ALLOWED * learner.job.settings.target_cov, 0.5)
+        above = np.minimum(predicted, true) - np.interp(judged[judged[:-1].searchsorted(times)], self._fine, worst)
+        effects = trial.effect(np.maximum(np.abs(true - predicted) - _SLACK * np.maximum(above, 0), 0), learner.horizon)
+        wrong = effects > min(_ALLOWED * learner.job.settings.target_cov, _MOST_ALLOWED)
         if wrong.any():
-            worst_calls = np.argsort(-np.abs(true - guessed) * wrong)[: min(wrong.sum(), _MOST_TURNS)]
+            worst_calls = np.argsort(-np.abs(true - predicted) * wrong)[: min(wrong.sum(), _MOST_TURNS)]
             self._surprises.append(float(times[worst_calls[0]]))
-            learner.surrogate.teach(points[worst_calls], true[worst_calls])
+            learner.surrogate.train(points[worst_calls], true[worst_calls])
         return not wrong.any()
 
 

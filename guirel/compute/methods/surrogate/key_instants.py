@@ -1,4 +1,4 @@
-"""Lives as the few instants at which each could first fail, for a limit state that is too dear to follow throughout."""
+"""Lives as the few instants at which each could first fail, for a limit state too expensive to follow throughout."""
 
 from dataclasses import dataclass, replace
 
@@ -19,9 +19,13 @@ FINER = 3
 _MOST_NODES = 3000
 """Of a formula's own time scale."""
 _STRETCHES, _STEPS = 20, 100
+"""Of the period, before any refinement: stretches for the loads' extremes, and steps for the cheaper unloaded grid."""
 _EARLY = np.array([0.01, 0.025])
 """Shares of the period that cut the first stretch, in which pf grows by the greatest factor."""
 _PATH_STEP = 0.15
+"""The step of a path, in the quickest load's own time scale: short enough for a parabola to place each peak."""
+_EXTRA_WIDTHS = np.array([0, 0.4, 0.9, 1.5])
+"""Lives are drawn in equal parts with stds of 1 plus these. The first is the true law, so no weight exceeds 4."""
 
 
 def path_steps(member: Member) -> int:
@@ -87,7 +91,7 @@ class KeyInstants:
         """Those at which the lives' failures can be counted."""
         self.grid = np.union1d(self.grid, self.times)
         # Wide lives reach rare failures; with many variables they would only waste points.
-        self._widths = 1 + np.array([0, 0.4, 0.9, 1.5]) * min(1.0, 2 / np.sqrt(max(len(member.variables), 1)))
+        self._widths = 1 + _EXTRA_WIDTHS * min(1.0, 2 / np.sqrt(max(len(member.variables), 1)))
 
     def finer(self) -> "KeyInstants":
         return KeyInstants(self.member, *self._asked, self.parts * FINER)
@@ -115,6 +119,7 @@ class KeyInstants:
 
     @quiet
     def draw(self, rng: np.random.Generator, lives: int) -> Population:
+        """Lives from a mixture of ever wider normal laws, each with its weight φ/h and its instants."""
         member, size = self.member, len(self.member.variables)
         scores = rng.standard_normal((lives, size)) * np.resize(self._widths, lives)[:, None]
         squares = (scores**2).sum(axis=1, keepdims=True)

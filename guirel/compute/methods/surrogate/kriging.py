@@ -22,7 +22,9 @@ from guirel.compute.support.arrays import Floats
 from guirel.compute.support.words import percent_text
 
 MOST_AXES = 15
+"""The variables, the loads and the time. With more, some hundreds of calls are too sparse to fit a surrogate."""
 _MOST_STEPS, _MOST_STEPS_OF_SEVERAL = 4000, 200
+"""Of a path. With several continuous loads the surrogate is read at every step, so far fewer are affordable."""
 _MOST_LOADED, _MOST_UNLOADED = 2000, 20_000
 """The instants of a life, beyond which they are refined no further."""
 
@@ -44,9 +46,9 @@ def _learned(learner: Learner, spare: int) -> Generator[None, None, Trial]:
     while True:
         yield from learner.learn(spare)
         trial, target = (yield from trial_of(learner)), learner.job.settings.target_cov
-        # Loaded instants are dear, so they are refined only for a gap that is no mere chance.
+        # Loaded instants are expensive, so they are refined only for a gap that is no mere chance.
         agree = trial.clear_gap <= target / 2 if learner.space.is_loaded else trial.gaps.max() <= target / 4
-        if agree or learner.doubt > target or not _can_refine(learner.space):
+        if agree or learner.misclassified_share > target or not _can_refine(learner.space):
             return trial
         learner.space = learner.space.finer()
 
@@ -60,12 +62,12 @@ def _checked(learner: Learner, in_time: TimeCheck) -> Generator[None, None, _Ver
     kept = spare * (surrogate.calls_left >= spare)
     while True:
         trial = yield from _learned(learner, kept)
-        if learner.doubt > target or surrogate.calls_left < spare:
+        if learner.misclassified_share > target or surrogate.calls_left < spare:
             break
         error = surface_error(learner, trial)
         if error <= target and (yield from in_time.agrees(trial)):
             learner.assess()
-            passed = learner.doubt <= target
+            passed = learner.misclassified_share <= target
         if passed or in_time.is_hopeless or surrogate.calls_left < spare:
             break
     flaws = [] if passed else [in_time.flaw or _shortage(learner, error)]
@@ -79,11 +81,11 @@ def _checked(learner: Learner, in_time: TimeCheck) -> Generator[None, None, _Ver
 
 
 def _shortage(learner: Learner, error: float) -> str:
-    calls, doubt = learner.surrogate.calls, min(max(learner.doubt, error), 1.0)
-    if doubt <= learner.job.settings.target_cov:
+    calls, share = learner.surrogate.calls, min(max(learner.misclassified_share, error), 1.0)
+    if share <= learner.job.settings.target_cov:
         return f"After {calls} calls too few are left to check the surrogate against fresh ones. Allow more calls."
     return (
-        f"After {calls} calls the surrogate may still have {percent_text(doubt)} of pf on the wrong side. "
+        f"After {calls} calls the surrogate may still have {percent_text(share)} of pf on the wrong side. "
         "Allow more calls."
     )
 
@@ -95,6 +97,13 @@ class _Sampled:
 
 
 def run(job: Job) -> Run:
+    """Adaptive Kriging (Echard et al. 2011; Hu and Du 2015).
+
+        pf(t) = (1/N)·Σ wᵢ·1{the least ĝ of life i up to t ≤ 0}
+
+    The surrogate ĝ is trained by `Learner`, checked against fresh calls, and then sampled with the importance weights
+    w. The error joins that of the sample, the expected share of pf that is misclassified, and what the checks found.
+    """
     learner = Learner(job)
     in_time = TimeCheck(learner)
     verdict = yield from _checked(learner, in_time)
@@ -104,17 +113,19 @@ def run(job: Job) -> Run:
 
     def batch(rng: np.random.Generator) -> Tally:
         population = space.draw(rng, lives)
-        failed = surrogate.look_at(population).least_so_far(space.times) <= 0
+        failed = surrogate.predict(population).least_so_far(space.times) <= 0
         return Tally.of(population.weights[:, None] * failed, lives, lives / 4)
 
     with closing(sample(job, _Sampled(space.times, " ".join(filter(None, words))), KRIGING.id, batch)) as estimates:
         for estimate in estimates:
             if estimate:
-                undecided = learner.undecided / np.interp(learner.times, estimate.times, estimate.pf)
-                doubts = np.hypot(verdict.errors, undecided)[np.searchsorted(learner.times[:-1], estimate.times)]
+                misclassified = learner.misclassified_pf / np.interp(learner.times, estimate.times, estimate.pf)
+                surrogate_errors = np.hypot(verdict.errors, misclassified)[
+                    np.searchsorted(learner.times[:-1], estimate.times)
+                ]
                 estimate = replace(
                     estimate,
-                    error=np.hypot(estimate.error, np.minimum(doubts, 1) * estimate.pf),
+                    error=np.hypot(estimate.error, np.minimum(surrogate_errors, 1) * estimate.pf),
                     evaluations=surrogate.calls,
                     warnings=(*estimate.warnings, *in_time.warnings),
                 )
