@@ -18,6 +18,7 @@ from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.notes.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.arrays import Floats
 from guirel.compute.support.threads import one_blas_thread
 from guirel.compute.support.words import percent_text
 from guirel.model.errors import ProjectError
@@ -100,7 +101,14 @@ class Step:
             pf_upper=estimate.bounds[1][rows] if estimate.bounds else None,
             details=estimate.charts,
             cost_parts=self._costs(),
+            worst_annual_pf=self._worst_annual_pf(annual),
         )
+
+    def _worst_annual_pf(self, annual: Floats) -> float | None:
+        estimate = self.estimate
+        if self.job.member.project.decision.target_basis != "annual" or estimate.kind == "point_in_time":
+            return None
+        return float(max(annual.max(), Curve(estimate.times, estimate.seen_pf).annual_at(estimate.times).max()))
 
     def _costs(self) -> dict[str, float] | None:
         decision, estimate = self.job.member.project.decision, self.estimate

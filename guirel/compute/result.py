@@ -70,6 +70,8 @@ class Result:
     """The charts of the project's studies, if they were asked for."""
     cost_parts: dict[str, float] | None = None
     """The initial, the maintenance and the failure part of the expected cost, where there are costs."""
+    worst_annual_pf: float | None = None
+    """Under an annual target: that of the worst year, which may end between two of the times."""
     second_opinion: SecondOpinion | None = None
     """The verdict of an independent simulation, if it was asked for."""
 

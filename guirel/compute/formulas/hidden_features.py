@@ -60,13 +60,11 @@ class Survey:
         self._until = np.full(lives.lives, np.inf) if until is None else until
         self.unproven = 0.0
         """After `hiding` has found nothing: the longest step in which that is not proven."""
-        words = lives.words(np.arange(lives.lives), period * np.array([[0, 0.5, 1]]))
-        changing = {word for word, value in words.items() if np.ndim(value) and np.ptp(value, axis=-1).any()}
         self.watched: list[int] = []
         stack: list[bool] = []
         for index, step in enumerate(lives.formula.steps):
             operands = [stack.pop() for _ in range(step.count)]
-            stack.append(any(operands) or (step.operation == "name" and step.value in changing))
+            stack.append(any(operands) or (step.operation == "name" and step.value in lives.changing))
             self.watched += [index] * any(operands)
 
     def _stacked(self, terms: Sequence[Real], shape: tuple[int, int]) -> Floats:
@@ -142,6 +140,16 @@ class Survey:
             off = self._values(rows, 0.5 * (grid[None, 1:] + grid[:-1])) - 0.5 * (values[..., 1:] + values[..., :-1])
             found |= ((np.abs(off) > _SEEN * ranges) & self._turning(grid, values)[..., None]).any(axis=(0, 1))
         return found & (np.diff(grid) > self._instant)
+
+    @quiet
+    def is_sampled_by(self, grid: Floats) -> bool:
+        """Whether the nodes meet every term in nearly all the range that interval arithmetic allows it."""
+        for rows, values, ranges in self._in_turns(grid):
+            bounds = zip(*self._lives.bounds(rows, grid[None, [0, -1]]), strict=True)
+            low, high = (self._stacked(side, (rows.size, 1)) for side in bounds)
+            if not np.all(high - low <= (1 + _SEEN) * ranges) or np.isnan(values).any():
+                return False
+        return True
 
     def shape(self, grid: Floats) -> tuple[bool, bool]:
         """Whether some term turns, and whether in most lives one keeps to one half of its range nearly always."""

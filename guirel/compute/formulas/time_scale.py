@@ -5,24 +5,34 @@ moves in time are tried in some scattered lives, and get an even grid. The user'
 has no bounds: it can only be compared with a finer, offset grid.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 
 import numpy as np
 
 from guirel.compute.formulas.hidden_features import Budget, Survey, switches_of
+from guirel.compute.formulas.terms import (
+    fixed_terms,
+    is_linear_in_fixed_terms,
+    jumps_at_random,
+    largest_terms,
+    switch_tests,
+)
 from guirel.compute.formulas.trajectories import INSTANT, Trajectories
 from guirel.compute.formulas.troughs import Troughs
 from guirel.compute.support.arrays import Flags, Floats, quiet
-from guirel.model.formula import Step, calls_own, names_in
+from guirel.model.formula import calls_own
 
 MOST_NODES = 12_000
 """Enough for a monthly cycle over 100 years. Every life is evaluated at each, so more would take minutes."""
 _NODES_IF_UNRESOLVED = 2000
+"""So many random phases of a cycle give its mean within a few per cent, and the integrals go on from there."""
 _IN_ONE_PLACE = 0.6
 """A feature that so many of the lives have in the same step does not move with them."""
+_MOSTLY_HALVED = 1.5
+"""A grid that has grown so many times was refined throughout, and not at one place."""
 _WRITTEN, _VECTORISED, _EXPENSIVE = Budget(32, 60_000), Budget(32, 30_000), Budget(6, 0)
+"""The scattered lives, and the steps to divide: some hundredths of a second, or a few thousand calls."""
 
 
 def time_step(period: float) -> float:
@@ -47,8 +57,12 @@ class TimeScale:
     """Whether some term has a peak or a trough that fills only a small share of the period."""
     finest: float = np.inf
     """The shortest step that some feature needs."""
+    moving: bool = False
+    """Whether a jump or a narrow feature comes at another time in each life, so that no node can be put on it."""
     resolved: bool = True
-    """False where even the most nodes miss something."""
+    """False where even the most nodes miss something. The grid then has scattered nodes."""
+    sampled: bool = False
+    """Whether what is not resolved is only a quick cycle, which those nodes meet in all its phases."""
     unproven: float = 0.0
     """The longest step of the finer grid within which no bound is known; 0 if all is proven."""
 
@@ -58,8 +72,16 @@ class TimeScale:
         return self.grid if self.turns or np.isfinite(self.finest) else self.switches
 
     @property
+    def close_nodes(self) -> Floats:
+        """For a method that does not search between them: they put a sine's peak within 0.5% of its height."""
+        nodes = self.nodes
+        for _ in range(2 * self.turns):
+            nodes = np.union1d(nodes, 0.5 * (nodes[1:] + nodes[:-1])[np.diff(nodes) > INSTANT * nodes[-1]])
+        return nodes
+
+    @property
     def even_steps(self) -> int:
-        """For a method that has only even steps: so many put a sine's peak within 0.5% of its height."""
+        """For a method that has only even steps: as close as the closest of those nodes."""
         if not self.grid.size:
             return 0
         step = min(self.finest, np.diff(self.grid).max()) if self.turns else self.finest
@@ -113,8 +135,8 @@ class TimeScaleSearch:
     @quiet
     def _of_written(self, probes: list[Trajectories]) -> TimeScale:
         grid = np.union1d(standard_times(self.period), self.renewals)
-        fixed = [term for lives in probes for term in _fixed_terms(lives, grid)]
-        switches = np.unique([t for term in fixed for test in _tests(term) for t in switches_of(test, grid)])
+        fixed = [term for lives in probes for term in fixed_terms(lives, grid)]
+        switches = np.unique([t for term in fixed for test in switch_tests(term) for t in switches_of(test, grid)])
         if switches.size > MOST_NODES:
             return self._unresolved(TimeScale(grid))
         gaps = np.diff(switches)
@@ -123,11 +145,21 @@ class TimeScaleSearch:
         scale = TimeScale(np.union1d(grid, switches), switches, finest=float(finest))
         for term in fixed:
             scale = self._locally_refined(scale, self._survey(term, _WRITTEN))
+        if not scale.resolved:
+            return replace(scale, sampled=self._is_quick_cycle(probes, fixed, scale.grid))
+        scale = replace(scale, moving=any(jumps_at_random(lives, grid) for lives in probes))
         for lives in probes:
-            steps, until = lives.formula.steps, self._failures(lives, scale.grid)
-            for span in _largest_terms(steps, lambda term: not calls_own(term)):
+            until = self._failures(lives, scale.grid)
+            for span in largest_terms(lives, lambda term: not calls_own(term)):
                 scale = self._evenly_refined(scale, self._survey(lives.with_steps(span), _WRITTEN, until))
         return scale
+
+    def _is_quick_cycle(self, probes: list[Trajectories], fixed: list[Trajectories], grid: Floats) -> bool:
+        """Whether the fixed terms have no brief peak, and enter their formulas in a way that makes none of them."""
+        surveys = [self._survey(term, _WRITTEN) for term in fixed]
+        if not all(survey.is_sampled_by(grid) and not survey.shape(grid)[1] for survey in surveys):
+            return False
+        return all(is_linear_in_fixed_terms(lives, grid) for lives in probes)
 
     def _failures(self, lives: Trajectories, grid: Floats) -> Floats | None:
         """When each life fails. A pole, such as that of a growing crack, lies beyond, and no grid could follow it."""
@@ -150,7 +182,8 @@ class TimeScaleSearch:
             # What hides in a few of these lives can lie in any such step of another life.
             return np.abs(lengths / lengths[shares > 0].max() - 1) < 0.49
 
-        return self._refined(scale, survey, too_long)
+        refined = self._refined(scale, survey, too_long)
+        return replace(refined, moving=scale.moving or refined.grid.size > _MOSTLY_HALVED * scale.grid.size)
 
     @quiet
     def _refined(self, scale: TimeScale, survey: Survey, too_long: Callable[[Floats], Flags]) -> TimeScale:
@@ -177,54 +210,3 @@ class TimeScaleSearch:
         """Nodes at multiples of the golden ratio at least meet a quick cycle in all its phases."""
         scattered = self.period * (np.arange(_NODES_IF_UNRESOLVED) * (np.sqrt(5) - 1) / 2 % 1)
         return replace(scale, grid=np.union1d(scale.grid, scattered), turns=True, resolved=False)
-
-
-def _term_starts(steps: Sequence[Step]) -> list[int]:
-    """Where the term that ends with each step begins."""
-    starts: list[int] = []
-    for index, step in enumerate(steps):
-        first = index
-        for _ in range(step.count):
-            first = starts[first - 1]
-        starts.append(first)
-    return starts
-
-
-def _operands(steps: tuple[Step, ...], starts: list[int], index: int) -> list[int]:
-    """The last step of each operand of a step."""
-    ends = [index - 1] * bool(steps[index].count)
-    while len(ends) < steps[index].count:
-        ends.insert(0, starts[ends[0]] - 1)
-    return ends
-
-
-def _largest_terms(steps: tuple[Step, ...], wanted: Callable[[tuple[Step, ...]], bool]) -> Iterator[tuple[Step, ...]]:
-    """Those in t that are wanted, and are no part of another such."""
-    starts, pending = _term_starts(steps), [len(steps) - 1]
-    while pending:
-        term = steps[starts[index := pending.pop()] : index + 1]
-        if len(term) > 1 and "t" in names_in(term):
-            if wanted(term):
-                yield term
-            else:
-                pending += _operands(steps, starts, index)
-
-
-def _fixed_terms(lives: Trajectories, grid: Floats) -> Iterator[Trajectories]:
-    """The terms that take the same course in every life."""
-    words = lives.words(np.arange(lives.lives), grid[None, [0, grid.size // 2, -1]])
-    alike = {word for word, value in words.items() if np.ndim(value) < 2 or not np.ptp(value, axis=0).any()}
-    for term in _largest_terms(lives.formula.steps, lambda term: names_in(term) <= alike and not calls_own(term)):
-        yield replace(lives.with_steps(term), lives=1)
-
-
-def _tests(term: Trajectories) -> Iterator[Trajectories]:
-    """A condition for each jump and each kink that the term can have."""
-    steps, starts, above = term.formula.steps, _term_starts(term.formula.steps), Step("compare", ">", 2)
-    for index, step in enumerate(steps):
-        if step.operation == "compare":
-            yield term.with_steps(steps[starts[index] : index + 1])
-        elif step.operation in ("abs", "min", "max"):
-            operands = [steps[starts[end] : end + 1] for end in _operands(steps, starts, index)]
-            for first, second in combinations([*operands, *[(Step("number"),)] * (step.operation == "abs")], 2):
-                yield term.with_steps((*first, *second, above))

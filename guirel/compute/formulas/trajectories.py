@@ -23,6 +23,8 @@ class Trajectories:
     lives: int
     words: Callable[[Ints, Floats], dict[str, Real]]
     """The value of each of the formula's names: (n,) lives, (n or 1, k) times -> each broadcasts to (n, k)."""
+    changing: frozenset[str]
+    """The names that change with time."""
 
     def with_steps(self, steps: tuple[Step, ...]) -> "Trajectories":
         """One term of the formula, in the same lives."""

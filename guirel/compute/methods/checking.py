@@ -10,6 +10,7 @@ import numpy as np
 from guirel.compute.methods import auto
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.convergence.figures import with_figures
+from guirel.compute.methods.convergence.life_times import times_for_service_life
 from guirel.compute.methods.convergence.time_resolution import with_time_resolution
 from guirel.compute.methods.convergence.tolerances import (
     ADVICE,
@@ -42,6 +43,10 @@ def _run(method: Method, job: Job) -> Run:
     with closing(method.run(job)) as run:
         for estimate in run:
             last = estimate and (estimate.converged or estimate.progress >= 1)
+            if estimate and last and not job.further and (further := times_for_service_life(job, estimate)).size:
+                yield replace(estimate, converged=False, progress=0.5)
+                yield from _run(method, replace(job, further=tuple(further)))
+                return
             estimate = estimate and with_time_resolution(with_figures(job, estimate), job.member)
             estimate = estimate and reduce(Estimate.flawed, _yielding(job.member), estimate)
             if not (estimate and last):

@@ -40,6 +40,8 @@ class Job:
     """One of many: quadrature stops at the target COV, and does not go on while its points are cheap."""
     figures: bool = False
     """Whether the service life and the expected cost are read from the curve, and so must reach the target COV."""
+    further: tuple[float, ...] = ()
+    """Times that an earlier run has shown the service life to need."""
 
     @property
     def settings(self) -> Analysis:
@@ -50,9 +52,9 @@ class Job:
         """The times, with those that their annual values and an early service life need in a long period."""
         step = float(np.diff(self.times).max())
         if step <= 1 or (self.quick and self.member.project.decision.target_basis != "annual"):
-            return self.times
+            return np.union1d(self.times, self.further) if self.further else self.times
         early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))
-        return np.unique([*self.times, *early, *(self.times[self.times > 1] - 1)])
+        return np.unique([*self.times, *self.further, *early, *(self.times[self.times > 1] - 1)])
 
     @property
     def nodes(self) -> Floats:

@@ -67,6 +67,23 @@ class Paths:
         mean = (before * self.on_grid[lives, steps] + after * self.on_grid[lives, steps + 1]) / whole
         return mean + noise * np.sqrt(2 * before * after / whole)
 
+    def on_nodes(self, lives: Ints, grid: Floats, nodes: Floats, noise: Floats) -> "Paths":
+        """These lives' paths on nodes that include their grid. Only its `on_grid` is of use. `noise` is (n, nodes).
+
+        A path with no derivative is drawn at each new node given the node before it and the end of the step.
+        """
+        step = np.searchsorted(grid, nodes, "right") - 1
+        if not self.decay:
+            scores = self.at(np.repeat(lives, nodes.size), np.tile(nodes, lives.size)).reshape(lives.size, -1)
+        else:
+            scores, rank = self.on_grid[lives][:, step], np.arange(nodes.size) - np.searchsorted(nodes, grid[step])
+            for new in (np.flatnonzero(rank == n) for n in range(1, rank.max() + 1)):
+                gone, left = nodes[new] - nodes[new - 1], grid[step[new] + 1] - nodes[new]
+                after, before, whole = np.sinh(self.decay / self.step * np.array([gone, left, gone + left]))
+                mean = (before * scores[:, new - 1] + after * self.on_grid[lives[:, None], step[new] + 1]) / whole
+                scores[:, new] = mean + noise[:, new] * np.sqrt(2 * before * after / whole)
+        return Paths(np.pad(scores, ((0, 0), (LEAD, LEAD))), self.step, self.decay)
+
     def within(self, lives: Ints, steps: Ints, fractions: Floats) -> Floats:
         """The scores at the same fractions of one step of each life: (n,), (n,), (k,) -> (n, k)."""
         return self._stencils(lives, steps) @ lagrange_weights(fractions + LEAD, STENCIL).T

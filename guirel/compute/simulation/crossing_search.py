@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.formulas.troughs import Troughs
-from guirel.compute.probability.variables import Draws
+from guirel.compute.probability.variables import NUGGET, Draws
 from guirel.compute.processes.paths import Paths
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.structure.barriers import continuous_effects
@@ -63,9 +63,9 @@ class LimitStatePaths:
 
     @property
     def follows_formula(self) -> bool:
-        """Whether a formula in t is followed on nodes of its own. Rough paths have even steps fine enough for it."""
+        """Whether a formula in t is followed on nodes of its own. Rough paths are `refined` to them instead."""
         member = self.member
-        return member.uses_time and not self.rough and (not self.paths or member.time_scale.nodes.size > 0)
+        return member.has_time_scale and not self.rough and (not self.paths or member.time_scale.nodes.size > 0)
 
     def on_nodes(self, lives: Ints, nodes: Floats) -> tuple[Floats, Troughs]:
         """The limit state at any times, (lives, nodes), and the failures that lie hidden between them."""
@@ -85,6 +85,13 @@ class LimitStatePaths:
         return np.minimum(
             refined_first_zero(state, np.broadcast_to(nodes, values.shape), values, _PASSES), hidden.times
         )
+
+    def refined(self, lives: Ints, nodes: Floats, noise: Floats) -> "LimitStatePaths":
+        """These lives, with their rough paths drawn on further nodes. `noise` is (loads, lives, nodes)."""
+        gamma = self.member.coherence.gamma
+        tied = np.tensordot(np.linalg.cholesky(gamma + NUGGET * np.eye(len(gamma))), noise, 1)
+        paths = [one.on_nodes(lives, self.grid, nodes, own) for one, own in zip(self.paths, tied, strict=True)]
+        return LimitStatePaths(self.member, self.draws.take(lives), paths, nodes)
 
     def on_grid(self, lives: Ints | None = None, shifts: Sequence[Real] | Floats | None = None) -> Floats:
         scores = [paths.on_grid if lives is None else paths.on_grid[lives] for paths in self.paths]
@@ -121,7 +128,7 @@ class LimitStatePaths:
         spread = np.sqrt((pull * slopes).sum(axis=0))
         reach = np.clip(np.nan_to_num(state / spread), *_SECANT_REACH)
         secant = (state - self.on_grid(lives, list(np.nan_to_num(-reach * pull / spread)))) / reach
-        return np.abs(secant[:, :-1] * secant[:, 1:])
+        return np.abs(secant[:, :-1] * secant[:, 1:]) * (np.diff(self.grid) / self.paths[0].step)
 
     @quiet
     def first_failures(self, lives: Ints, noise: Noise) -> Floats:
@@ -134,28 +141,41 @@ class LimitStatePaths:
         if self.follows_formula:
             nodes = np.union1d(self.grid, self.member.time_scale.nodes)
             return np.concatenate([self._by_nodes(some, nodes) for some in batches(lives, _AT_NODES // nodes.size)])
+        if self.rough:
+            return self._by_bridges(lives, noise)
         state = self.on_grid(None if lives.size == self.draws.lives else lives)
         failure = np.where(state[:, 0] <= 0, 0.0, np.inf)
         if self.grid.size == 1:
             return failure
         lowest = np.minimum(state[:, :-1], state[:, 1:])
-        if self.rough:
-            typical = np.sqrt(np.mean(np.diff(state, axis=1) ** 2, axis=1))
-            near = np.flatnonzero(
-                lowest.min(axis=1) <= _NEAR_STEPS * np.maximum(typical, np.abs(np.diff(state, axis=1)).max(axis=1) / 2)
-            )
-            ends = np.maximum(state[near, :-1], 0) * np.maximum(state[near, 1:], 0)
-            crossed = 2 * ends <= self.bridge_variance(state[near], lives[near]) * noise.exponential(
-                0, lives[near, None], self.grid[1:]
-            )
-            within = self.grid[crossed.argmax(axis=1)] + noise.uniform(1, lives[near], 0.0) * self.grid[1]
-            failure[near] = np.minimum(failure[near], np.where(crossed.any(axis=1), within, np.inf))
-            return failure
         near = np.flatnonzero(lowest.min(axis=1) <= _DIP * np.abs(np.diff(state, 2, axis=1)).max(axis=1))
         standing = np.logical_and.accumulate(state[near, :-1] > 0, axis=1)
         rows, steps = np.nonzero(standing & (lowest[near] <= dips(state[near])))
         for some in batches(np.arange(rows.size), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
             np.minimum.at(failure, near[rows[some]], self._search_steps(lives[near[rows[some]]], steps[some]))
+        return failure
+
+    def _by_bridges(self, lives: Ints, noise: Noise) -> Floats:
+        if not (own := self.member.time_scale.close_nodes).size:
+            return self._bridged_failures(lives, lives, noise)
+        nodes, found = np.union1d(self.grid, own), []
+        for some in batches(lives, _AT_NODES // nodes.size):
+            finer = self.refined(some, nodes, noise.normals(len(self.paths), some[:, None], nodes))
+            found.append(finer._bridged_failures(np.arange(some.size), some, noise))
+        return np.concatenate(found)
+
+    def _bridged_failures(self, rows: Ints, lives: Ints, noise: Noise) -> Floats:
+        """`rows` count among these paths, and `lives` are the same in the block that the noise belongs to."""
+        state = self.on_grid(None if rows.size == self.draws.lives else rows)
+        failure, moves = np.where(state[:, 0] <= 0, 0.0, np.inf), np.diff(state, axis=1)
+        typical = np.maximum(np.sqrt(np.mean(moves**2, axis=1)), np.abs(moves).max(axis=1) / 2)
+        near = np.flatnonzero(state.min(axis=1) <= _NEAR_STEPS * typical)
+        ends = np.maximum(state[near, :-1], 0) * np.maximum(state[near, 1:], 0)
+        reach = self.bridge_variance(state[near], rows[near]) * noise.exponential(0, lives[near, None], self.grid[1:])
+        crossed = 2 * ends <= reach
+        step = crossed.argmax(axis=1)
+        within = self.grid[step] + noise.uniform(1, lives[near], 0.0) * np.diff(self.grid)[step]
+        failure[near] = np.minimum(failure[near], np.where(crossed.any(axis=1), within, np.inf))
         return failure
 
     def damage_times(self, least_tolerance: Floats) -> Floats:

@@ -111,7 +111,8 @@ class LifeSpace:
         self.paths = path_set(member, steps)
         self.times = times[:1] if member.is_time_invariant else np.union1d(times, member.kinks())
         self.grid = np.linspace(0, member.period, steps + 1) if member.continuous else self.times
-        own = member.time_scale.nodes
+        rough = any(load.spectrum.rough for load in member.continuous)
+        own = member.time_scale.close_nodes if rough else member.time_scale.nodes
         if member.continuous and not own.size:
             self.times = self.grid[:: steps // _COLUMNS]
         self._nodes = np.unique([*self.grid, *self.times, *own])
@@ -194,12 +195,16 @@ class LifeSpace:
             rows = np.flatnonzero(np.isfinite(hidden.times))
             np.minimum.at(least, (rows, np.searchsorted(self.times, hidden.times[rows])), hidden.depths[rows])
             return least
+        if course.rough and self._nodes.size > self.grid.size:
+            lives = np.arange(course.draws.lives)
+            noise = np.array([columns.standard_normal((lives.size, self._nodes.size)) for _ in course.paths])
+            course = course.refined(lives, self._nodes, noise)
         state = course.on_grid()
-        least = np.array(self.member.with_damage_limit(course.draws, self.grid, state))
+        least = np.array(self.member.with_damage_limit(course.draws, course.grid, state))
         if not course.paths:
             return least
         if course.rough:
-            noise = -log_ndtr(-columns.standard_normal((len(state), self.grid.size - 1)))
+            noise = -log_ndtr(-columns.standard_normal((len(state), course.grid.size - 1)))
             before, after = state[:, :-1], state[:, 1:]
             # The least value of a Brownian bridge.
             within = 0.5 * (before + after - np.sqrt((after - before) ** 2 + 2 * course.bridge_variance(state) * noise))
@@ -212,7 +217,7 @@ class LifeSpace:
             vertex = lowest - (before - after) ** 2 / (8 * (before - 2 * lowest + after))
             nodes += 1 + (after < before)
             least[rows, nodes] = np.fmin(least[rows, nodes], vertex)
-        return self._by_stretch(least, self.grid)
+        return self._by_stretch(least, course.grid)
 
     def _by_stretch(self, values: Floats, nodes: Floats) -> Floats:
         """The least at the nodes that lead up to each time: (lives, nodes) -> (lives, times)."""

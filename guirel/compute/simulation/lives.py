@@ -41,13 +41,17 @@ _ELEMENT_BYTES, _ELEMENT_BYTES_PLAIN = 96, 48
 """The memory to allow for each element of a block, with and without the arrays of a history or a formula."""
 
 
+def needs_even_steps(member: Member) -> bool:
+    """On a time line, a rough path is known at the nodes of its own grid only, so that must follow a formula too."""
+    return bool(member.lasting) and any(load.spectrum.rough for load in member.continuous)
+
+
 def steps_needed(member: Member, share: float = _STEP) -> int:
     """The even time steps in a life: enough for the quickest continuous load, and for a loss that can heal."""
     quickest = max((load.spectrum.pace for load in member.continuous), default=0.0)
     step = share * min(1.0, (member.project.analysis.target_cov / _FINE_COV) ** 0.25)
     healing = max((loss.width for loss in member.losses if loss.heals), default=0)
-    # A rough path is bridged from one even step to the next, with no look at the formula between them.
-    formula = member.written_time_scale.even_steps if any(load.spectrum.rough for load in member.continuous) else 0
+    formula = member.written_time_scale.even_steps if needs_even_steps(member) else 0
     return max(_LEAST_STEPS, healing, formula, int(np.ceil(member.period * quickest / step)))
 
 

@@ -73,7 +73,7 @@ class Timeline:
         steps = steps_needed(member)
         self.grid = self.times = np.linspace(0, member.period, steps + 1)
         self._paths = path_set(member, steps)
-        bends = any(loss.heals for loss in member.losses) or member.uses_time
+        bends = any(loss.heals for loss in member.losses) or member.has_time_scale
         self._nodes = np.union1d(self.grid if member.continuous or bends else self.grid[[0, -1]], member.renewal_times)
         self._nodes = np.union1d(self._nodes, member.time_scale.nodes)
         width = (
@@ -122,7 +122,7 @@ class Timeline:
         (least, tolerance), noise = member.worst(draws), Noise(int(rng.integers(1 << 62)))
         damaged = course.damage_times(tolerance)
         failure, pieces = damaged.copy(), cut(course, tracks, self._nodes)
-        if member.uses_time and not course.rough:
+        if member.has_time_scale and not course.rough:
             np.minimum.at(failure, pieces.lives, self._hidden_failures(pieces))
         for some in batches(self._dangerous(pieces, least), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
             np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))

@@ -21,7 +21,7 @@ def search_by_intervals(
     No maintenance may lie within a stretch. A formula that calls the user's function has no bounds, and is skipped.
     """
     for part in member.parts:
-        if part.uses_time and part.formula and not calls_own(part.formula.steps):
+        if part.has_time_scale and part.formula and not calls_own(part.formula.steps):
             troughs.by_intervals(part.trajectories(draws, effects), starts, ends)
 
 

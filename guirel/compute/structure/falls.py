@@ -37,7 +37,7 @@ def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool =
     if by_margin and (weak := margin[:, 0] <= 0).any():
         values = member.margin(some := draws.take(weak), times)
         found[0, weak] = first_zero(values, times)
-        if member.uses_time:
+        if member.has_time_scale:
             found[0, weak] = np.minimum(found[0, weak], hidden_failures(member, some, times, values).times)
     if (weak := tolerance[:, 0] <= 0).any():
         found[1, weak] = first_zero(member.tolerance(draws.take(weak), times), times)

@@ -23,7 +23,7 @@ from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.structure.stages import JUST_AFTER, Stage
 from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.compute.support.cancelling import checkpoint
-from guirel.model.formula import symbol
+from guirel.model.formula import calls_own, symbol
 from guirel.model.project import Project
 from guirel.model.quantity import is_unknown
 from guirel.model.structure import Component
@@ -145,6 +145,21 @@ class Member:
     def uses_time(self) -> bool:
         return any(part.formula and "t" in part.formula.names for part in self.parts)
 
+    @cached_property
+    def changing_words(self) -> frozenset[str]:
+        """The names in its formula that change with time in one life, the varying loads aside."""
+        words = {"t", *["R"] * bool(self.losses), *(symbol(p.name) for p in self.permanents if p.intensity.drifts)}
+        return frozenset(words & self.formula.names if self.formula else ())
+
+    @cached_property
+    def has_time_scale(self) -> bool:
+        """Whether a formula could dip and recover between two times: by t, or as R or a trend passes some value."""
+        if len(self.parts) > 1:
+            return any(part.has_time_scale for part in self.parts)
+        if not self.formula or self.uses_time:
+            return self.uses_time
+        return not (calls_own(self.formula.steps) or self.formula.is_affine_in(self.changing_words))
+
     @property
     def time_scale(self) -> TimeScale:
         """That of all the structure's formulas. Finding it calls the user's function thousands of times."""
@@ -252,7 +267,7 @@ class Member:
             some, acting = draws.take(rows), effects(rows, times)
             return {word: source(some, times, acting) for word, (source, _) in self._words.items()}
 
-        return Trajectories(self.formula, draws.lives, words)
+        return Trajectories(self.formula, draws.lives, words, self.changing_words)
 
     @cached_property
     def _words(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:

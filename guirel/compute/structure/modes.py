@@ -39,6 +39,10 @@ class Mode(Member):
     def uses_time(self) -> bool:
         return self.branch.uses_time
 
+    @cached_property
+    def has_time_scale(self) -> bool:
+        return self.branch.has_time_scale
+
 
 def modes_of(member: Member) -> tuple[Member, ...]:
     """The failure modes gᵢ, such that the structure fails as soon as any gᵢ ≤ 0.

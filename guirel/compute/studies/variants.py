@@ -60,8 +60,7 @@ def varied(project: Project, values: Mapping[str, float], *, scaled: bool = Fals
 
 def governing_beta(result: Result) -> float:
     """The β that the target applies to: the last one, or that of the worst year."""
-    annual = result.project.decision.target_basis == "annual" and result.kind != "point_in_time"
-    return float(beta_of(result.annual_pf.max() if annual else result.pf.max()))
+    return float(beta_of(result.pf.max() if result.worst_annual_pf is None else result.worst_annual_pf))
 
 
 def beta_cell(result: Result) -> str:

@@ -8,7 +8,7 @@ from guirel.compute.figures.curve import Curve
 from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.probability.proposals import Proposal, negligible
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Flags, Floats
+from guirel.compute.support.arrays import Flags, Floats, norm
 
 _MOST_ADDED_TIMES = 1500
 """Every later point pays for each time, so refinement stops here, or at four times a long grid."""
@@ -24,6 +24,10 @@ _LIFE_RESOLUTION, _LIFE_RESOLUTION_EXACT = 2e-3, 1e-6
 """A step this short, as a share of its time, fixes the service life closely enough however pf jumps in it."""
 _ROUGH_SHARE = 0.25
 """A step is halved if it adds this share of what the worst one adds. A lower one means fewer rounds but more times."""
+_MOST_EVEN_TIMES = 3500
+"""Beyond so many, sampling whole lives is quicker."""
+_SCATTER, _WELL_SAMPLED = 2.5, 0.3
+"""A gap within so many standard errors is noise; and so is any before pf has this share of its final value."""
 
 
 def coarse_times(times: Floats) -> Floats:
@@ -39,7 +43,7 @@ class Pilot:
     def __init__(self, member: Member, proposal: Proposal, rng: np.random.Generator, *, quick: bool = False) -> None:
         dimensions = proposal.dimensions
         each = 1 if dimensions == 0 else 128 if dimensions > 1 and len(proposal.patches) < 3 and not quick else 64
-        points, self._weights = proposal.sample_all(each, rng)
+        points, self.weights = proposal.sample_all(each, rng)
         self._decision, self._now = member.project.decision, member.project.now
         self.draws = member.draw(points, rng)
         # The roughness of a random history averages out, and is no reason for finer steps.
@@ -47,7 +51,7 @@ class Pilot:
 
     def mean(self, values: Floats) -> Floats:
         """(draws, times) -> (times,)."""
-        return np.einsum("n,nt->t", self._weights, values)
+        return np.einsum("n,nt->t", self.weights, values)
 
     def refine(
         self, curve: FailureByLoads, times: Floats, tolerance: float
@@ -73,6 +77,26 @@ class Pilot:
             error = np.interp(times, previous, error)
             yield
         return times, error
+
+    def refine_evenly(
+        self, curve: FailureByLoads, times: Floats, tolerance: float, *, unbiased: bool
+    ) -> Generator[None, None, tuple[Floats, float]]:
+        """Halve every step, for jumps that come at other times in other lives. Returns the times and their error.
+
+        Halving only where these lives jump would suit them alone. Where a rule is `unbiased` across a jump at a
+        random time, only what exceeds the scatter of the gaps counts; the average takes care of the rest.
+        """
+        while True:
+            fine = np.union1d(times, 0.5 * (times[1:] + times[:-1]))
+            curves = curve(self._smooth, fine)[:, np.searchsorted(fine, times)]
+            pf, gaps = self.mean(curves), curve(self._smooth, times) - curves
+            gap = np.abs(self.mean(gaps)) - unbiased * _SCATTER * norm(self.weights[:, None] * gaps)
+            # Across a jump a rule is of first order, and half the error shows in the gap.
+            error = float(np.clip(2 * gap / np.maximum(pf, 1e-300), 0, 1)[pf >= _WELL_SAMPLED * pf[-1]].max())
+            if error <= tolerance or fine.size > _MOST_EVEN_TIMES:
+                return times, error
+            times = fine
+            yield
 
     def _about_the_target(self, curve: Curve, exact: bool) -> Floats:
         """More times in the step where the service life ends, if reading between its ends could be wrong."""

@@ -102,9 +102,20 @@ class TotalProbability:
         self.pilot = Pilot(self._member, self.proposal, self.rng, quick=self.job.quick)
         self.time_error = np.zeros(self.times.size)
         if refine:
-            self.times, self.time_error = yield from self.pilot.refine(
-                self.conditional.curve, self.times, self._aim / (16 if self.conditional.sampled else 2)
+            yield from self._refine_times()
+
+    def _refine_times(self) -> Iterator[None]:
+        member, curve, scale = self._member, self.conditional.curve, self._member.time_scale
+        if not scale.moving:
+            tolerance = self._aim / (16 if self.conditional.sampled else 2)
+            self.times, self.time_error = yield from self.pilot.refine(curve, self.times, tolerance)
+        # Where the user's own function jumps is not known, so fresh lives try the times that those have chosen.
+        if scale.moving or (scale.unproven and member.variables.names):
+            pilot = self.pilot if scale.moving else Pilot(member, self.proposal, self.rng, quick=self.job.quick)
+            times, error = yield from pilot.refine_evenly(
+                curve, self.times, self.job.settings.target_cov / 3, unbiased=scale.moving or not member.continuous
             )
+            self.times, self.time_error = times, np.maximum(np.interp(times, self.times, self.time_error), error)
 
     def estimates(self, method: str) -> Run:
         """Ever better curves: each round doubles the points of the terms whose error is still too large.

@@ -208,7 +208,7 @@ def formula_objection(member: Member, *, dynamic: bool = False) -> str | None:
     loads = member.event_loads
     if len(loads) > (most := MOST_FORMULA_LOADS if member.formula else MOST_LOADS):
         return f"takes up to {most} loads of events{' with a formula' * bool(member.formula)}"
-    if member.uses_time and (member.is_expensive or not _follows_its_keys(member)):
+    if member.has_time_scale and (member.is_expensive or not _follows_its_keys(member)):
         return "takes a formula in t only if it changes slowly; use simulation"
     plain = not any(
         (load.response and (load.response.modulated or not dynamic))

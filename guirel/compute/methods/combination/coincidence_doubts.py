@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from guirel.compute.formulas.trajectories import INSTANT
 from guirel.compute.load_sums.meetings import Group, exclusive_rates
 from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.convergence.tolerances import MOST_TOO_LOW
@@ -42,11 +43,18 @@ def miscounted(expectation: TotalProbability, parts: dict[Group, Floats]) -> flo
     return float(np.nan_to_num(off / pf, posinf=1.0))
 
 
+def _shortest_spell(member: Member) -> float:
+    """Between two switches of a formula, or from the last to the end; inf if it has none."""
+    gaps = np.diff([*member.written_time_scale.switches, member.period])
+    return float(gaps[gaps > INSTANT * member.period].min(initial=np.inf))
+
+
 def coincidence_error(member: Member, earliest: float) -> tuple[float, list[str]]:
     """A rough estimate of the method's relative error in pf for this model, and the warnings that explain it.
 
     One term grows with the density of the loads, the largest μᵢ·λⱼ. The other is the longest duration or lag over the
     `earliest` time of interest, for the formula leaves out the loads that are already on at t = 0.
+    So it does when the margin drops, and the shortest spell of a formula counts likewise.
     """
     loads = member.event_loads
     ends = np.array([0, member.period])
@@ -58,7 +66,7 @@ def coincidence_error(member: Member, earliest: float) -> tuple[float, list[str]
         default=0.0,
     )
     longest = max([*(load.duration for load in loads), *(trigger.lag for trigger in member.ties.triggers)])
-    approximation_error = _ERROR_PER_REPEAT * again + longest / earliest
+    approximation_error = _ERROR_PER_REPEAT * again + longest / min(earliest, _shortest_spell(member))
     if negative:
         names = " + ".join(f"“{load.name}”" for load in negative[0])
         return np.inf, [
@@ -66,8 +74,8 @@ def coincidence_error(member: Member, earliest: float) -> tuple[float, list[str]
         ]
     reasons = []
     if approximation_error > APPROXIMATION_TOLERANCE:
-        off = min(approximation_error, 1)
-        reasons.append(f"The loads are rather dense or long for load coincidence: pf may be off by {off:.0%}.")
+        off = f"off by {approximation_error:.0%}" if approximation_error < 1 else "far off"
+        reasons.append(f"The loads are rather dense or long for load coincidence: pf may be {off}.")
     if member.ties.causes or any(load.clusters or load.duration_rho or load.events.sizes for load in loads):
         approximation_error = max(approximation_error, MOST_TOO_LOW)
         reasons.append("Dependent loads are taken by approximate formulas, and clusters as none.")

@@ -130,12 +130,9 @@ class Linearisation:
         )
 
 
-def crossing_times(job: Job, halvings: int = 0) -> Floats:
-    """Crossings are counted along straight lines between these, so a formula that turns gets four times as many."""
-    times = job.nodes
-    for _ in range(halvings + 2 * job.member.time_scale.turns):
-        times = np.union1d(times, 0.5 * (times[1:] + times[:-1]))
-    return times
+def crossing_times(job: Job) -> Floats:
+    """Crossings are counted along straight lines between these, with no search for what lies between."""
+    return np.union1d(job.nodes, job.member.time_scale.close_nodes)
 
 
 def linearise(job: Job, times: Floats, mode: Member | None = None) -> Generator[None, None, Linearisation]:

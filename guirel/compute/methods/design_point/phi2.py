@@ -70,7 +70,8 @@ def run(job: Job, *, plus: bool) -> Run:
     crossing of a weak member counts. That is an upper bound where the limit state is flat, and can be many times too
     high.
     """
-    lines = yield from linearisation.linearise_modes(job, linearisation.crossing_times(job, halvings=1))
+    times = linearisation.crossing_times(job)
+    lines = yield from linearisation.linearise_modes(job, np.union1d(times, 0.5 * (times[1:] + times[:-1])))
     flat = yield from linearisation.is_flat(job, lines)
     pf = np.minimum(sum(_entries(job.member, line, plus) for line in lines), 1.0)
     approximation = "Each way to fail is taken as flat at its nearest design point, and every crossing is counted."

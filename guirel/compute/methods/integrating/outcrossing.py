@@ -23,6 +23,10 @@ from guirel.compute.support.arrays import Floats, Real, quiet
 Crossings = Literal["poisson", "discrete", "markov", "crowded", "exposed", "vanmarcke"]
 _CLUMPS = 0.1
 """The returns to the barrier that matter. Their count overstates the effect, which is on the safe side."""
+_JUMP_RATIO, _LEAST_JUMP = 4.0, 0.05
+"""The barrier jumps in a step where it moves so many times as far as in one beside it, and by so much more."""
+_LIVES_FOR_TROUGHS, _MOST_TROUGHS = 16, 200
+"""The weightiest lives, and the deepest troughs of each, are enough to size an effect. Their pairs are all tried."""
 _MOST_LAGS, _OWN_EXCURSION = 400, 3.0
 """The lags at which returns to the barrier are counted; and the first, in units of 1/σ, by which a crossing is over."""
 _LEVEL_BARRIER = 1e-6
@@ -76,6 +80,17 @@ def mean_excess(speed: Floats) -> Floats:
     return excess
 
 
+def _across_jumps(counts: Floats, barrier: Floats, above: Floats, travel: Floats) -> Floats:
+    """Mends the counts of the steps in which the barrier jumps at a time that is no node: (lives, times − 1).
+
+    A straight line would take it from its low level at once. On average it stays at each level for half the step.
+    """
+    size = np.pad(np.abs(np.diff(barrier, axis=1)), ((0, 0), (1, 1)), constant_values=np.inf)
+    jumps = size[:, 1:-1] > _JUMP_RATIO * np.minimum(size[:, :-2], size[:, 2:]) + _LEAST_JUMP
+    at_levels = _in_steps(normal_pdf(barrier)) * travel * normal_pdf(0.0)
+    return np.where(jumps, np.maximum(np.diff(above, axis=1), 0.0) + at_levels, counts)
+
+
 def _vanmarcke_factor(member: Member, barrier: Floats) -> Floats:
     """Vanmarcke's (1975) factor on the rate: only the first crossing of a clump counts, from the safe time only."""
     level = np.maximum(0.5 * (barrier[:, 1:] + barrier[:, :-1]), _LOWEST_CLUMPING_BARRIER)
@@ -94,11 +109,14 @@ def failure_by_crossing(member: Member, draws: Draws, times: Floats, model: Cros
     """
     planes = planes_of(member, draws, times)
     shares, beyond = exposed_shares(planes, most=model == "exposed"), [ndtr(-plane.distance) for plane in planes]
-    counts = [
-        crossings(plane.distance, above, np.diff(times), _in_steps(plane.slope_std), moving=model != "discrete")
-        * (_in_steps(share) * (_vanmarcke_factor(member, plane.distance) if model == "vanmarcke" else 1.0))
-        for plane, above, share in zip(planes, beyond, shares, strict=True)
-    ]
+    counts = []
+    for plane, above, share in zip(planes, beyond, shares, strict=True):
+        steps, slope_std = np.diff(times), _in_steps(plane.slope_std)
+        own = crossings(plane.distance, above, steps, slope_std, moving=model != "discrete")
+        if member.time_scale.moving and model != "discrete":
+            own = _across_jumps(own, plane.distance, above, slope_std * steps)
+        clumping = _vanmarcke_factor(member, plane.distance) if model == "vanmarcke" else 1.0
+        counts.append(own * (_in_steps(share) * clumping))
     count, above = sum(counts[1:], counts[0]), beyond[0]
     if len(planes) > 1:
         above = np.clip(sum(map(np.multiply, shares, beyond)), reduce(np.maximum, beyond), 1.0)
@@ -155,6 +173,34 @@ def _excess_recrossings(expectation: TotalProbability) -> float:
     return max(float(too_high), 0.0)
 
 
+@quiet
+def _repeated_troughs(expectation: TotalProbability) -> float:
+    """As `_excess_recrossings`, where a barrier that falls again and again meets a load that has hardly changed.
+
+    A life beyond the trough bⱼ is beyond a later one with the chance Φ((r·bⱼ − bₖ)/√(1 − r²)), and not Φ(−bₖ).
+    """
+    member, pilot, times = expectation.job.member, expectation.pilot, expectation.times
+    if not (member.time_scale.turns or member.renewal_times):
+        return 0.0
+    pf = expectation.conditional.curve(pilot.draws, times)[:, -1]
+    shares = pilot.weights * pf
+    lives = np.argsort(-shares)[:_LIVES_FOR_TROUGHS]
+    barriers = reduce(np.minimum, (plane.distance for plane in planes_of(member, pilot.draws.take(lives), times)))
+    excess = []
+    for barrier in np.broadcast_to(barriers, (lives.size, times.size)):
+        moves = np.flatnonzero(np.diff(barrier, prepend=np.inf))  # a level stretch counts once
+        around = np.pad(barrier[moves], 1, constant_values=np.inf)
+        troughs = moves[(around[1:-1] < around[:-2]) & (around[1:-1] < around[2:])]
+        troughs = troughs[np.argsort(barrier[troughs], kind="stable")[:_MOST_TROUGHS]]
+        b, (first, second) = barrier[troughs], np.triu_indices(troughs.size, 1)
+        lags = np.abs(times[troughs[first]] - times[troughs[second]])
+        r = np.clip(np.max([load.spectrum.correlation(lags) for load in member.continuous], axis=0), 0, 1 - 1e-9)
+        # The troughs are in order of depth, so the second of a pair is the less likely.
+        again = ndtr((r * b[second] - b[first]) / np.sqrt(1 - r**2)) - ndtr(-b[first])
+        excess.append(np.maximum(again, 0) @ ndtr(-b[second]) / max(ndtr(-b).sum(), 1e-300))
+    return float(shares[lives] * (1 - np.minimum(pf[lives], 1)) @ excess / max(shares[lives].sum(), 1e-300))
+
+
 def _approximation_errors(expectation: TotalProbability, law: str) -> Iterator[tuple[float, str]]:
     """How far each assumption may put pf off, as a share of it, and that in words."""
     member = expectation.job.member
@@ -165,8 +211,13 @@ def _approximation_errors(expectation: TotalProbability, law: str) -> Iterator[t
         low,
         f"The barrier is low, so crossings are not {law}: pf may be off by about {low:.0%}, and not on the safe side.",
     )
-    if (returns := _excess_recrossings(expectation)) > _CLUMPS:
+    if (returns := _excess_recrossings(expectation) + _repeated_troughs(expectation)) > _CLUMPS:
         yield returns, "The loads cross the barrier in clumps, and each crossing counts: pf is too high."
+    if member.time_scale.unproven or member.time_scale.moving:
+        steps = float(expectation.time_error[-1])
+        if steps > expectation.job.settings.target_cov / 2:
+            sentence = f"The barrier jumps at random times, between the steps: pf may be {steps:.0%} too low."
+            yield max(steps, APPROXIMATION_TOLERANCE), sentence
     if len(member.continuous) > 2:
         overlap = _rise_by_model(expectation, "exposed")
         yield (
