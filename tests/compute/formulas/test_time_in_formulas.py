@@ -145,13 +145,70 @@ def test_form_sees_a_cycle_and_calls_its_values_those_of_an_instant():
 def test_a_function_of_the_users_own_is_followed_and_the_resolution_is_said(function):
     result = analyse(model("R", 2.6), limit_state=function, vectorised=True)
     assert_agrees(result, resistance(2.6).cdf(1 / 0.6))
-    assert "A finer, offset grid agrees, but a change that lasts under" in result.approximation
+    assert "A finer, offset grid agrees in some trial lives, but" in result.approximation
 
 
-def test_what_is_too_quick_to_follow_is_not_converged():
-    daily = model("R*(1 - 0.4*sin(2*pi*365*t)) - 1", 1.7)
-    result = guirel.analyse(daily, method="monte_carlo", target_cov=0.1, max_samples=500)
+def test_a_daily_cycle_is_met_in_all_its_phases():
+    daily = model("R*(1 - 0.05*sin(2*pi*365*t)) - 1 - Q", 3, [pulse(GUMBEL, 1, "Q")])
+    exact = under_storms(3, lambda t: 1 - 0.05 * np.sin(2 * np.pi * t), 50, np.linspace(0, 1, 401))
+    assert_agrees(result := analyse(daily), exact, rtol=0.002)
+    assert "too quick to follow" in result.approximation
+
+
+@pytest.mark.parametrize("term", ["exp(-(sin(pi*365*t)*1e6)^2)", "sin(2*pi*365*t + T)"])
+def test_what_cannot_be_followed_or_sampled_is_not_converged(term):
+    daily = model(f"R*(1 - 0.4*{term}) - 1", 1.7, variables=MOVING)
+    result = guirel.analyse(daily, method="monte_carlo", target_cov=0.1, max_samples=100)
     assert not result.converged and "changes too quickly with t" in result.warnings[0]
+
+
+def test_a_dip_as_the_resistance_passes_a_value_needs_no_t():
+    """A resonance: every life whose R falls as far as the band fails in it."""
+    loss = [{"name": "ageing", "kind": "power_law", "loss": 0.3, "after": 50}]
+    result = analyse(model("abs(R - 3) - 0.001", 6, deterioration=loss))
+    assert_agrees(result, np.diff(resistance(6).cdf([2.999, 3.001 / 0.7])))
+
+
+def level_barrier(level, years, slope=2**0.5):
+    """Rice's count, with the chance of being beyond when the barrier comes down."""
+    return stats.norm.sf(level) + years * slope / (2 * np.pi) * np.exp(-(level**2) / 2)
+
+
+def test_a_spell_at_a_random_time_keeps_its_whole_length_under_a_continuous_load():
+    load = continuous(q("normal", 1, std=0.5), "gaussian", np.exp(-1), 1, "S")
+    spell = model("4.5 - S - (1.5 if T < t < T + 1 else 0)", 1, [load], variables={"T": q("uniform", 25, std=10)})
+    assert_agrees(analyse(spell, "outcrossing"), level_barrier(4, 1), rtol=0.005)
+
+
+def test_a_slow_load_crosses_a_cyclic_barrier_once():
+    """It hardly changes, so only the lives beyond the deepest trough fail."""
+    load = continuous(q("normal", 1, std=0.5), "gaussian", 0.5, 1000, "S")
+    seasons = model("4 - S - sin(2*pi*t)", 1, [load], 10)
+    assert_agrees(analyse(seasons, at=[10]), level_barrier(4, 9, np.sqrt(2 * np.log(2)) / 1000))
+    assert not guirel.analyse(seasons, method="outcrossing").converged
+
+
+@pytest.mark.parametrize("method", ["monte_carlo", "importance"])
+def test_a_rough_load_in_a_spell_shorter_than_its_steps(method):
+    """Over so short a time the load is a Brownian motion from its stationary law."""
+    load = continuous(q("normal", 1, std=0.5), "exponential", np.exp(-1), 20, "S")
+    spell = model("4.5 - S - (2.75 if 5.03 < t < 5.08 else 0)", 1, [load], 10)
+    start = np.linspace(-2, 1.5, 3501)
+    reaches = np.trapezoid(stats.norm.pdf(start) * 2 * stats.norm.sf((1.5 - start) / np.sqrt(2 * 0.05 / 20)), start)
+    assert_agrees(analyse(spell, method, [10], 0.015), stats.norm.sf(1.5) + reaches, rtol=0.005)
+
+
+def test_load_coincidence_leaves_out_events_under_way_when_a_spell_begins():
+    load = pulse(q("normal", 1, std=0.5), 1, "Q", duration=0.01)
+    spell = model("4 - Q - (3.5 if 1.1 < t < 1.11 else 0)", 1, [load], 2)
+    assert not guirel.analyse(spell, method="coincidence").converged
+    assert_agrees(analyse(spell, at=[2]), 0.02 * stats.norm.sf(-1), rtol=0.02)
+
+
+def test_a_function_whose_spell_only_rare_lives_reach():
+    late = model("R", 1.5, variables={"T": q("normal", 130, std=20)})
+    result = analyse(late, limit_state=lambda R, T, t: R - 1.5 * ((t > T) & (t < T + 0.2)), vectorised=True)
+    assert_agrees(result, resistance(1.5).cdf(1.5) * stats.norm.cdf(-4))
 
 
 @pytest.mark.parametrize("formula", ["R - t/50", "R - sqrt(t)", "R - log(t)", "R - D*max(t - T, 0)", "R*exp(-D*t) - 1"])

@@ -68,3 +68,13 @@ def test_a_limit_that_cannot_be_kept_is_named():
     result = guirel.analyse(static("2 - x1", 2), method="line", max_samples=5)
     assert not result.converged
     assert f"needs at least {result.samples} samples for this model, and the limit is 5." in result.warnings[0]
+
+
+@pytest.mark.parametrize("period", [120, 500])
+def test_the_worst_year_is_found_between_the_output_times(period):
+    """All failures come within a few months of year 105, so that each whole year has only half of them."""
+    decision, jump = {"target_beta": 3.7, "target_basis": "annual"}, {"T": q("normal", 105, std=0.2)}
+    result = guirel.analyse(model("R*(0.6 if t > T else 1) - 1", 2.4, [], period, jump, decision=decision))
+    failing = resistance(2.4).cdf(1 / 0.6)
+    assert result.service_life == pytest.approx(stats.norm.ppf(stats.norm.sf(3.7) / failing, 105, 0.2), abs=0.05)
+    assert result.worst_annual_pf == pytest.approx(failing, rel=0.08)
