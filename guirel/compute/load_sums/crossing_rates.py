@@ -5,10 +5,10 @@ from functools import reduce
 import numpy as np
 from scipy.special import ndtr
 
+from guirel.compute.load_sums.coincidence_rates import Group, groups
 from guirel.compute.load_sums.domains import SafeDomain, by_checking_points, renewal_crossing
 from guirel.compute.load_sums.events import GroupExceedance
 from guirel.compute.load_sums.levels import Levels
-from guirel.compute.load_sums.meetings import Group, groups
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.processes.lasting import Lasting
 from guirel.compute.structure.member import Member

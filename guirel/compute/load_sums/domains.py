@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
+from guirel.compute.load_sums.coincidence_rates import Group, joint_duration
 from guirel.compute.load_sums.events import Mode, spread_points, within_event
-from guirel.compute.load_sums.meetings import Group, joint_duration
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.variables import Draws

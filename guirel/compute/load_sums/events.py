@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import log_ndtr, ndtr, roots_hermitenorm
 
+from guirel.compute.load_sums.coincidence_rates import Group, coincidence_rate, joint_duration
 from guirel.compute.load_sums.levels import Levels
-from guirel.compute.load_sums.meetings import Group, coincidence_rate, joint_duration
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.points import Points
 from guirel.compute.probability.proposals import Patch, Proposal

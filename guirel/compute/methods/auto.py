@@ -10,7 +10,7 @@ from guirel.compute.methods.choosing.route import NO_BETTER, Case, Integral, Rou
 from guirel.compute.methods.choosing.watched_importance import WatchedImportance
 from guirel.compute.methods.combination import coincidence
 from guirel.compute.methods.combination.coincidence import COINCIDENCE
-from guirel.compute.methods.combination.coincidence_doubts import coincidence_error
+from guirel.compute.methods.combination.coincidence_error import coincidence_error
 from guirel.compute.methods.combination.point_crossing import POINT_CROSSING
 from guirel.compute.methods.combination.sustained_load import FERRY_BORGES, SQUARE_WAVE
 from guirel.compute.methods.integrating.conditional_simulation import CONDITIONAL

@@ -24,7 +24,7 @@ from guirel.compute.methods.convergence.tolerances import (
 )
 from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_needed
-from guirel.compute.simulation.forced_meetings import rare_pairs
+from guirel.compute.simulation.forced_coincidences import rare_pairs
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.preparation import prepare

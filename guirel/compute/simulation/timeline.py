@@ -9,7 +9,7 @@ from guirel.compute.formulas.troughs import Troughs
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.tracks import Track, all_starts, tracks_from
 from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches, refined_first_zero
-from guirel.compute.simulation.forced_meetings import force_coincidences, rare_pairs
+from guirel.compute.simulation.forced_coincidences import force_coincidences, rare_pairs
 from guirel.compute.simulation.lives import Block, draw_variables, path_set, steps_needed
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.simulation.pieces import Pieces, cut

@@ -5,15 +5,15 @@ from functools import cache
 
 import numpy as np
 
+from guirel.compute.load_sums.coincidence_rates import Group, exclusive_rates
 from guirel.compute.load_sums.domains import SafeDomain, chance_by_planes
 from guirel.compute.load_sums.events import GroupExceedance, Mode
 from guirel.compute.load_sums.levels import Levels, Table, trend_times
-from guirel.compute.load_sums.meetings import Group, exclusive_rates
 from guirel.compute.methods.averaging import unknown_loss
 from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.methods.averaging.on_two_grids import surveyed
 from guirel.compute.methods.averaging.total_probability import TotalProbability
-from guirel.compute.methods.combination.coincidence_doubts import coincidence_error, miscounted
+from guirel.compute.methods.combination.coincidence_error import coincidence_error, miscounted
 from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Job, Method, Run
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, TIES

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from guirel.compute.formulas.trajectories import INSTANT
-from guirel.compute.load_sums.meetings import Group, exclusive_rates
+from guirel.compute.load_sums.coincidence_rates import Group, exclusive_rates
 from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.convergence.tolerances import MOST_TOO_LOW
 from guirel.compute.methods.method import APPROXIMATION_TOLERANCE
