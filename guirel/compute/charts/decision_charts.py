@@ -16,7 +16,7 @@ from guirel.compute.notes.premises import target_note
 from guirel.compute.probability.variables import Draws
 from guirel.compute.simulation.lives import draw_members, history_width
 from guirel.compute.simulation.whole_lives import SystemSimulator
-from guirel.compute.structure.evidence import Posterior, log_likelihood, passes_tests
+from guirel.compute.structure.evidence import Posterior, log_likelihood, proof_load_likelihood
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, features_of
 from guirel.compute.structure.member import Member
 from guirel.compute.studies.variants import Runs, changed, data_of, pf_cell
@@ -63,7 +63,7 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
         draws = member.draw(points, expectation.rng)
         curves, weights = (
             chain.involvement(draws, times),
-            weights * np.exp(log_likelihood(member, draws)) * passes_tests(member, draws),
+            weights * np.exp(log_likelihood(member, draws)) * proof_load_likelihood(member, draws),
         )
         totals = weights @ (
             curves[:, -1] - curves[:, np.searchsorted(times, member.project.now)] * bool(member.project.evidence)

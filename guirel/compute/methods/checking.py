@@ -18,7 +18,7 @@ from guirel.compute.methods.convergence.tolerances import (
     MOST_TOO_LOW,
     ROUGHEST_COV,
     ReferenceCurve,
-    judged,
+    checked_against,
     needs_check,
     unchecked,
 )
@@ -92,7 +92,7 @@ def _check(method: Method, job: Job, estimate: Estimate) -> Generator[None, None
         if helps and not other.refusal(exact.member):
             found = yield from last_estimate(other.run(exact), until=partial(_hopeless, exact))
             if reference := ReferenceCurve.of(found, job):
-                return judged(job, estimate, reference)
+                return checked_against(job, estimate, reference)
             if not needs_check(found):  # it has spent the samples
                 break
     return unchecked(estimate, "failure is too rare for a short simulation")

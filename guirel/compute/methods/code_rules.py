@@ -12,7 +12,7 @@ from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.averaging import unknown_loss
 from guirel.compute.methods.averaging.conditional_curve import FailureByLoads
 from guirel.compute.methods.averaging.on_two_grids import surveyed
-from guirel.compute.methods.convergence.tolerances import ReferenceCurve, judged, needs_check
+from guirel.compute.methods.convergence.tolerances import ReferenceCurve, checked_against, needs_check
 from guirel.compute.methods.method import Estimate, Job, Method, Run, last_estimate
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.features import BASIC, PROCESSES
@@ -113,7 +113,7 @@ def run(job: Job, rule: str) -> Run:
         warning = f"This rule gives {ratio:.2g} times the accurate pf of {probability_text(truth)}" + (
             ": it is unsafe here." if ratio < _UNSAFE_RATIO else "."
         )
-        verdict = judged(job, estimate, reference)
+        verdict = checked_against(job, estimate, reference)
         estimate = replace(verdict, warnings=(warning, *verdict.flaws, *estimate.warnings))
     yield estimate
 

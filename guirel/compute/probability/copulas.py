@@ -63,7 +63,7 @@ _COPULAS = {"gaussian": _gaussian, "clayton": _clayton, "gumbel": _gumbel, "fran
 
 
 @quiet
-def tied_score(copula: str, tau: float, given: Floats, noise: Floats) -> Floats:
+def copula_score(copula: str, tau: float, given: Floats, noise: Floats) -> Floats:
     """A normal score that has this copula and Kendall's τ with `given`, by conditional inversion.
 
     It is Φ⁻¹(v), where v solves ∂C(u, v)/∂u = Φ(noise) at u = Φ(given). So it rises with the independent standard

@@ -158,7 +158,7 @@ def _refitted(patch: Patch, points: Floats, importance: Floats) -> Patch:
 
 
 @quiet
-def locate(integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
+def fit_proposal(integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
     """Fit a proposal to φ(u)·f(u), the ideal density for importance sampling, for all the times of a curve at once.
 
     Patches are placed on the `candidates`, (points, variables), at which that product is largest. A pilot sample then

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.probability.copulas import tied_score
+from guirel.compute.probability.copulas import copula_score
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import Loss
@@ -58,8 +58,8 @@ class ShockLoss(Loss[Shock]):
     def damages(self, draws: Draws, scores: Floats, noise: Floats) -> Floats:
         """The damage of each event, from the score of its effect and an independent one: (lives, events)."""
         if self.gradual:
-            noise = tied_score("gaussian", self.gradual_tau, draws.scores[self.gradual], noise)
-        own = tied_score(self.copula, self.load_tau, -scores if self.load.intensity.effect < 0 else scores, noise)
+            noise = copula_score("gaussian", self.gradual_tau, draws.scores[self.gradual], noise)
+        own = copula_score(self.copula, self.load_tau, -scores if self.load.intensity.effect < 0 else scores, noise)
         return np.maximum(law_of(self.entry.damage).from_score(own), 0.0)
 
     def struck(self, draws: Draws, times: Floats, scores: Floats, noise: Floats) -> ShockHistory:

@@ -8,7 +8,7 @@ import numpy as np
 from guirel.compute.probability.variables import Draws
 from guirel.compute.simulation.lives import Block, Simulator, draw_variables
 from guirel.compute.simulation.timeline import Timeline
-from guirel.compute.structure.evidence import log_likelihood, passes_tests
+from guirel.compute.structure.evidence import log_likelihood, proof_load_likelihood
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.system import System
 from guirel.compute.support.arrays import Floats, quiet
@@ -66,7 +66,7 @@ class SystemSimulator:
         for entry in project.evidence:
             if entry.kind == "proof_load":
                 standing &= members[member.parts.index(member.part(entry.component))] > entry.time
-        weights = inspected * standing * passes_tests(member, draws)
+        weights = inspected * standing * proof_load_likelihood(member, draws)
         return SystemBlock(block.course, failure, damaged, members, inspected, weights)
 
     def _with_shared_load(self, members: Floats, gone: int, draws: Draws, rng: np.random.Generator) -> Floats:

@@ -17,7 +17,7 @@ _POOR_FIT = 10
 """A posterior mean square above this, about three measurement errors, says that no life fits an inspection."""
 
 
-def misfits(member: Member, draws: Draws) -> Floats:
+def standardised_residuals(member: Member, draws: Draws) -> Floats:
     """The standardised residuals (measured loss − the life's own loss) / std of the error: (inspections, lives)."""
     rows = [
         (entry.loss - np.minimum(member.part(entry.component).loss(draws, entry.time), 1.0)) / entry.error
@@ -34,7 +34,7 @@ def log_likelihood(member: Member, draws: Draws) -> Floats:
 
     The measured losses yᵢ have independent normal errors of std σᵢ.
     """
-    return -0.5 * (misfits(member, draws) ** 2).sum(axis=0)
+    return -0.5 * (standardised_residuals(member, draws) ** 2).sum(axis=0)
 
 
 def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
@@ -48,7 +48,7 @@ def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
     return np.broadcast_to(state > 0, (draws.lives, 1))[:, 0]
 
 
-def passes_tests(member: Member, draws: Draws) -> Floats:
+def proof_load_likelihood(member: Member, draws: Draws) -> Floats:
     """The likelihood of the proof loads: 1 for a life that carries them all, and otherwise 0. It is (lives,)."""
     tests = [carries(member, draws, entry) for entry in member.project.evidence if isinstance(entry, ProofLoad)]
     return np.prod([np.ones(draws.lives), *tests], axis=0)
@@ -86,7 +86,7 @@ class Posterior:
             )
         inspections = [entry for entry in member.project.evidence if isinstance(entry, Inspection)]
         for index, entry in enumerate(inspections):
-            if (squared := self.mean(lambda draws: misfits(member, draws)[index] ** 2)) > _POOR_FIT:  # noqa: B023
+            if (squared := self.mean(lambda draws: standardised_residuals(member, draws)[index] ** 2)) > _POOR_FIT:  # noqa: B023
                 found.append(
                     f"The model makes the inspection in year {entry.time:g} nearly impossible: even the lives that fit "
                     f"best miss it by {squared**0.5:.2g} times its error."

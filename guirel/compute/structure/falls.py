@@ -27,7 +27,9 @@ def first_zero(left: Floats, times: Floats) -> Floats:
     return np.where(left[rows, after] <= 0, crossing, np.inf)
 
 
-def fall_times(member: Member, draws: Draws, times: Floats, *, by_margin: bool = True) -> tuple[Floats, Floats]:
+def static_failure_times(
+    member: Member, draws: Draws, times: Floats, *, by_margin: bool = True
+) -> tuple[Floats, Floats]:
     """When the margin is used up, and when the damage limit is reached: (lives,) each, and inf for never.
 
     The times must include the nodes of the member's time scale.
@@ -52,7 +54,7 @@ def _last_loss(member: Member) -> PowerLoss | None:
 
 
 def has_closed_form(member: Member) -> bool:
-    """Whether `fall_probability` applies: the margin must be linear in the last variable."""
+    """Whether `static_failure_probability` applies: the margin must be linear in the last variable."""
     if not member.variables.names or member.formula:
         return False
     last = member.variables.names[-1]
@@ -61,7 +63,9 @@ def has_closed_form(member: Member) -> bool:
 
 
 @quiet
-def fall_probability(member: Member, points: Floats, rng: np.random.Generator | None, times: Floats) -> Floats:
+def static_failure_probability(
+    member: Member, points: Floats, rng: np.random.Generator | None, times: Floats
+) -> Floats:
     """The probability of having failed with no varying load, given all the variables but the last.
 
     Each failure mode is linear in the last variable x, and fails where rest(t) + slope(t)·x ≤ 0. So

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import guirel
-from guirel.compute.probability.copulas import tied_score
+from guirel.compute.probability.copulas import copula_score
 from guirel.compute.probability.points import Points, sobol_directions
 from guirel.compute.simulation.lives import draw_members
 from guirel.compute.structure.preparation import prepare
@@ -120,7 +120,7 @@ TAIL_DEPENDENCE = {"gaussian": (0, 0), "clayton": (2 ** (-1 / 3), 0), "gumbel": 
 @pytest.mark.parametrize("copula", DIAGONALS)
 def test_each_copula_has_its_tau_its_diagonal_and_its_tail_dependence(copula):
     given, noise = np.random.default_rng(2).standard_normal((2, 200_000))
-    score = tied_score(copula, 0.6, given, noise)
+    score = copula_score(copula, 0.6, given, noise)
     assert stats.kendalltau(given, score).statistic == pytest.approx(0.6, abs=0.004)
     assert stats.kstest(score, "norm").pvalue > 1e-3
     for u in (0.02, 0.5, 0.98):
@@ -130,8 +130,8 @@ def test_each_copula_has_its_tau_its_diagonal_and_its_tail_dependence(copula):
     beyond = -special.ndtri(1e-200 * special.ndtr(given))
     level = -special.ndtri(1e-200)
     tails = (
-        np.mean(tied_score(copula, 0.6, -beyond, noise) < -level),
-        np.mean(tied_score(copula, 0.6, beyond, noise) > level),
+        np.mean(copula_score(copula, 0.6, -beyond, noise) < -level),
+        np.mean(copula_score(copula, 0.6, beyond, noise) > level),
     )
     assert tails == pytest.approx(TAIL_DEPENDENCE[copula], abs=0.005)
 
@@ -139,7 +139,7 @@ def test_each_copula_has_its_tau_its_diagonal_and_its_tail_dependence(copula):
 @pytest.mark.parametrize("copula", ["gaussian", "clayton", "frank"])
 def test_negative_dependence(copula):
     given, noise = np.random.default_rng(2).standard_normal((2, 50_000))
-    assert stats.kendalltau(given, tied_score(copula, -0.4, given, noise)).statistic == pytest.approx(-0.4, abs=0.01)
+    assert stats.kendalltau(given, copula_score(copula, -0.4, given, noise)).statistic == pytest.approx(-0.4, abs=0.01)
 
 
 def test_damage_follows_the_gradual_loss():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.probability.variables import Draws
-from guirel.compute.structure.falls import fall_times
+from guirel.compute.structure.falls import static_failure_times
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats
 
@@ -53,7 +53,7 @@ class ConditionalCurve:
 
     @property
     def has_plain_step(self) -> bool:
-        """Whether `fall_probability` is the mean of its step. A continuous load never leaves the member alone."""
+        """Whether `static_failure_probability` is the mean of its step. A continuous load never leaves the member alone."""
         return not self.member.is_always_loaded and not self.damage_only
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
@@ -74,7 +74,7 @@ class ConditionalCurve:
 
     def _parts_on_grid(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         loads = self.by_loads(draws, times) if self.by_loads else np.zeros((draws.lives, times.size))
-        overload, damage = fall_times(self.member, draws, times, by_margin=not self.member.is_always_loaded)
+        overload, damage = static_failure_times(self.member, draws, times, by_margin=not self.member.is_always_loaded)
         if self.damage_only:
             standing = (damage < overload)[:, None] * (1 - read_at(loads, times, damage[:, None]))
             return np.zeros(loads.shape), standing * (times >= damage[:, None])

@@ -15,7 +15,7 @@ from guirel.compute.methods.averaging.event_tilts import DrawnEvents, Tilt, draw
 from guirel.compute.probability.proposals import Proposal, importance_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.barriers import barriers, beyond
-from guirel.compute.structure.falls import fall_times
+from guirel.compute.structure.falls import static_failure_times
 from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.support.arrays import Floats, quiet
 
@@ -103,7 +103,7 @@ class EventByEvent(ConditionalCurve):
         return self._unweighted(draws, times, list(drawn.values())) * np.exp(-log_density), np.exp(ratios - log_density)
 
     def _unweighted(self, draws: Draws, times: Floats, drawn: list[DrawnEvents]) -> Floats:
-        overload, damage = fall_times(self.member, draws, times)
+        overload, damage = static_failure_times(self.member, draws, times)
         fall = np.minimum(overload, damage)
         # A fall shows at the next time of the grid; events in that step look for themselves whether it has come.
         seen = np.append(times, np.inf)[np.searchsorted(times, fall)]

@@ -17,10 +17,10 @@ from guirel.compute.methods.averaging.updating import PosteriorFrame, survival_b
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.probability.averaging import REPLICATES, Average
-from guirel.compute.probability.proposals import Integrand, Proposal, locate, negligible
+from guirel.compute.probability.proposals import Integrand, Proposal, fit_proposal, negligible
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.evidence import Posterior
-from guirel.compute.structure.falls import fall_probability, has_closed_form
+from guirel.compute.structure.falls import has_closed_form, static_failure_probability
 from guirel.compute.structure.weak_points import weak_points
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
@@ -83,14 +83,17 @@ class TotalProbability:
         """Takes in the evidence, finds the proposal, draws the pilot, and refines the times where it shows the need."""
         self.candidates = weak_points(self._member, quick=self.job.quick)
         coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
-        find, starts = locate, self.candidates
+        find, starts = fit_proposal, self.candidates
         if self._member.project.evidence:
             frame = PosteriorFrame.fitted(self._member, self.rng)
             before = self.conditional
             self.conditional, self._evidence_error, self._posterior = yield from update(
                 self.job, self.conditional, frame, self.candidates, self._aim, self.rng
             )
-            find, coarse = frame.locate, np.union1d(coarse, self.times[self.times >= self._member.project.now][:3])
+            find, coarse = (
+                frame.fit_proposal,
+                np.union1d(coarse, self.times[self.times >= self._member.project.now][:3]),
+            )
             if self._member.variables.names and not (self._member.event_loads or self._member.continuous):
                 edge = survival_boundary(self._member, before, frame, self.rng)
                 later = self.conditional.curve(self._member.draw(frame.centre + edge @ frame.root), coarse)
@@ -226,9 +229,9 @@ class TotalProbability:
     def _falls(self, share: Floats) -> Iterator[Term]:
         share = np.trim_zeros(share, "b")
         times, first = self.times[: share.size], int(share[0] == 0)
-        rough = partial(fall_probability, self._member, times=np.union1d(0, coarse_times(times[share > 0])))
-        proposal = locate(lambda points, rng: rough(points, rng)[:, first:], self.candidates[:, :-1], self.rng)
-        integrand = partial(fall_probability, self._member, times=times)
+        rough = partial(static_failure_probability, self._member, times=np.union1d(0, coarse_times(times[share > 0])))
+        proposal = fit_proposal(lambda points, rng: rough(points, rng)[:, first:], self.candidates[:, :-1], self.rng)
+        integrand = partial(static_failure_probability, self._member, times=times)
         return self._terms(integrand, proposal, share, sampled=self.conditional.sampled and bool(first))
 
     def _start_terms(self) -> Iterator[Term]:
@@ -241,7 +244,7 @@ class TotalProbability:
         def integrand(points: Floats, rng: np.random.Generator | None) -> Floats:
             return self.conditional.at_points(points, None, self.times[:1])
 
-        return self._terms(integrand, locate(integrand, self.candidates, self.rng), np.ones(1), sampled=False)
+        return self._terms(integrand, fit_proposal(integrand, self.candidates, self.rng), np.ones(1), sampled=False)
 
     def _later_terms(self) -> Iterator[Term]:
         """The chance of falling without the varying loads is a control variate.

@@ -13,7 +13,7 @@ from guirel.compute.methods.averaging.total_probability import AIM, TotalProbabi
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Run
 from guirel.compute.probability.averaging import Average
-from guirel.compute.probability.proposals import locate, negligible
+from guirel.compute.probability.proposals import fit_proposal, negligible
 from guirel.compute.probability.two_moments import Discrete, largest_mean
 from guirel.compute.support.arrays import Floats, lagrange_weights, quiet
 from guirel.model.quantity import mean_of, std_of
@@ -114,7 +114,7 @@ class _LossTable:
         target, sampled = expectation.job.settings.target_cov, expectation.conditional.sampled
         wanted = target / 2 if sampled else min(4 * AIM, target / 2)
         rough = partial(self._rows, sizes=np.linspace(0, 1, 7) ** 2, times=coarse_times(times)[::3])
-        proposal = locate(rough, np.delete(expectation.candidates, self._axis, axis=1), expectation.rng)
+        proposal = fit_proposal(rough, np.delete(expectation.candidates, self._axis, axis=1), expectation.rng)
         proposal, steps = proposal.for_noise() if sampled else proposal, _FIRST_SIZES
         while True:
             sizes = np.linspace(0, 1, steps + 1) ** 2

@@ -9,9 +9,9 @@ import numpy as np
 from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.averaging import Average
-from guirel.compute.probability.proposals import Integrand, Patch, Proposal, locate
+from guirel.compute.probability.proposals import Integrand, Patch, Proposal, fit_proposal
 from guirel.compute.probability.variables import Draws
-from guirel.compute.structure.evidence import Posterior, impossible, log_likelihood, passes_tests
+from guirel.compute.structure.evidence import Posterior, impossible, log_likelihood, proof_load_likelihood
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, bisect, quiet
 from guirel.compute.support.cancelling import finish
@@ -62,7 +62,7 @@ class PosteriorCurve(ConditionalCurve):
         grid = np.union1d(times, [0.0, now])
         curve = np.maximum(*super().parts(draws, grid))
         weight, so_far = (
-            np.exp(log_likelihood(member, draws)) * passes_tests(member, draws),
+            np.exp(log_likelihood(member, draws)) * proof_load_likelihood(member, draws),
             curve[:, np.searchsorted(grid, now)],
         )
         since = np.maximum(curve[:, np.searchsorted(grid, times)] - (1 - hint) * so_far[:, None], 0.0) * (times > now)
@@ -115,7 +115,7 @@ class PosteriorFrame:
         return frame
 
     @quiet
-    def locate(self, integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
+    def fit_proposal(self, integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
         """The proposal for an integrand over the prior: sought in the frame's own v, and mapped back to u."""
 
         def in_frame(noise: Floats, rng: np.random.Generator | None) -> Floats:
@@ -123,7 +123,7 @@ class PosteriorFrame:
             return integrand(points, rng) * np.exp(np.minimum(0.5 * (noise**2 - points**2).sum(axis=1), 600))[:, None]
 
         patches = []
-        for patch in locate(in_frame, candidates, rng).patches:
+        for patch in fit_proposal(in_frame, candidates, rng).patches:
             variances, axes = np.linalg.eigh(self.root @ patch.covariance @ self.root)
             patches.append(Patch(self.centre + patch.centre @ self.root, axes.T, np.sqrt(np.maximum(variances, 1e-14))))
         return Proposal(tuple(patches))
@@ -142,7 +142,7 @@ def survival_boundary(
 
     def stands(noise: Floats) -> Flags:
         draws = member.draw(frame.centre + noise @ frame.root)
-        return (conditional.curve(draws, grid)[:, -1] < 0.5) & (passes_tests(member, draws) > 0)
+        return (conditional.curve(draws, grid)[:, -1] < 0.5) & (proof_load_likelihood(member, draws) > 0)
 
     margins = member.margin(member.draw(frame.centre + np.vstack([np.zeros(size), np.eye(size)]) @ frame.root), now)
     safer = np.nan_to_num((margins[1:, 0] - margins[0]) / np.linalg.norm(margins[1:, 0] - margins[0]))
@@ -207,7 +207,7 @@ def update(
             ]
 
         # What has stood lies on the far side from the weak points.
-        proposal = frame.locate(
+        proposal = frame.fit_proposal(
             partial(integrand, hint=0.0 if value is _one else _HINT), np.vstack([candidates, -candidates]), rng
         )
         proposal, cost = proposal.for_noise() if conditional.sampled else proposal, grid.size + conditional.width

@@ -53,7 +53,7 @@ def unchecked(estimate: Estimate, why: str) -> Estimate:
 
 
 @quiet
-def judged(job: Job, estimate: Estimate, reference: ReferenceCurve) -> Estimate:
+def checked_against(job: Job, estimate: Estimate, reference: ReferenceCurve) -> Estimate:
     """Sets an approximation against a reference, and flaws it where it is off by more than the noise of both allows.
 
         too low:   (reference − noise)/pf > 1 + MOST_TOO_LOW

@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
-from guirel.compute.methods.convergence.tolerances import NEGLIGIBLE, ROUGHEST_COV, ReferenceCurve, judged, unchecked
+from guirel.compute.methods.convergence.tolerances import (
+    NEGLIGIBLE,
+    ROUGHEST_COV,
+    ReferenceCurve,
+    checked_against,
+    unchecked,
+)
 from guirel.compute.methods.design_point.instant_sample import InstantSample, sample_instant
 from guirel.compute.methods.method import Estimate, Job
 from guirel.compute.probability.design_points import DesignPoints
@@ -213,7 +219,7 @@ def against_samples(job: Job, line: Linearisation, estimate: Estimate) -> Genera
     samples = yield from _samples(job, [line])
     estimate = replace(estimate, samples=line.instant.evaluations, evaluations=line.instant.evaluations)
     pf, error = np.array([(sample.pf, sample.error) for sample in samples.values()]).T
-    verdict = judged(job, estimate, ReferenceCurve(np.array(list(samples)), pf, error))
+    verdict = checked_against(job, estimate, ReferenceCurve(np.array(list(samples)), pf, error))
     if verdict.flaws or error[-1] <= ROUGHEST_COV * pf[-1] or not (pf[-1] or estimate.pf.max() > NEGLIGIBLE):
         return verdict
     return unchecked(estimate, "a short sample about the design points did not settle")
