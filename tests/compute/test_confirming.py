@@ -16,7 +16,7 @@ def result():
     return guirel.analyse(project(1.0, [pulse(2.0, 1e-4)], []), at=[40, 20])
 
 
-def checked_against(result, ratio, cov, **more):
+def judged(result, ratio, cov, **more):
     """By a simulation that found so many times the result, with that COV."""
     times, pf = result.times[::-1], ratio * result.pf[::-1]
     return _judge(result, Estimate("importance", times, pf, cov * pf, 1000, True, 1.0, **more))
@@ -35,7 +35,7 @@ def checked_against(result, ratio, cov, **more):
     ],
 )
 def test_the_gap_and_two_standard_errors_must_be_within_a_tenth(result, ratio, cov, verdict):
-    opinion = checked_against(result, ratio, cov)
+    opinion = judged(result, ratio, cov)
     assert opinion.verdict == verdict and "over 40 years" in opinion.sentence
     assert opinion.sentence.startswith("Confirmed") == (verdict == "confirmed")
     assert opinion.pf == pytest.approx(-ratio * np.expm1(-40e-4), rel=1e-6)
@@ -43,11 +43,11 @@ def test_the_gap_and_two_standard_errors_must_be_within_a_tenth(result, ratio, c
 
 @pytest.mark.parametrize(("ratio", "verdict"), [(0.3, "confirmed"), (1.0, "too_rare"), (1.3, "too_rare")])
 def test_a_bound_is_confirmed_only_if_the_simulation_lies_under_it(result, ratio, verdict):
-    assert checked_against(replace(result, kind="upper_bound"), ratio, 0.1).verdict == verdict
+    assert judged(replace(result, kind="upper_bound"), ratio, 0.1).verdict == verdict
 
 
 def test_what_the_simulation_assumes_is_not_vouched_for(result):
-    sentence = checked_against(result, 1.0, 0.01, approximation="Crossings are Poisson.").sentence
+    sentence = judged(result, 1.0, 0.01, approximation="Crossings are Poisson.").sentence
     assert sentence.endswith("Nor does it check what simulation assumes: Crossings are Poisson.")
 
 

@@ -53,7 +53,7 @@ class ConditionalCurve:
 
     @property
     def has_plain_step(self) -> bool:
-        """Whether `static_failure_probability` is the mean of its step. A continuous load never leaves the member alone."""
+        """Whether `static_failure_probability` is the mean of its step, as it is not under a continuous load."""
         return not self.member.is_always_loaded and not self.damage_only
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:

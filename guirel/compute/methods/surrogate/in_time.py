@@ -110,11 +110,9 @@ class TimeCheck:
             return True
         learner, points = self._learner, _along(life, times)
         predicted, true = learner.surrogate.at(points), learner.surrogate.call(points)
-        checked_against = learner.times[np.union1d(trial.telling, [learner.times.size - 1])]
+        judged = learner.times[np.union1d(trial.telling, [learner.times.size - 1])]
         worst = np.minimum.accumulate(learner.surrogate.at(_along(life, self._fine)))
-        above = np.minimum(predicted, true) - np.interp(
-            checked_against[checked_against[:-1].searchsorted(times)], self._fine, worst
-        )
+        above = np.minimum(predicted, true) - np.interp(judged[judged[:-1].searchsorted(times)], self._fine, worst)
         effects = trial.effect(np.maximum(np.abs(true - predicted) - _SLACK * np.maximum(above, 0), 0), learner.horizon)
         wrong = effects > min(_ALLOWED * learner.job.settings.target_cov, _MOST_ALLOWED)
         if wrong.any():
