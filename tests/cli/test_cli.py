@@ -55,10 +55,10 @@ def test_an_unconverged_result_exits_3_and_still_prints(run):
     assert status == 3 and json.loads(out)["pf"][-1] > 0 and "upper limit" in err
 
 
-def test_run_imports_neither_qt_nor_scipy_stats():
+def test_run_imports_neither_qt_nor_the_slow_parts_of_scipy():
     script = (
         "import sys; from guirel.cli import main; from guirel.files.examples import OPENING_EXAMPLE as file;"
-        "main(['run', str(file)]); print('loaded:', {'PySide6', 'scipy.stats'} & set(sys.modules))"
+        "main(['run', str(file)]); print('loaded:', {'PySide6', 'scipy.stats', 'scipy.linalg'} & set(sys.modules))"
     )
     assert b"loaded: set()" in subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
 

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from guirel.compute.formulas.formula import Findings
 from guirel.compute.probability.families import Normal, law_of
 from guirel.compute.probability.law import Law, Truncated
-from guirel.compute.probability.nataf import Nataf, moments
+from guirel.compute.probability.nataf import Nataf
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.simulation.lives import draw_members, history_width
 from guirel.compute.structure.evidence import UNLIKELY, standardised_residuals
@@ -77,7 +77,7 @@ def _losses(member: Member) -> Iterator[str]:
     for loss in member.losses[: len(member.project.deterioration)]:
         name = loss.entry.name
         if isinstance(size := laws.get(loss.variable("loss")), Truncated):
-            stated, mean = mean_of(loss.entry.loss), moments(size)[0]
+            stated, mean = mean_of(loss.entry.loss), _cut_at_zero(size)
             if abs(mean - stated) > _REAL_PART * stated:
                 yield f"Truncation to 0–100% moves the mean loss of “{name}” from {stated:.2%} to {mean:.2%}."
         if loss.heals and loss.width:
