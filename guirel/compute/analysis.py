@@ -174,6 +174,7 @@ def quick_step(
     threads: int | None = None,
     full: bool = False,
     times: int = 21,
+    shows_life: bool = True,
 ) -> Generator[None, None, Step]:
     """For work that needs many results: on fewer times, and no more accurate than asked; unless `full`."""
     started = time.perf_counter()
@@ -181,7 +182,7 @@ def quick_step(
         project = project.model_copy(
             update={"analysis": project.analysis.model_copy(update={"target_cov": target_cov})}
         )
-    job = replace(make_job(project, None, threads), figures=True)
+    job = replace(make_job(project, None, threads), figures=True, shows_life=shows_life)
     job = job if full else _sketched(job, times)
     with one_blas_thread:
         estimate = yield from last_estimate(method_for(job.member).run(job))

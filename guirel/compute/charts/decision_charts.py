@@ -139,7 +139,7 @@ def evidence_chart(job: Job) -> ChartTask:
     member, project, runs = job.member, job.member.project, Runs(job.member.project)
     step, prior = (
         (yield from quick_step(project, full=True)),
-        (yield from runs.result(changed(project, evidence=[]), full=True)),
+        (yield from runs.result(changed(project, evidence=[]), full=True, shows_life=True)),
     )
     updated, posterior, rough = step.result(final=False), step.estimate.posterior, member.with_instant_events()
     assert posterior is not None

@@ -46,7 +46,9 @@ class Curve:
         h0, h1 = hazard[after - 1], hazard[after]
         power = h0 * (h1 / h0) ** (np.log(age / t0) / np.log(t1 / t0))
         straight = h0 + (h1 - h0) * (age - t0) / (t1 - t0)
-        return np.where(np.less(t, 0), 0.0, np.where((t0 > 0) & (h0 > 1e-300), power, straight))
+        between = np.where((t0 > 0) & (h0 > 1e-300), power, straight)
+        # Two times that differ only by rounding have nothing between them.
+        return np.where(np.less(t, 0), 0.0, np.where(t1 > t0 * (1 + 1e-14), between, h1))
 
     def at(self, t: Real) -> Floats:
         return -np.expm1(-self.hazard_at(t))

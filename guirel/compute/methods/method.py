@@ -18,6 +18,10 @@ from guirel.model.analysis import Analysis
 NOT_ALLOWED = "needs your consent to run the Python function of the limit state"
 APPROXIMATION_TOLERANCE = 0.025
 """Beyond this `approximation_error` a method warns, and the automatic choice looks for another."""
+_MOST_RENEWALS = 300
+"""The last so many changes of a sequence get times of their own, which every sample then pays for."""
+_AFTER_A_CHANGE = 1 + 1e-5
+"""Late enough that no method takes it for the change itself."""
 Kind = Literal["cumulative", "point_in_time", "upper_bound"]
 """What a curve gives: the chance of having failed by each time, of failing at that instant, or a bound on the first."""
 
@@ -40,6 +44,8 @@ class Job:
     """One of many: quadrature stops at the target COV, and does not go on while its points are cheap."""
     figures: bool = False
     """Whether the service life and the expected cost are read from the curve, and so must reach the target COV."""
+    shows_life: bool = True
+    """False for a search that ends where the target is only just met. The life is ill-determined there, and unused."""
     further: tuple[float, ...] = ()
     """Times that an earlier run has shown the service life to need."""
 
@@ -50,11 +56,19 @@ class Job:
     @property
     def grid(self) -> Floats:
         """The times, with those that their annual values and an early service life need in a long period."""
-        step = float(np.diff(self.times).max())
-        if step <= 1 or (self.quick and self.member.project.decision.target_basis != "annual"):
-            return np.union1d(self.times, self.further) if self.further else self.times
+        step, annual = float(np.diff(self.times).max()), self.member.project.decision.target_basis == "annual"
+        further = [*self.further, *(self._years_of_renewal() if annual else ())]
+        if step <= 1 or (self.quick and not annual):
+            return np.union1d(self.times, further) if further else self.times
         early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))
-        return np.unique([*self.times, *self.further, *early, *(self.times[self.times > 1] - 1)])
+        return np.unique([*self.times, *further, *early, *(self.times[self.times > 1] - 1)])
+
+    def _years_of_renewal(self) -> list[float]:
+        """A sequence that changes less than once a year puts all its risk into the year after each change."""
+        period = self.member.period
+        intervals = [load.interval for load in self.member.lasting if load.interval > 1]
+        changes = [t for interval in intervals for t in np.arange(interval, period, interval)[-_MOST_RENEWALS:]]
+        return [t for change in changes for t in (change, change * _AFTER_A_CHANGE, change + 1) if t < period]
 
     @property
     def nodes(self) -> Floats:

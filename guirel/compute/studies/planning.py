@@ -53,7 +53,13 @@ class Planner:
         self.seen: dict[Slots, Outcome] = {}
 
     def times(self, slots: Slots) -> list[float]:
-        return [float(f"{slot * self._study.step:.12g}") for slot in slots]
+        return [max(float(f"{slot * self._study.step:.12g}"), self._project.now) for slot in slots]
+
+    def look_at_no_action(self) -> Generator[None, None, None]:
+        """If the target would be missed before the first step, acting at once is a plan too."""
+        yield from self.look(())
+        life = self.seen[()].result.service_life
+        self._first -= self._project.now > 0 and life is not None and life < self._first * self._study.step
 
     def look(self, slots: Slots) -> Generator[None, None, None]:
         if (
@@ -136,7 +142,7 @@ def best_plan(project: Project, study: Plan) -> Charts:
     target, the safest is chosen. The front is the Pareto front of cost against β among the plans tried.
     """
     planner, target = Planner(project, study), project.decision.target_beta
-    yield from planner.look(())
+    yield from planner.look_at_no_action()
     for count in range(1, study.most + 1):
         yield from planner.search(count)
         yield count**2 / study.most**2

@@ -45,7 +45,7 @@ def _values(project: Project, name: str, low: float | None, high: float | None, 
 
 def _result_at(runs: Runs, project: Project, values: dict[str, float]) -> Generator[None, None, Result]:
     try:
-        return (yield from runs.result(varied(project, values)))
+        return (yield from runs.result(varied(project, values), shows_life=True))
     except GuirelError as error:
         raise StudyError(f"With {', '.join(f'{name} = {v:.5g}' for name, v in values.items())}: {error}") from None
 

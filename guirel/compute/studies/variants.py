@@ -83,8 +83,10 @@ class Runs:
         self._kinds: set[str] = set()
         self._remarks: dict[str, None] = {}
 
-    def result(self, project: Project, *, full: bool = False) -> Generator[None, None, Result]:
-        result = yield from quick_result(project, full=full)
+    def result(
+        self, project: Project, *, full: bool = False, shows_life: bool = False
+    ) -> Generator[None, None, Result]:
+        result = yield from quick_result(project, full=full, shows_life=shows_life)
         self.add(result)
         self._remarks |= dict.fromkeys(result.warnings[:1])
         return result

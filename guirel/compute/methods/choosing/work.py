@@ -51,4 +51,5 @@ def pilot_pf(job: Job) -> float:
         failures += block.likelihood @ (block.failure[:, None] <= times) / max(block.likelihood.max(), 1e-300)
         lives += size
     pf, in_first_year = np.where(failures >= _FEW_FAILURES, failures / lives, 0.0).tolist()
-    return min(pf, target_pf(job) * _LIFE_SLOPE**2) if job.figures and in_first_year <= target_pf(job) else pf
+    down_to_target = job.figures and in_first_year <= target_pf(job)
+    return min(pf, target_pf(job) * _LIFE_SLOPE**2) if down_to_target else pf

@@ -100,6 +100,9 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
             return ServiceLife(now, (now, latest), (unknown,), np.inf, first)
         error = annual_pf(estimate, np.array([row]))[1][0] if basis == "annual" else estimate.error[row]
         spread = BAND * float(error / max(values[row], limit))
+    if np.isnan([spread, values.max()]).any():  # which must not pass for a target that is never missed
+        unknown = "The curve or its error is not a number, so the service life is not known."
+        return ServiceLife(now, (now, None), (unknown,), np.inf, row)
     life, short, long = curve.service_life(beta, basis, now), until(limit / (1 + spread)), until(limit * (1 + spread))
     if short is None:
         return ServiceLife(row=row)
@@ -123,7 +126,8 @@ def roughest_figure(job: Job, estimate: Estimate) -> tuple[str, float, int]:
     """Of the service life and the expected cost: the less accurate one's name, its COV, and the row that decides it."""
     if not job.figures:
         return "", 0.0, -1
-    life, cost = service_life(job.member.project, estimate), cost_cov(job.member.project, estimate)
+    life = service_life(job.member.project, estimate) if job.shows_life else ServiceLife()
+    cost = cost_cov(job.member.project, estimate)
     return ("the service life", life.cov, life.row) if life.cov >= cost else ("the expected cost", cost, -1)
 
 

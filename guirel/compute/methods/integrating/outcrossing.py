@@ -65,7 +65,7 @@ def crossings(barrier: Floats, above: Floats, steps: Floats, slope_std: Real, *,
     level = np.abs(fall) < _LEVEL_BARRIER
     if level.any():
         density[level] = normal_pdf(barrier[:, 1:][level] + fall[level] / 2)
-    travel = slope_std * steps
+    travel = np.maximum(slope_std * steps, 1e-100)  # halving two times that differ by rounding leaves a step of 0
     return density * travel * (mean_excess(fall / travel) if moving else normal_pdf(0.0))
 
 

@@ -81,7 +81,7 @@ def test_rare_failures_in_time(exact, method):
     model = project(q("lognormal", 6.0, 0.08), [dead(), load])
     truth = analyse(model, exact)
     assert truth.pf[-1] < 1e-4
-    assert_accurate(analyse(model, method, 0.012), truth.pf, rtol=0.01)
+    assert_accurate(analyse(model, method, 0.012, max_samples=3 * 10**7), truth.pf, rtol=0.01)
 
 
 @pytest.mark.thorough
