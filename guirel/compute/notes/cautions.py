@@ -77,7 +77,7 @@ def _losses(member: Member) -> Iterator[str]:
     for loss in member.losses[: len(member.project.deterioration)]:
         name = loss.entry.name
         if isinstance(size := laws.get(loss.variable("loss")), Truncated):
-            stated, mean = mean_of(loss.entry.loss), _cut_at_zero(size)
+            stated, mean = mean_of(loss.entry.loss), _mean(size)
             if abs(mean - stated) > _REAL_PART * stated:
                 yield f"Truncation to 0–100% moves the mean loss of “{name}” from {stated:.2%} to {mean:.2%}."
         if loss.heals and loss.width:
@@ -87,6 +87,12 @@ def _losses(member: Member) -> Iterator[str]:
         for key, value in loss.entry:
             if isinstance(value, Distribution) and value.spread and key != "loss":
                 yield from _negative_values(name, key, value)
+
+
+def _mean(law: Law) -> float:
+    """By the trapezoidal rule in its normal score, which needs few quantiles and no part of SciPy to be loaded."""
+    scores = np.linspace(-6, 6, 49)
+    return float(np.average(law.from_score(scores), weights=np.exp(-(scores**2) / 2)))
 
 
 def _cut_at_zero(law: Law) -> float:

@@ -147,12 +147,12 @@ class TotalProbability:
             estimate = Estimate(
                 method, self.times, pf, np.where(pf > 0, error * scale, 0.0), samples, False, 1.0, deviations=deviations
             )
-            # Each term has the same part in a figure's error as in that of the time which decides it.
-            _, figure_cov, row = roughest_figure(job, estimate)
-            parts = np.column_stack(
-                [errors[:, judged], errors[:, row] / max(error[row], 1e-300) * min(figure_cov, 1.0)]
-            )
-            unsettled = self._unsettled(terms, errors[:, judged if job.quick else asked], parts, samples)
+            sought, figure_cov = errors[:, judged if job.quick else asked], 0.0
+            if not (unsettled := self._unsettled(terms, sought, errors[:, judged], samples)):
+                # Each term has the same part in a figure's error as in that of the time which decides it.
+                _, figure_cov, row = roughest_figure(job, estimate)
+                parts = errors[:, [row]] / max(error[row], 1e-300) * min(figure_cov, 1.0)
+                unsettled = self._unsettled(terms, sought, parts, samples)
             worst = max(worst, figure_cov)
             estimate = replace(
                 estimate,
