@@ -14,7 +14,7 @@ _FIXED = " fixed"
 """No user can write this name."""
 
 
-def _term_starts(steps: Sequence[Step]) -> list[int]:
+def term_starts(steps: Sequence[Step]) -> list[int]:
     """Where the term that ends with each step begins."""
     starts: list[int] = []
     for index, step in enumerate(steps):
@@ -36,7 +36,7 @@ def _operands(steps: tuple[Step, ...], starts: list[int], index: int) -> list[in
 def largest_terms(lives: Trajectories, wanted: Callable[[tuple[Step, ...]], bool]) -> Iterator[tuple[Step, ...]]:
     """Those that change with time and are wanted, and are no part of another such."""
     steps = lives.formula.steps
-    starts, pending = _term_starts(steps), [len(steps) - 1]
+    starts, pending = term_starts(steps), [len(steps) - 1]
     while pending:
         term = steps[starts[index := pending.pop()] : index + 1]
         if len(term) > 1 and lives.changing & names_in(term):
@@ -70,13 +70,13 @@ def is_linear_in_fixed_terms(lives: Trajectories, grid: Floats) -> bool:
 
 def jumps_at_random(lives: Trajectories, grid: Floats) -> bool:
     steps = _with_fixed_terms_named(lives, grid)
-    starts, changing = _term_starts(steps), lives.changing | {_FIXED}
+    starts, changing = term_starts(steps), lives.changing | {_FIXED}
     return any(s.operation == "compare" and changing & names_in(steps[starts[n] : n]) for n, s in enumerate(steps))
 
 
 def switch_tests(term: Trajectories) -> Iterator[Trajectories]:
     """A condition for each jump and each kink that the term can have."""
-    steps, starts, above = term.formula.steps, _term_starts(term.formula.steps), Step("compare", ">", 2)
+    steps, starts, above = term.formula.steps, term_starts(term.formula.steps), Step("compare", ">", 2)
     for index, step in enumerate(steps):
         if step.operation == "compare":
             yield term.with_steps(steps[starts[index] : index + 1])

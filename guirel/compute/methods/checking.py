@@ -42,14 +42,17 @@ def checked(method: Method) -> Method:
 def _run(method: Method, job: Job) -> Run:
     with closing(method.run(job)) as run:
         for estimate in run:
-            last = estimate and (estimate.converged or estimate.progress >= 1)
-            if estimate and last and not job.further and (further := times_for_service_life(job, estimate)).size:
+            if estimate is None:
+                yield None
+                continue
+            last = estimate.converged or estimate.progress >= 1
+            if last and not job.further and (further := times_for_service_life(job, estimate)).size:
                 yield replace(estimate, converged=False, progress=0.5)
                 yield from _run(method, replace(job, further=tuple(further)))
                 return
-            estimate = estimate and with_time_resolution(with_figures(job, estimate), job.member)
-            estimate = estimate and reduce(Estimate.flawed, _yielding(job.member), estimate)
-            if not (estimate and last):
+            estimate = with_time_resolution(with_figures(job, estimate), job.member)
+            estimate = reduce(Estimate.flawed, _yielding(job.member), estimate)
+            if not last:
                 yield estimate
                 continue
             islands = job.member.formula and job.member.formula.findings.islands

@@ -10,7 +10,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.tracks import Track, all_starts, tracks_from
 from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches, refined_first_zero
 from guirel.compute.simulation.forced_coincidences import force_coincidences, rare_pairs
-from guirel.compute.simulation.lives import Block, draw_variables, path_set, steps_needed
+from guirel.compute.simulation.lives import ROUGH_SLACK, Block, draw_variables, path_set, steps_needed
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.simulation.pieces import Pieces, cut
 from guirel.compute.structure.between_nodes import search_by_intervals
@@ -24,8 +24,6 @@ _FRACTIONS = np.linspace(0, 1, 17)
 """Where a piece is looked at: often enough to follow a shaped pulse or an envelope."""
 _PASSES = 2
 """Refinements of the time of failure within a piece, each 16 times finer."""
-_PATH_SLACK = 0.9
-"""How far a score can rise between two nodes. It is the allowance of a rough path, which covers a smooth one."""
 _MOST_SCREENED_RESPONSES = 4
 """Screening n dynamic responses takes 3ⁿ evaluations of a formula. With more, every piece is searched instead."""
 _SCORE_STEP, _FARTHEST_SCORE = 0.1, 8
@@ -149,7 +147,7 @@ class Timeline:
         if member.formula is None:
             room = least
             for load, paths in zip(member.continuous, pieces.course.paths, strict=True):
-                room = room - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + _PATH_SLACK)
+                room = room - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + ROUGH_SLACK)
             room = room[pieces.lives]
             for index, track in enumerate(pieces.tracks):
                 peaks = track.values if track.load.shape == "rectangular" else np.maximum(track.values, 0)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from guirel.compute.formulas.terms import term_starts
 from guirel.compute.probability.law import Fixed
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.continuous import Continuous
@@ -29,12 +30,7 @@ _TimeTerm = Callable[[Floats], Floats]
 
 def _terms(steps: tuple[Step, ...]) -> Iterator[slice]:
     """Where each term of a formula is among its steps, the outermost first."""
-    starts: list[int] = []
-    terms = []
-    for index, step in enumerate(steps):
-        starts.append(min((starts.pop() for _ in range(step.count)), default=index))
-        terms.append(slice(starts[-1], index + 1))
-    return reversed(terms)
+    return reversed([slice(start, last + 1) for last, start in enumerate(term_starts(steps))])
 
 
 def _terms_in_time(member: Member) -> Iterator[tuple[Member, slice, tuple[Step, ...]]]:
