@@ -159,7 +159,7 @@ def steps(
     """
     started = time.perf_counter()
     job, calls = make_job(project, at, threads), calls_so_far(source := project.structure.function)
-    job = replace(_sketched(job, 21), threads=1) if sketch else replace(job, figures=True)
+    job = replace(_sketched(job, 21), threads=1) if sketch else replace(job, figures=True, explains=True)
     with one_blas_thread, closing(method_for(job.member).run(job)) as run:
         for estimate in run:
             if estimate and project.structure.runs_code:

@@ -9,6 +9,7 @@ import numpy as np
 
 from guirel.compute.formulas.own_function import ALLOWED
 from guirel.compute.structure.evidence import Posterior
+from guirel.compute.structure.failures import Failures
 from guirel.compute.structure.features import features_of
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats
@@ -48,6 +49,8 @@ class Job:
     """False for a search that ends where the target is only just met. The life is ill-determined there, and unused."""
     further: tuple[float, ...] = ()
     """Times that an earlier run has shown the service life to need."""
+    explains: bool = False
+    """Whether the shares of the uncertainty are wanted, so that a method should keep its `failures`."""
 
     @property
     def settings(self) -> Analysis:
@@ -128,6 +131,8 @@ class Estimate:
     calls: int | None = None
     """Of the user's own function, without those that were cached."""
     posterior: Posterior | None = None
+    failures: Failures | None = None
+    """Lives that fail by the horizon, if the job `explains`. With evidence they are set against the `posterior`."""
     reason: str = ""
     """Why the automatic choice took this method."""
     flaws: tuple[str, ...] = ()
