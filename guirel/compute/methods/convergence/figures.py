@@ -15,6 +15,10 @@ BAND = 1.96
 """The half-width of the 95% error band, in standard errors."""
 CONFIDENCE = 0.95
 """Of the upper limit that is given where no failure was seen, which is then about 3/lives."""
+ANNUAL_COV = 0.04
+"""Of the annual pf in each year near an annual target. It is then good to 10%, at 2.5 standard errors."""
+_NEAR = 1.0
+"""A year is near the target if its β is within this of it."""
 _LEAST_FAILURES = 3
 """Lives in which the target allows fewer failures than this cannot show that it is met."""
 _UNCERTAIN = 0.1
@@ -47,6 +51,15 @@ def annual_pf(estimate: Estimate, rows: Ints) -> tuple[Floats, Floats]:
     standing = np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
     annual = np.maximum(annual, upper_limit(estimate.samples))
     return annual, np.sqrt(annual / standing)
+
+
+def years_near_the_target(project: Project, estimate: Estimate) -> Ints:
+    """The rows of the times that end a whole year whose β is within 1 of an annual target. None under any other."""
+    beta, times = project.decision.target_beta, estimate.times
+    if beta is None or project.decision.target_basis != "annual" or estimate.kind == "point_in_time":
+        return np.zeros(0, np.intp)
+    near = np.abs(beta_of(Curve(times, estimate.seen_pf).annual_at(times)) - beta) <= _NEAR
+    return np.flatnonzero(near & (times >= min(project.now + 1, project.period)))
 
 
 @dataclass(frozen=True)
