@@ -10,8 +10,9 @@ from guirel.compute.methods.auto import first_integral
 from guirel.compute.methods.code_rules import against_accurate, rule_curve
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
+from guirel.compute.processes.tracks import Track
+from guirel.compute.simulation.crossing_search import LimitStatePaths
 from guirel.compute.simulation.pieces import Pieces, cut
-from guirel.compute.simulation.timeline import Timeline, TimelineBlock
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.chart_data import Chart, ChartTask, Series, with_unit
@@ -95,15 +96,15 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
     )
 
 
-def timeline_series(timeline: Timeline, block: TimelineBlock, life: int, end: float) -> list[Series]:
+def timeline_series(course: LimitStatePaths, tracks: list[Track], life: int, end: float) -> list[Series]:
     """Each load and their sum, up to the end, with a mark wherever two are on together."""
-    member = timeline.member
-    pieces: Pieces = cut(block.course, block.tracks, timeline.grid)
+    member = course.member
+    pieces: Pieces = cut(course, tracks, course.grid)
     pieces = pieces.take(np.flatnonzero((pieces.lives == life) & (pieces.starts <= end))[-_MOST_PIECES:])
     times = pieces.starts[:, None] + (np.minimum(pieces.ends, end) - pieces.starts)[:, None] * np.linspace(0, 1, 3)
     effects = {name: np.broadcast_to(effect, times.shape) for name, effect in pieces.effects(times).items()}
     state = np.clip(pieces.state(times, effects), -1e100, 1e100)
-    total = state if member.formula else member.resistance(block.course.draws.take(pieces.lives), times) - state
+    total = state if member.formula else member.resistance(course.draws.take(pieces.lives), times) - state
     series = [Series("limit state" if member.formula else "all loads", times.ravel(), total.ravel(), "thin", 6)]
     if not member.formula:
         series += [
@@ -111,6 +112,6 @@ def timeline_series(timeline: Timeline, block: TimelineBlock, life: int, end: fl
             for n, (name, effect) in enumerate(effects.items(), 1)
         ]
     # A load that is always on coincides with everything, which is not worth a mark.
-    sparse = np.array([load.on(0.0) < 1 - 1e-6 for load in timeline.loads])
+    sparse = np.array([load.on(0.0) < 1 - 1e-6 for load in member.event_loads])
     together = (pieces.events[sparse] >= 0).sum(axis=0) > 1
     return series + [Series("coincidence", times[together, 1], total[together, 1], "points", 7)] * bool(together.any())

@@ -1,16 +1,17 @@
 """One simulated life as a chart: the resistance, the loads and the failure."""
 
 from collections.abc import Generator
-from copy import deepcopy
 
 import numpy as np
 
 from guirel.compute.charts.combination_charts import timeline_series
 from guirel.compute.methods.method import Job
 from guirel.compute.processes.pulses import Events, Pulses
+from guirel.compute.processes.tracks import Track
 from guirel.compute.simulation.crossing_search import LimitStatePaths
-from guirel.compute.simulation.timeline import Timeline, TimelineBlock
-from guirel.compute.simulation.whole_lives import AnySimulator, SystemSimulator, simulator_for
+from guirel.compute.simulation.lives import Block, Simulator
+from guirel.compute.simulation.timeline import Timeline
+from guirel.compute.simulation.whole_lives import AnySimulator, simulator_for
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Series, with_unit
 
@@ -21,6 +22,8 @@ _MOST_POINTS = 20_000
 """More than a screen can show apart; further ones would only slow the drawing."""
 _BLOCK_NUMBERS = 2e6
 """The search goes in small blocks, for the one with the failure is simulated again."""
+_Stems = dict[str, tuple[Floats, Floats]]
+"""The times and the effects of each instantaneous load's events in one life."""
 
 
 def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator[None, None, Chart]:
@@ -41,42 +44,59 @@ def sample_life(job: Job, number: int = 0, *, failing: bool = True) -> Generator
 
 def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: int, remark: str) -> Chart:
     """Simulate a block again, this time keeping the events of one life."""
-    if isinstance(simulator, SystemSimulator):
-        whole, project = simulator.block(deepcopy(rng), lives), simulator.member.project
-        index = int(np.argsort(whole.members[:, life], kind="stable")[project.structure.spare])
-        if len(simulator.simulators) > 1:
-            fate = f"fails in year {whole.failure[life]:.3g}" if np.isfinite(whole.failure[life]) else "lasts"
-            remark = (
-                f" That is “{project.structure.components[index].name}” under its own load; the system {fate}.{remark}"
-            )
-        remark += " Lives are drawn without regard to the evidence." * bool(project.evidence)
-        return replay(simulator.simulators[index], rng, lives, life, remark)
+    if isinstance(simulator, Simulator):
+        block, events = _with_events(simulator, rng, lives, life)
+        return _chart(block, life, [], events, remark)
+    if isinstance(simulator, Timeline):
+        timed = simulator.block(rng, lives)
+        return _chart(timed, life, timed.tracks, {}, remark)
+    loading, project = simulator.loading(rng, lives), simulator.member.project
+    whole = simulator.follower.follow(loading)
+    index = int(np.argsort(whole.members[:, life], kind="stable")[project.structure.spare])
+    if len(whole.members) > 1:
+        fate = f"fails in year {whole.failure[life]:.3g}" if np.isfinite(whole.failure[life]) else "lasts"
+        remark = f" That is “{project.structure.components[index].name}” under its own load; the system {fate}.{remark}"
+    remark += " Lives are drawn without regard to the evidence." * bool(project.evidence)
+    part = simulator.follower.parts[index]
+    block, tracks = Block(part.course(loading), *part.failures(loading)), part.tracks(loading)
+    if part.member.lasting:
+        return _chart(block, life, tracks, {}, remark)
+    return _chart(block, life, [], {t.load.name: (t.starts[life], t.values[life]) for t in tracks}, remark)
+
+
+def _with_events(simulator: Simulator, rng: np.random.Generator, lives: int, life: int) -> tuple[Block, _Stems]:
     seen: dict[str, list[Floats]] = {load.name: [] for load in simulator.member.pulses}
 
     def keep(load: Pulses, events: Events) -> None:
         own = events.lives == life
         seen[load.name].append(np.array([events.counts[:, own].ravel(), events.scores[:, own].ravel()]))
 
-    block = simulator.block(rng, lives) if isinstance(simulator, Timeline) else simulator.block(rng, lives, keep)
-    member, failure = simulator.member, float(block.failure[life])
+    block, stems = simulator.block(rng, lives, keep), {}
+    for load in simulator.member.pulses:
+        counts, scores = np.concatenate(seen[load.name], axis=1)
+        when = load.time_of(counts[counts < load.per_life])
+        stems[load.name] = when, load.intensity.law(when).from_score(scores[: when.size])
+    return block, stems
+
+
+def _chart(block: Block, life: int, tracks: list[Track], stems: _Stems, remark: str) -> Chart:
+    member, failure = block.course.member, float(block.failure[life])
     end = min(failure, member.period) if failure > 0 else member.period
-    times = np.linspace(0, member.period, int(np.clip(4 * simulator.grid.size, 400, _MOST_POINTS)))
+    times = np.linspace(0, member.period, int(np.clip(4 * block.course.grid.size, 400, _MOST_POINTS)))
     shown = _Shown(block.course, life)
     series = shown.background(times, np.append(times[times < end], end))
-    if isinstance(simulator, Timeline) and isinstance(block, TimelineBlock):
-        series = [series[0], *timeline_series(simulator, block, life, end)]
+    if tracks:
+        series = [series[0], *timeline_series(block.course, tracks, life, end)]
         remark += " Dynamic responses are too quick to draw; their static parts are shown." * any(
             load.response for load in member.lasting
         )
-    for colour, load in enumerate(() if member.lasting else member.pulses, start=2):
-        counts, scores = np.concatenate(seen[load.name], axis=1)
-        when = load.time_of(counts)
-        if (when := when[when <= end]).size:
-            effect = load.intensity.law(when).from_score(scores[: when.size])
+    for colour, (load, (when, effect)) in enumerate(stems.items(), start=2):
+        if (effect := effect[when <= end]).size:
             largest = np.sort(np.argsort(-np.abs(effect))[:_MOST_STEMS])
-            when, effects = when[largest], {load.name: effect[largest]}
-            name = load.name + (f" (largest {_MOST_STEMS:,})" if effect.size > _MOST_STEMS else "")
-            series.append(Series(name, when, shown.level(when, effects), "stems", colour, shown.level(when, {})))
+            name, at = load + (f" (largest {_MOST_STEMS:,})" if effect.size > _MOST_STEMS else ""), when[largest]
+            series.append(
+                Series(name, at, shown.level(at, {load: effect[largest]}), "stems", colour, shown.level(at, {}))
+            )
     note = f"This life lasts the {member.period:g} years."
     if np.isfinite(failure):
         series.append(

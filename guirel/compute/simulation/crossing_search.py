@@ -13,7 +13,7 @@ from guirel.compute.structure.barriers import continuous_effects
 from guirel.compute.structure.between_nodes import hidden_failures
 from guirel.compute.structure.falls import first_zero
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Floats, Ints, Real, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
 BLOCK_ELEMENTS = 1 << 18
 """The size of the largest arrays of a block, which sets both its memory and its use of the cache."""
@@ -109,6 +109,12 @@ class LimitStatePaths:
             for index, paths in enumerate(self.paths)
         ]
         return continuous_effects(self.member, times, scores)
+
+    def fails_under(self, lives: Ints, times: Floats, load: str, effect: Floats, noise: Noise) -> Flags:
+        """Whether each life fails under an instantaneous event of this load. Each array is (n,)."""
+        own = noise.normals(len(self.paths), lives, times) if self.rough else None
+        effects = self.effects_at(lives, times[:, None], own) | {load: np.reshape(effect, (-1, 1))}
+        return self.member.state(self.draws.take(lives), times[:, None], effects)[:, 0] <= 0
 
     @quiet
     def bridge_variance(self, state: Floats, lives: Ints | None = None) -> Floats:

@@ -138,6 +138,21 @@ def _reach(load: Continuous, scores: Floats) -> Range:
     return load.intensity.lowest(low - slack), load.intensity.highest(high + slack)
 
 
+def bounds(member: Member, draws: Draws, scores: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+    """Lower bounds on each life's margin for a pulse, limit state between pulses and tolerance: (lives, 1) each."""
+    least, tolerance = member.worst(draws)
+    reaches = {load.name: _reach(load, nodes) for load, nodes in zip(member.continuous, scores, strict=True)}
+    least = least - sum(highest for _, highest in reaches.values())
+    between = member.least_formula(draws, reaches) if member.formula and not member.is_time_invariant else least
+    return least, between, tolerance
+
+
+def search_grid(member: Member, steps: int) -> Floats:
+    """Where the limit state is looked at between instantaneous events."""
+    grid = np.linspace(0, member.period, 1 if member.is_time_invariant else steps + 1)
+    return grid if member.continuous else np.union1d(grid, member.renewal_times)
+
+
 Watcher = Callable[[Pulses, Events], None]
 """Is shown each run of events."""
 
@@ -155,8 +170,7 @@ class Simulator:
     def __init__(self, member: Member) -> None:
         self.member = member
         steps = steps_needed(member)
-        self.grid = np.linspace(0, member.period, 1 if member.is_time_invariant else steps + 1)
-        self.grid = self.grid if member.continuous else np.union1d(self.grid, member.renewal_times)
+        self.grid = search_grid(member, steps)
         self._paths = path_set(member, steps)
         width = life_width(member, self._paths.width)
         width = max(width, *(load.run_length(_RUN_ALLOWED) for load in member.pulses), 0)
@@ -174,7 +188,7 @@ class Simulator:
     ) -> Block:
         """Simulate so many independent lives. Their times to failure are the block's `failure`: (lives,).
 
-        `known` is from `draw_variables`, where the members of a system share it.
+        `known` is from `draw_variables`, where the lives were screened first.
         """
         member = self.member
         draws, drawn = draw_members(member, rng, lives, known)
@@ -183,7 +197,7 @@ class Simulator:
         )
         block, noise = Block(course, *np.full((2, lives), np.inf)), Noise(int(rng.integers(1 << 62)))
         # Most lives never come near failure. A bound on each one's margin spares looking at them closely.
-        least, between, tolerance = self._bounds(draws, [paths.on_grid for paths in course.paths])
+        least, between, tolerance = bounds(member, draws, [paths.on_grid for paths in course.paths])
         block.damaged[:] = block.failure[:] = course.damage_times(tolerance)
         for weak in batches(np.flatnonzero(between <= 0), BLOCK_ELEMENTS // self.grid.size):
             block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, noise))
@@ -197,19 +211,12 @@ class Simulator:
                 self._fail_at_events(block, pulses, events, threshold, noise)
         return block
 
-    def _bounds(self, draws: Draws, scores: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-        """Lower bounds on each life's margin for a pulse, limit state between pulses and tolerance: (lives, 1) each."""
-        member = self.member
-        least, tolerance = member.worst(draws)
-        reaches = {load.name: _reach(load, nodes) for load, nodes in zip(member.continuous, scores, strict=True)}
-        least = least - sum(highest for _, highest in reaches.values())
-        between = member.least_formula(draws, reaches) if member.formula and self.grid.size > 1 else least
-        return least, between, tolerance
-
     @quiet
     def may_fail(self, draws: Draws, farthest: float) -> Flags:
         """The lives that paths could fail while their scores at the nodes keep within ±farthest. Not for pulses."""
-        _, between, tolerance = self._bounds(draws, [np.array([[-farthest, farthest]])] * len(self.member.continuous))
+        _, between, tolerance = bounds(
+            self.member, draws, [np.array([[-farthest, farthest]])] * len(self.member.continuous)
+        )
         return ~((between > 0) & (tolerance > 0))[:, 0]
 
     def _fail_at_events(self, block: Block, pulses: Pulses, events: Events, threshold: Floats, noise: Noise) -> None:
@@ -221,10 +228,7 @@ class Simulator:
             earlier = times < block.failure[lives]
             if not earlier.any():
                 continue
-            some, lives, times = some[earlier], lives[earlier], times[earlier, None]
-            effects = course.effects_at(
-                lives, times, noise.normals(len(course.paths), lives, times[:, 0]) if course.rough else None
-            )
-            effects[pulses.name] = pulses.intensity.law(times).from_score(events.scores.flat[some][:, None])
-            fails = self.member.state(course.draws.take(lives), times, effects)[:, 0] <= 0
-            np.minimum.at(block.failure, lives[fails], times[fails, 0])
+            some, lives, times = some[earlier], lives[earlier], times[earlier]
+            effect = pulses.intensity.law(times).from_score(events.scores.flat[some])
+            fails = course.fails_under(lives, times, pulses.name, effect, noise)
+            np.minimum.at(block.failure, lives[fails], times[fails])

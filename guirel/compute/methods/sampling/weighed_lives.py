@@ -8,7 +8,8 @@ import numpy as np
 from guirel.compute.methods.convergence.batches import LEAST_EFFECTIVE
 from guirel.compute.methods.convergence.figures import upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
-from guirel.compute.simulation.whole_lives import SystemBlock, SystemSimulator
+from guirel.compute.simulation.following import SystemBlock
+from guirel.compute.simulation.whole_lives import SystemSimulator
 from guirel.compute.structure.evidence import Posterior, impossible
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.threads import in_order

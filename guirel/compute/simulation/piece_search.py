@@ -1,0 +1,179 @@
+"""When a member fails under loads that last: its time line is cut into pieces, and each piece is searched."""
+
+from itertools import product
+
+import numpy as np
+
+from guirel.compute.formulas.troughs import Troughs
+from guirel.compute.processes.tracks import Track
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches, refined_first_zero
+from guirel.compute.simulation.lives import ROUGH_SLACK
+from guirel.compute.simulation.noise import Noise
+from guirel.compute.simulation.pieces import Pieces, cut
+from guirel.compute.structure.between_nodes import search_by_intervals
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.response_crossings import FARTHEST_PEAK, response_crossings
+from guirel.compute.support.arrays import Floats, Ints
+
+_FRACTIONS = np.linspace(0, 1, 17)
+"""Where a piece is looked at: often enough to follow a shaped pulse or an envelope."""
+_PASSES = 2
+"""Refinements of the time of failure within a piece, each 16 times finer."""
+_MOST_SCREENED_RESPONSES = 4
+"""Screening n dynamic responses takes 3ⁿ evaluations of a formula. With more, every piece is searched instead."""
+_SCORE_STEP, _FARTHEST_SCORE = 0.1, 8
+"""The finite difference in a load's normal score, and the limit that keeps the score of an extreme value finite."""
+
+
+class PieceSearch:
+    """The first passage of one member, under the load models of Pearce and Wen (1983).
+
+    Within a piece of the time line the same events are on, and the member fails at the first zero of its limit state.
+    Dynamic responses and rough paths are too quick to follow there. They give a cumulative hazard H(t), from the
+    crossing rate or a Brownian bridge, and fail the piece once H passes a unit exponential variate: with the
+    probability 1 − exp(−H).
+    """
+
+    def __init__(self, member: Member, grid: Floats) -> None:
+        self.member, self.loads = member, member.event_loads
+        bends = any(loss.heals for loss in member.losses) or member.has_time_scale
+        nodes = np.union1d(grid if member.continuous or bends else grid[[0, -1]], member.renewal_times)
+        self.nodes = np.union1d(nodes, member.time_scale.nodes)
+
+    def failures(self, course: LimitStatePaths, tracks: list[Track], least: Floats, noise: Noise) -> Floats:
+        """The time at which each life fails, or inf. `least` bounds its margin from below: (lives, 1) -> (lives,)."""
+        failure, pieces = np.full(course.draws.lives, np.inf), cut(course, tracks, self.nodes)
+        if self.member.has_time_scale and not course.rough:
+            np.minimum.at(failure, pieces.lives, self._hidden_failures(pieces))
+        for some in batches(self._dangerous(pieces, least), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
+            np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
+        return failure
+
+    def _hidden_failures(self, pieces: Pieces) -> Floats:
+        """In each piece, where a formula in t dips below 0 and comes back; inf if it does not."""
+        member, troughs = self.member, Troughs.before(np.full(pieces.lives.size, np.inf), self.member.period)
+        if not member.time_scale.turns:
+            return troughs.times
+        search_by_intervals(
+            member,
+            pieces.course.draws.take(pieces.lives),
+            lambda rows, times: pieces.take(rows).effects(times),
+            troughs,
+            pieces.starts,
+            pieces.ends,
+        )
+        return troughs.times
+
+    def _dangerous(self, pieces: Pieces, least: Floats) -> Ints:
+        """The pieces in which failure cannot be ruled out cheaply."""
+        member, shaped = self.member, np.zeros(pieces.lives.size, bool)
+        if member.formula is None:
+            room = least
+            for load, paths in zip(member.continuous, pieces.course.paths, strict=True):
+                room = room - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + ROUGH_SLACK)
+            room = room[pieces.lives]
+            for index, track in enumerate(pieces.tracks):
+                peaks = track.values if track.load.shape == "rectangular" else np.maximum(track.values, 0)
+                room = room - pieces.of(index, peaks if track.stds is None else peaks + FARTHEST_PEAK * track.stds)
+            return np.flatnonzero(room <= 0)
+        if member.continuous or sum(bool(load.response) for load in self.loads) > _MOST_SCREENED_RESPONSES:
+            return np.arange(pieces.lives.size)
+        for events, lasting in zip(pieces.events, self.loads, strict=True):
+            shaped |= (events >= 0) & (lasting.shape != "rectangular")
+        turns = member.time_scale.turns
+        times = pieces.starts[:, None] + (pieces.ends - pieces.starts)[:, None] * np.linspace(0, 1, 2 + turns)
+        effects = pieces.effects(times)
+        reach = {
+            t.load.name: FARTHEST_PEAK * pieces.of(n, t.stds) for n, t in enumerate(pieces.tracks) if t.stds is not None
+        }
+        for signs in product((0, -1, 1), repeat=len(reach)):
+            swung = {name: effects[name] + sign * reach[name] for name, sign in zip(reach, signs, strict=True)}
+            state = pieces.state(times, effects | swung)
+            shaped |= state.min(axis=1) <= (np.ptp(state, axis=1) if turns else 0)
+        return np.flatnonzero(shaped)
+
+    def _failures(self, pieces: Pieces, noise: Noise) -> Floats:
+        """The time of failure within each piece; inf if there is none."""
+        course, lengths = pieces.course, pieces.ends - pieces.starts
+        fractions = (
+            _FRACTIONS[[0, -1]]
+            if course.rough and all(load.shape == "rectangular" and not load.response for load in self.loads)
+            else _FRACTIONS
+        )
+        times = pieces.starts[:, None] + lengths[:, None] * fractions
+        effects = pieces.effects(times, self._rough_noise(pieces, times, noise))
+        state = pieces.state(times, effects)
+        failure = refined_first_zero(
+            lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else _PASSES
+        )
+        hazard = self._response_hazard(pieces, times, effects, state)
+        hazard = hazard + self._bridge_hazard(pieces, times, effects, state)
+        hazard = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1)
+        reached = hazard > noise.exponential(2, pieces.lives, pieces.starts)[:, None]
+        within = times[np.arange(lengths.size), reached.argmax(axis=1)]
+        within += lengths * fractions[1] * noise.uniform(3, pieces.lives, pieces.starts)
+        return np.minimum(failure, np.where(reached[:, -1], within, np.inf))
+
+    @staticmethod
+    def _rough_noise(pieces: Pieces, times: Floats, noise: Noise) -> Floats | None:
+        """One number for a whole piece: its points lie too close together to be independent."""
+        if not pieces.course.rough:
+            return None
+        return np.repeat(noise.normals(len(pieces.course.paths), pieces.lives, pieces.starts), times.shape[1], axis=1)
+
+    def _bridge_hazard(
+        self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats
+    ) -> Floats | float:
+        """−ln of the chance that loads with no derivative stay clear between two times, by a Brownian bridge."""
+        if not pieces.course.rough:
+            return 0.0
+        member, slopes = self.member, []
+        for load in member.continuous:
+            law = load.intensity.law(times)
+            moved = law.from_score(
+                np.clip(law.to_score(effects[load.name]), -_FARTHEST_SCORE, _FARTHEST_SCORE) + _SCORE_STEP
+            )
+            slopes.append(
+                (pieces.state(times, effects | {load.name: moved}) - state)
+                / _SCORE_STEP
+                * np.sqrt(2 * load.spectrum.scale * load.spectrum.rough)
+            )
+        pace = np.einsum("ipk,ij,jpk->pk", slopes, member.coherence.gamma, slopes)
+        ends = np.maximum(state[:, :1], 0) * np.maximum(state[:, -1:], 0)
+        whole = -np.log1p(
+            -np.exp(
+                -np.nan_to_num(
+                    2 * ends / (pace.mean(axis=1, keepdims=True) * (times[:, -1:] - times[:, :1])), nan=np.inf
+                )
+            )
+        )
+        return whole / (times.shape[1] - 1)
+
+    def _response_hazard(
+        self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats
+    ) -> Floats | float:
+        """The mean crossings by the dynamic responses between two times, with the chance of starting beyond."""
+        responses = [
+            (index, track, track.load.response) for index, track in enumerate(pieces.tracks) if track.load.response
+        ]
+        if not responses:
+            return 0.0
+        stds = np.array([
+            pieces.of(i, np.asarray(track.stds)) * np.sqrt(response.variance_share(*pieces.gone(i, times))) + 0 * times
+            for i, track, response in responses
+        ])  # fmt: skip
+
+        def state_at(scores: Floats) -> Floats:
+            moved = {
+                t.load.name: effects[t.load.name] + std * z
+                for (_, t, _), std, z in zip(responses, stds, scores, strict=True)
+            }
+            return pieces.state(times, effects | moved)
+
+        frequencies = [response.frequency_at(pieces.of(i, np.asarray(track.stds))) for i, track, response in responses]
+        rate, beyond = response_crossings(
+            self.member, [response for *_, response in responses], frequencies, state, state_at
+        )
+        hazard = 0.5 * (rate[:, 1:] + rate[:, :-1]) * np.diff(times, axis=1)
+        hazard[:, 0] -= np.log1p(-beyond[:, 0])
+        return hazard
