@@ -22,6 +22,8 @@ _SCORE_SPAN, _VALUE_SPAN = 12, 15
 """How far from the median each table goes on the unbounded scale, along which a skewed law stretches without end."""
 _LARGEST_BEND = 8e-5
 """A straight line misses by an eighth of the second difference, so this keeps a tail good to 1e-5."""
+_LARGEST_WIGGLE = 4e-4
+"""A cubic misses by a fortieth of the fourth difference. Where that is under 1e-5, the quantiles go on beyond it."""
 _NARROW_SHAPE = 3e5
 """Above this shape, a COV of about 0.2%, `_NarrowGamma` takes over."""
 
@@ -88,7 +90,8 @@ class _Tabulated(Law):
         coarse = self._unbounded(self._exact_values(np.linspace(-_TABLE_REACH, _TABLE_REACH, _COARSE_NODES)))
         nodes, weights = _refinement()
         values = np.einsum("kn,kn->n", weights, coarse.take(nodes))
-        values[np.abs(values - coarse[_COARSE_NODES // 2]) > _VALUE_SPAN] = np.nan
+        smooth = np.pad(np.abs(np.diff(coarse, 4)) < _LARGEST_WIGGLE, 2)[nodes].all(axis=0)
+        values[~smooth & (np.abs(values - coarse[_COARSE_NODES // 2]) > _VALUE_SPAN)] = np.nan
         return _Table(-_TABLE_REACH, _TABLE_REACH, values)
 
     def _by_table(self, x: Real) -> bool:

@@ -11,6 +11,7 @@ from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law, Truncated
 from guirel.compute.probability.two_moments import Discrete
 from guirel.compute.probability.variables import Draws, History
+from guirel.compute.processes.anchors import Readings
 from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.deterioration import BaseDeterioration, Corrosion, HullCorrosion, LossTable, PowerLaw
 from guirel.model.quantity import mean_of, std_of
@@ -33,6 +34,7 @@ class Loss(ABC, Generic[_Entry]):
     period: float
     parameters: str = field(default="", kw_only=True)
     """Whose variables it uses, if not its own."""
+    readings: Readings = field(default=Readings(), kw_only=True)
 
     heals: ClassVar[bool] = False
     size_keys: ClassVar[tuple[str, ...]] = ()

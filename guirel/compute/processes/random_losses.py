@@ -15,17 +15,17 @@ from guirel.compute.probability.families import FROM_MOMENTS, Normal, law_of
 from guirel.compute.probability.gamma_beta import Beta, Gamma
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.anchors import SAME_AGE
 from guirel.compute.processes.losses import Loss, power
 from guirel.compute.processes.paths import PathMaker, autoregression, path_maker
 from guirel.compute.processes.spectra import Spectrum
 from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.model.deterioration import GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate
+from guirel.model.quantity import mean_of
 
 _Entry = TypeVar("_Entry", GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate)
-_ANCHORS = (1.0, 0.5, 0.25, 0.75, 0.125)
-"""The shares of the period up to which a variable of its own steers the loss."""
 _STEPS = 128
-"""The steps of a history's grid, which trade its detail against memory. `GammaLoss._BRIDGE` counts in them."""
+"""The steps of a history's grid, which trade its detail against memory."""
 _EARLIEST_SCORE = -7.0
 """The grid reaches the age of a loss that starts this early, as one life in 1e12 does."""
 _SHORTEST_SPAN, _LONGEST_SPAN = 1e-3, 4
@@ -66,7 +66,9 @@ class GridHistory:
 
 
 def _accumulated(increments: Floats) -> Floats:
-    return np.pad(np.cumsum(increments, axis=1), ((0, 0), (1, 0)))
+    totals = np.zeros((len(increments), increments.shape[1] + 1))
+    np.cumsum(increments, axis=1, out=totals[:, 1:])
+    return totals
 
 
 def _gamma_draws(rng: np.random.Generator, shapes: Floats, lives: int) -> Floats:
@@ -87,7 +89,7 @@ class _Process(Loss[_Entry]):
 
     @abstractmethod
     def _own_laws(self) -> list[Law]:
-        """The laws of the variables that steer it. The first rises with the loss as a whole."""
+        """The laws of the variables that steer it, one for each anchor that needs one."""
 
     @abstractmethod
     def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
@@ -97,11 +99,17 @@ class _Process(Loss[_Entry]):
     def _steps(self) -> int:
         return _STEPS
 
+    @cached_property
+    def _earliest(self) -> float:
+        return float(law_of(self.entry.start).from_score(_EARLIEST_SCORE))
+
     @property
     def _span(self) -> float:
         """The greatest age that the loss reaches."""
-        earliest = float(law_of(self.entry.start).from_score(_EARLIEST_SCORE))
-        return float(np.clip(self.period - earliest, _SHORTEST_SPAN * self.period, _LONGEST_SPAN * self.period))
+        return float(np.clip(self.period - self._earliest, _SHORTEST_SPAN * self.period, _LONGEST_SPAN * self.period))
+
+    def _anchors(self, span: float) -> list[float]:
+        return self.readings.anchors(mean_of(self.entry.start), self._earliest, span)
 
     @cached_property
     def _ages(self) -> Floats:
@@ -121,6 +129,7 @@ class _Process(Loss[_Entry]):
 
     @property
     def size_variable(self) -> str | None:
+        """The loss at the end, unless evidence has it drawn in stretches and nothing needs it whole."""
         return next(iter(self._steering), None)
 
     @property
@@ -140,37 +149,64 @@ class GammaLoss(_Process[GammaProcess]):
 
         loss(t) ~ Gamma(shape v(t) / COV², scale μ·COV²)
 
-    It is drawn as a gamma bridge. The loss at the end comes first; beta shares divide it among five stretches, and
-    Dirichlet ones within each. The end and the beta shares are the steering variables.
+    The loss at each anchor is drawn in turn, from one steering variable: a gamma increment beyond the anchors so far,
+    or a beta share between two of them (a gamma bridge). Dirichlet shares fill in the nodes between the anchors.
     """
-
-    # Each share gives the loss at the middle node from those at the outer two.
-    _BRIDGE = ((0, 64, 128), (0, 32, 64), (64, 96, 128), (0, 16, 32))
 
     @property
     def random(self) -> bool:
         return self.entry.cov >= _LEAST_GAMMA_COV
 
     @cached_property
+    def _ages(self) -> Floats:
+        """An even grid, with a node at every anchor and every reading."""
+        span, ages = self._span, np.linspace(0, self._span, _STEPS + 1)
+        for age in self._anchors(span) + self.readings.ages(mean_of(self.entry.start), span):
+            if np.abs(ages - age).min() > SAME_AGE * span / 2:
+                ages = np.insert(ages, np.searchsorted(ages, age), age)
+        return ages
+
+    @cached_property
     def _shapes(self) -> Floats:
         return self.growth(self._ages) / self.entry.cov**2
 
+    @property
+    def _scale(self) -> float:
+        return self.entry.mean * self.entry.cov**2
+
+    @cached_property
+    def _bridges(self) -> list[tuple[int, int, int]]:
+        """Each anchor's node, between those of its neighbours that are drawn before it; 0 where none lies beyond."""
+        known, found = [0], []
+        for node in dict.fromkeys(int(np.abs(self._ages - age).argmin()) for age in self._anchors(self._span)):
+            found.append((max(n for n in known if n < node), node, min((n for n in known if n > node), default=0)))
+            known.append(node)
+        return found
+
     def _own_laws(self) -> list[Law]:
         shapes = self._shapes
-        shares = [Beta(shapes[b] - shapes[a], shapes[c] - shapes[b], 0.0, 1.0) for a, b, c in self._BRIDGE]
-        return [Gamma(shapes[-1], self.entry.mean * self.entry.cov**2), *shares]
+        return [
+            Beta(shapes[b] - shapes[a], shapes[c] - shapes[b], 0.0, 1.0)
+            if c
+            else Gamma(shapes[b] - shapes[a], self._scale)
+            for a, b, c in self._bridges
+        ]
 
     def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
-        lives, shapes = len(steering), np.diff(self._shapes)
-        anchors = {0: np.zeros(lives), _STEPS: steering[:, 0]}
-        for share, (a, b, c) in zip(steering.T[1:], self._BRIDGE, strict=True):
-            anchors[b] = anchors[a] + share * (anchors[c] - anchors[a])
-        nodes = sorted(anchors)
-        parts = _gamma_draws(rng, shapes, lives) if rng else np.tile(shapes, (lives, 1))
-        scales = np.diff([anchors[node] for node in nodes], axis=0).T / np.add.reduceat(parts, nodes[:-1], axis=1)
-        values = _accumulated(parts * np.repeat(scales, np.diff(nodes), axis=1))
+        lives, clock, shapes = len(steering), self.growth(self._ages), np.diff(self._shapes)
+        at = {0: np.zeros(lives)}
+        for value, (a, b, c) in zip(steering.T, self._bridges, strict=True):
+            at[b] = at[a] + (value * (at[c] - at[a]) if c else value)
+        parts, last = _gamma_draws(rng, shapes, lives) if rng else shapes[None], max(at)
+        if last < shapes.size:  # beyond maintenance, where nothing needs steering
+            at[shapes.size] = at[last] + self._scale * parts[:, last:].sum(axis=1)
+        nodes = sorted(at)
+        values = np.column_stack([at[node] for node in nodes])
+        if rng is None:
+            return GridHistory(clock[nodes], values)
+        parts *= np.repeat(np.diff(values) / np.add.reduceat(parts, nodes[:-1], axis=1), np.diff(nodes), axis=1)
         # This much of a jump gives the loss within a step the mean and variance of the true gamma bridge.
-        return GridHistory(self.growth(self._ages), values, rng.random(lives) if rng else None, (shapes + 1) ** -0.5)
+        return GridHistory(clock, _accumulated(parts), rng.random(lives), (shapes + 1) ** -0.5)
 
 
 class _ScoreProcess(_Process[_Entry]):
@@ -188,14 +224,21 @@ class _ScoreProcess(_Process[_Entry]):
     @abstractmethod
     def _free_scores(self, rng: np.random.Generator, lives: int) -> Floats: ...
 
+    def _read_at(self, age: float) -> Floats:
+        """The weights of the sum that best stands for the loss at one age."""
+        return self._weights * np.clip((age - self._ages[:-1]) / self._ages[1], 0, 1)
+
     @cached_property
     def _sums(self) -> tuple[Floats, Floats]:
         """Weights of uncorrelated sums of unit variance, and each score's covariance with each sum."""
-        size = self._weights.size
+        size, span = self._weights.size, float(self._ages[-1])
+        read = self.readings.ages(mean_of(self.entry.start), span)
         kernel = self._correlation(np.abs(np.arange(1.0 - size, size)))
         sums: list[tuple[Floats, Floats]] = []
-        for share in _ANCHORS:
-            weights = self._weights * (np.arange(size) < share * size)
+        for age in self._anchors(span):
+            weights = self._weights * (np.arange(size) < round(age / span * size, 9))
+            if age in read and (sums or not self.readings.whole_first):
+                weights = self._read_at(age)
             links = np.convolve(kernel, weights, "valid")
             whole = weights @ links
             for earlier, earlier_links in sums:
@@ -211,7 +254,9 @@ class _ScoreProcess(_Process[_Entry]):
     def _scores(self, steering: Floats, rng: np.random.Generator | None) -> Floats:
         """A free series, corrected so that its weighted sums equal `steering`: (lives, sums) -> (lives, nodes)."""
         weights, links = self._sums
-        free = self._free_scores(rng, len(steering)) if rng else np.zeros((len(steering), self._weights.size))
+        if rng is None:
+            return steering @ links
+        free = self._free_scores(rng, len(steering))
         return free + (steering - free @ weights.T) @ links
 
 
@@ -240,6 +285,21 @@ class IncrementLoss(_ScoreProcess[IncrementProcess]):
     def _law(self) -> Law:
         return FROM_MOMENTS[self.entry.family](*self.increments)
 
+    @cached_property
+    def _gamma_laws(self) -> list[tuple[Law, Ints]]:
+        """For each distinct COV, the law with the mean 1 and the steps that have it."""
+        covs = np.array([float(f"{cov:.10g}") for cov in self._weights / self.increments[0]])
+        return [(Gamma.from_moments(1.0, cov), np.flatnonzero(covs == cov)) for cov in np.unique(covs)]
+
+    def _increments_at(self, scores: Floats) -> Floats:
+        if self.entry.family != "gamma":
+            return self._law.from_score(scores)
+        # Only a law with one shape has a table, and exact gamma quantiles are a hundred times slower.
+        found = np.empty(scores.shape)
+        for law, steps in self._gamma_laws:
+            found[:, steps] = law.from_score(scores[:, steps])
+        return found * self.increments[0]
+
     def _correlation(self, lags: Floats) -> Floats:
         return 1.0 * (lags == 0)
 
@@ -247,7 +307,7 @@ class IncrementLoss(_ScoreProcess[IncrementProcess]):
         return rng.standard_normal((lives, self._weights.size))
 
     def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
-        return GridHistory(self._ages, _accumulated(self._law.from_score(self._scores(steering, rng))))
+        return GridHistory(self._ages, _accumulated(self._increments_at(self._scores(steering, rng))))
 
     def loss(self, draws: Draws, t: Real) -> Floats:
         return draws.history_at(self.entry.name, self.age(draws, t))
@@ -278,6 +338,9 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
     def _weights(self) -> Floats:
         # Each stretch counts most near its end, where the loss is largest.
         return (self._ages / self._ages[-1]) ** _END_WEIGHT_POWER
+
+    def _read_at(self, age: float) -> Floats:
+        return np.maximum(1 - np.abs(self._ages - age) / self._ages[1], 0.0)
 
     def _correlation(self, lags: Floats) -> Floats:
         return self._spectrum.correlation(lags * self._ages[1])

@@ -23,7 +23,7 @@ from guirel.compute.processes.series import Series, correlated_series
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.structure.member import Member, Permanent
 from guirel.compute.structure.probes import time_scale_search
-from guirel.compute.structure.stages import Stage, stages_of
+from guirel.compute.structure.stages import Stage, readings_of, stages_of
 from guirel.compute.structure.system import System
 from guirel.model.correlation import (
     GradualShockCorrelation,
@@ -190,7 +190,11 @@ def _pulses(project: Project, load: PulseLoad | DynamicLoad, intensity: Intensit
 
 
 def _losses(project: Project, pulses: dict[str, Pulses]) -> tuple[Loss[Any], ...]:
-    gradual = {e.name: _GRADUAL[e.kind](e, project.period) for e in project.deterioration if not isinstance(e, Shock)}
+    gradual = {
+        e.name: _GRADUAL[e.kind](e, project.period, readings=readings_of(project, e))
+        for e in project.deterioration
+        if not isinstance(e, Shock)
+    }
     for index, entry in enumerate(project.deterioration):
         if isinstance(loss := gradual.get(entry.name), random_losses.IncrementLoss):
             means, stds = loss.increments

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.anchors import Readings
 from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.support.arrays import Floats, Real
+from guirel.model.deterioration import BaseDeterioration
 from guirel.model.project import Project
 
 JUST_AFTER = 1 + 1e-9
@@ -49,12 +51,33 @@ class Stage:
         return [time for time in (self.start, self.start * JUST_AFTER, *own) if 0 < time < self.end]
 
 
-def _renewed(loss: Loss[Any], stage: str, tag: str) -> Loss[Any]:
+def _maintenance_times(project: Project, component: str) -> list[float]:
+    return sorted({action.time for action in project.decision.maintenance if action.component in (None, component)})
+
+
+def readings_of(project: Project, entry: BaseDeterioration, start: float = 0.0) -> Readings:
+    """What the evidence asks of a loss in the stage that begins at `start`, in all the members that share it."""
+    if not project.evidence:
+        return Readings()
+    times, end = set(), 0.0
+    for name in (part.name for part in project.structure.components if entry.component in (None, part.name)):
+        if start in (starts := [0.0, *_maintenance_times(project, name)]):
+            until = min((time for time in starts if time > start), default=np.inf)
+            # Mere survival is the only evidence that does not depend on the loss at its own time.
+            reading = [seen for seen in project.evidence if seen.kind != "survived" and start < seen.time <= until]
+            times |= {seen.time - start for seen in reading if getattr(seen, "component", None) in (None, name)}
+            end = max(end, min(until, project.period) - start if start or np.isfinite(until) else np.inf)
+    tied = any(tie.kind == "gradual_shock" and tie.gradual == entry.name and tie.tau for tie in project.correlation)
+    return Readings(tuple(sorted(times)), project.now - start, end, tied and not start)
+
+
+def _renewed(project: Project, loss: Loss[Any], start: float, stage: str, tag: str) -> Loss[Any]:
     """A random process starts afresh at each stage, and the parameters only at a replacement."""
     if isinstance(loss, ShockLoss):
         return loss
     entry = loss.entry.model_copy(update={"name": loss.entry.name + stage})
-    return replace(loss, entry=entry, parameters=loss.entry.name + tag)
+    readings = readings_of(project, loss.entry, start)
+    return replace(loss, entry=entry, parameters=loss.entry.name + tag, readings=readings)
 
 
 def stages_of(project: Project, component: str, all_losses: Sequence[Loss[Any]]) -> tuple[Stage, ...]:
@@ -62,11 +85,11 @@ def stages_of(project: Project, component: str, all_losses: Sequence[Loss[Any]])
     losses = tuple(loss for loss in all_losses if loss.entry.component in (None, component))
     plan = project.decision.maintenance
     actions = [action for action in plan if action.component in (None, component)]
-    times, every_time = sorted({action.time for action in actions}), sorted({action.time for action in plan})
+    times, every_time = _maintenance_times(project, component), sorted({action.time for action in plan})
     stages = [Stage(0.0, min(times, default=project.period), f"{component}.resistance", losses)]
     for start, end in zip(times, [*times[1:], project.period], strict=False):
         own = f" #{every_time.index(start) + 2}"
         tag = own if any(action.time == start and action.kind == "replace" for action in actions) else stages[-1].tag
-        renewed = tuple(_renewed(loss, own, tag) for loss in losses)
+        renewed = tuple(_renewed(project, loss, start, own, tag) for loss in losses)
         stages.append(Stage(start, end, f"{component}{tag}.resistance", renewed, tag))
     return tuple(stages)
