@@ -17,6 +17,7 @@ from guirel.compute.methods.convergence.figures import annual_pf, roughest_figur
 from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.notes.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.result import Result
+from guirel.compute.shares.ranking import Shares, shares_of
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.threads import one_blas_thread
@@ -102,7 +103,21 @@ class Step:
             details=estimate.charts,
             cost_parts=self._costs(),
             worst_annual_pf=self._worst_annual_pf(annual),
+            what_matters=self._shares() if final and self.job.explains else None,
         )
+
+    def _shares(self) -> Shares:
+        job, estimate = self.job, self.estimate
+        end = int(np.searchsorted(estimate.times, job.horizon)) + 1
+        if estimate.seen_pf[end - 1] == 0 or (estimate.is_limit is not None and estimate.is_limit[end - 1]):
+            return Shares(job.horizon, note="No failure was found, so there is nothing to share out.")
+        if estimate.failures is None:
+            ended = estimate.converged or estimate.progress >= 1
+            cause = "This method keeps no sample of the failures" if ended else "The run did not finish"
+            return Shares(job.horizon, note=f"{cause}, so it cannot tell what matters.")
+        times, pf = estimate.times[:end], estimate.seen_pf[:end]
+        with one_blas_thread:
+            return shares_of(job.member, estimate.failures, estimate.posterior, times, pf, job.rng(15))
 
     def _worst_annual_pf(self, annual: Floats) -> float | None:
         estimate = self.estimate

@@ -7,6 +7,7 @@ import numpy as np
 
 from guirel.compute.methods.method import Kind
 from guirel.compute.notes import premises
+from guirel.compute.shares.ranking import Shares
 from guirel.compute.support.arrays import Flags, Floats
 from guirel.compute.support.chart_data import Chart, finite_list
 from guirel.model.project import Project
@@ -74,6 +75,8 @@ class Result:
     """Under an annual target: that of the worst year, which may end between two of the times."""
     second_opinion: SecondOpinion | None = None
     """The verdict of an independent simulation, if it was asked for."""
+    what_matters: Shares | None = None
+    """Each random input's share of the uncertainty, and its value at failure. None while a run is under way."""
 
     @property
     def expected_cost(self) -> float | None:
@@ -138,6 +141,7 @@ class Result:
             "seconds": self.seconds,
             "warnings": list(self.warnings),
         }
+        data |= {"what_matters": self.what_matters.to_dict()} if self.what_matters else {}
         data |= {"second_opinion": asdict(self.second_opinion)} if self.second_opinion else {}
         lists = {"details": self.details, "studies": self.studies}
         return data | {key: [chart.to_dict() for chart in charts] for key, charts in lists.items() if charts}

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from guirel.compute.result import Result, SecondOpinion
+from guirel.compute.shares.ranking import Share, Shares
 from guirel.compute.support.chart_data import Chart, Series
 from guirel.model.errors import GuirelError
 from guirel.model.project import Project
 from guirel.version import VERSION
 
 KEY = "saved_result"
-_CLASSES = {kind.__name__: kind for kind in (Result, SecondOpinion, Chart, Series)}
+_CLASSES = {kind.__name__: kind for kind in (Result, SecondOpinion, Shares, Share, Chart, Series)}
 
 
 def _packed(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """Sampling densities that cover where an integrand over standard normal variables lives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -111,8 +111,13 @@ class Proposal:
     def sample(self, patch: int, uniform: Floats) -> tuple[Floats, Floats]:
         """Points of one patch, and the weight of each: (n, variables) -> (n, variables), (n,)."""
         points = self.patches[patch].sample(uniform)
+        return points, self.weights(points, [1] * len(self.patches))
+
+    def weights(self, points: Floats, counts: Sequence[int]) -> Floats:
+        """φ(u) / Σₖ nₖ·qₖ(u), for a sample that has nₖ points of each patch: (n, variables) -> (n,)."""
         log_normal = -0.5 * (np.einsum("ni,ni->n", points, points) + self.dimensions * np.log(2 * np.pi))
-        return points, np.exp(log_normal - np.logaddexp.reduce([p.log_density(points) for p in self.patches]))
+        logs = [patch.log_density(points) + np.log(count) for patch, count in zip(self.patches, counts, strict=True)]
+        return np.exp(log_normal - np.logaddexp.reduce(logs))
 
     def sample_all(self, each: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """So many points of each patch in turn, with weights whose sum over an integrand is its mean."""

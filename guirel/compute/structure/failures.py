@@ -1,16 +1,22 @@
 """A weighted sample of the lives that fail: what a method hands over, so that the shares of the uncertainty follow."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import Loss
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Floats
+from guirel.compute.support.arrays import Floats, Ints
 
 ENOUGH_LIVES = 4000
 """So many of equal weight fix a share to about half a per cent. More would only cost time and memory."""
+_MOST_LIVES = 4 * ENOUGH_LIVES
+"""However uneven their weights are."""
+_HEALING_TIMES = 65
+"""The times at which the peak of a loss that can fall again is looked for."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,9 @@ class Failures:
     load_values: Mapping[str, Floats] = field(default_factory=dict)
     """Where a method knows it: a varying load's value at failure."""
     losses: Mapping[str, Floats] = field(default_factory=dict)
-    """The greatest loss of each random history that was drawn."""
+    """The `greatest_losses` up to the horizon."""
+    families: Ints | None = None
+    """Lives that are not independent, such as those of one Markov chain, have the same number here."""
     instant: float | None = None
     """For a design point, as the only life: the time at which it holds."""
 
@@ -45,46 +53,86 @@ class Failures:
         weights: Floats,
         conditional: Floats | None = None,
         *,
-        some_simulated: bool = False,
-        load_scores: Mapping[str, Floats] | None = None,
-        load_values: Mapping[str, Floats] | None = None,
+        horizon: float | None = None,
+        **known: Any,
     ) -> "Failures":
-        """From a batch of lives, in which those that do not fail have the weight 0. Every array is (lives,)."""
-        scores = np.hstack([np.zeros((draws.lives, 0)), *(draws.scores[name] for name in member.variables.names)])
-        whole = cls(scores, weights, conditional, some_simulated, load_scores or {}, load_values or {})
-        rows = np.flatnonzero(weights > 0)[: ENOUGH_LIVES * 4]
-        return replace(whole._mapped(lambda one: one[rows]), losses=greatest_losses(member, draws.take(rows)))
+        """From a batch of lives, in which those that do not fail have the weight 0. Every array is (lives,).
+
+        The `horizon` is by default the end of the period, and `known` has any of the other fields.
+        """
+        rows = np.flatnonzero(weights > 0)
+        some = cls(weights, weights, conditional, **known)._mapped(lambda one: one[rows])
+        columns = [draws.scores[name][rows, 0] for name in member.variables.names]
+        losses = greatest_losses(member, draws.take(rows), horizon) if draws.histories else {}
+        scores = np.array(columns).reshape(len(columns), rows.size).T
+        return replace(some, scores=scores, losses=losses)
+
+    @classmethod
+    def at_points(cls, member: Member, points: Floats, weights: Floats, **known: Any) -> "Failures":
+        """Likewise, from standard normal points whose first axes are the variables: (lives, axes)."""
+        variables, rows = member.variables, np.flatnonzero(weights > 0)
+        some = cls(points[:, : len(variables)], weights, **known)._mapped(lambda one: one[rows])
+        return replace(some, scores=some.scores @ variables.factor.T) if variables.correlated else some
 
     @property
     def effective(self) -> float:
-        """The number of equally weighted lives that the sample is worth: (Σ w)² / Σ w²."""
+        """The number of equally weighted, independent lives that the sample is worth at least: (Σ w)² / Σ w²."""
         if not self.weights.any():
             return 0.0
         relative = self.weights / self.weights.max()
+        relative = relative if self.families is None else np.bincount(self.families, relative)
         return float(relative.sum() ** 2 / (relative**2).sum())
 
-    def _mapped(self, change: Callable[..., Floats], *others: "Failures") -> "Failures":
+    def _mapped(self, change: Callable[..., Any], *others: "Failures") -> "Failures":
         """With each array changed, by a function of it and of its counterparts in the others."""
 
-        def changed(key: str) -> object:
+        def changed(key: str) -> Any:
             mine, theirs = getattr(self, key), [getattr(other, key) for other in others]
             if isinstance(mine, Mapping):
                 return {name: change(mine[name], *(one[name] for one in theirs)) for name in mine}
             return change(mine, *theirs) if isinstance(mine, np.ndarray) else mine
 
-        return Failures(**{key: changed(key) for key in vars(self)})  # type: ignore[arg-type]
+        return Failures(**{key: changed(key) for key in vars(self)})
+
+
+def concatenated(batches: Sequence[Failures]) -> Failures:
+    return batches[0]._mapped(lambda *arrays: np.concatenate(arrays), *batches[1:])
+
+
+def are_enough(kept: Failures | None) -> bool:
+    return kept is not None and (kept.weights.size >= _MOST_LIVES or kept.effective >= ENOUGH_LIVES)
 
 
 def joined(kept: Failures | None, more: Failures | None) -> Failures | None:
     """Gathers independent batches, until there are enough."""
     if kept is None or not kept.weights.size:
         return more or kept
-    if more is None or not more.weights.size or kept.weights.size >= 4 * ENOUGH_LIVES or kept.effective >= ENOUGH_LIVES:
+    if more is None or not more.weights.size or are_enough(kept):
         return kept
-    return kept._mapped(lambda *both: np.concatenate(both), more)
+    if kept.families is not None and more.families is not None:
+        more = replace(more, families=more.families + kept.families.max() + 1)
+    return concatenated([kept, more])
 
 
-def greatest_losses(member: Member, draws: Draws) -> dict[str, Floats]:
-    """Of each random history in the draws, over the period: each (lives,)."""
-    drawn = [loss for loss in member.losses if loss.entry.name in draws.histories] if draws.lives else []
-    return {loss.entry.name: np.broadcast_to(loss.most(draws), (draws.lives, 1))[:, 0] for loss in drawn}
+def lifespans(member: Member, horizon: float) -> dict[Loss[Any], float]:
+    """For how long each gradual random history has grown by the horizon, between the repairs about it."""
+    spans: dict[Loss[Any], float] = {}
+    for stage in (stage for part in member.parts for stage in part.stages):
+        for loss in (loss for loss in stage.losses if loss.width):
+            spans[loss] = max(spans.get(loss, 0.0), min(stage.end, horizon) - stage.start)
+    return spans
+
+
+def greatest_losses(member: Member, draws: Draws, horizon: float | None = None) -> dict[str, Floats]:
+    """The most that each gradual random history in the draws takes by the horizon, by its name: each (lives,).
+
+    A random start is put at its median, for it is an input of its own.
+    """
+    found = {}
+    for loss, span in lifespans(member, member.period if horizon is None else horizon).items():
+        if loss.entry.name in draws.histories:
+            law = member.variables.laws.get(start := loss.variable("start"))
+            typical = replace(draws, values=draws.values | ({start: law.from_score(np.zeros((1, 1)))} if law else {}))
+            times = np.linspace(span, 0, _HEALING_TIMES if loss.heals else 1)
+            found[loss.entry.name] = np.max(loss.loss(typical, times) + np.zeros((draws.lives, 1)), axis=1)
+    return found

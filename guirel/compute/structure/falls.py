@@ -7,13 +7,16 @@ resistance, a permanent load or a loss, so the step is integrated in closed form
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import PowerLoss
 from guirel.compute.structure.between_nodes import hidden_failures
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
+
+_GOLDEN = (5**0.5 - 1) / 2
+"""Its multiples fill the range from 0 to 1 most evenly."""
 
 
 @quiet
@@ -62,7 +65,6 @@ def has_closed_form(member: Member) -> bool:
     return (last == member.resistance_name and not member.stages[-1].tag) or steady or _last_loss(member) is not None
 
 
-@quiet
 def static_failure_probability(
     member: Member, points: Floats, rng: np.random.Generator | None, times: Floats
 ) -> Floats:
@@ -75,15 +77,31 @@ def static_failure_probability(
     where z is the normal score of a value of x, and m and s are the mean and std of that score given the others. The
     result is the largest p over the modes and the times so far: (lives, variables − 1) -> (lives, times).
     """
+    return chance_of_falling(member, member.draw(np.pad(points, ((0, 0), (0, 1))), rng), times)
+
+
+@quiet
+def chance_of_falling(member: Member, draws: Draws, times: Floats) -> Floats:
+    """`static_failure_probability` of lives whose last axis is 0."""
     variables = member.variables
     last = variables.names[-1]
-    draws = member.draw(np.pad(points, ((0, 0), (0, 1))), rng)
     without = replace(draws, values=draws.values | {last: np.zeros((draws.lives, 1))})
     chance = np.zeros((draws.lives, times.size))
     for slope, rest in _linear_limits(member, without, times):
         score = (variables.laws[last].to_score(-rest / slope) - draws.scores[last]) / variables.factor[-1, -1]
         chance = np.maximum(chance, np.where(slope == 0, rest <= 0, ndtr(np.sign(slope) * score)))
     return np.maximum.accumulate(chance, axis=1)
+
+
+@quiet
+def having_fallen(member: Member, draws: Draws, chances: Floats) -> Draws:
+    """Those lives, with the score of the last variable spread evenly over the tail in which each one falls."""
+    last = member.variables.names[-1]
+    lifts = any(load.name == last and load.intensity.effect < 0 for load in member.permanents)
+    side = 1.0 if last == member.resistance_name or lifts else -1.0
+    within = (0.5 + _GOLDEN * np.arange(draws.lives)) % 1
+    step = side * member.variables.factor[-1, -1] * ndtri(np.maximum(chances * within, 1e-300))
+    return replace(draws, scores=draws.scores | {last: draws.scores[last] + step[:, None]})
 
 
 def _linear_limits(member: Member, draws: Draws, times: Floats) -> list[tuple[Floats, Floats]]:

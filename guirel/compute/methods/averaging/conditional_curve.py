@@ -83,6 +83,13 @@ class ConditionalCurve:
     def curve(self, draws: Draws, times: Floats, rng: np.random.Generator | None = None) -> Floats:
         return np.maximum(*self.parts(draws, times))
 
+    def with_chances(
+        self, draws: Draws, times: Floats, rng: np.random.Generator | None
+    ) -> tuple[Floats, Floats, Floats | None]:
+        """The curve, the step in it, and where it is known each life's own chance of failing: (lives, times) each."""
+        loads, fallen = self.parts(draws, times)
+        return (curve := np.maximum(loads, fallen)), fallen, curve
+
     def guide_at(self, draws: Draws, times: Floats, rng: np.random.Generator | None) -> Floats:
         """What the search for the regions of failure looks at."""
         return self.curve(draws, times, rng)

@@ -85,6 +85,12 @@ class EventByEvent(ConditionalCurve):
         assert self.guide is not None
         return self._lives(draws, times, rng)[0] if rng else self.guide.curve(draws, times)
 
+    def with_chances(
+        self, draws: Draws, times: Floats, rng: np.random.Generator | None
+    ) -> tuple[Floats, Floats, Floats | None]:
+        """A life's curve is weighted and noisy, and so no chance of its own."""
+        return (curve := self.curve(draws, times, rng)), np.zeros(curve.shape), None
+
     @quiet
     def _lives(self, draws: Draws, times: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """The weighted curve of each life, and how much each tilt had to do with it: (lives, times), (lives, tilts)."""

@@ -1,11 +1,13 @@
 """The averages that add up to a failure curve."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from guirel.compute.methods.averaging.pilot import Pilot
+from guirel.compute.methods.method import Job
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import Proposal, negligible
 from guirel.compute.probability.variables import Draws
@@ -17,8 +19,10 @@ _STRETCHES = 8
 _COARSE_BUDGET, _CORRECTION_BUDGET = 0.4, 0.3
 """The two levels share the work of the one average that they replace."""
 
-AtColumns = Callable[[Draws, Ints | slice], Floats]
-"""The conditional curve, worked out on some of its times alone."""
+
+class AtColumns(Protocol):
+    def __call__(self, draws: Draws, columns: Ints | slice, points: Floats | None = None, /) -> Floats:
+        """The conditional curve on some of its times alone. With their `points`, the lives are witnessed."""
 
 
 @dataclass(frozen=True)
@@ -43,15 +47,15 @@ class Term:
         return norm(self.spread_over(self.average.deviations, length))
 
 
-def _few_columns(member: Member, times: Floats) -> Ints:
+def _few_columns(member: Member, times: Floats, horizon: float) -> Ints:
     early = np.searchsorted(times, member.project.now) + np.array([0, 1, 4])
     bends = np.searchsorted(times, member.kinks()[:_STRETCHES])
     even = np.r_[0 : times.size : max(times.size // _STRETCHES, 1), times.size]
-    return np.unique(np.minimum(np.r_[early, bends, even], times.size - 1))
+    return np.unique(np.minimum(np.r_[early, bends, even, np.searchsorted(times, horizon)], times.size - 1))
 
 
 def on_two_levels(
-    member: Member,
+    job: Job,
     curve: AtColumns,
     times: Floats,
     share: Floats,
@@ -66,14 +70,15 @@ def on_two_levels(
     A is the `reading`, (few, times): straight lines, scaled to the shape of the pilot's curve. The identity holds for
     any A, so a poor one costs time and not accuracy.
     """
-    few = _few_columns(member, times)
+    member = job.member
+    few = _few_columns(member, times, job.horizon)
     whole, at_few = (pilot.mean(curve(pilot.draws, columns)) for columns in (slice(None), few))
     hats = np.array([np.interp(times, times[few], unit) for unit in np.eye(few.size)])
     hats *= ((at_few > negligible(whole)) & (share[few] > 0))[:, None]
     reading = hats / np.maximum(hats.sum(axis=0), 1e-300) * whole / np.maximum(at_few, 1e-300)[:, None]
 
     def coarse(points: Floats, rng: np.random.Generator | None) -> Floats:
-        return curve(member.draw(points), few)
+        return curve(member.draw(points), few, points)
 
     def missed(points: Floats, rng: np.random.Generator | None) -> Floats:
         draws = member.draw(points)

@@ -14,13 +14,14 @@ from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.averaging.pilot import Pilot, coarse_times
 from guirel.compute.methods.averaging.terms import Term, on_two_levels
 from guirel.compute.methods.averaging.updating import PosteriorFrame, survival_boundary, update
+from guirel.compute.methods.averaging.witness import Witness
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.probability.averaging import REPLICATES, Average
 from guirel.compute.probability.proposals import Integrand, Proposal, fit_proposal, negligible
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.evidence import Posterior
-from guirel.compute.structure.falls import has_closed_form, static_failure_probability
+from guirel.compute.structure.falls import chance_of_falling, has_closed_form, having_fallen, static_failure_probability
 from guirel.compute.structure.weak_points import weak_points
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
@@ -66,6 +67,7 @@ class TotalProbability:
         self.times = np.union1d(job.nodes, job.member.project.now)
         self._posterior: Posterior | None = None
         self._evidence_error = 0.0
+        self._witness = Witness(job)
         self._can_fail = False
         """Whether a search has seen lives fail that the average may be slow to find."""
 
@@ -134,6 +136,7 @@ class TotalProbability:
         while unsettled:
             for term in unsettled:
                 yield from term.average.double(job.threads)
+            self._witness.end_round()
             pf = np.sum([term.spread_over(term.average.mean, length) for term in terms], axis=0)
             pf = np.clip(np.maximum.accumulate(pf), 0, 1)
             scale = np.maximum(pf, negligible(pf))
@@ -158,6 +161,7 @@ class TotalProbability:
                 estimate,
                 converged=not unsettled and worst <= job.settings.target_cov,
                 posterior=self._posterior,
+                failures=None if unsettled else self._witness.failures(),
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
             yield beyond_the_limit(job, estimate) if self.conditional.sampled else estimate
@@ -204,7 +208,9 @@ class TotalProbability:
         totals = samples + np.cumsum([term.average.evaluations for term in wanted])
         return [term for term, total in zip(wanted, totals, strict=True) if total <= settings.max_samples]
 
-    def _terms(self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool) -> Iterator[Term]:
+    def _terms(
+        self, integrand: Integrand, proposal: Proposal, share: Floats, *, sampled: bool, watched: bool = False
+    ) -> list[Term]:
         proposal, cost = (proposal.for_noise(), self.conditional.width) if sampled else (proposal, 0)
         # The first round of all terms, of which these are about a quarter, is to keep within the limit on samples.
         each = (
@@ -213,28 +219,34 @@ class TotalProbability:
             else _FIRST_POINTS
         )
         affordable = 1 << max(each.bit_length() - 1, 0)
-        for patch in range(len(proposal.patches)):
-            average = Average(
-                integrand,
-                proposal,
-                patch,
-                share.size,
-                self.rng,
-                sampled=sampled,
-                cost=cost,
-                first=min(_FIRST_POINTS_SPARING if self._sparing else _FIRST_POINTS, affordable),
-            )
-            yield Term(average, share)
+        first = min(_FIRST_POINTS_SPARING if self._sparing else _FIRST_POINTS, affordable)
+        averages = [
+            Average(integrand, proposal, patch, share.size, self.rng, sampled=sampled, cost=cost, first=first)
+            for patch in range(len(proposal.patches))
+        ]
+        if watched:
+            self._witness.watch(proposal, averages)
+        return [Term(average, share) for average in averages]
 
-    def _falls(self, share: Floats) -> Iterator[Term]:
+    def _falls(self, share: Floats, *, watched: bool = False) -> list[Term]:
         share = np.trim_zeros(share, "b")
         times, first = self.times[: share.size], int(share[0] == 0)
         rough = partial(static_failure_probability, self._member, times=np.union1d(0, coarse_times(times[share > 0])))
         proposal = fit_proposal(lambda points, rng: rough(points, rng)[:, first:], self.candidates[:, :-1], self.rng)
-        integrand = partial(static_failure_probability, self._member, times=times)
-        return self._terms(integrand, proposal, share, sampled=self.conditional.sampled and bool(first))
 
-    def _start_terms(self) -> Iterator[Term]:
+        def integrand(points: Floats, rng: np.random.Generator | None) -> Floats:
+            draws = self._member.draw(np.pad(points, ((0, 0), (0, 1))), rng)
+            chances = chance_of_falling(self._member, draws, times)
+            if watched and self._witness.is_open:
+                last = chances[:, np.searchsorted(times, self.job.horizon)]
+                self._witness.see(points, having_fallen(self._member, draws, last), last, None)
+            return chances
+
+        return self._terms(
+            integrand, proposal, share, sampled=self.conditional.sampled and bool(first), watched=watched
+        )
+
+    def _start_terms(self) -> list[Term]:
         """Failure at t = 0 lies elsewhere than the rest, and with no time integral it is cheap on its own."""
         if has_closed_form(self._member) and not (
             self._member.is_always_loaded or self._member.lasting or self.conditional.damage_only
@@ -255,27 +267,34 @@ class TotalProbability:
         later = 1.0 * ((self.times > 0) | (not self._start_apart))
         step = later * self._step_heights() if self._smoothable else 0 * later
 
-        def remainder(draws: Draws, columns: Ints | slice) -> Floats:
-            loads, fallen = self.conditional.parts(draws, self.times[columns])
-            return np.maximum(loads, fallen) - step[columns] * fallen
+        def remainder(
+            draws: Draws, columns: Ints | slice, points: Floats | None = None, rng: np.random.Generator | None = None
+        ) -> Floats:
+            curve, fallen, chances = self.conditional.with_chances(draws, times := self.times[columns], rng)
+            if points is not None and self._witness.is_open:
+                last = np.searchsorted(times, self.job.horizon)
+                self._witness.see(points, draws, curve[:, last], None if chances is None else chances[:, last])
+            return curve - step[columns] * fallen if step.any() else curve
 
+        only_falls = not self.conditional.by_loads and self._smoothable
         if step.any():
-            yield from self._falls(step)
-        if not self.conditional.by_loads and self._smoothable:
+            yield from self._falls(step, watched=only_falls)
+        if only_falls:
             return
         if (
             self.conditional.by_loads
             and self.proposal.dimensions >= _MANY_VARIABLES
             and not (self._sparing or self.conditional.sampled or self._member.time_scale.turns)
         ):
-            yield from on_two_levels(self._member, remainder, self.times, later, self.pilot, self.proposal, self.rng)
+            terms = list(on_two_levels(self.job, remainder, self.times, later, self.pilot, self.proposal, self.rng))
+            self._witness.watch(self.proposal, [term.average for term in terms if term.reading is not None])
+            yield from terms
             return
 
-        def stepless(points: Floats, rng: np.random.Generator | None) -> Floats:
-            return remainder(self._member.draw(points, rng), slice(None))
+        def integrand(points: Floats, rng: np.random.Generator | None) -> Floats:
+            return remainder(self._member.draw(points, rng), slice(None), points, rng)
 
-        integrand: Integrand = stepless if step.any() else partial(self.conditional.at_points, times=self.times)
-        yield from self._terms(integrand, self.proposal, later, sampled=self.conditional.sampled)
+        yield from self._terms(integrand, self.proposal, later, sampled=self.conditional.sampled, watched=True)
 
     @quiet
     def _step_heights(self) -> Floats:

@@ -15,6 +15,7 @@ from guirel.compute.methods.method import Estimate, Run
 from guirel.compute.probability.averaging import Average
 from guirel.compute.probability.proposals import fit_proposal, negligible
 from guirel.compute.probability.two_moments import Discrete, largest_mean
+from guirel.compute.structure.failures import Failures
 from guirel.compute.support.arrays import Floats, lagrange_weights, quiet
 from guirel.model.quantity import mean_of, std_of
 
@@ -28,6 +29,8 @@ _CHEAP_WORK, _MOST_WORK = 6e6, 3e8
 """Budgets in points times the size of the table: for a table that is good at all times, and in all."""
 _TARGET_MARGIN = 0.6
 """Once the table is expensive, its noise and its misfit may each be this share of the target COV."""
+_EXPLAINING_POINTS = 256
+"""Of each patch, for the shares of the uncertainty: a few per cent of what the table takes."""
 
 
 def estimates(expectation: TotalProbability, method: str) -> Run:
@@ -98,8 +101,19 @@ class _LossTable:
             warnings=(study.verdict(),),
             bounds=bounds,
             charts=study.charts(),
+            failures=self._failures() if expectation.job.explains else None,
         )
         yield beyond_the_limit(expectation.job, estimate) if expectation.conditional.sampled else estimate
+
+    def _failures(self) -> Failures:
+        """Under the weight-free law. The table has no lives of that law, so a few are drawn, at a few times."""
+        job, conditional, rng = self._expectation.job, self._expectation.conditional, self._expectation.job.rng(14)
+        proposal, times = self._expectation.proposal.for_noise(), coarse_times(self._expectation.times)
+        points, weights = proposal.sample_all(_EXPLAINING_POINTS, rng)
+        draws = self._member.draw(points, rng)
+        curve, _, chances = conditional.with_chances(draws, np.append(times[times < job.horizon], job.horizon), rng)
+        chance = None if chances is None else chances[:, -1]
+        return Failures.of(self._member, draws, weights * curve[:, -1], chance, horizon=job.horizon)
 
     def _worst(self, error: Floats, pf: Floats, work: float) -> float:
         """While the table is cheap it is to be good at all times; beyond that, at the horizon and in its figures."""

@@ -72,6 +72,12 @@ class PosteriorCurve(ConditionalCurve):
         """The lives that fail after now can lie in a thin layer, along the edge of those that failed before."""
         return self.weighed(draws, times, _HINT)[1] / self.normaliser
 
+    def with_chances(
+        self, draws: Draws, times: Floats, rng: np.random.Generator | None
+    ) -> tuple[Floats, Floats, Floats | None]:
+        standing, since = self.weighed(draws, times)
+        return since / self.normaliser, np.zeros(since.shape), since / np.maximum(standing, 1e-300)[:, None]
+
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         return self.weighed(draws, times)[1] / self.normaliser, np.zeros((draws.lives, times.size))
 

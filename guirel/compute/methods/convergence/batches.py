@@ -10,6 +10,7 @@ import numpy as np
 from guirel.compute.figures.curve import Curve
 from guirel.compute.methods.convergence.figures import CONFIDENCE, beyond_the_limit, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
+from guirel.compute.structure.failures import Failures, joined
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.threads import in_order
 
@@ -47,6 +48,7 @@ class Tally:
     evaluations: int
     plain: float
     """How many plain lives it is worth as proof that failure is rare, if it saw none."""
+    failures: Failures | None = None
 
     @classmethod
     def of(cls, curves: Floats, evaluations: int, plain: float) -> "Tally":
@@ -54,7 +56,8 @@ class Tally:
         return cls(len(curves), curves.sum(axis=0), np.einsum("ut,ut->t", curves, curves), evaluations, plain)
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+        sums = {key: mine + getattr(other, key) for key, mine in vars(self).items() if key != "failures"}
+        return Tally(**sums, failures=joined(self.failures, other.failures))
 
 
 Batch = Callable[[np.random.Generator], Tally]
@@ -87,7 +90,7 @@ def sample(
             fruitless = seeks and not tally.total[horizon_column(job, space)] and tally.evaluations >= _FRUITLESS
             ended = fruitless or not fits or tally.evaluations + found.evaluations > room
             estimate = beyond_the_limit(job, with_figures(job, _estimate(job, space, method, tally, spent)))
-            estimate = replace(estimate, evaluations=estimate.samples + searched)
+            estimate = replace(estimate, evaluations=estimate.samples + searched, failures=tally.failures)
             if ended or estimate.converged:
                 yield _finished(job, estimate, searched)
                 return

@@ -16,6 +16,8 @@ from guirel.compute.methods.design_point.linearisation import (
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.probability.design_points import curvatures
 from guirel.compute.probability.law import normal_pdf
+from guirel.compute.shares.scores import uncorrelated
+from guirel.compute.structure.failures import Failures
 from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
@@ -47,9 +49,23 @@ def _recovers(member: Member, line: Linearisation) -> bool:
     return bool(np.any(line.instant(points, np.full(len(points), line.times[-1])) > 0))
 
 
+def _design_life(job: Job, line: Linearisation) -> Failures | None:
+    """The nearest design point at the horizon, as the one life that fails."""
+    member, row = job.member, np.searchsorted(line.times, job.horizon)
+    if not (job.explains and line.solved[row]):
+        return None
+    point, first, factor = line.found[row].points[:1], len(member.variables), member.coherence.factor
+    scores, pulse = line.instant.scores(point), point[:, first + len(member.continuous) :]
+    loads = {load.name: load.intensity for load in member.continuous} | {p.name: p.intensity for p in member.pulses}
+    own, standard = np.hstack([scores, pulse]), np.hstack([uncorrelated(scores, factor @ factor.T), pulse])
+    values = {name: loads[name].own_law(job.horizon).from_score(z) for name, z in zip(loads, own.T, strict=True)}
+    by_name = dict(zip(values, standard.T, strict=True))
+    return Failures.at_points(member, point, np.ones(1), load_scores=by_name, load_values=values, instant=job.horizon)
+
+
 def _labelled(job: Job, line: Linearisation, estimate: Estimate) -> Estimate:
     """The chance of being failed at t is that of having failed by t only if no life ever recovers."""
-    member = job.member
+    member, estimate = job.member, replace(estimate, failures=_design_life(job, line))
     falls = np.any(estimate.pf[1:] < _REAL_FALL * np.maximum.accumulate(estimate.pf)[:-1]) and estimate.converged
     if not (member.pulses or member.continuous or falls or _recovers(member, line)):
         return replace(estimate, pf=np.maximum.accumulate(estimate.pf) if estimate.converged else estimate.pf)

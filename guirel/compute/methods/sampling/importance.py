@@ -1,12 +1,13 @@
 """Importance sampling of whole lives: about the design points, and adapted by cross-entropy."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from guirel.compute.methods.convergence.batches import Tally, horizon_column, sample
 from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.sampling.failed_points import failed_points
 from guirel.compute.methods.sampling.life_centres import life_centres
 from guirel.compute.probability.mixtures import FULL_COVARIANCE, Gaussian, Mixture, fitted
 from guirel.compute.simulation import life_space
@@ -112,7 +113,8 @@ def by_plan(job: Job, made: Plan) -> Run:
         curves = np.zeros(failed.shape)
         curves[failed[:, -1]] = failed[failed[:, -1]] * mixture.weights(points[failed[:, -1]])[:, None]
         # Where everything fails, the weights would only add noise to a 1.
-        return Tally.of(1.0 * failed if failed.all() else curves, count, made.plain_share * count)
+        tally = Tally.of(1.0 * failed if failed.all() else curves, count, made.plain_share * count)
+        return replace(tally, failures=failed_points(job, space, points, curves[:, horizon_column(job, space)]))
 
     return sample(job, space, IMPORTANCE.id, batch, spent=made.lives, searched=made.searched)
 

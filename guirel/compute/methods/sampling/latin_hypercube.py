@@ -1,10 +1,13 @@
 """Latin hypercube sampling of whole lives. Independent designs give its error."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import ndtri
 
-from guirel.compute.methods.convergence.batches import Tally, sample
+from guirel.compute.methods.convergence.batches import Tally, horizon_column, sample
 from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.sampling.failed_points import failed_points
 from guirel.compute.simulation import life_space
 from guirel.compute.simulation.life_space import LifeSpace
 from guirel.compute.structure.features import WITHOUT_DURATIONS
@@ -27,7 +30,9 @@ def run(job: Job) -> Run:
     def design(rng: np.random.Generator) -> Tally:
         strata = rng.permuted(np.tile(np.arange(count), (space.dimensions, 1)), axis=1).T
         points = ndtri(np.clip((strata + rng.random(strata.shape)) / count, 1e-17, 1 - 1e-16))
-        return Tally.of((space.limits(points) <= 0).mean(axis=0, keepdims=True), count, count)
+        failed = 1.0 * (space.limits(points) <= 0)
+        tally = Tally.of(failed.mean(axis=0, keepdims=True), count, count)
+        return replace(tally, failures=failed_points(job, space, points, failed[:, horizon_column(job, space)]))
 
     return sample(job, space, LATIN_HYPERCUBE.id, design, seeks=False)
 

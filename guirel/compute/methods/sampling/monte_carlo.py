@@ -8,11 +8,13 @@ import numpy as np
 from guirel.compute.methods.convergence.batches import Tally, sample
 from guirel.compute.methods.convergence.figures import CONFIDENCE, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Method, Run
+from guirel.compute.methods.sampling.failed_points import failed_lives
 from guirel.compute.methods.sampling.weighed_lives import weighed_by_evidence
 from guirel.compute.simulation.lives import MOST_EVENTS, MOST_SHOCKS, path_objection, steps_needed
 from guirel.compute.simulation.screening import Screen
 from guirel.compute.simulation.timeline import Timeline, timeline_objection
 from guirel.compute.simulation.whole_lives import SystemSimulator, simulator_for
+from guirel.compute.structure.failures import Failures, are_enough, joined
 from guirel.compute.structure.features import EVERYTHING
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Ints
@@ -49,23 +51,26 @@ def run(job: Job) -> Run:
     screen = Screen(simulator)
     size, most = screen.block_lives, job.settings.max_samples
 
-    def count_failures(index: int) -> Ints:
-        found = np.zeros((2, times.size), dtype=np.intp)
+    def count_failures(index: int) -> tuple[Ints, Failures | None]:
+        found, seen = np.zeros((2, times.size), dtype=np.intp), None
         for block in screen.blocks(job.rng(1, index), min(size, most - index * size)):
             failed = block.failure <= times[-1]
             bins = np.searchsorted(times, block.failure[failed])
             found += [np.bincount(some, minlength=times.size) for some in (bins, bins[block.by_damage[failed]])]
-        return found
+            seen = None if are_enough(kept) else joined(seen, failed_lives(job, block))
+        return found, seen
 
+    kept: Failures | None = None
     counts, lives = np.zeros((2, times.size), dtype=np.intp), 0
     with closing(in_order(count_failures, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
         for found in blocks:
             if found is None:
                 yield None
                 continue
-            counts += found
+            counts, kept = counts + found[0], joined(kept, found[1])
             lives = min(lives + size, most)
             estimate = with_figures(job, replace(_estimate(job, times, np.cumsum(counts[0]), lives), counted=True))
+            estimate = replace(estimate, failures=kept)
             yield replace(estimate, damage_pf=np.cumsum(counts[1]) / lives, approximation=simulator.approximation)
             if estimate.converged:
                 return
@@ -79,7 +84,7 @@ def _with_forced_coincidences(job: Job, timeline: Timeline) -> Run:
         failed = block.failure <= job.member.period
         bins, weights = np.searchsorted(timeline.times, block.failure[failed]), block.weights[failed]
         total, squares = (np.cumsum(np.bincount(bins, weights**power, timeline.times.size)) for power in (1, 2))
-        return Tally(lives, total, squares, lives, lives / 2)
+        return Tally(lives, total, squares, lives, lives / 2, failed_lives(job, block, block.weights))
 
     timeline.times = job.grid
     return sample(job, timeline, MONTE_CARLO.id, batch, seeks=False)

@@ -1,12 +1,14 @@
 """Line sampling and directional sampling: each sample is a whole line, along which pf is integrated."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv, ndtr, ndtri
 
-from guirel.compute.methods.convergence.batches import Tally, sample
+from guirel.compute.methods.convergence.batches import Tally, horizon_column, sample
 from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.methods.sampling.failed_points import failed_points
 from guirel.compute.methods.sampling.life_centres import life_centres
 from guirel.compute.probability.mixtures import Mixture
 from guirel.compute.simulation import life_space
@@ -32,28 +34,37 @@ def _mass(start: Floats, end: Floats) -> Floats:
     return np.where(start > 0, ndtr(-start) - ndtr(-end), ndtr(end) - ndtr(start))
 
 
+def _middle(start: Floats, end: Floats) -> Floats:
+    """The median of a standard normal variable between two scores."""
+    side = np.where(start > 0, -1.0, 1.0)
+    return np.clip(side * ndtri((ndtr(side * start) + ndtr(side * end)) / 2), start, end)
+
+
 @quiet
 def along_lines(
+    job: Job,
     space: LifeSpace,
     lines: int,
     scores: Floats,
     locate: Locate,
     weigh: Callable[[Ints, Floats, Floats], Floats] | None = None,
-) -> tuple[Floats, int]:
-    """The chance of failure along each line by each time, and the evaluations: -> (lines, times).
+) -> Tally:
+    """The chance of failure along each line by each time. Each line is one unit.
 
     Steps between the scores whose ends differ are divided again; beyond the first and the last nothing changes.
     `weigh` gives a factor for each stretch of a line, from its start and end.
     """
     owners, nodes = np.arange(lines), np.tile(scores, (lines, 1))
     curves, evaluations = np.zeros((lines, space.times.size)), 0
+    stretches: list[tuple[Ints, Floats, Floats]] = []
     # Where a trough is found between two nodes the limit state jumps, and its root is no place to interpolate for.
     passes = _PASSES_FINE if space.times.size == 1 or space.member.time_scale.turns else _PASSES
 
     def add(rows: Ints, start: Floats, end: Floats, masses: Floats) -> None:
         if (some := masses[:, -1] > 0).any():
             factor = weigh(rows[some], start[some], end[some])[:, None] if weigh else 1.0
-            np.add.at(curves, rows[some], masses[some] * factor)
+            np.add.at(curves, rows[some], parts := masses[some] * factor)
+            stretches.append((rows[some], _middle(start[some], end[some]), parts[:, horizon_column(job, space)]))
 
     values = space.limits(locate(np.repeat(owners, scores.size), nodes.ravel())).reshape(lines, scores.size, -1)
     for edge, start, end in ((0, -40.0, scores[0]), (-1, scores[-1], 40.0)):
@@ -78,7 +89,11 @@ def along_lines(
             [first[:, None], inner.reshape(owners.size, _PARTS.size - 2, -1), last[:, None]], axis=1
         )
         evaluations += len(inner)
-    return curves, evaluations
+    tally = Tally.of(curves, evaluations, lines)
+    if not (job.explains and stretches):
+        return tally
+    rows, middles, weights = map(np.concatenate, zip(*stretches, strict=True))
+    return replace(tally, failures=failed_points(job, space, locate(rows, middles), weights, families=rows))
 
 
 def _line_count(job: Job, space: LifeSpace) -> int:
@@ -119,7 +134,7 @@ def run_lines(job: Job) -> Run:
             length = lengths[chosen[rows]]
             return np.exp(np.minimum(along * length - length**2 / 2, 700)) * mixture.weights(locate(rows, along))
 
-        return Tally.of(*along_lines(space, lines, scores, locate, weigh if len(points) > 1 else None), lines)
+        return along_lines(job, space, lines, scores, locate, weigh if len(points) > 1 else None)
 
     yield from sample(job, space, LINE.id, batch, searched=centres.evaluations)
 
@@ -138,10 +153,9 @@ def run_directions(job: Job) -> Run:
     def batch(rng: np.random.Generator) -> Tally:
         directions = rng.standard_normal((lines := _line_count(job, space), space.dimensions))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        found = along_lines(
-            space, lines, scores, lambda rows, along: directions[rows] * np.interp(along, table, radii)[:, None]
+        return along_lines(
+            job, space, lines, scores, lambda rows, along: directions[rows] * np.interp(along, table, radii)[:, None]
         )
-        return Tally.of(*found, lines)
 
     return sample(job, space, DIRECTIONAL.id, batch)
 

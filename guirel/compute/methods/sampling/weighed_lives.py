@@ -8,9 +8,11 @@ import numpy as np
 from guirel.compute.methods.convergence.batches import LEAST_EFFECTIVE
 from guirel.compute.methods.convergence.figures import upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
+from guirel.compute.methods.sampling.failed_points import failed_lives
 from guirel.compute.simulation.following import SystemBlock
 from guirel.compute.simulation.whole_lives import SystemSimulator
 from guirel.compute.structure.evidence import Posterior, impossible
+from guirel.compute.structure.failures import Failures, are_enough, joined
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.threads import in_order
 
@@ -56,11 +58,15 @@ def weighed_by_evidence(job: Job, simulator: SystemSimulator, times: Floats, met
 
     sums, lives = np.zeros((2, times.size + 1)), 0
     kept: list[SystemBlock] = []
+    failures: Failures | None = None
     with closing(in_order(simulate, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
         for block in blocks:
             if block:
                 bins, lives = np.searchsorted(times, block.failure), lives + block.failure.size
                 sums += [np.cumsum(np.bincount(bins, block.weights**power, times.size + 1)) for power in (1, 2)]
+                failures = (
+                    failures if are_enough(failures) else joined(failures, failed_lives(job, block, block.weights))
+                )
                 if len(kept) < _KEPT_BLOCKS and block.weights.any():
                     posterior = _posterior(kept := [*kept, block])
             if not (block and sums[1, -1] > 0):
@@ -69,6 +75,6 @@ def weighed_by_evidence(job: Job, simulator: SystemSimulator, times: Floats, met
                 yield None
                 continue
             estimate = with_figures(job, _estimate(job, method, times, sums, lives))
-            yield replace(estimate, posterior=posterior, approximation=simulator.approximation)
+            yield replace(estimate, posterior=posterior, failures=failures, approximation=simulator.approximation)
             if estimate.converged:
                 return

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from guirel.compute.methods.convergence.batches import Tally, sample
+from guirel.compute.methods.convergence.batches import Tally, horizon_column, sample
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.methods.surrogate.checks import SURFACE_CALLS, Trial, surface_error, trial_of
 from guirel.compute.methods.surrogate.in_time import TimeCheck
 from guirel.compute.methods.surrogate.key_instants import KeyInstants, path_steps
 from guirel.compute.methods.surrogate.learning import Learner, lives_at_once
 from guirel.compute.simulation.lives import path_objection
+from guirel.compute.structure.failures import Failures
 from guirel.compute.structure.features import KNOWN_LAWS, SMOOTH
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats
@@ -110,13 +111,18 @@ def run(job: Job) -> Run:
     space, surrogate = learner.space, learner.surrogate
     lives = min(lives_at_once(space), job.settings.max_samples)
     words = ["The limit state is replaced by a Kriging surrogate.", space.resolution, in_time.resolution]
+    sampled = _Sampled(space.times, " ".join(filter(None, words)))
 
     def batch(rng: np.random.Generator) -> Tally:
         population = space.draw(rng, lives)
         failed = surrogate.predict(population).least_so_far(space.times) <= 0
-        return Tally.of(population.weights[:, None] * failed, lives, lives / 4)
+        tally = Tally.of(curves := population.weights[:, None] * failed, lives, lives / 4)
+        last = curves[:, horizon_column(job, sampled)]
+        return replace(
+            tally, failures=Failures.at_points(job.member, population.scores, last) if job.explains else None
+        )
 
-    with closing(sample(job, _Sampled(space.times, " ".join(filter(None, words))), KRIGING.id, batch)) as estimates:
+    with closing(sample(job, sampled, KRIGING.id, batch)) as estimates:
         for estimate in estimates:
             if estimate:
                 misclassified = learner.misclassified_pf / np.interp(learner.times, estimate.times, estimate.pf)
