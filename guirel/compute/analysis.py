@@ -13,7 +13,8 @@ from guirel.compute.figures.curve import Curve, beta_of
 from guirel.compute.formulas.own_function import calls_so_far
 from guirel.compute.formulas.time_scale import standard_times, time_step
 from guirel.compute.methods.catalogue import method_for
-from guirel.compute.methods.convergence.figures import annual_pf, roughest_figure, service_life
+from guirel.compute.methods.convergence.annual import annual_curve
+from guirel.compute.methods.convergence.figures import annual_pf, rough_years_warnings, roughest_figure, service_life
 from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.notes.cautions import formula_warnings, model_warnings, negative_resistance
 from guirel.compute.result import Result
@@ -65,11 +66,12 @@ class Step:
         curve = Curve(estimate.times, estimate.pf)
         is_limit = np.zeros(estimate.times.size, bool) if estimate.is_limit is None else estimate.is_limit
         life = service_life(member.project, estimate)
-        annual, annual_error = annual_pf(estimate, rows)
+        annual, annual_error = annual_pf(member.project, estimate, rows)
         noticed, trusted = formula_warnings(member, float(estimate.pf[-1]))
         warnings = [*noticed, *estimate.warnings]
         if final:
             warnings += [*self._shortfall(), *life.warnings, *model_warnings(member)]
+            warnings += rough_years_warnings(member.project, estimate)
             warnings += estimate.posterior.warnings(member) if estimate.posterior else []
             warnings += negative_resistance(member, float(estimate.pf[-1]))
             if is_limit[rows].any() and not is_limit[rows].all() and self.at is not None:
@@ -123,7 +125,7 @@ class Step:
         estimate = self.estimate
         if self.job.member.project.decision.target_basis != "annual" or estimate.kind == "point_in_time":
             return None
-        return float(max(annual.max(), Curve(estimate.times, estimate.seen_pf).annual_at(estimate.times).max()))
+        return float(max(annual.max(), annual_curve(self.job.member.project, estimate).annual_at(estimate.times).max()))
 
     def _costs(self) -> dict[str, float] | None:
         decision, estimate = self.job.member.project.decision, self.estimate
@@ -139,8 +141,7 @@ class Step:
         cov = estimate.error[row] / max(estimate.pf[row], 1e-300)
         figure, figure_cov, _ = roughest_figure(self.job, estimate)
         if cov <= target < figure_cov:
-            short = f"has a COV of {percent_text(figure_cov)}" if np.isfinite(figure_cov) else "is not known"
-            return [f"Not converged: pf has reached the target COV of {aim}, but {figure} {short}."]
+            return [f"Not converged: pf has reached the target COV of {aim}, but {figure}."]
         if estimate.is_limit is None and estimate.evaluations:
             return []
         if estimate.pf[row] == 0:

@@ -1,5 +1,6 @@
 """What a failure curve implies: the reliability index, the annual rate, the time to failure and the service life."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -71,21 +72,23 @@ class Curve:
         return self.annual_at(t) if basis == "annual" else self.at(t)
 
     def service_life(self, beta: float, basis: Basis, now: float = 0.0) -> float | None:
-        """The first time at which the target is missed, or None if it holds throughout.
+        """The first time at which the target is missed, or None if it holds throughout."""
+        return self.times_past([float(ndtr(-beta))], basis, now)[0]
 
-        An annual target is for whole years: if the first from `now` misses it, no part of that year meets it.
+    def times_past(self, limits: Sequence[float], basis: Basis, now: float = 0.0) -> list[float | None]:
+        """The first time at which pf is above each limit, or None if it never is.
+
+        An annual limit is for whole years: if the first from `now` is above it, no part of that year is within it.
         """
-        limit = float(ndtr(-beta))
-        if basis == "annual" and self.annual_at(min(now + 1, self.times[-1])) > limit:
-            return now
-        missed = np.flatnonzero(self.on_basis(basis, self.times) > limit)
-        if missed.size == 0:
-            return None
-        if missed[0] == 0:
-            return 0.0
-        start, end = self.times[missed[0] - 1 : missed[0] + 1]
-        for _ in range(_PASSES):
-            times = start + (end - start) * _SHARES
-            after = max(int(np.argmax(np.append(self.on_basis(basis, times[:-1]) > limit, True))), 1)
-            start, end = times[after - 1 : after + 1]
-        return float(0.5 * (start + end))
+        levels, each = np.array(limits)[:, None], np.arange(len(limits))
+        above = self.on_basis(basis, np.append(self.times, min(now + 1, self.times[-1]))) > levels
+        at_once, after = above[:, -1] & (basis == "annual"), above[:, :-1].argmax(axis=1)
+        start, end = self.times[np.maximum(after - 1, 0)], self.times[after]
+        for _ in range(_PASSES if after.any() else 0):
+            times = start[:, None] + (end - start)[:, None] * _SHARES
+            past = self.on_basis(basis, times) > levels
+            past[:, -1] = True
+            after = np.maximum(past.argmax(axis=1), 1)
+            start, end = times[each, after - 1], times[each, after]
+        found = np.where(at_once, now, 0.5 * (start + end))
+        return [float(time) if row.any() else None for time, row in zip(found, above, strict=True)]

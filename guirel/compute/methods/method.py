@@ -118,6 +118,8 @@ class Estimate:
     """The same curve as an upper bound, which it is called only once a check has borne that out."""
     deviations: Floats | None = None
     """Independent parts of the error, (parts, times), from which that of a difference in time follows."""
+    step_variances: Floats | None = None
+    """In their place, where each step's failures are other samples: the steps' variances, summed up to each time."""
     bounds: tuple[Floats, Floats] | None = None
     """The least and the greatest pf, for a loss of unknown family or from the moments of the crossings."""
     damage_pf: Floats | None = None

@@ -11,7 +11,7 @@ from guirel.compute.figures.curve import Curve
 from guirel.compute.methods.convergence.figures import CONFIDENCE, beyond_the_limit, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Run
 from guirel.compute.structure.failures import Failures, joined
-from guirel.compute.support.arrays import Floats, quiet
+from guirel.compute.support.arrays import Floats, Ints, quiet
 from guirel.compute.support.threads import in_order
 
 LEAST_EFFECTIVE = 15
@@ -45,6 +45,8 @@ class Tally:
     units: int
     total: Floats
     squares: Floats
+    step_squares: Floats
+    """Of the curves' rises in each step, from which the error of a single year follows."""
     evaluations: int
     plain: float
     """How many plain lives it is worth as proof that failure is rare, if it saw none."""
@@ -53,7 +55,14 @@ class Tally:
     @classmethod
     def of(cls, curves: Floats, evaluations: int, plain: float) -> "Tally":
         """From the curve of each unit: (units, times)."""
-        return cls(len(curves), curves.sum(axis=0), np.einsum("ut,ut->t", curves, curves), evaluations, plain)
+        squares, steps = (np.einsum("ut,ut->t", one, one) for one in (curves, np.diff(curves, axis=1)))
+        return cls(len(curves), curves.sum(axis=0), squares, np.append(squares[0], steps), evaluations, plain)
+
+    @classmethod
+    def of_failures(cls, columns: Ints, weights: Floats, times: int, lives: int, plain: float) -> "Tally":
+        """From the first column in which each failed life has failed, and its weight."""
+        steps, squares = (np.bincount(columns, one, times) for one in (weights, weights**2))
+        return cls(lives, np.cumsum(steps), np.cumsum(squares), squares, lives, plain)
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = {key: mine + getattr(other, key) for key, mine in vars(self).items() if key != "failures"}
@@ -116,6 +125,7 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -
     error = np.maximum(error * np.sqrt(1 + _FEW_UNITS / np.maximum(effective, 1)), _LEAST_COV * pf * (pf < 1))
     cov = float(error[column] / pf[column]) if pf[column] else np.inf
     converged = bool(cov <= target and effective[column] >= LEAST_EFFECTIVE)
+    steps = np.maximum(tally.step_squares / units - np.diff(pf, prepend=0.0) ** 2, 0.0) / max(units - 1, 1)
     unseen, warnings = pf == 0, []
     if unseen.any():
         # pf never falls, so the first estimate also limits the times before it.
@@ -143,4 +153,5 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -
         is_limit=unseen[np.where(on_node, after, np.maximum(after - 1, 0))],
         warnings=tuple(warnings),
         approximation=space.approximation,
+        step_variances=np.interp(times, space.times, np.cumsum(steps)),
     )

@@ -1,14 +1,19 @@
 """The figures that are read from an estimate, with their errors: the annual pf, the service life and the cost."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.figures.cost import failure_weights
-from guirel.compute.figures.curve import Curve, beta_of
+from guirel.compute.figures.curve import Curve
+from guirel.compute.methods.convergence.annual import annual_curve, unsmoothed
+from guirel.compute.methods.convergence.annual import years_near_the_target as years_near_the_target
+from guirel.compute.methods.convergence.remembering import remembered
 from guirel.compute.methods.method import Estimate, Job
-from guirel.compute.support.arrays import Floats, Ints, norm
+from guirel.compute.support.arrays import Floats, Ints
+from guirel.compute.support.words import percent_text
 from guirel.model.project import Project
 
 BAND = 1.96
@@ -17,8 +22,6 @@ CONFIDENCE = 0.95
 """Of the upper limit that is given where no failure was seen, which is then about 3/lives."""
 ANNUAL_COV = 0.04
 """Of the annual pf in each year near an annual target. It is then good to 10%, at 2.5 standard errors."""
-_NEAR = 1.0
-"""A year is near the target if its β is within this of it."""
 _LEAST_FAILURES = 3
 """Lives in which the target allows fewer failures than this cannot show that it is met."""
 _UNCERTAIN = 0.1
@@ -34,32 +37,51 @@ def upper_limit(lives: float) -> float:
     return float(-np.expm1(np.log1p(-CONFIDENCE) / lives))
 
 
-def annual_pf(estimate: Estimate, rows: Ints) -> tuple[Floats, Floats]:
-    """The annual pf and its error. In a simulation they rest on that year's failures alone, and on no less than 3."""
-    times, curve = estimate.times[rows], Curve(estimate.times, estimate.pf)
-    annual = curve.annual_at(times)
-    if not estimate.counted:
-        error = annual * estimate.error[rows] / np.maximum(estimate.pf[rows], 1e-300)
-        if estimate.deviations is None:
-            earlier = np.interp(times - 1, estimate.times, estimate.error) * (times > 1)
-            return annual, np.maximum(error, np.sqrt(np.maximum(estimate.error[rows] ** 2 - earlier**2, 0.0)))
-        before = np.array([np.interp(times - 1, estimate.times, row) for row in estimate.deviations]) * (times > 1)
-        standing = np.maximum(1 - curve.at(times - 1) * (times > 1), 1e-300)
-        return annual, np.minimum(
-            np.maximum(error, norm(estimate.deviations[:, rows] - (1 - annual) * before) / standing), 1
-        )
-    standing = np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
-    annual = np.maximum(annual, upper_limit(estimate.samples))
-    return annual, np.sqrt(annual / standing)
+def annual_pf(project: Project, estimate: Estimate, rows: Ints) -> tuple[Floats, Floats]:
+    """The annual pf and its error. In a count they rest on no less than 3 failures."""
+    times, curve = estimate.times[rows], annual_curve(project, estimate)
+    annual, error = curve.annual_at(times), curve.annual_error_at(times)
+    if estimate.counted:
+        least, standing = upper_limit(estimate.samples), np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
+        floor = np.sqrt(np.where((annual < least) | (annual == 1), np.maximum(annual, least), 0.0) / standing)
+        return np.maximum(annual, least), np.maximum(error, floor)
+    if estimate.is_limit is not None and (unseen := estimate.is_limit[rows]).any():
+        limits = Curve(estimate.times, estimate.pf).annual_at(times)
+        return np.where(unseen, limits, annual), np.where(unseen, limits, error)
+    return annual, error
 
 
-def years_near_the_target(project: Project, estimate: Estimate) -> Ints:
-    """The rows of the times that end a whole year whose β is within 1 of an annual target. None under any other."""
-    beta, times = project.decision.target_beta, estimate.times
-    if beta is None or project.decision.target_basis != "annual" or estimate.kind == "point_in_time":
-        return np.zeros(0, np.intp)
-    near = np.abs(beta_of(Curve(times, estimate.seen_pf).annual_at(times)) - beta) <= _NEAR
-    return np.flatnonzero(near & (times >= min(project.now + 1, project.period)))
+@remembered
+def _roughest_year(project: Project, estimate: Estimate) -> tuple[float, int]:
+    """The largest COV that a year near the target has by its own samples, and that year's row."""
+    if not (rows := years_near_the_target(project, estimate)).size:
+        return 0.0, -1
+    curve, times = unsmoothed(estimate), estimate.times[rows]
+    covs = curve.annual_error_at(times) / curve.annual_at(times)
+    return float(covs.max()), int(rows[covs.argmax()])
+
+
+def _annual_aim(project: Project) -> float:
+    """One who accepts a rougher pf accepts as rough a year."""
+    return max(ANNUAL_COV, project.analysis.target_cov)
+
+
+def _lives_beyond_reach(project: Project, estimate: Estimate, cov: float) -> float:
+    """The lives that plain simulation needs for a year with this COV, if the project does not allow them; else 0."""
+    needed = estimate.samples * (cov / _annual_aim(project)) ** 2
+    return needed if estimate.method == "monte_carlo" and needed > project.analysis.max_samples else 0.0
+
+
+def rough_years_warnings(project: Project, estimate: Estimate) -> list[str]:
+    """A count is converged once its service life is, if the rarest years near the target are out of its reach."""
+    cov, row = _roughest_year(project, estimate)
+    if not (estimate.converged and (needed := _lives_beyond_reach(project, estimate, cov))):
+        return []
+    return [
+        "The annual pf is rough in some years whose β is within 1 of the target: the failures of the year up to "
+        f"{estimate.times[row]:.3g} give it a COV of {percent_text(cov)}. The range of the service life allows for "
+        f"that. A COV of {_annual_aim(project):.0%} in each such year takes some {needed:.1e} lives, or another method."
+    ]
 
 
 @dataclass(frozen=True)
@@ -75,6 +97,7 @@ class ServiceLife:
     """The time of the estimate that decides it."""
 
 
+@remembered
 def service_life(project: Project, estimate: Estimate) -> ServiceLife:
     """The time at which pf, annual or cumulative as the project asks, first passes the target Φ(−β).
 
@@ -84,19 +107,15 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
     beta, basis, now = project.decision.target_beta, project.decision.target_basis, project.now
     if beta is None or estimate.kind == "point_in_time":
         return ServiceLife()
-    curve, limit = Curve(estimate.times, estimate.pf if estimate.counted else estimate.seen_pf), float(ndtr(-beta))
-
-    def until(pf: float) -> float | None:
-        return curve.service_life(float(beta_of(min(pf, 1))), basis, now)
-
+    curve, limit = annual_curve(project, estimate), float(ndtr(-beta))
     values = curve.on_basis(basis, estimate.times)
     row = int(np.argmax(values > limit) if values.max() > limit else values.argmax())
     if basis == "annual":
         row = max(row, int(np.searchsorted(estimate.times, min(now + 1, project.period))))
     if estimate.counted:
         # The failures that the target allows, in a life or in a year, are a Poisson count.
-        allowed, latest = limit * estimate.samples, until(_SURE_FAILURES / estimate.samples)
-        if allowed < _LEAST_FAILURES and latest != now:
+        allowed, sure = limit * estimate.samples, _SURE_FAILURES / estimate.samples
+        if allowed < _LEAST_FAILURES and (latest := curve.times_past([sure], basis, now)[0]) != now:
             unknown = (
                 f"{estimate.samples:,} lives are too few to check a target β of {beta:g}: the service life is given "
                 "as 0, which is all that they prove. "
@@ -104,6 +123,9 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
             )
             return ServiceLife(0.0, (0.0, latest), (unknown,), np.inf, row)
         spread = BAND / np.sqrt(max(allowed, 1))
+        if basis == "annual" and 0 < values[row] < 1:  # a smoothed year also has the failures of its neighbours
+            smoothed = curve.annual_error_at(estimate.times[[row]])[0] * np.sqrt(estimate.samples / values[row])
+            spread *= min(float(smoothed), 1.0)
     else:
         first = int(np.searchsorted(estimate.times, now, "right"))
         if estimate.is_limit is not None and estimate.is_limit[first] and estimate.pf[first] > limit:
@@ -111,12 +133,12 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
             # One early failure may be luck: the life can last as long as pf stays at its upper limit.
             latest = float(estimate.times[estimate.is_limit | (estimate.pf <= estimate.pf[first])][-1])
             return ServiceLife(now, (now, latest), (unknown,), np.inf, first)
-        error = annual_pf(estimate, np.array([row]))[1][0] if basis == "annual" else estimate.error[row]
+        error = curve.annual_error_at(estimate.times[[row]])[0] if basis == "annual" else estimate.error[row]
         spread = BAND * float(error / max(values[row], limit))
     if np.isnan([spread, values.max()]).any():  # which must not pass for a target that is never missed
         unknown = "The curve or its error is not a number, so the service life is not known."
         return ServiceLife(now, (now, None), (unknown,), np.inf, row)
-    life, short, long = curve.service_life(beta, basis, now), until(limit / (1 + spread)), until(limit * (1 + spread))
+    life, short, long = curve.times_past([limit, limit / (1 + spread), limit * (1 + spread)], basis, now)
     if short is None:
         return ServiceLife(row=row)
     width = (project.period if long is None else long) - short
@@ -135,13 +157,30 @@ def cost_cov(project: Project, estimate: Estimate) -> float:
     return float(weights @ estimate.error / max(weights @ estimate.pf, 1e-300))
 
 
+def _figures(job: Job, estimate: Estimate) -> Iterator[tuple[str, float, float, int]]:
+    """Each figure that must converge: its name, its COV, the COV that it needs, and the row that decides it."""
+    project, target = job.member.project, job.settings.target_cov
+    life = service_life(project, estimate) if job.shows_life else ServiceLife()
+    yield "the service life", life.cov, target, life.row
+    yield "the expected cost", cost_cov(project, estimate), target, -1
+    if not job.quick:  # whose curve is never shown
+        cov, row = _roughest_year(project, estimate)
+        if not _lives_beyond_reach(project, estimate, cov):
+            yield f"the annual pf in year {estimate.times[row]:.3g}, near the target,", cov, _annual_aim(project), row
+
+
 def roughest_figure(job: Job, estimate: Estimate) -> tuple[str, float, int]:
-    """Of the service life and the expected cost: the less accurate one's name, its COV, and the row that decides it."""
+    """Of the service life, the expected cost and the years near an annual target: the one farthest from its aim.
+
+    Returns a clause that says how rough it is; its COV, scaled so that it is good enough at the target COV; and the row
+    that decides it.
+    """
     if not job.figures:
         return "", 0.0, -1
-    life = service_life(job.member.project, estimate) if job.shows_life else ServiceLife()
-    cost = cost_cov(job.member.project, estimate)
-    return ("the service life", life.cov, life.row) if life.cov >= cost else ("the expected cost", cost, -1)
+    name, cov, aim, row = max(_figures(job, estimate), key=lambda figure: figure[1] / figure[2])
+    words = f"has a COV of {percent_text(cov)}" if np.isfinite(cov) else "is not known"
+    needs = f" and needs {aim:.0%}" * (aim != job.settings.target_cov)
+    return f"{name} {words}{needs}", cov * (job.settings.target_cov / aim), row
 
 
 def with_figures(job: Job, estimate: Estimate) -> Estimate:

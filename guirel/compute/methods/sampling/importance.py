@@ -110,11 +110,13 @@ def by_plan(job: Job, made: Plan) -> Run:
     def batch(rng: np.random.Generator) -> Tally:
         points = mixture.sample(rng, count)
         failed = space.limits(points) <= 0
-        curves = np.zeros(failed.shape)
-        curves[failed[:, -1]] = failed[failed[:, -1]] * mixture.weights(points[failed[:, -1]])[:, None]
+        rows = np.flatnonzero(failed[:, -1])
         # Where everything fails, the weights would only add noise to a 1.
-        tally = Tally.of(1.0 * failed if failed.all() else curves, count, made.plain_share * count)
-        return replace(tally, failures=failed_points(job, space, points, curves[:, horizon_column(job, space)]))
+        weights = np.ones(count) if failed.all() else mixture.weights(points[rows])
+        first = failed[rows].argmax(axis=1)
+        tally = Tally.of_failures(first, weights, space.times.size, count, made.plain_share * count)
+        in_time = weights * (first <= horizon_column(job, space))
+        return replace(tally, failures=failed_points(job, space, points[rows], in_time))
 
     return sample(job, space, IMPORTANCE.id, batch, spent=made.lives, searched=made.searched)
 

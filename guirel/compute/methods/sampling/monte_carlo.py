@@ -83,8 +83,8 @@ def _with_forced_coincidences(job: Job, timeline: Timeline) -> Run:
         block = timeline.block(rng, lives := min(timeline.block_lives, job.settings.max_samples), force=True)
         failed = block.failure <= job.member.period
         bins, weights = np.searchsorted(timeline.times, block.failure[failed]), block.weights[failed]
-        total, squares = (np.cumsum(np.bincount(bins, weights**power, timeline.times.size)) for power in (1, 2))
-        return Tally(lives, total, squares, lives, lives / 2, failed_lives(job, block, block.weights))
+        tally = Tally.of_failures(bins, weights, timeline.times.size, lives, lives / 2)
+        return replace(tally, failures=failed_lives(job, block, block.weights))
 
     timeline.times = job.grid
     return sample(job, timeline, MONTE_CARLO.id, batch, seeks=False)

@@ -36,7 +36,7 @@ def _estimate(job: Job, method: str, times: Floats, sums: Floats, lives: int) ->
     cov, target = float(error[row] / pf[row]), job.settings.target_cov
     converged = bool(cov <= target and failed[row] ** 2 > LEAST_EFFECTIVE * squared[row])
     progress = min(1.0, max(lives / job.settings.max_samples, (target / cov) ** 2))
-    return Estimate(method, times, pf, error, lives, converged, progress, unseen)
+    return Estimate(method, times, pf, error, lives, converged, progress, unseen, step_variances=squared / total**2)
 
 
 def _posterior(blocks: list[SystemBlock]) -> Posterior:
