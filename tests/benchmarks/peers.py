@@ -1,6 +1,7 @@
 """Guirel beside OpenTURNS, in one run: pip install -e ".[peers]" && python -m tests.benchmarks.peers"""
 
 import json
+import re
 import time
 from functools import partial
 
@@ -9,23 +10,26 @@ import openturns as ot
 
 import guirel
 from tests.benchmarks.timing import CASES, median_seconds, yardstick
+from tests.support.public_problems import PUBLIC
 
 COV = 0.02
 
 
 def law(quantity):
     mean = quantity["mean"]
-    std = quantity.get("std") or quantity["cov"] * abs(mean)
+    std = quantity.get("std") or quantity.get("cov", 1) * abs(mean)
     return {
         "normal": lambda: ot.Normal(mean, std),
         "lognormal": lambda: ot.LogNormalMuSigma(mean, std).getDistribution(),
         "gumbel": lambda: ot.GumbelMuSigma(mean, std).getDistribution(),
+        "exponential": lambda: ot.Exponential(1 / mean),
         "uniform": lambda: ot.Uniform(mean - 3**0.5 * std, mean + 3**0.5 * std),
     }[quantity["family"]]()
 
 
 def function(data, names):
     text = data["structure"]["components"][0]["limit_state"]
+    text = re.sub(r"\(([^()]+) if ([^()]+) else ([^()]+)\)", r"if(\2, \1, \3)", text)
     return ot.SymbolicFunction(names, [text.replace("**", "^").replace("pi", "pi_")])
 
 
@@ -83,14 +87,11 @@ def best_of_the_peer(data, truth):
 def static_problems():
     ratios = []
     print("| problem | OpenTURNS | by | `auto` | error of `auto` | ratio |\n|---|---|---|---|---|---|")
-    for path in sorted(CASES.glob("*.json")):
-        case = json.loads(path.read_text())
-        if "variables" in (data := case["project"])["structure"] and "loads" not in data:
-            truth, model = case["expected"][0]["pf"][0], guirel.Project.from_dict(data)
-            (theirs, how), ours = best_of_the_peer(data, truth), median_seconds(partial(guirel.analyse, model), 5)
-            ratios.append(theirs / ours)
-            error = guirel.analyse(model).pf[-1] / truth - 1
-            print(f"| {path.stem} | {theirs:.3f} s | {how} | {ours:.3f} s | {error:+.1%} | {ratios[-1]:.2f} |")
+    for name, (model, truth) in PUBLIC.items():
+        theirs, how = best_of_the_peer(model.to_dict(), truth)
+        ours, error = median_seconds(partial(guirel.analyse, model), 5), guirel.analyse(model).pf[-1] / truth - 1
+        ratios.append(theirs / ours)
+        print(f"| {name} | {1e3 * theirs:.1f} ms | {how} | {1e3 * ours:.1f} ms | {error:+.1%} | {ratios[-1]:.2f} |")
     print(f"\nGeometric mean of the ratios: {np.exp(np.mean(np.log(ratios))):.2f}")
 
 
