@@ -98,3 +98,11 @@ def test_the_old_bridge_step_by_step():
     page.says("*Adopt this plan*: β is #", repaired.beta[-1])
     stated, applied = page.figures("this β for # years, while here it is applied to #")
     assert f"period of {stated} years. Here it is applied to {applied} years" in repaired.target_note
+
+
+def test_what_matters_for_the_girder():
+    page = Page("what-matters.md")
+    for one in guirel.analyse(guirel.Project.from_dict(example("bridge-girder"))).what_matters.inputs:
+        share, *values = map(float, page.figures(f"| {one.name} | #% | # | # |"))
+        assert share == pytest.approx(100 * one.share, abs=1)
+        assert values == pytest.approx([one.mean, one.at_failure], rel=0.005)

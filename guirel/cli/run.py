@@ -2,9 +2,12 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 
 from guirel.cli.common import add_analysis_flags, aligned, analysed, parser_for, refuse, status_of, typed
+from guirel.compute.charts.share_chart import share_chart
 from guirel.compute.result import Result
+from guirel.compute.support.chart_data import Chart
 from guirel.model.errors import GuirelError
 from guirel.model.numbers import parse_number
 from guirel.reports import summary, tables
@@ -16,11 +19,18 @@ def _times(text: str) -> list[float]:
     return [parse_number(part) for part in text.split(",")]
 
 
+def _shares(result: Result) -> Chart:
+    chart = share_chart(result)
+    if (more := len(chart.table) - 1 - _MOST_ROWS) <= 1:
+        return chart
+    return replace(chart, table=(*chart.table[:-more], (f"and {more} more, which --json lists", "", "", "")))
+
+
 def _as_text(result: Result, every_row: bool) -> str:
     lines = summary.answer(result)
     lines += ["", *aligned(tables.cells(result) if every_row else tables.excerpt(result, _MOST_ROWS))]
     lines += [tables.caption(result)] * bool(result.project.evidence)
-    for chart in (*result.details, *result.studies):
+    for chart in (_shares(result), *result.details, *result.studies):
         figures = [f"{name} = {value:.5g}" for name, value in chart.figures.items()]
         lines += ["", chart.title, *(f"  {line}" for line in (chart.note, *(aligned(chart.table) or figures)) if line)]
     return "\n".join(lines)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from guirel.compute.charts.result_charts import main_charts
+from guirel.compute.charts.share_chart import share_chart
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.result import Result
 from guirel.compute.structure.features import features_of
@@ -105,7 +106,8 @@ def _sections(result: Result, picture: Callable[[Chart], str]) -> Iterator[tuple
     yield "Warnings", "".join(_paragraph(warning, "warning") for warning in result.warnings) or _paragraph("None.")
     by_year = _table(tables.excerpt(result, _MOST_ROWS)) + _paragraph(tables.caption(result), "quiet")
     figures = [_figure(chart, picture) for chart in (*others, *result.details)]
-    yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{by_year}", *figures[1:]])
+    shares = _figure(share_chart(result), picture) if result.what_matters else ""
+    yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{by_year}", shares, *figures[1:]])
     if result.studies:
         yield "Studies", "".join(_figure(chart, picture) for chart in result.studies)
     sources = dict.fromkeys(entry.source for entry in (method, *model) if entry.source)

@@ -1,5 +1,6 @@
 """A result as a CSV file, and as a workbook with its answer and its inputs."""
 
+from guirel.compute.charts.share_chart import TITLE, caption, label
 from guirel.compute.result import Result
 from guirel.files.sheets import Rows, csv_bytes, with_numbers, xlsx_bytes
 from guirel.reports import summary, tables
@@ -21,6 +22,9 @@ def result_xlsx(result: Result) -> bytes:
         "Curve": with_numbers(tables.cells(result, digits=10)),
         "Inputs": [[title, *row] for title, rows in input_sections(result.project) for row in rows],
     }
+    if shares := result.what_matters:
+        rows = [[label(one), one.share, one.share_error, one.mean, one.at_failure] for one in shares.inputs]
+        pages[TITLE] = [["Input", "Share", "Error of the share", "Mean", "At failure"], *rows, [], [caption(result)]]
     charts = [chart for chart in (*result.details, *result.studies) if chart.table]
     notes = [[chart.title, chart.note] for chart in (*result.details, *result.studies) if chart.note]
     pages["Answer"] = [*pages["Answer"], [tables.caption(result)], *notes]

@@ -41,7 +41,7 @@ def test_the_page_is_whole_self_contained_and_inert(result, tmp_path):
         words in page for words in ("Σ κ·p", "Pearce and Wen", f"Guirel {guirel.__version__}", "Seed", "Checked by")
     )
     sources = re.findall(r'(?:src|href)="([^"]*)"', page)
-    assert len(sources) == 3
+    assert len(sources) == 4
     for source in sources:
         drawing = ElementTree.fromstring(b64decode(source.removeprefix("data:image/svg+xml;base64,")))
         assert {part.tag.split("}")[1] for part in drawing} <= {"rect", "path", "text", "circle"}
@@ -62,8 +62,8 @@ def test_the_pdf_lays_out_every_picture(result, tmp_path, qapp, monkeypatch):
     draw = QTextDocument.drawContents
     monkeypatch.setattr(painting.QTextDocument, "drawContents", watched)
     content = written(result, tmp_path / "r.pdf").read_bytes()
-    assert content.startswith(b"%PDF") and content.count(b"/Subtype /Image") == 3
-    assert len(heights) == 3 and min(heights) > 200
+    assert content.startswith(b"%PDF") and content.count(b"/Subtype /Image") == 4
+    assert len(heights) == 4 and min(heights) > 200
 
 
 def test_tables(result, tmp_path):
@@ -105,3 +105,10 @@ def test_the_command(tmp_path, capsys):
         assert main(["report", str(file), "-o", str(tmp_path / output), *flags]) == status
     assert "NOT CONVERGED" in (tmp_path / "r.html").read_text("utf-8")
     assert "cannot be written" in capsys.readouterr().err
+
+
+def test_the_page_and_the_workbook_say_what_matters(result, tmp_path):
+    first = result.what_matters.inputs[0]
+    assert f"<td>{first.share:.1%}" in written(result, tmp_path / "r.html").read_text("utf-8")
+    rows = list(load_workbook(written(result, tmp_path / "r.xlsx"))["What matters"].values)
+    assert rows[1][1] == pytest.approx(first.share)

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from guirel.compute.probability.law import FARTHEST_SCORE
 from guirel.compute.shares import inputs
 from guirel.compute.shares.histories import unsteered
+from guirel.compute.shares.modes import Modes
 from guirel.compute.shares.scores import Scores, posterior_scores, prior_scores
 from guirel.compute.shares.strengths import Strengths, strengths, tail_mean
 from guirel.compute.shares.values import Values
@@ -98,7 +99,8 @@ def shares_of(
     steered = [name for name in failures.losses if f"{name}\n" not in scores.names]
     hidden = unsteered(member, failures, steered, horizon, rng)
     rows = _variable_rows(failures, scores, found, hidden) | _load_rows(member, failures, found)
-    note = _credit_the_rest(rows, float(tail_mean(beta)) ** 2)
+    is_partial = any(row.is_partial for row in rows.values())
+    note = _credit_the_rest(rows, _whole(failures, scores, found, beta)) if is_partial else ""
     if len(rows) == 1:
         rows = dict.fromkeys(rows, _Row(1.0))
     typical_time = float(np.interp(last / 2, pf, times))
@@ -151,7 +153,7 @@ def _load_rows(member: Member, failures: Failures, found: Strengths) -> _Rows:
     rows: _Rows = {("loads", name): _Row(float(size), float(error) ** 2, True) for name, size, error in own}
     others = [name for name in names if name not in failures.load_scores]
     if failures.conditional is None or not names:
-        return rows | ({("loads", " + ".join(others)): _Row(np.nan)} if others else {})
+        return rows | ({("loads", " + ".join(others)): _Row(np.nan, is_partial=True)} if others else {})
     whole = _Row(float(found.total[-1]), float(found.error[-1]) ** 2, failures.some_simulated or bool(shocks))
     if others or not (total := sum(row.strength for row in rows.values())):
         return {("loads", " + ".join(names)): whole}
@@ -162,8 +164,22 @@ def _load_rows(member: Member, failures: Failures, found: Strengths) -> _Rows:
     }
 
 
+def _whole(failures: Failures, scores: Scores, found: Strengths, beta: float) -> float:
+    """What all the strengths should add up to: λ², and more where there are several ways to fail.
+
+    Each of those lies further out than the β of them all. A score that acts in only some has a strength to match, and
+    yet accounts for no more of β than its `rarity`.
+    """
+    standard = np.column_stack([scores.standard, *failures.load_scores.values()])
+    whole, some = float(tail_mean(beta)) ** 2, np.flatnonzero((found.total > found.shift)[: standard.shape[1]])
+    if not some.size:
+        return whole
+    rarity = Modes.fitted(standard[:, some], failures.weights).rarity
+    return whole + float(np.sum(found.total[some] - np.clip(rarity, found.shift[some], found.total[some])))
+
+
 def _credit_the_rest(rows: _Rows, whole: float) -> str:
-    """Gives what the scores leave of λ² to the group that has none, or else to those in part unseen. Returns a note."""
+    """Gives what the scores leave to the group that has none, or else to those in part unseen. Returns a note."""
     variance = sum(row.variance for row in rows.values())
     rest = whole - float(np.nansum([row.strength for row in rows.values()]))
     rest *= rest > _CLEAR_REMAINDER * np.sqrt(variance)

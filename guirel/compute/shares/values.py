@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from guirel.compute.probability.law import normal_pdf
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.shares import inputs
+from guirel.compute.shares.modes import Modes
 from guirel.compute.shares.scores import Scores, weighted_quantiles
 from guirel.compute.shares.strengths import Strengths, tail_mean
 from guirel.compute.structure.failures import Failures, lifespans
@@ -15,9 +15,6 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.model.quantity import mean_of
 
-_EDGES = np.linspace(-10, 10, 81)
-"""Of the histogram of scores that the modes are fitted to."""
-_FITTING_STEPS, _FIRST_CENTRES, _FIRST_SHARES = 30, (-3.0, 0.0, 3.0), (0.1, 0.8, 0.1)
 _LOAD_SCORES = np.linspace(-9, 9, 181)
 """Where the value of a load that fails the member is looked for."""
 _MOSTLY_SHIFT = 0.7
@@ -80,7 +77,7 @@ class Values:
         names, failures = self.member.variables.names, self.failures
         means = failures.weights @ failures.scores / failures.weights.sum()
         if axes := [names.index(name) for name in self._partly_acting]:
-            means[axes] = centres_where_they_act(failures.scores[:, axes], failures.weights / failures.weights.sum())
+            means[axes] = Modes.fitted(failures.scores[:, axes], failures.weights).acting
         centres = np.array([self.scores.centres[self._columns[n]] if n in self._columns else 0.0 for n in names])
         scale = max(self.beta, 0.0) / float(tail_mean(self.beta)) if np.isfinite(self.beta) else 1.0
         return dict(zip(names, (centres + scale * (means - centres)).tolist(), strict=True))
@@ -116,24 +113,6 @@ class Values:
         if not (is_one_point and is_whole and is_plain) or share < _LEAST_LOAD_SHARE:
             return mean, None
         return mean, failing_load(member, name, intensity, np.array(list(self._design.values())), time)
-
-
-def centres_where_they_act(scores: Floats, weights: Floats) -> Floats:
-    """For variables that act in only some ways to fail: the mean score in those. (lives, variables) -> (variables,).
-
-    The scores are fitted by three normal laws of unit variance, by expectation maximisation: one at 0 for the lives
-    that fail in other ways, and one on either side. The weightier side is taken.
-    """
-    bins = np.clip((scores - _EDGES[0]) / (_EDGES[1] - _EDGES[0]), 0, _EDGES.size - 2).astype(np.intp)
-    masses = np.array([np.bincount(column, weights, _EDGES.size - 1) for column in bins.T])[:, None]
-    middles = (_EDGES[1:] + _EDGES[:-1]) / 2
-    centres, shares = (np.tile(first, (len(masses), 1)) for first in (_FIRST_CENTRES, _FIRST_SHARES))
-    for _ in range(_FITTING_STEPS):
-        parts = shares[..., None] * normal_pdf(middles - centres[..., None]) + 1e-300
-        parts *= masses / parts.sum(axis=1, keepdims=True)
-        shares = parts.sum(axis=2) + 1e-300
-        centres = parts @ middles / shares * (1, 0, 1)
-    return np.where(shares[:, 0] * centres[:, 0] ** 2 > shares[:, 2] * centres[:, 2] ** 2, centres[:, 0], centres[:, 2])
 
 
 @quiet

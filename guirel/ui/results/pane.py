@@ -12,6 +12,7 @@ from guirel.ui.results.convergence import ConvergenceView
 from guirel.ui.results.headline import Headline
 from guirel.ui.results.reliability import ReliabilityView
 from guirel.ui.results.table import TableView
+from guirel.ui.results.what_matters import WhatMattersView
 from guirel.ui.state.assessment import Assessment
 from guirel.ui.state.document import Document
 
@@ -26,7 +27,9 @@ class Results(QWidget):
         self.headline, self.tabs = Headline(), QTabWidget()
         self.reliability, self.sample_life = ReliabilityView(), SampleLifeView()
         self.convergence, self.details, self.table = ConvergenceView(), DetailsView(), TableView()
+        self.what_matters = WhatMattersView()
         self.tabs.addTab(self.reliability, "Reliability")
+        self.tabs.addTab(self.what_matters, "What matters")
         self.tabs.addTab(self.sample_life, "Sample life")
         self.tabs.addTab(self.convergence, "Convergence")
         self.tabs.addTab(self.details, "Details")
@@ -55,6 +58,8 @@ class Results(QWidget):
         self._document.check_function()
         self.answers.check_tables()
         self.refresh()
+        if self.tabs.currentWidget() is self.what_matters:
+            return self.what_matters.exported()
         views = [view for view in self.tabs.currentWidget().findChildren(ChartView) if view.isVisible()]
         return (views[0] if views else self.reliability.view).exported()
 
@@ -68,6 +73,7 @@ class Results(QWidget):
 
     def _forget_charts(self) -> None:
         """They are kept for as long as the inputs stay the same, but the user's function is not among those."""
+        self.what_matters.display(None, True)
         self.sample_life.display(None, True)
         self.details.display(None, True)
         self.compare.worker.cancel()
@@ -106,6 +112,8 @@ class Results(QWidget):
         self.reliability.display(result, outdated, dragged=self._document.dragged)
         if tab is self.convergence:
             self.convergence.display(outcome, outdated)
+        elif tab is self.what_matters:
+            self.what_matters.display(result, outdated)
         elif tab is self.table:
             self.table.display(result, outdated)
         elif isinstance(tab, StudyView):

@@ -200,3 +200,10 @@ def test_the_json_has_them_whatever_the_threads():
 def test_a_study_keeps_no_failures(method):
     step = finish(quick_step(project(q("lognormal", 3, 0.1), analysis={"method": method})))
     assert step.estimate.failures is None and step.result().what_matters is None
+
+
+def test_simulated_loads_get_the_share_that_the_integral_gives_a_series_system():
+    members = [member(f"m{n}", q("lognormal", 4.0, 0.15)) for n in range(4)]
+    model = system(members, [dead(), pulse(q("gumbel", 0.8, 0.35))], period=5)
+    counted, integrated = (matters(model, method, target_cov=0.03)["live"] for method in ("monte_carlo", "integration"))
+    assert counted.share == pytest.approx(integrated.share, abs=0.06)

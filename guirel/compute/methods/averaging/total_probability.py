@@ -161,7 +161,7 @@ class TotalProbability:
                 estimate,
                 converged=not unsettled and worst <= job.settings.target_cov,
                 posterior=self._posterior,
-                failures=None if unsettled else self._witness.failures(),
+                failures=None if unsettled and self._witness.is_open else self._witness.failures,
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
             yield beyond_the_limit(job, estimate) if self.conditional.sampled else estimate

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,9 @@ class Witness:
             self._counts = [average.evaluations for average in self._averages]
             self.is_open = sum(len(points) for points, _ in self._seen.values()) < ENOUGH_LIVES
 
+    @cached_property
     def failures(self) -> Failures | None:
+        """To be read only once it has closed, or the averages have ended."""
         if not self._seen:
             return None
         # In an order that does not depend on the threads.
