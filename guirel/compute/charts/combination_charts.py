@@ -11,8 +11,9 @@ from guirel.compute.methods.code_rules import against_accurate, rule_curve
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.tracks import Track
+from guirel.compute.simulation.cells import Cells
 from guirel.compute.simulation.crossing_search import LimitStatePaths
-from guirel.compute.simulation.pieces import Pieces, cut
+from guirel.compute.simulation.pieces import cut
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.chart_data import Chart, ChartTask, Series, with_unit
@@ -99,8 +100,8 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
 def timeline_series(course: LimitStatePaths, tracks: list[Track], life: int, end: float) -> list[Series]:
     """Each load and their sum, up to the end, with a mark wherever two are on together."""
     member = course.member
-    pieces: Pieces = cut(course, tracks, course.grid)
-    pieces = pieces.take(np.flatnonzero((pieces.lives == life) & (pieces.starts <= end))[-_MOST_PIECES:])
+    pieces = cut(course, tracks, course.grid, Cells(member, tracks, course.paths, 1), np.array([life]), np.array([0]))
+    pieces = pieces.take(np.flatnonzero(pieces.starts <= end)[-_MOST_PIECES:])
     times = pieces.starts[:, None] + (np.minimum(pieces.ends, end) - pieces.starts)[:, None] * np.linspace(0, 1, 3)
     effects = {name: np.broadcast_to(effect, times.shape) for name, effect in pieces.effects(times).items()}
     state = np.clip(pieces.state(times, effects), -1e100, 1e100)

@@ -50,15 +50,17 @@ def replay(simulator: AnySimulator, rng: np.random.Generator, lives: int, life: 
     if isinstance(simulator, Timeline):
         timed = simulator.block(rng, lives)
         return _chart(timed, life, timed.tracks, {}, remark)
+    remark += " Lives are drawn without regard to the evidence." * bool(simulator.member.project.evidence)
+    if simulator.streamed:
+        return replay(simulator.streamed, rng, lives, life, remark)
     loading, project = simulator.loading(rng, lives), simulator.member.project
     whole = simulator.follower.follow(loading)
     index = int(np.argsort(whole.members[:, life], kind="stable")[project.structure.spare])
     if len(whole.members) > 1:
         fate = f"fails in year {whole.failure[life]:.3g}" if np.isfinite(whole.failure[life]) else "lasts"
         remark = f" That is “{project.structure.components[index].name}” under its own load; the system {fate}.{remark}"
-    remark += " Lives are drawn without regard to the evidence." * bool(project.evidence)
     part = simulator.follower.parts[index]
-    block, tracks = Block(part.course(loading), *part.failures(loading)), part.tracks(loading)
+    block, tracks = simulator.follower.alone(index, loading), part.tracks(loading)
     if part.member.lasting:
         return _chart(block, life, tracks, {}, remark)
     return _chart(block, life, [], {t.load.name: (t.starts[life], t.values[life]) for t in tracks}, remark)

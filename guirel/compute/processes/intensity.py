@@ -8,6 +8,7 @@ import numpy as np
 from guirel.compute.probability.chaos import Chaos, hermite_coefficients, rising_range
 from guirel.compute.probability.families import law_of, law_with_moments
 from guirel.compute.probability.law import Fixed, Law, Scaled
+from guirel.compute.processes.drifting_table import SLOW_FAMILIES, DriftingTable
 from guirel.compute.support.arrays import Floats, Real
 from guirel.model.loads import Trend
 from guirel.model.quantity import Distribution, mean_of, std_of
@@ -70,6 +71,15 @@ class Intensity:
         if isinstance(own, Fixed) or not self.effect:
             return Fixed(self.effect * own.from_score(0.0))
         return own if self.effect == 1 else Scaled(own, self.effect)
+
+    def effect_at(self, t: Real, score: Real) -> Floats:
+        """`law(t).from_score(score)`, but quick also for a drifting law at many different times."""
+        return self._table(t, score) if self._table else self.law(t).from_score(score)
+
+    @cached_property
+    def _table(self) -> DriftingTable | None:
+        slow = self.drifts and self.effect and getattr(self.quantity, "family", None) in SLOW_FAMILIES
+        return DriftingTable(self.law, self.period) if slow and self.random and not self.chaos else None
 
     @cached_property
     def _scan(self) -> Law:

@@ -69,7 +69,11 @@ class Loss(ABC, Generic[_Entry]):
 
     def most(self, draws: Draws) -> Real:
         """An upper bound on each life's loss over the whole period."""
-        return self.loss(draws, self.period)
+        return self.most_by(draws, self.period)
+
+    def most_by(self, draws: Draws, t: Real) -> Real:
+        """Likewise, up to t."""
+        return self.loss(draws, t)
 
     def kinks(self) -> list[float]:
         """Times that a grid must hold to follow the loss."""

@@ -54,6 +54,11 @@ class GridHistory:
     phase: Floats | None = None
     jump: Floats | None = None
 
+    @cached_property
+    def peaks(self) -> "GridHistory":
+        """No less than any value so far."""
+        return GridHistory(self.clock, np.maximum.accumulate(self.values, axis=1))
+
     def at(self, rows: Ints, clock: Floats) -> Floats:
         position = np.interp(clock, self.clock, np.arange(self.clock.size))
         step = np.minimum(position.astype(np.intp), self.clock.size - 2)
@@ -357,14 +362,11 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
         age = self.age(draws, t)
         return self.growth(age) * (draws.history_at(self.entry.name, age) if self.random else self.entry.mean)
 
-    def most(self, draws: Draws) -> Real:
-        history = draws.histories.get(self.entry.name)
-        peak = (
-            history.values[draws.rows_in(self.entry.name)].max(axis=1, keepdims=True)
-            if isinstance(history, GridHistory)
-            else self.entry.mean
-        )
-        return peak * self.growth(self.age(draws, self.period))
+    def most_by(self, draws: Draws, t: Real) -> Real:
+        history, age = draws.histories.get(self.entry.name), self.age(draws, t)
+        if not isinstance(history, GridHistory):
+            return self.entry.mean * self.growth(age)
+        return history.peaks.at(draws.rows_in(self.entry.name), age) * self.growth(age)
 
     def kinks(self) -> list[float]:
         """A loss that heals can fail the member between two times that it passes, so those must be close."""

@@ -101,14 +101,16 @@ class LimitStatePaths:
 
     def effects_at(self, lives: Ints, times: Floats, noise: Floats | None = None) -> dict[str, Floats]:
         """Each continuous load in each life at its own times: (n,), (n, k) -> (n, k). `noise` is (loads, n·k)."""
+        return continuous_effects(self.member, times, self.scores_at(lives, times, noise))
+
+    def scores_at(self, lives: Ints, times: Floats, noise: Floats | None = None) -> list[Floats]:
         if not self.paths:
-            return {}
+            return []
         rows = np.repeat(lives, times.shape[1])
-        scores = [
+        return [
             paths.at(rows, times.ravel(), 0.0 if noise is None else noise[index]).reshape(times.shape)
             for index, paths in enumerate(self.paths)
         ]
-        return continuous_effects(self.member, times, scores)
 
     def fails_under(self, lives: Ints, times: Floats, load: str, effect: Floats, noise: Noise) -> Flags:
         """Whether each life fails under an instantaneous event of this load. Each array is (n,)."""

@@ -7,21 +7,29 @@ from functools import cached_property
 import numpy as np
 
 from guirel.compute.probability.variables import Draws
-from guirel.compute.processes.paths import Paths
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.processes.tracks import Track, tracks_from
-from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches
-from guirel.compute.simulation.lives import Block, Simulator, bounds, path_set, search_grid, steps_needed
+from guirel.compute.simulation.cells import Cells
+from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths
+from guirel.compute.simulation.lives import Block, Simulator, path_set, steps_needed
+from guirel.compute.simulation.member_following import Loading, MemberFollower
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.simulation.piece_search import PieceSearch
+from guirel.compute.simulation.pieces import at_instants
 from guirel.compute.structure.evidence import log_likelihood, proof_load_likelihood
 from guirel.compute.structure.member import Member
-from guirel.compute.structure.system import System
-from guirel.compute.support.arrays import Flags, Floats, quiet
+from guirel.compute.structure.system import FAILURES, System
+from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
+
+__all__ = ["Follower", "Loading", "SystemBlock", "events_a_life", "with_shocks"]
 
 _EVENT_WIDTH, _BASE_WIDTH = 2.5, 16
 """The numbers to allow for each event, which cuts the time line two or three times, and for any life."""
-_ELEMENT_BYTES, _LOAD_BYTES, _ELEMENT_COST = 100, 20, 6
+_EVENTS_IN_A_CELL, _STEPS_IN_A_CELL, _LEAST_CELLS = 2, 8, 8
+"""Finer cells clear more of a life, but each has its own bound to compute."""
+_BLOCK = 2 * BLOCK_ELEMENTS
+"""Few of a block's events are looked at closely, so it must be large for Python's share of the time to be small."""
+_ELEMENT_BYTES, _LOAD_BYTES, _ELEMENT_COST = 50, 10, 6
 """Rough allowances for each element of a block: its memory, more for each load, and its work in random numbers."""
 
 
@@ -31,18 +39,6 @@ def events_a_life(member: Member) -> float:
         for load in member.event_loads
     }
     return sum(own.values()) + sum(own[trigger.between[0]] * trigger.probability for trigger in member.ties.triggers)
-
-
-@dataclass(frozen=True)
-class Loading:
-    """All that is random in some lives."""
-
-    draws: Draws
-    """With the histories of all losses, those of shocks too."""
-    tracks: list[Track]
-    """One for each of the whole member's `event_loads`, in that order, with the whole member's effects."""
-    paths: list[Paths]
-    noise: Noise
 
 
 def with_shocks(
@@ -63,6 +59,17 @@ class SystemBlock(Block):
     passed: Flags
     """Whether the members that were proof-loaded still stood at their tests: (lives,)."""
 
+    @classmethod
+    def of(cls, course: LimitStatePaths, members: Floats, worn: Floats) -> "SystemBlock":
+        """From when each member fails and when it reaches its damage limit: (members, lives) each."""
+        member, project = course.member, course.member.project
+        failure, damaged = (np.sort(times, axis=0)[project.structure.spare] for times in (members, worn))
+        passed = np.ones(failure.size, bool)
+        for entry in project.evidence:
+            if entry.kind == "proof_load":
+                passed &= members[member.parts.index(member.part(entry.component))] > entry.time
+        return cls(course, failure, damaged, members, passed)
+
     @cached_property
     @quiet
     def inspected(self) -> Floats:
@@ -82,52 +89,6 @@ class SystemBlock(Block):
         return self.weights
 
 
-class MemberFollower:
-    """One member of a structure, under its own effects of the structure's loads."""
-
-    def __init__(self, member: Member, whole: Member, grid: Floats) -> None:
-        self.member, self.grid = member, grid if member.lasting else search_grid(member, grid.size - 1)
-        self._pieces = PieceSearch(member, grid) if member.lasting else None
-        self._scales = [
-            own.intensity.effect / (load.intensity.effect or 1.0)
-            for own, load in zip(member.event_loads, whole.event_loads, strict=True)
-        ]
-
-    def course(self, loading: Loading) -> LimitStatePaths:
-        return LimitStatePaths(self.member, loading.draws, loading.paths, self.grid)
-
-    def tracks(self, loading: Loading) -> list[Track]:
-        return [
-            replace(
-                track,
-                load=load,
-                values=scale * track.values,
-                stds=track.stds if track.stds is None else scale * track.stds,
-            )
-            for track, load, scale in zip(loading.tracks, self.member.event_loads, self._scales, strict=True)
-        ]
-
-    def failures(self, loading: Loading) -> tuple[Floats, Floats]:
-        """When it fails in each life, and when it reaches its damage limit: (lives,) each, and inf for never."""
-        member, course, tracks, noise = self.member, self.course(loading), self.tracks(loading), loading.noise
-        if self._pieces:
-            least, tolerance = member.worst(course.draws)
-            damaged = course.damage_times(tolerance)
-            return np.minimum(damaged, self._pieces.failures(course, tracks, least, noise)), damaged
-        least, between, tolerance = bounds(member, course.draws, [paths.on_grid for paths in course.paths])
-        damaged = course.damage_times(tolerance)
-        failure = damaged.copy()
-        for weak in batches(np.flatnonzero(between <= 0), BLOCK_ELEMENTS // self.grid.size):
-            failure[weak] = np.minimum(failure[weak], course.first_failures(weak, noise))
-        for track in tracks:
-            lives, events = np.nonzero((track.values >= least) & (track.starts < failure[:, None]))
-            for some in batches(np.arange(lives.size), BLOCK_ELEMENTS // 16):
-                at = lives[some], events[some]
-                fails = course.fails_under(at[0], track.starts[at], track.load.name, track.values[at], noise)
-                np.minimum.at(failure, at[0][fails], track.starts[at][fails])
-        return failure, damaged
-
-
 class Follower:
     """Follows lives that are already drawn, and draws nothing itself.
 
@@ -141,15 +102,27 @@ class Follower:
         self.member, steps, structure = member, steps_needed(member), member.project.structure
         self.grid, self.paths = np.linspace(0, member.period, steps + 1), path_set(member, steps)
         self.parts = [MemberFollower(part, member, self.grid) for part in member.parts]
-        self._rounds = structure.spare * (structure.sharing == "equal")
+        shares = bool(structure.spare) and structure.sharing == "equal"
+        sharing = member.sharing_parts if shares and isinstance(member, System) else ()
+        self._sharing = [MemberFollower(part, member, self.grid) for part in sharing]
+        formulas = member.pulses and any(part.component.limit_state for part in member.parts)
+        cells = events_a_life(member) / _EVENTS_IN_A_CELL + steps * bool(member.continuous) / _STEPS_IN_A_CELL
+        self._cells = max(int(cells), _LEAST_CELLS) if member.lasting or formulas else 1
         nodes = PieceSearch(member, self.grid).nodes.size if member.lasting else 0
         histories = sum(loss.width for loss in member.losses)
-        width = _EVENT_WIDTH * events_a_life(member) + nodes + self.paths.width + histories + _BASE_WIDTH
-        self.block_lives = max(1, int(BLOCK_ELEMENTS / 2 / width))
+        width = (
+            _EVENT_WIDTH * events_a_life(member)
+            + nodes
+            + self.paths.width
+            + histories
+            + len(member.variables)
+            + _BASE_WIDTH
+        )
+        self.block_lives = max(1, int(_BLOCK / width))
         element_bytes = _ELEMENT_BYTES + _LOAD_BYTES * len(member.event_loads)
-        self.block_bytes = int(element_bytes * max(BLOCK_ELEMENTS / 2, width))
+        self.block_bytes = int(element_bytes * max(_BLOCK, width))
         work = _ELEMENT_COST * width if member.lasting else Simulator(member.parts[0]).cost
-        self.cost = work * len(self.parts) * (1 + 2 * self._rounds)
+        self.cost = work * len(self.parts) * (1 + shares)
         """Roughly the work of one life, in random numbers."""
 
     @property
@@ -172,28 +145,76 @@ class Follower:
     @quiet
     def follow(self, loading: Loading) -> SystemBlock:
         """When each life fails, and each of its members."""
-        member, project = self.member, self.member.project
-        members, worn = np.array([part.failures(loading) for part in self.parts]).transpose(1, 0, 2)
-        for gone in range(self._rounds):
-            members = self._with_shared_load(members, gone, loading)
-        failure, damaged = (np.sort(times, axis=0)[project.structure.spare] for times in (members, worn))
-        passed = np.ones(loading.draws.lives, bool)
-        for entry in project.evidence:
-            if entry.kind == "proof_load":
-                passed &= members[member.parts.index(member.part(entry.component))] > entry.time
-        course = LimitStatePaths(member, loading.draws, loading.paths, self.parts[0].grid)
-        return SystemBlock(course, failure, damaged, members, passed)
+        member = self.member
+        cells = Cells(member, loading.tracks, loading.paths, self._cells)
+        worn = np.array([part.damage_times(loading) for part in self.parts])
+        members = self._sharing_load(loading, cells, worn) if self._sharing else self._apart(loading, cells, worn)
+        return SystemBlock.of(LimitStatePaths(member, loading.draws, loading.paths, self.parts[0].grid), members, worn)
 
-    def _with_shared_load(self, members: Floats, gone: int, loading: Loading) -> Floats:
-        """The first failures, up to number `gone` from 0, are final. The others are sought again under their load."""
-        assert isinstance(self.member, System)
-        latest, draws = np.sort(members, axis=0)[gone], loading.draws
-        known = np.where(members <= latest, members, np.inf)
-        found = members.copy()
-        for index in range(len(members)):
-            if (concerned := np.isfinite(latest) & np.isinf(known[index])).any():
-                part = self.member.sharing(index, known, concerned)
-                own = replace(loading, draws=replace(draws, values=draws.values | part.history))
-                again, _ = MemberFollower(part, self.member, self.grid).failures(own)
-                found[index, concerned] = np.maximum(again, latest)[concerned]
-        return found
+    @quiet
+    def alone(self, index: int, loading: Loading) -> Block:
+        """The lives of one member under its own load, whatever becomes of the others."""
+        part, cells = self.parts[index], Cells(self.member, loading.tracks, loading.paths, self._cells)
+        damaged = part.damage_times(loading)
+        failure = np.minimum(damaged, part.failures(loading, cells, np.zeros(damaged.size), damaged))
+        return Block(part.course(loading), failure, damaged)
+
+    def _apart(self, loading: Loading, cells: Cells, worn: Floats) -> Floats:
+        """When each member fails under its own load: (members, lives). None is followed beyond the system's failure."""
+        project, members = self.member.project, worn.copy()
+        tested = max((entry.time for entry in project.evidence if entry.kind == "proof_load"), default=0.0)
+        start, earliest = np.zeros(loading.draws.lives), np.sort(worn, axis=0)[: project.structure.spare + 1]
+        for part, own in zip(self.parts, members, strict=True):
+            until = np.minimum(np.maximum(earliest[-1], tested), own)
+            found = part.failures(loading, cells, start, until)
+            # A member that has a time among the earliest already must not be counted twice.
+            new = np.where(np.isinf(own), found, np.inf)
+            np.minimum(own, found, out=own)
+            for row in earliest:
+                row[:], new = np.minimum(row, new), np.maximum(row, new)
+        return members
+
+    def _sharing_load(self, loading: Loading, cells: Cells, worn: Floats) -> Floats:
+        """When each member fails if it leaves its load to the rest: (members, lives).
+
+        Each round finds the next failure among those that stand, from the latest one on, as in a series system.
+        """
+        draws, spare = loading.draws, self.member.project.structure.spare
+        members, parts = np.full(worn.shape, np.inf), self.parts
+        latest, going = np.zeros(draws.lives), np.ones(draws.lives, bool)
+        loading = replace(loading, draws=replace(draws, values=draws.values | {FAILURES: members.T}))
+        while going.any():
+            standing = going & np.isinf(members)
+            found = np.where(standing, worn, np.inf)
+            until = found.min(axis=0)
+            for part, own, stands in zip(parts, found, standing, strict=True):
+                np.minimum(own, part.failures(loading, cells, latest, np.where(stands, until, -np.inf)), out=own)
+                np.minimum(until, own, out=until)
+            going &= np.isfinite(until)
+            np.copyto(members, until, where=going & (found <= until))
+            latest, parts = until, self._sharing
+            self._cascade(loading, members, np.flatnonzero(going), latest)
+            going &= np.isfinite(members).sum(axis=0) <= spare
+        return members
+
+    def _cascade(self, loading: Loading, members: Floats, lives: Ints, latest: Floats) -> None:
+        """Fail at once the members that cannot take the load left to them, which spares a round for each.
+
+        It needs the loads at that instant, which a dynamic response or a rough path does not tell.
+        """
+        member, times = self.member, latest[lives, None]
+        course = LimitStatePaths(member, loading.draws, loading.paths, self.grid)
+        if course.rough or any(load.response for load in member.lasting) or not lives.size:
+            return
+        draws, components = loading.draws.take(lives), member.project.structure.components
+        loads = at_instants(course, loading.tracks, lives, times[:, 0]).effects(times)
+        loads |= {load.name: load.effect(draws, times) for load in member.permanents}
+        own = np.array(
+            [sum((c.effect_of(name) * value for name, value in loads.items()), 0 * times) for c in components]
+        )[..., 0]
+        room = np.array([part.resistance(draws, times) for part in member.parts])[..., 0] - own
+        gone, spare = np.isfinite(members[:, lives]), member.project.structure.spare
+        for _ in range(spare):
+            failed = gone.sum(axis=0)
+            gone |= (failed <= spare) & (room <= (own * gone).sum(axis=0) / (len(gone) - failed))
+        members[:, lives] = np.where(gone, np.minimum(members[:, lives], times.T), np.inf)

@@ -27,7 +27,7 @@ _LEAST_STEPS = 100
 # A step is this share of the time in which the scores typically move by one. Steps where a path comes near the
 # margin are searched at finer points; the crossings still missed are then under 0.1% up to a barrier of 6.
 _STEP = 0.35
-_PEAK_SLACK, ROUGH_SLACK = 0.3, 0.9
+_PEAK_SLACK, _ROUGH_SLACK = 0.3, 0.9
 """How far a score can rise between two nodes above the higher of them. The second covers any path."""
 _FINE_COV = 0.002
 """Below this target COV the step shrinks, so that the missed crossings stay below the sampling error."""
@@ -131,9 +131,13 @@ class Block:
         return self.damaged <= self.failure
 
 
+def score_slack(load: Continuous) -> float:
+    return _ROUGH_SLACK if load.spectrum.rough else _PEAK_SLACK
+
+
 def _reach(load: Continuous, scores: Floats) -> Range:
     """Bounds on the load's effect in each life, from its scores at the nodes."""
-    slack = ROUGH_SLACK if load.spectrum.rough else _PEAK_SLACK
+    slack = score_slack(load)
     low, high = (extreme(scores, axis=1, keepdims=True) for extreme in (np.min, np.max))
     return load.intensity.lowest(low - slack), load.intensity.highest(high + slack)
 

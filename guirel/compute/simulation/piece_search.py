@@ -6,13 +6,14 @@ import numpy as np
 
 from guirel.compute.formulas.troughs import Troughs
 from guirel.compute.processes.tracks import Track
+from guirel.compute.simulation.cells import Cells, earliest_first, path_reach
 from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths, batches, refined_first_zero
-from guirel.compute.simulation.lives import ROUGH_SLACK
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.simulation.pieces import Pieces, cut
 from guirel.compute.structure.between_nodes import search_by_intervals
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.response_crossings import FARTHEST_PEAK, response_crossings
+from guirel.compute.structure.stretches import least_state
 from guirel.compute.support.arrays import Floats, Ints
 
 _FRACTIONS = np.linspace(0, 1, 17)
@@ -21,6 +22,8 @@ _PASSES = 2
 """Refinements of the time of failure within a piece, each 16 times finer."""
 _MOST_SCREENED_RESPONSES = 4
 """Screening n dynamic responses takes 3ⁿ evaluations of a formula. With more, every piece is searched instead."""
+_HAZARD_ALLOWANCE = 12
+"""Two sides, times 3 for the most that Vanmarcke's factor can be, times 2 to leave room for a rough path."""
 _SCORE_STEP, _FARTHEST_SCORE = 0.1, 8
 """The finite difference in a load's normal score, and the limit that keeps the score of an extreme value finite."""
 
@@ -40,14 +43,66 @@ class PieceSearch:
         nodes = np.union1d(grid if member.continuous or bends else grid[[0, -1]], member.renewal_times)
         self.nodes = np.union1d(nodes, member.time_scale.nodes)
 
-    def failures(self, course: LimitStatePaths, tracks: list[Track], least: Floats, noise: Noise) -> Floats:
-        """The time at which each life fails, or inf. `least` bounds its margin from below: (lives, 1) -> (lives,)."""
-        failure, pieces = np.full(course.draws.lives, np.inf), cut(course, tracks, self.nodes)
-        if self.member.has_time_scale and not course.rough:
+    def search(
+        self,
+        course: LimitStatePaths,
+        tracks: list[Track],
+        cells: Cells,
+        lives: Ints,
+        cell: Ints,
+        noise: Noise,
+        after: Floats,
+        failure: Floats,
+    ) -> None:
+        """Lower `failure` by the pieces that touch these cells of these lives and end at `after` or later."""
+        pieces = cut(course, tracks, self.nodes, cells, lives, cell)
+        pieces = pieces.take(np.flatnonzero(pieces.ends >= after[pieces.lives]))
+        pieces = pieces.take(np.flatnonzero(~(self._least(pieces, noise) > 0)))
+        if not pieces.lives.size:
+            return
+        # Most failures come as a load arrives, and all later pieces are then spared.
+        starts = pieces.starts[:, None]
+        at_once = pieces.state(starts, pieces.effects(starts, self._rough_noise(pieces, starts, noise)))[:, 0] <= 0
+        np.minimum.at(failure, pieces.lives[at_once], pieces.starts[at_once])
+        responding = (pieces.events[[bool(load.response) for load in self.loads]] >= 0).any(axis=0)
+        pieces = pieces.take(
+            np.flatnonzero((pieces.starts < failure[pieces.lives]) & ((pieces.ends > pieces.starts) | responding))
+        )
+        if self.member.has_time_scale and not course.rough and pieces.lives.size:
             np.minimum.at(failure, pieces.lives, self._hidden_failures(pieces))
-        for some in batches(self._dangerous(pieces, least), BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
-            np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
-        return failure
+        pieces = pieces.take(self._unclear(pieces))
+        for turn in earliest_first(pieces.lives, pieces.starts, failure):
+            for some in batches(turn, BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
+                np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
+
+    def _least(self, pieces: Pieces, noise: Noise) -> Floats:
+        """A lower bound on the limit state in each piece: (pieces,)."""
+        times, course, reaches = np.array([pieces.starts, pieces.ends]).T, pieces.course, {}
+        for load, paths in zip(self.member.continuous, course.paths, strict=True):
+            step = np.minimum((times.mean(axis=1) / paths.step).astype(np.intp), course.grid.size - 2)
+            first, last = (paths.on_grid[pieces.lives, node][:, None] for node in (step, step + 1))
+            reaches[load.name] = path_reach(load, np.minimum(first, last), np.maximum(first, last), times)
+        swing = self._farthest_swing(pieces, noise)
+        for index, track in enumerate(pieces.tracks):
+            low = high = pieces.of(index, track.values)
+            if track.load.shape != "rectangular":  # a piece lies on one side of the peak
+                ends = low * track.load.profile(pieces.gone(index, times)[0])
+                low, high = ends.min(axis=1, keepdims=True), ends.max(axis=1, keepdims=True)
+            if track.stds is not None:
+                low, high = low - (own := swing * pieces.of(index, track.stds)), high + own
+            reaches[track.load.name] = low, high
+        return least_state(self.member, course.draws.take(pieces.lives), times, reaches)[:, 0]
+
+    def _farthest_swing(self, pieces: Pieces, noise: Noise) -> Floats | float:
+        """The barrier, in stds, beyond which the responses' hazard stays under each piece's variate E: (pieces, 1).
+
+        For a barrier b ≥ 1 the hazard is at most c·(cycles + 1)·exp(−b²/2), whichever rate is used.
+        """
+        if not (frequencies := [load.response.frequency for load in self.loads if load.response]):
+            return 0.0
+        cycles = max(frequencies) / (2 * np.pi) * (pieces.ends - pieces.starts)
+        ratio = _HAZARD_ALLOWANCE * (cycles + 1) / noise.exponential(2, pieces.lives, pieces.starts)
+        return np.sqrt(np.clip(2 * np.log(ratio), 1.0, FARTHEST_PEAK**2))[:, None]
 
     def _hidden_failures(self, pieces: Pieces) -> Floats:
         """In each piece, where a formula in t dips below 0 and comes back; inf if it does not."""
@@ -64,18 +119,11 @@ class PieceSearch:
         )
         return troughs.times
 
-    def _dangerous(self, pieces: Pieces, least: Floats) -> Ints:
-        """The pieces in which failure cannot be ruled out cheaply."""
+    def _unclear(self, pieces: Pieces) -> Ints:
+        """The pieces that a formula does not clear at their ends. It is for formulas whose bounds are loose."""
         member, shaped = self.member, np.zeros(pieces.lives.size, bool)
-        if member.formula is None:
-            room = least
-            for load, paths in zip(member.continuous, pieces.course.paths, strict=True):
-                room = room - load.intensity.highest(paths.on_grid.max(axis=1, keepdims=True) + ROUGH_SLACK)
-            room = room[pieces.lives]
-            for index, track in enumerate(pieces.tracks):
-                peaks = track.values if track.load.shape == "rectangular" else np.maximum(track.values, 0)
-                room = room - pieces.of(index, peaks if track.stds is None else peaks + FARTHEST_PEAK * track.stds)
-            return np.flatnonzero(room <= 0)
+        if not (member.formula and member.formula.steps and pieces.lives.size):
+            return np.arange(pieces.lives.size)
         if member.continuous or sum(bool(load.response) for load in self.loads) > _MOST_SCREENED_RESPONSES:
             return np.arange(pieces.lives.size)
         for events, lasting in zip(pieces.events, self.loads, strict=True):
@@ -101,13 +149,13 @@ class PieceSearch:
             else _FRACTIONS
         )
         times = pieces.starts[:, None] + lengths[:, None] * fractions
-        effects = pieces.effects(times, self._rough_noise(pieces, times, noise))
+        effects = pieces.effects(times, rough := self._rough_noise(pieces, times, noise))
         state = pieces.state(times, effects)
         failure = refined_first_zero(
             lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else _PASSES
         )
         hazard = self._response_hazard(pieces, times, effects, state)
-        hazard = hazard + self._bridge_hazard(pieces, times, effects, state)
+        hazard = hazard + self._bridge_hazard(pieces, times, effects, state, rough)
         hazard = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1)
         reached = hazard > noise.exponential(2, pieces.lives, pieces.starts)[:, None]
         within = times[np.arange(lengths.size), reached.argmax(axis=1)]
@@ -122,17 +170,14 @@ class PieceSearch:
         return np.repeat(noise.normals(len(pieces.course.paths), pieces.lives, pieces.starts), times.shape[1], axis=1)
 
     def _bridge_hazard(
-        self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats
+        self, pieces: Pieces, times: Floats, effects: dict[str, Floats], state: Floats, noise: Floats | None
     ) -> Floats | float:
         """−ln of the chance that loads with no derivative stay clear between two times, by a Brownian bridge."""
         if not pieces.course.rough:
             return 0.0
         member, slopes = self.member, []
-        for load in member.continuous:
-            law = load.intensity.law(times)
-            moved = law.from_score(
-                np.clip(law.to_score(effects[load.name]), -_FARTHEST_SCORE, _FARTHEST_SCORE) + _SCORE_STEP
-            )
+        for load, score in zip(member.continuous, pieces.course.scores_at(pieces.lives, times, noise), strict=True):
+            moved = load.intensity.effect_at(times, np.clip(score, -_FARTHEST_SCORE, _FARTHEST_SCORE) + _SCORE_STEP)
             slopes.append(
                 (pieces.state(times, effects | {load.name: moved}) - state)
                 / _SCORE_STEP
@@ -164,6 +209,8 @@ class PieceSearch:
         ])  # fmt: skip
 
         def state_at(scores: Floats) -> Floats:
+            if not self.member.formula:
+                return state - (stds * scores).sum(axis=0)
             moved = {
                 t.load.name: effects[t.load.name] + std * z
                 for (_, t, _), std, z in zip(responses, stds, scores, strict=True)

@@ -18,7 +18,10 @@ class SystemSimulator:
 
     def __init__(self, member: Member) -> None:
         self.member, self.follower = member, (follower := Follower(member))
-        self.block_lives, self.block_bytes, self.cost = follower.block_lives, 2 * follower.block_bytes, follower.cost
+        self.streamed = Simulator(member) if len(member.parts) == 1 and not member.lasting else None
+        """One member needs no record of its instantaneous events, and is several times quicker without."""
+        sized = self.streamed or follower
+        self.block_lives, self.block_bytes, self.cost = sized.block_lives, sized.block_bytes, sized.cost
         self.approximation = follower.approximation
 
     @quiet
@@ -28,6 +31,9 @@ class SystemSimulator:
         return self.follower.loading(rng, draws, all_starts(member.event_loads, member.ties, rng, lives))
 
     def block(self, rng: np.random.Generator, lives: int) -> SystemBlock:
+        if self.streamed:
+            block = self.streamed.block(rng, lives)
+            return SystemBlock.of(block.course, block.failure[None], block.damaged[None])
         return self.follower.follow(self.loading(rng, lives))
 
 

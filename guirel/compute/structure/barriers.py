@@ -107,4 +107,4 @@ def safe_range(member: Member, state: Callable[[Real], Floats]) -> tuple[Floats,
 
 def continuous_effects(member: Member, t: Real, scores: Sequence[Floats]) -> dict[str, Floats]:
     """The effect of each continuous load at its own normal scores, by name."""
-    return {load.name: load.intensity.law(t).from_score(z) for load, z in zip(member.continuous, scores, strict=True)}
+    return {load.name: load.intensity.effect_at(t, z) for load, z in zip(member.continuous, scores, strict=True)}

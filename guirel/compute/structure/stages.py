@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,11 +41,22 @@ class Stage:
                 total = total + loss.loss(draws, np.maximum(np.subtract(t, self.start), 0.0) if self.start else t)
         return total
 
+    @cached_property
+    def _steady(self) -> "Stage":
+        """With only the losses that never fall."""
+        return replace(self, losses=tuple(loss for loss in self.losses if not loss.heals))
+
+    def loss_range(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
+        """Bounds on the loss between each two times of this stage: (..., k + 1) -> (..., k) each."""
+        steady, ages = self._steady.loss(draws, times), times[..., 1:] - self.start
+        return steady[..., :-1], sum(
+            (np.asarray(loss.most_by(draws, ages)) for loss in self.losses if loss.heals), steady[..., 1:]
+        )
+
     def most(self, draws: Draws) -> Floats:
         """An upper bound on each life's loss in this stage: (lives, 1)."""
-        steady = replace(self, losses=tuple(loss for loss in self.losses if not loss.heals))
         healing = (np.asarray(loss.most(draws)) for loss in self.losses if loss.heals)
-        return sum(healing, steady.loss(draws, self.end) + np.zeros((draws.lives, 1)))
+        return sum(healing, self._steady.loss(draws, self.end) + np.zeros((draws.lives, 1)))
 
     def kinks(self) -> list[float]:
         own = [self.start + time for loss in self.losses for time in loss.kinks()]

@@ -1,18 +1,20 @@
 """Several members under the same loads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
-from guirel.compute.formulas.intervals import Range
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.stages import Stage
 from guirel.compute.support.arrays import Floats, Real
 from guirel.model.formula import parse
+
+FAILURES = "\nfailures"
+"""Among the values of draws: when each member has failed, (lives, members), and inf for those that stand."""
 
 
 def _fields_of(member: Member, **changes: Any) -> dict[str, Any]:
@@ -75,11 +77,13 @@ class System(Member):
         margins, tolerances = zip(*(part.worst(draws) for part in self.parts), strict=True)
         return reduce(np.minimum, margins), reduce(np.minimum, tolerances)
 
-    def sharing(self, index: int, failures: Floats, concerned: Floats) -> "LoadSharingMember":
-        """One member, in lives whose members fail at these times, (members, lives), and leave it their load."""
-        times = {f"\n{other}": failures[other, :, None] for other in range(len(failures)) if other != index}
-        own = {key: getattr(self.parts[index], key) for key in ("component", "stages", "limit_name")}
-        return LoadSharingMember(**_fields_of(self, **own), history=times | {"\n": concerned[:, None]})
+    @cached_property
+    def sharing_parts(self) -> tuple["LoadSharingMember", ...]:
+        """The members as they are once others have failed. Their draws must hold the `FAILURES`."""
+        keys = ("component", "stages", "limit_name")
+        return tuple(
+            LoadSharingMember(**_fields_of(self, **{k: getattr(part, k) for k in keys})) for part in self.parts
+        )
 
 
 def _with_own_effects(part: Member) -> Member:
@@ -110,24 +114,27 @@ class LoadSharingMember(Member):
     standing.
     """
 
-    history: dict[str, Floats] = field(default_factory=dict)
-    """When the others fail in each life. These columns must be among the values of its draws."""
+    @cached_property
+    def _effects(self) -> dict[str, Floats]:
+        """Of each load on each member."""
+        components = self.project.structure.components
+        return {load.name: np.array([part.effect_of(load.name) for part in components]) for load in self.project.loads}
+
+    def factors(self, draws: Draws, t: Real) -> dict[str, Real]:
+        """The effect of a unit of each load at t, or after all the failures that are known if t is inf."""
+        own = {name: self.component.effect_of(name) for name in self._effects}
+        if FAILURES not in draws.values:
+            return dict(own)
+        failures = draws.values[FAILURES]
+        gone = 1.0 * (np.minimum(t, self.period)[..., None] >= failures[:, None, :])
+        shares = gone.reshape(-1, failures.shape[1]) @ np.column_stack(
+            [np.ones(failures.shape[1]), *self._effects.values()]
+        )
+        failed, *passed = shares.T.reshape(len(own) + 1, *gone.shape[:-1])
+        return {name: own[name] + part / (failures.shape[1] - failed) for name, part in zip(own, passed, strict=True)}
 
     def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
-        components = self.project.structure.components
-        failed = [
-            (other, t >= draws.values[f"\n{n}"]) for n, other in enumerate(components) if f"\n{n}" in self.history
-        ]
-        standing = len(components) - sum(gone for _, gone in failed)
-        state = self.resistance(draws, t)
+        state, factors = self.resistance(draws, t), self.factors(draws, t)
         for name, value in ({load.name: load.effect(draws, t) for load in self.permanents} | dict(effects)).items():
-            passed = sum(gone * other.effect_of(name) for other, gone in failed)
-            state = state - (self.component.effect_of(name) + passed / standing) * value
+            state = state - factors[name] * value
         return state
-
-    def worst(self, draws: Draws) -> tuple[Floats, Floats]:
-        margin, tolerance = super().worst(draws)
-        return np.where(draws.values["\n"], margin, np.inf) if self.history else margin, tolerance
-
-    def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
-        return self.worst(draws)[0]

@@ -45,12 +45,12 @@ def bisect(rising: Callable[[Floats], Real], level: Real, low: float, high: floa
 
 def lagrange_weights(offset: Floats, points: int) -> Floats:
     """Weights of the polynomial through the nodes 0, 1, ... points − 1, at each offset: (...) -> (..., points)."""
-    weights = np.ones((points, *offset.shape))
-    for node in range(points):
-        distance = offset - node
-        for other in range(points):
-            if other != node:
-                weights[other] *= distance / (other - node)
+    weights, right = np.ones((points, *offset.shape)), np.ones(offset.shape)
+    for node in range(1, points):
+        weights[node] = weights[node - 1] * ((offset - (node - 1)) / node)
+    for node in reversed(range(points - 1)):
+        right *= (node + 1 - offset) / (points - 1 - node)
+        weights[node] *= right
     return np.moveaxis(weights, 0, -1)
 
 
