@@ -1,5 +1,6 @@
 """The list of methods."""
 
+from guirel.compute.methods.adaptive.sampling import ADAPTIVE
 from guirel.compute.methods.auto import AUTO
 from guirel.compute.methods.checking import checked
 from guirel.compute.methods.code_rules import LOAD_REDUCTION, SRSS, TURKSTRA
@@ -28,7 +29,7 @@ from guirel.model.errors import MethodError
 GROUPS: dict[str, tuple[Method, ...]] = {
     "": (AUTO,),
     "Integrating over the loads": (INTEGRATION, OUTCROSSING, CONDITIONAL),
-    "Sampling whole lives": (MONTE_CARLO, IMPORTANCE, SUBSET, LINE, DIRECTIONAL, LATIN_HYPERCUBE),
+    "Sampling whole lives": (ADAPTIVE, MONTE_CARLO, IMPORTANCE, SUBSET, LINE, DIRECTIONAL, LATIN_HYPERCUBE),
     "Loads that act together": (COINCIDENCE, SQUARE_WAVE, FERRY_BORGES, POINT_CROSSING),
     "Design point": (FORM, SORM, PHI2, PHI2_PLUS),
     "Crossings that are not Poisson": (MARKOV_CROSSING, JOINT_CROSSING, PATH_INTEGRATION),

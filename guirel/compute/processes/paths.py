@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -162,6 +164,13 @@ class Spectral(PathMaker):
         terms = np.ascontiguousarray(noise).view(np.complex128) * self._amplitudes
         return self._irfft(terms, self.width, norm="forward")[:, : self.nodes]
 
+    def covariance_with(self, other: "Spectral") -> Floats:
+        """At each lag, if both are made from the same noise: Σₖ σₖ·σ′ₖ·cos ωₖτ."""
+        shared = min(self._amplitudes.size, other._amplitudes.size)
+        terms = 2 * self._amplitudes[:shared] * other._amplitudes[:shared]
+        terms[0] /= 2
+        return self._irfft(terms, self.width, norm="forward")[: self.nodes]
+
 
 class KarhunenLoeve(PathMaker):
     """The Karhunen-Loève expansion Z = Σₖ √λₖ·ξₖ·φₖ, in the eigenvectors φₖ of the record's covariance.
@@ -263,6 +272,18 @@ class PathSet:
             self.makers = [path_maker(spectrum, step, steps, generator) for spectrum in spectra]
             self.size = sum(maker.size for maker in self.makers)
         self.width = sum(maker.width for maker in self.makers)
+
+    @cached_property
+    def covariances(self) -> Floats:
+        """Of each two loads' scores, so many nodes apart: (loads, loads, nodes)."""
+        lags = np.arange(self.makers[0].nodes)
+        found = np.zeros((len(self.makers), len(self.makers), lags.size))
+        for (i, first), (j, second) in product(enumerate(self.makers), repeat=2):
+            if self._mixing is not None and isinstance(first, Spectral) and isinstance(second, Spectral):
+                found[i, j] = self._mixing[i] @ self._mixing[j] * first.covariance_with(second)
+            elif i == j:
+                found[i, j] = first.spectrum.correlation(first.step * lags)
+        return found
 
     def from_noise(self, noise: Floats) -> list[Paths]:
         if self._mixing is None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri
 
 from guirel.compute.processes.lasting import CommonCause, Lasting, Ties
 from guirel.compute.support.arrays import Floats, Ints, quiet
@@ -33,7 +33,8 @@ class Track:
         return np.isfinite(self.starts).sum(axis=1)
 
 
-def _ordered(starts: Floats, period: float) -> Floats:
+def in_order_of_time(starts: Floats, period: float) -> Floats:
+    """Those within the period, sorted in each life, with no column that is inf throughout."""
     starts = np.sort(np.where((starts >= 0) & (starts < period), starts, np.inf), axis=1)
     return starts[:, : max(1, int(np.isfinite(starts).any(axis=0).sum()))]
 
@@ -51,7 +52,7 @@ def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
         return (
             starts
             if load.on(0.0) > _CERTAIN
-            else _ordered(np.where(rng.random(starts.shape) < load.on(0.0), starts, np.inf), period)
+            else in_order_of_time(np.where(rng.random(starts.shape) < load.on(0.0), starts, np.inf), period)
         )
     at_once = np.where(rng.random((lives, 1)) < load.on(0.0), 0.0, np.inf)
     if events.per_life == 0:
@@ -69,11 +70,11 @@ def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
         parts = [last := np.hstack([parts[0], late])]
         while np.isfinite(last).any():
             follows = rng.random(last.shape) < 1 - 1 / size
-            last = _ordered(
+            last = in_order_of_time(
                 np.where(follows, last + load.clusters.gap * rng.standard_exponential(last.shape), np.inf), period
             )
             parts.append(last)
-    return _ordered(np.hstack([at_once, *parts]), period)
+    return in_order_of_time(np.hstack([at_once, *parts]), period)
 
 
 def all_starts(loads: tuple[Lasting, ...], ties: Ties, rng: np.random.Generator, lives: int) -> dict[str, Floats]:
@@ -85,7 +86,7 @@ def all_starts(loads: tuple[Lasting, ...], ties: Ties, rng: np.random.Generator,
         # With no lag the two must meet, so one that lasts starts just before one that does not.
         nudge = AFTER ** (2 if not lasts[effect] else 1 if lasts[cause] else -1)
         later = starts[cause] * nudge + trigger.lag * rng.standard_exponential(starts[cause].shape)
-        starts[effect] = _ordered(
+        starts[effect] = in_order_of_time(
             np.hstack([starts[effect], np.where(rng.random(later.shape) < trigger.probability, later, np.inf)]), period
         )
     return starts
@@ -94,7 +95,7 @@ def all_starts(loads: tuple[Lasting, ...], ties: Ties, rng: np.random.Generator,
 def with_one_more(starts: Floats, rows: Ints, when: Floats, period: float) -> Floats:
     extra = np.full((len(starts), 1), np.inf)
     extra[rows, 0] = when
-    return _ordered(np.hstack([starts, extra]), period)
+    return in_order_of_time(np.hstack([starts, extra]), period)
 
 
 @quiet
@@ -120,17 +121,20 @@ def _share_a_cause(
 
 
 @quiet
-def _ends(load: Lasting, starts: Floats, scores: Floats, rng: np.random.Generator) -> Floats:
+def _ends(load: Lasting, starts: Floats, scores: Floats, lengths: Floats, rng: np.random.Generator) -> Floats:
     """A pulse ends at the next renewal: the next real pulse, or one of the empty ones, whose rate is 1/μ − λ(t)."""
-    if load.interval or not load.duration:
-        return starts + load.interval
-    noise, rho = rng.standard_normal(starts.shape), load.duration_rho
-    count = -log_ndtr(-(rho * scores + np.sqrt(1 - rho**2) * noise)) if rho else rng.standard_exponential(starts.shape)
+    if not load.duration:
+        return starts
+    following = np.pad(starts[:, 1:], ((0, 0), (0, 1)), constant_values=np.inf)
+    if load.interval:
+        return np.minimum(starts + AFTER * load.interval, following)
+    count, rho = lengths, load.duration_rho
+    if rho:
+        count = -log_ndtr(np.sqrt(1 - rho**2) * ndtri(np.exp(-lengths)) - rho * scores)
     rate = np.maximum(1 / load.duration - load.events.rate(np.minimum(starts, load.intensity.period)), 0.0)
     empty = np.nan_to_num(
         2 * count / (rate + np.sqrt(rate**2 - 2 * load.events.rate_trend * count)), nan=np.inf, posinf=np.inf
     )
-    following = np.pad(starts[:, 1:], ((0, 0), (0, 1)), constant_values=np.inf)
     # The last pulse's shape depends on its end, which may lie beyond the period.
     beyond = load.intensity.period + rng.standard_exponential((len(starts), 1)) / max(
         float(load.events.rate(load.intensity.period)), 1e-300
@@ -138,19 +142,44 @@ def _ends(load: Lasting, starts: Floats, scores: Floats, rng: np.random.Generato
     return np.where(np.isfinite(starts), np.minimum(starts + empty, np.minimum(following, beyond)), np.inf)
 
 
+@dataclass(frozen=True)
+class Marks:
+    """What is drawn for each event of a load, beside its start: (lives, events) each, or None where it has none."""
+
+    scores: Floats
+    """Of its effect."""
+    lengths: Floats | None
+    """A unit exponential, which sets its duration."""
+    sizes: Floats | None
+    """The score of the size of its dynamic response."""
+
+
+def marks_for(
+    loads: tuple[Lasting, ...], starts: dict[str, Floats], ties: Ties, rng: np.random.Generator
+) -> list[Marks]:
+    scores = {load.name: load.events.scores_from(rng.standard_normal(starts[load.name].shape)) for load in loads}
+    for cause in ties.causes:
+        _share_a_cause(cause, starts, scores, rng)
+    return [
+        Marks(
+            own := scores[load.name],
+            rng.standard_exponential(own.shape) if load.duration and not load.interval else None,
+            rng.standard_normal(own.shape) if load.response else None,
+        )
+        for load in loads
+    ]
+
+
+def track_of(load: Lasting, starts: Floats, marks: Marks, rng: np.random.Generator) -> Track:
+    values = load.intensity.law(np.minimum(starts, load.intensity.period)).from_score(marks.scores)
+    ends = _ends(load, starts, marks.scores, starts if marks.lengths is None else marks.lengths, rng)
+    stds = load.response.std(values, marks.sizes) if load.response and marks.sizes is not None else None
+    return Track(load, starts, ends, marks.scores, values, stds)
+
+
 def tracks_from(
     loads: tuple[Lasting, ...], starts: dict[str, Floats], ties: Ties, rng: np.random.Generator
 ) -> list[Track]:
     """Give each pulse that starts at these times, (lives, events) for each load, its intensity and its end."""
-    scores = {load.name: load.events.scores_from(rng.standard_normal(starts[load.name].shape)) for load in loads}
-    for cause in ties.causes:
-        _share_a_cause(cause, starts, scores, rng)
-    tracks = []
-    for load in loads:
-        own, score = starts[load.name], scores[load.name]
-        values = load.intensity.law(np.minimum(own, load.intensity.period)).from_score(score)
-        track = Track(load, own, _ends(load, own, score, rng), score, values)
-        tracks.append(
-            replace(track, stds=load.response.std(values, rng.standard_normal(own.shape))) if load.response else track
-        )
-    return tracks
+    marks = marks_for(loads, starts, ties, rng)
+    return [track_of(load, starts[load.name], own, rng) for load, own in zip(loads, marks, strict=True)]

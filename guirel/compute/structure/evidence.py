@@ -37,15 +37,20 @@ def log_likelihood(member: Member, draws: Draws) -> Floats:
     return -0.5 * (standardised_residuals(member, draws) ** 2).sum(axis=0)
 
 
-def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
-    """Whether each life is strong enough for this proof load: (lives,)."""
+def proof_load_margin(member: Member, draws: Draws, test: ProofLoad) -> Floats:
+    """The limit state of each life under this proof load: (lives, 1)."""
     part = member.part(test.component)
     state = (
         part.state_under(draws, test.time, {test.load: test.effect})
         if test.load
         else part.margin(draws, test.time) - test.effect
     )
-    return np.broadcast_to(state > 0, (draws.lives, 1))[:, 0]
+    return np.broadcast_to(state, (draws.lives, 1))
+
+
+def carries(member: Member, draws: Draws, test: ProofLoad) -> Floats:
+    """Whether each life is strong enough for this proof load: (lives,)."""
+    return proof_load_margin(member, draws, test)[:, 0] > 0
 
 
 def proof_load_likelihood(member: Member, draws: Draws) -> Floats:

@@ -95,20 +95,21 @@ class PosteriorFrame:
 
     @classmethod
     @quiet
-    def fitted(cls, member: Member, rng: np.random.Generator) -> "PosteriorFrame":
+    def fitted(cls, member: Member, size: int, draw: Callable[[Floats], Draws], rng: np.random.Generator) -> "PosteriorFrame":
         """Fits the frame by tempering, since a sharp likelihood would leave hardly any prior point a weight.
 
         Each stage samples the last fit, weighs the points to the density φ(u)·L(u)^γ, and fits again. The power γ rises
         from 0 to 1 as fast as the effective sample size allows, and one more stage follows at γ = 1.
+
+        `draw` gives the lives at points of `size` axes.
         """
-        size = len(member.variables)
         frame, power = cls(np.zeros(size), np.eye(size)), 0.0
         inspected = size and any(entry.kind == "inspection" for entry in member.project.evidence)
         for _ in range(_MOST_STAGES if inspected else 0):
             noise = _WIDENING * rng.standard_normal((_FITTING_POINTS * (1 + size // 8), size))
             points = frame.centre + noise @ frame.root
             log_prior = 0.5 * ((noise / _WIDENING) ** 2 - points**2).sum(axis=1)  # over the density that was sampled
-            log_like = log_likelihood(member, member.draw(points, rng))
+            log_like = log_likelihood(member, draw(points))
             previous_power, power = power, _next_power(log_prior, log_like, power)
             weights = _normalised_weights(log_prior + power * log_like)
             centre = weights @ points

@@ -1,0 +1,98 @@
+"""The axes of standard normal space that are drawn once for a life: the variables, and the broad course of shocks."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri, pdtrc
+
+from guirel.compute.probability.families import law_of
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.lasting import Lasting
+from guirel.compute.processes.pulses import Pulses
+from guirel.compute.processes.random_losses import GridHistory
+from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.processes.tracks import in_order_of_time
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, Ints, quiet
+
+_EARLY = 0.2
+"""This share of the years that are left is a stretch of its own, so that early failures can be steered too."""
+_FARTHEST_COUNT = 15
+"""In stds above the mean. A larger count of events is less likely than 1e-20."""
+_HERMITE_NODES, _HERMITE_WEIGHTS = np.sqrt(3) * np.array([-1.0, 0, 1]), np.array([1, 4, 1]) / 6
+
+
+def has_own_timing(member: Member, load: Lasting) -> bool:
+    """Whether its events come as a Poisson process, of single events or of clusters, and set off no others."""
+    triggered = any(load.name in trigger.between for trigger in member.ties.triggers)
+    return not (load.interval or load.events.gaps or triggered or (load.clusters and load.events.rate_trend))
+
+
+class Axes:
+    """The variables come first. Shock damage follows, with two kinds of axes for each of a few stretches of time.
+
+    One is the normal score of the number of events, for a Poisson load. The other is the sum of the scores of their
+    damage over the root of that number. Both are standard normal, and plain random numbers fill in the rest.
+    """
+
+    def __init__(self, member: Member) -> None:
+        self.member, now, period = member, member.project.now, member.period
+        self.edges = np.unique([0.0, now, now + _EARLY * (period - now), period])
+        self.shocks = [shock for load in member.event_loads for shock in member.shocks_of(load.events)]
+        self.counted = {
+            load.name: load.events
+            for load in member.event_loads
+            if member.shocks_of(load.events) and has_own_timing(member, load) and not load.clusters
+        }
+        keys = [*(("count", name) for name in self.counted), *(("damage", shock.entry.name) for shock in self.shocks)]
+        first, stretches = len(member.variables), self.edges.size - 1
+        self._columns = {key: slice(first + n * stretches, first + (n + 1) * stretches) for n, key in enumerate(keys)}
+        self.size = first + len(keys) * stretches
+
+    def draw(self, points: Floats, rng: np.random.Generator | None) -> Draws:
+        """The variables and the gradual losses."""
+        return self.member.draw(points[:, : len(self.member.variables)], rng)
+
+    @cached_property
+    @quiet
+    def _count_scores(self) -> dict[str, list[Floats]]:
+        """For each stretch, the scores that part one count from the next."""
+
+        def borders(mean: float) -> Floats:
+            return -ndtri(pdtrc(np.arange(mean + _FARTHEST_COUNT * (np.sqrt(mean) + 2)), mean))
+
+        return {name: list(map(borders, np.diff(load.count(self.edges)))) for name, load in self.counted.items()}
+
+    def _counts(self, name: str, points: Floats) -> Ints:
+        scores = points[:, self._columns["count", name]].T
+        return np.array(list(map(np.searchsorted, self._count_scores[name], scores))).T
+
+    def typical(self, points: Floats, rng: np.random.Generator | None = None) -> Draws:
+        """Lives whose shock damage grows evenly within each stretch, for a search."""
+        draws = self.draw(points, rng)
+        for shock in self.shocks:
+            name = shock.load.name
+            counts = self._counts(name, points) if name in self.counted else np.diff(shock.load.count(self.edges))
+            some = np.maximum(counts, 1.0)[..., None]
+            scores = points[:, self._columns["damage", shock.entry.name], None] / np.sqrt(some)
+            damage = law_of(shock.entry.damage).from_score(scores + np.sqrt(1 - 1 / some) * _HERMITE_NODES)
+            totals = np.cumsum(counts * (np.maximum(damage, 0.0) @ _HERMITE_WEIGHTS), axis=1)
+            draws = draws.with_history(shock.entry.name, GridHistory(self.edges, np.pad(totals, ((0, 0), (1, 0)))))
+        return draws
+
+    def starts(self, load: Pulses, points: Floats, rng: np.random.Generator) -> Floats:
+        """The events of a counted load, which lie at random within their stretches: (lives, events)."""
+        expected, columns = load.count(self.edges), []
+        for counts, first, last in zip(self._counts(load.name, points).T, expected, expected[1:], strict=False):
+            arrivals = rng.uniform(first, last, (counts.size, max(int(counts.max()), 1)))
+            columns.append(np.where(np.arange(arrivals.shape[1]) < counts[:, None], load.time_of(arrivals), np.inf))
+        return in_order_of_time(np.hstack(columns), self.member.period)
+
+    def damage_scores(self, shock: ShockLoss, starts: Floats, points: Floats, rng: np.random.Generator) -> Floats:
+        """Of each event, given their sum in each stretch: (lives, events)."""
+        scores, sums = rng.standard_normal(starts.shape), points[:, self._columns["damage", shock.entry.name]]
+        for total, first, last in zip(sums.T, self.edges, self.edges[1:], strict=False):
+            within = (starts >= first) & (starts < last)
+            count = np.maximum(within.sum(axis=1), 1)
+            scores += within * ((total * np.sqrt(count) - (scores * within).sum(axis=1)) / count)[:, None]
+        return scores

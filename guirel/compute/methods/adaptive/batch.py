@@ -1,0 +1,99 @@
+"""Some lives drawn from a proposal, with their weights; and the curve that many such batches add up to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from guirel.compute.methods.adaptive.lives import Lives
+from guirel.compute.methods.adaptive.proposal import Proposal
+from guirel.compute.probability.variables import Draws
+from guirel.compute.support.arrays import Floats, Ints, quiet
+
+GROUPS = 128
+"""The error is the spread of so many independent groups of lives, and so is itself known to 6%."""
+_UNIT = 16
+"""So many lives are spread over the components in their shares, which removes most of the noise of choosing them."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    points: Floats
+    """In the frame of the posterior: (lives, axes)."""
+    labels: Ints
+    parts: Floats
+    """Each component's part in the density of each life: (lives, components)."""
+    scores: Floats | None
+    """The channels' scores at the moments that each aim favours: (lives, components, channels)."""
+    draws: Draws
+    inspected: Floats
+    """The importance weight times the likelihood of the inspections: (lives,)."""
+    standing: Floats
+    """That, times the chance of having stood: each life's term of Bayes' denominator."""
+    failed: Floats
+    """The chance of failing by each time, given that it stood: (lives, times)."""
+    unit: int
+
+
+@quiet
+def draw_batch(
+    lives: Lives, proposal: Proposal, count: int, level: float, rng: np.random.Generator, *, with_scores: bool
+) -> Batch:
+    """About `count` lives. `level` is taken off the log weights, so that unlikely evidence does not underflow."""
+    unit = min(_UNIT, count)
+    labels = proposal.labels(count // unit, unit, rng)
+    points = proposal.gaussians.sample(labels, rng)
+    outcome = lives.outcome(proposal.frame.centre + points @ proposal.frame.root, proposal.table, labels, rng)
+    ratios, scores = outcome.loads.ratios(with_scores=with_scores)
+    log_weights, parts = proposal.weigh(points, ratios)
+    inspected = np.nan_to_num(np.exp(log_weights + outcome.inspected - level))
+    standing = inspected * outcome.standing
+    return Batch(points, labels, parts, scores, outcome.draws, inspected, standing, outcome.failed, unit)
+
+
+class Sums:
+    """The numerator N(t) and the denominator D of Bayes' rule, in independent groups g of lives.
+
+        pf(t) = Σ N_g(t) / Σ D_g,  with the error √(Σ (N_g − pf·D_g)²) / Σ D_g
+
+    With no evidence D is simply the number of lives.
+    """
+
+    def __init__(self, times: int, *, updated: bool) -> None:
+        self._updated, self._units = updated, 0
+        self._failed, self._stood = np.zeros((GROUPS, times)), np.zeros(GROUPS)
+        self._largest = np.zeros(times)
+        self.lives = 0
+
+    def add(self, batch: Batch) -> None:
+        terms, units = batch.standing[:, None] * batch.failed, batch.standing.size // batch.unit
+        stood = batch.standing if self._updated else np.ones(batch.standing.size)
+        failed, stood = terms.reshape(units, batch.unit, -1).sum(axis=1), stood.reshape(units, -1).sum(axis=1)
+        for first in range(0, units, GROUPS):
+            groups = (self._units + np.arange(first, min(first + GROUPS, units))) % GROUPS
+            self._failed[groups] += failed[first : first + GROUPS]
+            self._stood[groups] += stood[first : first + GROUPS]
+        self._largest = np.maximum(self._largest, terms.max(axis=0))
+        self._units, self.lives = self._units + units, self.lives + batch.standing.size
+
+    @property
+    def denominator(self) -> float:
+        return float(self._stood.sum())
+
+    @property
+    def groups(self) -> int:
+        return min(self._units, GROUPS)
+
+    @property
+    def pf(self) -> Floats:
+        return self._failed.sum(axis=0) / max(self.denominator, 1e-300)
+
+    @property
+    def deviations(self) -> Floats:
+        """Each group's part in the error: (groups, times)."""
+        parts = (self._failed - self._stood[:, None] * self.pf)[: self.groups] / max(self.denominator, 1e-300)
+        return parts * np.sqrt(self.groups / max(self.groups - 1, 1))
+
+    @property
+    def largest_share(self) -> Floats:
+        """Of a single life in pf at each time."""
+        return self._largest / np.maximum(self._failed.sum(axis=0), 1e-300)

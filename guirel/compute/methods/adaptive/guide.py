@@ -1,0 +1,138 @@
+"""The limit state at single moments, which is cheap enough to be searched for every way to fail."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.special import ndtri
+
+from guirel.compute.methods.adaptive.aims import Steering
+from guirel.compute.methods.adaptive.channels import Scenario
+from guirel.compute.methods.averaging.updating import PosteriorFrame
+from guirel.compute.methods.method import Job
+from guirel.compute.probability.variables import Draws
+from guirel.compute.structure.evidence import log_likelihood, proof_load_margin
+from guirel.compute.structure.member import Member
+from guirel.compute.structure.modes import feels, modes_of
+from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
+
+_WINDOW_ENDS = (1.0, 0.4, 0.12, 0.7)
+"""As shares of the years that are left, the most needed first. The first year is a window too."""
+_MOST_ACTIONS, _MOST_GOALS = 6, 150
+"""So many times of maintenance end a window. There are fewer windows where the goals would be more than this."""
+_CAUTION = 0.3
+"""A life is taken to have met the greatest of this share of the earlier moments, which most lives have."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """To fail in one mode, under one scenario, within one window of time. With no mode: to stand until now."""
+
+    mode: int | None
+    scenario: Scenario = Scenario()
+    window: int = 0
+
+
+def _window_edges(job: Job, edges: Floats, count: int) -> Ints:
+    """As places among the cells' edges."""
+    member, now = job.member, job.member.project.now
+    actions = sorted({action.time for action in member.project.decision.maintenance if action.time > now})
+    later = [now + share * (job.reach - now) for share in _WINDOW_ENDS]
+    ends = [now, job.reach, job.horizon, now + 1, *actions[:_MOST_ACTIONS], *later[1:]]
+    places = np.abs(edges - np.array([t for t in ends if now <= t <= job.reach])[:, None]).argmin(axis=1)
+    return np.array(sorted(list(dict.fromkeys([*places.tolist(), edges.size - 1][: max(places.size, 2)]))[: count + 1]))
+
+
+@quiet
+def _shared_load_state(member: Member, draws: Draws, t: Floats, effects: dict[str, Floats]) -> Floats:
+    """Members that share their load stand if, for some k, the next one holds once the k weakest have failed."""
+    parts, zeros = member.parts, np.zeros((draws.lives, 1))
+    strengths = np.hstack([part.resistance(draws, t) + zeros for part in parts])
+    carried = strengths - np.hstack([part.state_under(draws, t, effects) + zeros for part in parts])
+    order = np.argsort(strengths - carried, axis=1)
+    strengths, carried = (np.take_along_axis(values, order, 1) for values in (strengths, carried))
+    passed = (np.cumsum(carried, axis=1) - carried) / np.arange(len(parts), 0, -1)
+    held = (strengths - carried - passed)[:, : member.project.structure.spare + 1]
+    return held.max(axis=1, keepdims=True) / parts[0].typical_state
+
+
+class Guide:
+    """A distance G from each goal, which is 0 or less where it is reached.
+
+        G = max(g(x, z, t), −g(x, z₀, t₀), −the margins under the proof loads)
+
+    x is what is drawn once, z the channels' scores at the moment t, and t₀ the start of its window. z₀ is z cut down to
+    what a life has usually met by t₀, so the second term leaves out the lives that would have failed before. The guide
+    only steers: a poor one costs time, and adds no bias.
+
+    Points are (n, axes + channels), with x in the posterior's frame, and the channels' scores independent.
+    """
+
+    def __init__(self, job: Job, steering: Steering, frame: PosteriorFrame) -> None:
+        member = self.member = job.member
+        self.steering, self.frame, channels = steering, frame, steering.channels
+        self.size, self._modes = steering.axes.size + channels.count, modes_of(member)
+        self.score_factor = np.linalg.cholesky(channels.correlation)
+        ways = [
+            (index, scenario)
+            for (index, mode), scenario in product(enumerate(self._modes), channels.scenarios())
+            if all(feels(mode, channels.loads[n].name) for n in scenario)
+        ] + [(len(self._modes), Scenario())] * bool(member.limit_name)
+        windows = 1 if member.is_time_invariant else max(2, _MOST_GOALS // len(ways))
+        self.windows = _window_edges(job, steering.edges, windows)
+        self.goals = [Goal(*way, window) for way, window in product(ways, range(self.windows.size - 1))]
+        self.goals += [Goal(None)] * bool(member.project.evidence)
+        self._mode = np.array([-1 if goal.mode is None else goal.mode for goal in self.goals])
+        self._start = steering.edges[self.windows[[goal.window for goal in self.goals]]]
+        self._on = np.zeros((len(self.goals), len(channels.loads)), bool)
+        for row, goal in enumerate(self.goals):
+            self._on[row, channels.acting(goal.scenario)] = True
+        self._active = np.array([channels.active(goal.scenario) for goal in self.goals])
+        rates = np.array([channels.moments_a_year(goal.scenario) for goal in self.goals])
+        self.chances = rates * np.diff(steering.edges[self.windows])[[goal.window for goal in self.goals]]
+        """How many moments each goal has in its window."""
+        earlier = _CAUTION * rates * self._start
+        self._usual = -ndtri(1 / np.maximum(earlier, 2.0))
+        self._on_before = self._on & ((earlier >= 1)[:, None] | (channels.shares_on > 0.5))
+
+    def _state(self, mode: int, draws: Draws, t: Floats, scores: Floats, on: Flags) -> Floats:
+        member, channels = self.member, self.steering.channels
+        if mode == len(self._modes):
+            return member.tolerance(draws, t)
+        found = np.full((draws.lives, 1), np.inf)
+        for side in (1, -1) if member.formula and channels.peak is not None else (1,):
+            effects = channels.effects(scores, on, t, side)
+            if member.project.structure.spare and member.project.structure.sharing == "equal":
+                found = np.minimum(found, _shared_load_state(member, draws, t, effects))
+            else:
+                found = np.minimum(found, (member if mode < 0 else self._modes[mode]).state(draws, t, effects))
+        return member.with_damage_limit(draws, t, found) if mode < 0 else found
+
+    def _distance(self, mode: int, draws: Draws, scores: Floats, t: Floats, goals: Ints) -> Floats:
+        member, start = self.member, self._start[goals, None]
+        found = self._state(mode, draws, t, scores, self._on[goals]) if mode >= 0 else np.full(t.shape, -np.inf)
+        length = np.sqrt(np.einsum("nc,nc->n", scores, scores)) + 1e-9
+        usual = scores * (np.minimum(self._usual[goals] / length, 1.0) * (mode >= 0))[:, None]
+        applies = (start > 0) | bool(member.project.evidence)
+        actions = member.renewal_times[::2]
+        for before in [start, *(np.minimum(start, time) for time in sorted(set(actions))[:2])] * bool(applies.any()):
+            stood = self._state(mode, draws, before, usual, self._on_before[goals])
+            found = np.where(applies, np.maximum(found, np.nextafter(-stood, np.inf)), found)
+        for test in (entry for entry in member.project.evidence if entry.kind == "proof_load"):
+            found = np.maximum(found, -proof_load_margin(member, draws, test))
+        return found[:, 0]
+
+    @quiet
+    def __call__(self, points: Floats, times: Floats, goals: Ints) -> tuple[Floats, Floats]:
+        """The distance from each point's goal, and the log of its posterior density over the standard one: (n,) each."""
+        framed = points[:, : self.steering.axes.size]
+        plain = self.frame.centre + framed @ self.frame.root
+        draws, found = self.steering.axes.typical(plain), np.empty(len(points))
+        scores = (points[:, framed.shape[1] :] @ self.score_factor.T) * self._active[goals]
+        modes = self._mode[goals]
+        for mode in np.unique(modes).tolist():
+            rows = np.flatnonzero(modes == mode)
+            some = draws if rows.size == draws.lives else draws.take(rows)
+            found[rows] = self._distance(mode, some, scores[rows], times[rows, None], goals[rows])
+        log_ratio = log_likelihood(self.member, draws) + 0.5 * (framed**2 - plain**2).sum(axis=1)
+        return np.nan_to_num(found, nan=np.inf), np.nan_to_num(log_ratio, nan=-np.inf)

@@ -1,0 +1,100 @@
+"""From steered points to each life's chance of having failed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from guirel.compute.methods.adaptive.aims import AimTable, Steering
+from guirel.compute.methods.adaptive.axes import Axes
+from guirel.compute.methods.adaptive.channels import Channels
+from guirel.compute.methods.adaptive.integrated_loads import CERTAIN, integrated_loads
+from guirel.compute.methods.adaptive.moments import DrawnLoads
+from guirel.compute.methods.adaptive.steered_loads import steered_loads
+from guirel.compute.methods.method import Job
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.tracks import track_of
+from guirel.compute.simulation.following import Follower, Loading, events_a_life, with_shocks
+from guirel.compute.simulation.lives import path_set, steps_needed
+from guirel.compute.structure.evidence import log_likelihood, proof_load_likelihood
+from guirel.compute.structure.falls import static_failure_times
+from guirel.compute.support.arrays import Floats, Ints, quiet
+
+_BLOCK_NUMBERS, _MOST_LIVES = 400_000, 4096
+"""A block holds about so many events and nodes, in at most so many lives. Smaller ones spend their time in Python."""
+_SHORTEST_CELL = 1e-8
+"""As a share of the period. The instants on both sides of a jump make no cell."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    draws: Draws
+    loads: DrawnLoads
+    inspected: Floats
+    """The likelihood of the inspections: (lives,)."""
+    standing: Floats
+    """The chance of having stood until the latest evidence, proof loads included: (lives,)."""
+    failed: Floats
+    """The chance of failing by each time, given that: (lives, times)."""
+
+
+class Lives:
+    """Draws lives, integrates out the loads that allow it, and follows the rest to their first failure.
+
+        F(t) = 1 − exp(−H(t))·1{T > t}
+
+    H is the hazard of the integrated loads, and T the time of failure without them.
+    """
+
+    def __init__(self, job: Job) -> None:
+        member = self.member = job.member
+        self.times = np.unique([*job.grid, member.project.now, *member.renewal_times, *member.time_scale.switches[:50]])
+        self.times = self.times[self.times <= member.period]
+        self._nodes, steps = np.union1d(job.nodes, self.times), steps_needed(member)
+        self._nodes = self._nodes[(self._nodes >= 0) & (self._nodes <= member.period)]
+        self._paths, grid = path_set(member, steps), np.linspace(0, member.period, steps + 1)
+        self.integrated = integrated_loads(member, float(grid[1]))
+        followed, channels = self.integrated.followed, Channels(member)
+        self._follower = Follower(followed) if followed else None
+        inside = np.array([load in self.integrated.loads for load in channels.loads], bool)
+        edges = self._nodes[np.diff(self._nodes, append=np.inf) > _SHORTEST_CELL * member.period]
+        drawn, fixed = ~inside | self.integrated.has_events, np.pad(inside, (0, channels.count - inside.size))
+        self.steering = Steering(Axes(member), channels, np.r_[0.0, edges[1:]], grid, drawn, fixed)
+        events = events_a_life(member if self.integrated.has_events or not followed else followed)
+        nodes = self._nodes.size if self.integrated.loads or member.lasting else self.times.size
+        self.width = 2 * events + nodes + self._paths.width + sum(loss.width for loss in member.losses)
+        """The numbers in the widest array of one life."""
+        self.block_lives = int(np.clip(_BLOCK_NUMBERS / self.width, 1, _MOST_LIVES))
+
+    @property
+    def approximation(self) -> str:
+        return self._follower.approximation if self._follower else ""
+
+    @quiet
+    def outcome(self, points: Floats, table: AimTable, labels: Ints, rng: np.random.Generator) -> Outcome:
+        member, axes, times = self.member, self.steering.axes, self.times
+        loads = steered_loads(table, labels, points, self._paths, rng)
+        tracks = [track_of(events.load, events.starts, events.marks, rng) for events in loads.events.values()]
+        starts = {track.load.name: track.starts for track in tracks}
+        draws = with_shocks(
+            member,
+            axes.draw(points, rng),
+            tracks,
+            lambda shock, _: axes.damage_scores(shock, starts[shock.load.name], points, rng),
+        )
+        loading, standing = Loading(draws, tracks, loads.paths, loads.noise), proof_load_likelihood(member, draws)
+        if self._follower:
+            left = [track for track in tracks if track.load not in self.integrated.loads]
+            block = self._follower.follow(replace(loading, tracks=left))
+            failure, standing = block.failure, standing * block.passed
+        else:
+            failure = static_failure_times(member, draws, self._nodes, by_margin=False)[1]
+        fallen, now = failure[:, None] <= times, int(np.searchsorted(times, member.project.now))
+        failed = 1.0 * fallen
+        if member.project.evidence:
+            standing = standing * ~fallen[:, now]
+        if self.integrated.loads:
+            hazard = self.integrated.hazard(loading, self._nodes, times) + np.zeros(failed.shape)
+            if member.project.evidence:
+                standing, hazard = standing * np.exp(-hazard[:, now]) * (hazard[:, now] < CERTAIN), hazard - hazard[:, [now]]
+            failed = np.maximum(failed, -np.expm1(-np.maximum(hazard, 0.0)))
+        return Outcome(draws, loads, log_likelihood(member, draws), standing, failed)

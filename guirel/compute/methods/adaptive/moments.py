@@ -1,0 +1,176 @@
+"""How much likelier each aim makes the loads of a life than they are by themselves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from guirel.compute.methods.adaptive.aims import AimTable
+from guirel.compute.processes.lasting import Lasting
+from guirel.compute.processes.paths import Paths
+from guirel.compute.processes.tracks import AFTER, Marks
+from guirel.compute.simulation.noise import Noise
+from guirel.compute.support.arrays import Floats, Ints, Real, quiet
+
+PEAK_PURPOSE = 2
+"""Under which the follower looks up the variate that decides whether a dynamic response fails a piece."""
+_LARGEST_EXPONENT = 600.0
+
+
+@dataclass(frozen=True)
+class PeakNoise(Noise):
+    """Noise whose variate for the response's peak is shifted at one moment of each life."""
+
+    moments: Floats
+    shifts: Floats
+
+    def uniform(self, purpose: int, lives: Floats, times: Real) -> Floats:
+        plain = super().uniform(purpose, lives, times)
+        if purpose == PEAK_PURPOSE:
+            aimed = np.broadcast_to(times == self.moments[lives], plain.shape)
+            shifts = np.broadcast_to(self.shifts[lives], plain.shape)[aimed]
+            plain[aimed] = np.minimum(ndtr(ndtri(plain[aimed]) + shifts), 1 - 2.0**-53)
+        return plain
+
+
+class Times:
+    """Rising times in each life, (lives, events), laid end to end so that one search serves all lives."""
+
+    def __init__(self, times: Floats, period: float) -> None:
+        self._period, self._width = period, times.shape[1]
+        self._keys = (np.minimum(times, 1.5 * period) + 2 * period * np.arange(len(times))[:, None]).ravel()
+
+    def count(self, lives: Ints, until: Floats) -> Ints:
+        """How many lie at or before each time."""
+        return np.searchsorted(self._keys, until * AFTER**3 + 2 * self._period * lives, "right") - lives * self._width
+
+
+@dataclass(frozen=True)
+class DrawnEvents:
+    load: Lasting
+    starts: Floats
+    marks: Marks
+
+    @cached_property
+    def _starts(self) -> Times:
+        return Times(self.starts, self.load.intensity.period)
+
+    def latest(self, lives: Ints, moments: Floats) -> Ints:
+        """The event that began last, or −1."""
+        return self._starts.count(lives, moments) - 1
+
+    @cached_property
+    @quiet
+    def _coverage(self) -> tuple[Floats, Times, Floats]:
+        load, period = self.load, self.load.intensity.period
+        assert self.marks.lengths is not None
+        rates = np.maximum(load.events.rate(np.minimum(self.starts, period)), 1e-12 * load.events.per_life / period)
+        odds, ends = (self.starts > 0) / (rates * load.duration), self.starts + load.duration * self.marks.lengths
+        order = np.argsort(ends, axis=1, kind="stable")
+        begun, over = (np.pad(np.cumsum(v, axis=1), ((0, 0), (1, 0))) for v in (odds, np.take_along_axis(odds, order, 1)))
+        return begun, Times(np.take_along_axis(ends, order, 1), period), over
+
+    def host_ratio(self, lives: Ints, moments: Floats, latest: Ints) -> Floats:
+        """The likelihood ratio of adding an event that is on at the moment s: Σ 1/(λμ) over those that are, + e^(−s/μ).
+
+        The last term is the chance that the added event would have begun before t = 0, and so was left out.
+        """
+        begun, ends, over = self._coverage
+        ended = ends.count(lives, moments)
+        covering = np.where(latest >= ended, begun[lives, latest + 1] - over[lives, ended], 0.0)
+        return np.maximum(covering, 0.0) + np.exp(-np.minimum(moments / self.load.duration, _LARGEST_EXPONENT))
+
+
+@dataclass(frozen=True)
+class DrawnLoads:
+    """The varying loads of some lives. `events` is by the load's place, for those that are drawn."""
+
+    table: AimTable
+    lives: int
+    events: dict[int, DrawnEvents]
+    paths: list[Paths]
+    path_covariance: Floats
+    noise: Noise
+
+    def _terms(self, anchor: int, lives: Ints, moments: Floats, own: Ints, rows: Ints) -> tuple[Floats, Floats]:
+        """The features of each moment, (features, moments), and their factors in the log ratio of these aims.
+
+        The scores of the channels come first.
+        """
+        table, channels = self.table, self.table.steering.channels
+        shifts, hosts = table.shifts[rows], table.hosts[rows]
+        scores, features, factors, began = np.zeros((channels.count, lives.size)), [], [], {}
+        for index, events in self.events.items():
+            size = channels.sizes.get(index)
+            squares = shifts[:, index] ** 2 + (0 if size is None else shifts[:, size] ** 2)
+            hosted = index != anchor and hosts[:, index].any()
+            if not (hosted or squares.any() or not table.steering.fixed[index]):
+                continue
+            latest = own if index == anchor else events.latest(lives, moments)
+            exists, flat = latest >= 0, lives * events.starts.shape[1] + latest
+            scores[index] = events.marks.scores.take(flat) * exists
+            if size is not None and events.marks.sizes is not None:
+                scores[size] = events.marks.sizes.take(flat) * exists
+            features.append(exists)
+            factors.append(-0.5 * squares)
+            if hosted:
+                features.append(np.log(events.host_ratio(lives, moments, latest)))
+                factors.append(hosts[:, index])
+            if channels.causes:
+                began[index] = np.where(exists, events.starts.take(flat), np.nan)
+        for i, j, cause in channels.causes:
+            features.append(np.nan_to_num(cause.score_rho * np.exp(-np.abs(began[i] - began[j]) / cause.lasts)))
+            factors.append(-shifts[:, i] * shifts[:, j])
+        along = shifts[:, channels.continuous]
+        constant = -0.5 * np.einsum("ki,ij,kj->k", along, self.path_covariance, along)
+        for channel, paths in enumerate(self.paths, channels.continuous.start):
+            scores[channel] = paths.on_grid[lives, np.rint(moments / paths.step).astype(np.intp)]
+        if channels.peak is not None:
+            scores[channels.peak] = ndtri(self.noise.uniform(PEAK_PURPOSE, lives, moments))
+            constant -= 0.5 * shifts[:, channels.peak] ** 2
+        return np.vstack([scores, *features, np.ones(lives.size)]), np.column_stack([shifts, *factors, constant])
+
+    def _moments(self, anchor: int) -> tuple[Ints, Floats, Ints, Ints, Floats]:
+        """Of each moment that an anchor offers: its life, time and event, and its column in a table of chances."""
+        table, steering = self.table, self.table.steering
+        if anchor not in self.events:
+            lives, columns = np.divmod(np.arange(self.lives * steering.instants.size), steering.instants.size)
+            return lives, steering.instants[columns], columns, columns, table.at_instants
+        starts = self.events[anchor].starts
+        lives, own = np.nonzero(np.isfinite(starts) & ((starts > 0) | (not steering.insertable[anchor])))
+        return lives, (moments := starts[lives, own]), own, steering.cells(moments), table.density
+
+    @quiet
+    def ratios(self, *, with_scores: bool) -> tuple[Floats, Floats | None]:
+        """The likelihood ratio of each aim, (lives, aims), and if asked the scores that it favours, (…, channels).
+
+            r = Σₛ π(s)·exp(a·z(s) − ½·aᵀΣa)·Π hosts' ratios
+
+        The sum is over all moments s that the aim could have chosen. Where it adds an event, π is its density over
+        the load's rate (Campbell's theorem); where it picks one, π is its share among those of the life.
+        """
+        table, steering, count = self.table, self.table.steering, self.table.steering.channels.count
+        ratios = np.tile(1.0 * (table.windows < 0), (self.lives, 1))
+        sums = np.zeros((*ratios.shape, count)) if with_scores else None
+        for anchor in np.flatnonzero(table.anchors.any(axis=0)).tolist():
+            lives, moments, own, columns, chances = self._moments(anchor)
+            picked = anchor in self.events and not steering.insertable[anchor]
+            for window in np.unique(table.windows[table.anchors[:, anchor] > 0]):
+                rows = np.flatnonzero((table.windows == window) & (table.anchors[:, anchor] > 0))
+                some, share = np.flatnonzero(chances[rows].any(axis=0)[columns]), table.anchors[rows, anchor]
+                if picked:  # a life with no event to pick stays plain
+                    ratios[:, rows] += share * (np.bincount(lives[some], minlength=self.lives) == 0)[:, None]
+                if not some.size:
+                    continue
+                features, factors = self._terms(anchor, lives[some], moments[some], own[some], rows)
+                firsts = np.flatnonzero(np.diff(lives[some], prepend=-1))
+                chance, at = chances[rows][:, columns[some]], np.ix_(lives[some[firsts]], rows)
+                terms = chance * np.exp(np.minimum(factors @ features, _LARGEST_EXPONENT))
+                if anchor in self.events and not picked:
+                    terms /= np.maximum(self.events[anchor].load.events.rate(moments[some]), 1e-30)
+                scale = share / (np.add.reduceat(chance, firsts, axis=1).T if picked else 1.0)
+                ratios[at] += scale * np.add.reduceat(terms, firsts, axis=1).T
+                for channel in np.flatnonzero(~steering.fixed) if sums is not None else ():
+                    sums[(*at, channel)] += scale * np.add.reduceat(terms * features[channel], firsts, axis=1).T  # type: ignore[index]
+        return ratios, None if sums is None else sums / np.maximum(ratios, 1e-300)[:, :, None]

@@ -1,0 +1,162 @@
+"""The density that lives are drawn from: a mixture whose components each follow one region of failure."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from guirel.compute.methods.adaptive.aims import Aim, AimTable, Steering
+from guirel.compute.methods.adaptive.exploration import Region
+from guirel.compute.methods.adaptive.guide import Guide
+from guirel.compute.methods.adaptive.mixture import Gaussian, Gaussians
+from guirel.compute.methods.averaging.updating import PosteriorFrame
+from guirel.compute.support.arrays import Floats, Ints, quiet
+
+_SPLIT_VARIANCE, _MOST_SPLITS, _LEAST_POINTS = 2.2, 3, 8
+"""Points that spread so much more than the prior lie in several regions, and are parted, down to so few."""
+_CORRELATED = 3
+"""So many points of the chains are worth one independent point."""
+_SAME_REGION = 1.5
+"""Scouts that end within this distance of a known region, beyond the noise of both, have found nothing new."""
+_TRIALS = 96
+"""The points of the guide that size each region."""
+_NEGLIGIBLE, _MOST_COMPONENTS = 1e-3, 128
+"""A region is dropped below this share of its window's likeliest, or beyond so many."""
+_FLATTENING = 0.7
+"""The first shares follow the rough sizes to this power, so that an underrated region still gets its points."""
+_EVEN_TIMES = 0.3
+"""The share of an aim's moments that lie evenly in its window, wherever the search has found them."""
+_EARLY_WINDOW, _PLAIN, _STANDING = 0.1, 0.04, 0.2
+"""First shares: the least of a window, that of plain lives, and that of the lives that stand where there is evidence."""
+
+
+@dataclass(frozen=True)
+class Component:
+    gaussian: Gaussian
+    share: float
+    aim: Aim | None = None
+    """None for a component that follows the evidence alone, and not failure."""
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """q(life) / p(life) = Σₖ shareₖ·(Nₖ(x) / φ(x))·rₖ(loads), with r the likelihood ratio of the component's aim.
+
+    The normal laws N lie in the frame of the posterior. The first component is that frame's own law, with plain loads.
+    """
+
+    steering: Steering
+    frame: PosteriorFrame
+    components: Sequence[Component]
+
+    @cached_property
+    def gaussians(self) -> Gaussians:
+        return Gaussians([component.gaussian for component in self.components])
+
+    @cached_property
+    def table(self) -> AimTable:
+        return AimTable(self.steering, [component.aim for component in self.components])
+
+    @cached_property
+    def shares(self) -> Floats:
+        shares = np.array([component.share for component in self.components])
+        return shares / shares.sum()
+
+    def labels(self, units: int, each: int, rng: np.random.Generator) -> Ints:
+        """The components of so many lives. Each unit has them in their shares, and is independent of the others."""
+        spots = (np.arange(each) + rng.random((units, 1))) / each
+        return np.searchsorted(np.cumsum(self.shares)[:-1], spots.ravel())
+
+    @quiet
+    def weigh(self, framed: Floats, ratios: Floats) -> tuple[Floats, Floats]:
+        """The log of each life's weight p/q up to a constant, (lives,), and each component's part in q, (lives, …)."""
+        plain = self.frame.centre + framed @ self.frame.root
+        logs = self.gaussians.log_ratios(framed) + np.log(self.shares * ratios)
+        peak = logs.max(axis=1)
+        parts = np.exp(logs - peak[:, None])
+        total = parts.sum(axis=1)
+        return 0.5 * (framed**2 - plain**2).sum(axis=1) - peak - np.log(total), parts / total[:, None]
+
+
+def _clusters(points: Floats, rows: Ints, depth: int = 0) -> Iterator[Ints]:
+    some = points[rows] - points[rows].mean(axis=0)
+    if depth < _MOST_SPLITS and rows.size >= 2 * _LEAST_POINTS and some.size:
+        variances, axes = np.linalg.eigh(some.T @ some / rows.size)
+        if variances[-1] > _SPLIT_VARIANCE * max(1.0, (1 + np.sqrt(_CORRELATED * some.shape[1] / rows.size)) ** 2 / 1.5):
+            along = some @ axes[:, -1]
+            upper = along > 0
+            for _ in range(5):
+                upper = along > 0.5 * (along[upper].mean() + along[~upper].mean())
+            for side in (rows[upper], rows[~upper]):
+                yield from _clusters(points, side, depth + 1)
+            return
+    yield rows
+
+
+def _fitted(points: Floats) -> Gaussian:
+    effective = max(len(points) / _CORRELATED, 1.0)
+    return Gaussian.unit(np.zeros(points.shape[1])).refitted(points, np.ones(len(points)), effective)
+
+
+def _distinct(regions: list[Region]) -> list[Region]:
+    """Each region in its clusters, without what the scouts have only found again."""
+    found: list[Region] = []
+    for region in regions:
+        for rows in _clusters(region.points, np.arange(len(region.points))):
+            points = region.points[rows]
+            centre, noise = points.mean(axis=0), 2 * _CORRELATED * points.shape[1] / len(points)
+            known = (one.points.mean(axis=0) - centre for one in found if one.goal == region.goal)
+            if not (region.scouted and any(gap @ gap < _SAME_REGION**2 + noise for gap in known)):
+                found.append(replace(region, points=points, cells=region.cells[rows]))
+    return found
+
+
+@quiet
+def _log_sizes(guide: Guide, regions: list[Region], rng: np.random.Generator) -> Floats:
+    """Roughly the chance of failing in each region, by importance sampling of the guide."""
+    gaussians, edges = Gaussians([_fitted(region.points) for region in regions]), guide.steering.edges
+    labels, goals = np.repeat(np.arange(len(regions)), _TRIALS), np.array([region.goal for region in regions])
+    cells = np.concatenate([rng.choice(region.cells, _TRIALS) for region in regions])
+    points = gaussians.sample(labels, rng)
+    distances, log_ratios = guide(points, rng.uniform(edges[cells], edges[cells + 1]), goals[labels])
+    logs = np.where(distances <= 0, log_ratios - gaussians.own_log_ratios(points, labels), -np.inf)
+    # Where none of the trials hits a thin region, the chains' own points give a size that errs on the large side.
+    spans = np.array([np.diff(edges)[np.unique(region.cells)].sum() for region in regions])
+    windows = np.diff(edges[guide.windows])[[guide.goals[goal].window for goal in goals]]
+    moments = np.where([not guide.goals[goal].scenario for goal in goals], 1.0, 0.0)
+    moments = np.maximum(guide.chances[goals] * spans / windows, moments)
+    return np.logaddexp.reduce(logs.reshape(-1, _TRIALS), axis=1) + np.log(moments)
+
+
+def _aim(guide: Guide, region: Region) -> Aim | None:
+    goal, steering = guide.goals[region.goal], guide.steering
+    if goal.mode is None:
+        return None
+    lengths, even = np.diff(steering.edges), np.zeros(steering.edges.size - 1)
+    within = slice(*guide.windows[goal.window : goal.window + 2])
+    even[within] = lengths[within]
+    found = np.bincount(region.cells, minlength=lengths.size) * np.sqrt(even)
+    chances = _EVEN_TIMES * even / even.sum() + (1 - _EVEN_TIMES) * found / max(found.sum(), 1e-300)
+    scores = guide.score_factor @ region.points[:, steering.axes.size :].mean(axis=0)
+    return Aim(goal.scenario, goal.window, chances / chances.sum(), scores)
+
+
+@quiet
+def first_proposal(guide: Guide, explored: list[Region], rng: np.random.Generator) -> Proposal:
+    """A component on each region that matters, with a share that follows its size."""
+    steering, size = guide.steering, guide.steering.axes.size
+    components, regions = [Component(Gaussian.unit(np.zeros(size)), _PLAIN)], _distinct(explored)
+    logs = _log_sizes(guide, regions, rng) if regions else np.zeros(0)
+    goals = [guide.goals[region.goal] for region in regions]
+    windows = np.array([-1 if goal.mode is None else goal.window for goal in goals])
+    shares, overall = np.zeros(logs.size), np.logaddexp.reduce(logs[windows >= 0], initial=-np.inf)
+    for window in np.unique(windows[np.isfinite(logs)]):
+        sizes = np.where(windows == window, np.exp(logs - logs[windows == window].max()), 0.0)
+        sizes = sizes**_FLATTENING * (sizes > _NEGLIGIBLE)
+        part = np.exp(np.logaddexp.reduce(logs[windows == window]) - overall)
+        shares += sizes / sizes.sum() * (_STANDING if window < 0 else max(part, _EARLY_WINDOW))
+    for row in np.argsort(-shares)[: min(_MOST_COMPONENTS, np.count_nonzero(shares))]:
+        region = regions[row]
+        components.append(Component(_fitted(region.points[:, :size]), float(shares[row]), _aim(guide, region)))
+    return Proposal(steering, guide.frame, components)

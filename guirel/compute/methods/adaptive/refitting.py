@@ -1,0 +1,98 @@
+"""A better proposal from the lives that the last one gave: one step of cross-entropy, for the whole curve at once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from guirel.compute.methods.adaptive.batch import Batch
+from guirel.compute.methods.adaptive.proposal import Component, Proposal
+from guirel.compute.methods.convergence.figures import ANNUAL_COV, years_near_the_target
+from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.support.arrays import Floats, quiet
+
+_EARLY_NEED, _WANTED_NEED = 0.06, 0.25
+"""The weight of an early time beside the horizon, and of one that was asked for. Errors go as the inverse root."""
+_EARLY_SHARES = (0.1, 0.3, 0.6)
+"""Of the years that are left. The first year is looked at too."""
+_MEMORY = 0.25
+"""The part of its share that a component keeps, lest one that was merely unlucky be starved."""
+_LEAST_SHARE = 2e-4
+"""A component with less is dropped. Its region stays within reach of its neighbours."""
+_LEAST_STANDING, _MOST_STANDING = 0.06, 0.6
+"""The bounds on the share of the lives that are drawn for the denominator."""
+
+
+def _targets(job: Job, estimate: Estimate) -> tuple[Floats, Floats]:
+    """The figures to be estimated as weights on the curve, (times, figures), and how much each needs."""
+    times, project = estimate.times, job.member.project
+    now, beta = project.now, project.decision.target_beta
+
+    def at(time: float) -> Floats:
+        return np.maximum(1 - np.abs(np.arange(times.size) - np.interp(time, times, np.arange(times.size))), 0.0)
+
+    early = [min(now + 1, job.horizon), *(now + share * (job.reach - now) for share in _EARLY_SHARES)]
+    targets = [(at(job.horizon), 1.0), *((at(t), _EARLY_NEED) for t in early)]
+    targets += [(at(t), _WANTED_NEED) for t in job.wanted[:: max(1, len(job.wanted) // 20)]]
+    if job.figures and job.shows_life and beta is not None:
+        need = min((job.settings.target_cov / ANNUAL_COV) ** 2, 1.0)
+        years = times[years_near_the_target(project, estimate)]
+        targets += [(at(t) - at(t - 1) * (t > 1), need) for t in years[:: max(1, years.size // 100)]]
+        if life := estimate_life(job, estimate):
+            annual = project.decision.target_basis == "annual"
+            targets.append((at(life) - at(life - 1) * (annual and life > 1), 1.0))
+    if job.figures and project.decision.costs.failure:
+        targets.append((at(project.period), 0.5))
+    return np.array([weights for weights, _ in targets]).T, np.array([need for _, need in targets])
+
+
+def estimate_life(job: Job, estimate: Estimate) -> float | None:
+    from guirel.compute.figures.curve import Curve
+
+    decision, now = job.member.project.decision, job.member.project.now
+    life = Curve(estimate.times, estimate.seen_pf).service_life(decision.target_beta or 0.0, decision.target_basis, now)
+    return None if life == now else life
+
+
+@quiet
+def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estimate) -> Proposal:
+    """Fits each component to the lives that it is responsible for, weighted by their importance.
+
+    A life's importance is its largest share in any figure that is wanted, times that figure's need. The components for
+    the denominator are fitted to the lives that stand.
+    """
+    points, parts, standing, labels = (
+        np.concatenate([getattr(batch, key) for batch in batches]) for key in ("points", "parts", "standing", "labels")
+    )
+    weights, needs = _targets(job, estimate)
+    terms = standing[:, None] * np.maximum(np.concatenate([batch.failed @ weights for batch in batches]), 0.0)
+    terms /= np.maximum(terms.sum(axis=0), 1e-300)
+    importance, aimed = (terms * needs).max(axis=1), np.array([bool(one.aim) for one in proposal.components])
+    responsible = parts * np.where(aimed, importance[:, None], standing[:, None])
+    shares, totals = proposal.shares.copy(), responsible.sum(axis=0)
+    # What only the plain lives have found must be followed up by an aimed component.
+    if totals[aimed].sum() > 0:
+        shares[aimed] = _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals[aimed] / totals[aimed].sum()
+        shares[aimed] *= 1 - proposal.shares[~aimed].sum()
+    if job.member.project.evidence and (own := standing[~aimed[labels]]).any() and shares[aimed].any():
+        scatter, failing = own.std() / own.mean(), np.sqrt(standing.size * shares[aimed].sum() * (terms[:, 0] ** 2).sum())
+        part = np.clip(scatter / (scatter + failing + 1e-9), _LEAST_STANDING, _MOST_STANDING)
+        shares[~aimed] *= part / shares[~aimed].sum()
+        shares[aimed] *= (1 - part) / shares[aimed].sum()
+    scores = np.concatenate([batch.scores for batch in batches if batch.scores is not None])
+    components = [replace(proposal.components[0], share=shares[0])]
+    for index, component in enumerate(proposal.components[1:], 1):
+        if shares[index] > _LEAST_SHARE:
+            moved = _moved(component, points, scores[:, index], responsible[:, index], proposal.table.windows[index] >= 0)
+            components.append(replace(moved, share=shares[index]))
+    return replace(proposal, components=components)
+
+
+def _moved(component: Component, points: Floats, scores: Floats, weights: Floats, steered: bool) -> Component:
+    rows = np.flatnonzero(weights > 1e-6 * weights.max())
+    if not rows.size:
+        return component
+    shares, aim = weights[rows] / weights[rows].sum(), component.aim
+    if aim and steered:
+        trust = 1 / (1 + 3 * float(shares @ shares))
+        aim = replace(aim, scores=aim.scores + trust * (shares @ scores[rows] - aim.scores))
+    return Component(component.gaussian.refitted(points[rows], shares), component.share, aim)
