@@ -42,6 +42,12 @@ METHODS = {
         "pf(t) = (1/N)·Σ wᵢ·P(failure by t | history i)",
         _MORI,
     ),
+    "adaptive": Basis(
+        "Lives are drawn from a mixture that is fitted to the regions of failure, with the importance weight w. L is "
+        "the likelihood of the evidence, S the chance of having stood until it, and F that of failing afterwards. The "
+        "loads that allow it are integrated out of S and F.",
+        "pf(t) = Σ wᵢ·Lᵢ·Sᵢ·Fᵢ(t) / Σ wᵢ·Lᵢ·Sᵢ",
+    ),
     "monte_carlo": Basis(
         "Whole lives are simulated. The weights w are 1 unless the lives are steered or conditioned.", _WEIGHTED
     ),

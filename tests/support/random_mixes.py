@@ -1,11 +1,14 @@
 """Valid projects that mix every kind of load, deterioration, correlation, system and evidence at random."""
 
 import numpy as np
+from scipy.special import ndtri
 
 import guirel
+from guirel.compute.analysis import steps
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.preparation import prepare
+from guirel.model.analysis import Analysis
 from tests.support.projects import between, continuous, data, dead, dynamic, member, pulse, q, sequence
 from tests.support.random_projects import GRADUAL_KINDS, LOAD_FAMILIES, quantity, random_loss
 
@@ -19,6 +22,7 @@ MATCHED_KINDS = [
     ["sequence", "pulse"],
     ["lasting", "lasting", "dynamic", "pulse"],
 ]
+_ROUGH = Analysis(method="adaptive")
 
 
 def pick(rng, options):
@@ -65,7 +69,7 @@ def _load_correlations(rng, loads, kinds):
     return [pick(rng, options)] if options and rng.random() < 0.4 else []
 
 
-def _mix(rng, strength, unit, matched):
+def _mix(rng, strength, unit, matched, limit):
     palette = pick(rng, MATCHED_KINDS) if matched else LOAD_KINDS
     kinds = [pick(rng, palette) for _ in range(pick(rng, [0, 1, 1, 1, 1, 2, 2, 2, 2, 3]))]
     kinds = ["continuous"] if palette == ["continuous"] else kinds
@@ -86,7 +90,7 @@ def _mix(rng, strength, unit, matched):
         tie = {"deterioration": "shocks", "copula": pick(rng, ["gaussian", "clayton", "gumbel", "frank"])}
         correlation += [{"kind": "shock_damage", "tau": 0.4, **tie}] * (rng.random() < 0.5)
     if losses and rng.random() < 0.15:
-        members[0]["damage_limit"] = q("lognormal", 0.45, 0.2)
+        members[0]["damage_limit"] = q("lognormal", limit, 0.2)
     if len(members) > 1 and rng.random() < 0.5:
         correlation.append(between("a.resistance", "b.resistance", 0.5))
     if len(members) == 1 and rng.random() < 0.2:
@@ -114,11 +118,11 @@ def _mix(rng, strength, unit, matched):
     ) | {"structure": structure}
 
 
-def random_mix(seed, strength=2.6, unit=1.0):
+def random_mix(seed, strength=2.6, unit=1.0, limit=0.45):
     """One seed gives one model, whatever its strength and its unit. Mixes that Guirel refuses are drawn again."""
     rng = np.random.default_rng(seed)
     while True:
-        found = _mix(rng, strength, unit, seed >= FIRST_MATCHED)
+        found = _mix(rng, strength, unit, seed >= FIRST_MATCHED, limit)
         try:
             project = guirel.Project.from_dict(found)
             if not MONTE_CARLO.refusal(prepare(project)):
@@ -145,3 +149,25 @@ def countable_mix(seed):
         if prepare(project).continuous and not prepare(project).event_loads
         else project
     )
+
+
+def strong_mix(seed, strength):
+    """Its damage limit rises with its strength, and it has the default accuracy."""
+    return guirel.Project.from_dict(
+        random_mix(seed, strength, limit=min(strength / 6, 1.0)).to_dict() | {"analysis": {}}
+    )
+
+
+def rare_strength(seed, pf=1e-6):
+    """That at which `strong_mix` has about this pf, from a few rough analyses. Some losses leave no strength enough."""
+    aim, tried = -ndtri(pf), [(np.log(1.3), 0.0)]
+    for step in range(6):
+        (before, beta_before), (last, beta_last) = tried[max(step - 1, 0)], tried[step]
+        slope = np.clip((beta_last - beta_before) / (last - before), 1.0, 12.0) if step else 4.5
+        strength = float(np.exp(last + np.clip((aim - beta_last) / slope, -0.5, 1.2)))
+        rough = next(filter(None, steps(strong_mix(seed, strength).model_copy(update={"analysis": _ROUGH}), threads=1)))
+        found = 1e-16 if rough.estimate.is_limit[-1] else rough.estimate.pf[-1]
+        tried.append((np.log(strength), float(-ndtri(min(found, 0.999)))))
+        if abs(tried[-1][1] - aim) < 0.25 or strength > 15:
+            break
+    return round(strength, 3)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.load_sums.rules import RULES
-from guirel.compute.load_sums.varying_maxima import LIVES_A_LEVEL, against_level, varying_maxima
-from guirel.compute.methods.auto import first_integral
+from guirel.compute.load_sums.varying_maxima import against_level, varying_maxima
+from guirel.compute.methods.auto import AUTO
+from guirel.compute.methods.checking import checked
 from guirel.compute.methods.code_rules import against_accurate, rule_curve
 from guirel.compute.methods.method import Job, last_estimate
-from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.tracks import Track
 from guirel.compute.simulation.cells import Cells
 from guirel.compute.simulation.crossing_search import LimitStatePaths
@@ -24,8 +24,8 @@ _MOST_PIECES = 6000
 """The most pieces of a time line to draw."""
 _COMMONEST, _RAREST = 0.98, 1e-6
 """The levels span these exceedance probabilities, as Turkstra's rule cheaply estimates them."""
-_ROUGH_ERROR, _COUNTABLE = 0.05, 20
-"""A level is simulated where the formula may be further off than this, if so many failures can be expected."""
+_LEVEL_COV = 0.05
+"""On a logarithmic axis a smaller error would not show."""
 
 
 def code_rules(job: Job) -> ChartTask:
@@ -57,12 +57,8 @@ def lifetime_maximum(job: Job, *, gumbel_paper: bool) -> ChartTask:
     chances, sources, rough = np.zeros(_LEVELS), set(), 0
     for index, level in enumerate(levels):
         one = Job(prepare(against_level(member, float(level))), times, member.period, job.threads, member.period)
-        integral = first_integral(one.member)
-        found = (yield from last_estimate(integral.run(one))) if integral else None
-        if (
-            found is None or (found.approximation_error > _ROUGH_ERROR and found.pf[-1] > _COUNTABLE / LIVES_A_LEVEL)
-        ) and not MONTE_CARLO.refusal(one.member):
-            found = yield from last_estimate(MONTE_CARLO.run(one))
+        rough_job = replace(one, quick=True).with_settings(target_cov=max(job.settings.target_cov, _LEVEL_COV))
+        found = None if AUTO.refusal(one.member) else (yield from last_estimate(checked(AUTO).run(rough_job)))
         if found and not (found.is_limit is not None and found.is_limit[-1]):
             chances[index] = found.pf[-1]
             rough += not found.converged

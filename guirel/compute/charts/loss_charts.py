@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from guirel.compute.methods.adaptive.sampling import ADAPTIVE
 from guirel.compute.methods.integrating.conditional_simulation import CONDITIONAL
 from guirel.compute.methods.integrating.integration import INTEGRATION
 from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
@@ -38,9 +39,7 @@ def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
 
 def failure_modes(job: Job) -> ChartTask:
     """The lives that the damage limit ends are computed as a curve of their own, by a method that can tell them."""
-    method = next(
-        m for m in (INTEGRATION, OUTCROSSING, CONDITIONAL, MONTE_CARLO) if not m.refusal(job.member) or m is MONTE_CARLO
-    )
+    method = next((one for one in (INTEGRATION, OUTCROSSING, CONDITIONAL) if not one.refusal(job.member)), ADAPTIVE)
     if job.settings.method == MONTE_CARLO.id:
         method = MONTE_CARLO
     total = yield from last_estimate(method.run(job))

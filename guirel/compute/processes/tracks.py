@@ -1,6 +1,6 @@
 """Every event of every load in some lives, drawn at a cost that follows the number of real pulses."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri

@@ -40,7 +40,7 @@ class Steering:
     """
 
     def __init__(self, axes: Axes, channels: Channels, edges: Floats, path_grid: Floats, drawn: Flags, fixed: Flags):
-        """`edges` part the cells. `drawn` flags the event loads that have events, and `fixed` the unsteered channels."""
+        """`edges` part the cells. `drawn` flags the loads that have events, and `fixed` the unsteered channels."""
         self.axes, self.channels, self.edges, self.drawn, self.fixed = axes, channels, edges, drawn, fixed
         member = self.member = axes.member
         self.insertable = [has_own_timing(member, one) and one.name not in axes.counted for one in channels.loads]

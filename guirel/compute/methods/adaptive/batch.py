@@ -45,7 +45,7 @@ def draw_batch(
     outcome = lives.outcome(proposal.frame.centre + points @ proposal.frame.root, proposal.table, labels, rng)
     ratios, scores = outcome.loads.ratios(with_scores=with_scores)
     log_weights, parts = proposal.weigh(points, ratios)
-    inspected = np.nan_to_num(np.exp(log_weights + outcome.inspected - level))
+    inspected = np.nan_to_num(np.exp(log_weights + outcome.log_likelihood - level))
     standing = inspected * outcome.standing
     return Batch(points, labels, parts, scores, outcome.draws, inspected, standing, outcome.failed, unit)
 

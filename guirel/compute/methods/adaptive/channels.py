@@ -69,7 +69,9 @@ class Channels:
     def correlation(self) -> Floats:
         """Of the scores at a typical moment."""
         found = (1 + NUGGET) * np.eye(self.count)
-        found[self.continuous, self.continuous] += self.member.coherence.correlation - np.eye(len(self.member.continuous))
+        found[self.continuous, self.continuous] += self.member.coherence.correlation - np.eye(
+            len(self.member.continuous)
+        )
         for i, j, cause in self.causes:
             apart = max(self.loads[i].duration, self.loads[j].duration)
             found[i, j] = found[j, i] = cause.score_rho * cause.lasts / (cause.lasts + apart)
@@ -124,7 +126,9 @@ class Channels:
         """Each load alone, and the sets of loads that meet most often."""
         intermittent = np.flatnonzero(self.shares_on < _MOSTLY_ON).tolist()
         alone = [Scenario(), *(Scenario([n]) for n in intermittent)]
-        every = (Scenario(some) for size in range(2, len(intermittent) + 1) for some in combinations(intermittent, size))
+        every = (
+            Scenario(some) for size in range(2, len(intermittent) + 1) for some in combinations(intermittent, size)
+        )
         rates = {one: self.moments_a_year(one) for one, _ in zip(every, range(_MOST_TRIED), strict=False)}
         met = [one for one, rate in rates.items() if rate * self.member.period > _LEAST_COINCIDENCES]
         return alone + sorted(met, key=lambda one: -rates[one])[:_MOST_SCENARIOS]

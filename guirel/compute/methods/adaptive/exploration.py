@@ -90,7 +90,7 @@ class Populations:
 
     @quiet
     def move(self, rows: Ints, kind: int) -> None:
-        """One Metropolis step within each limit: one that keeps the normal law, or along the population's own spread."""
+        """One Metropolis step within each limit. Kind 0 keeps the normal law; kind 1 follows the particles' spread."""
         rng, points, scales = self._rng, self.points[rows], self.scales[rows, None]
         steps, shape = self._steps[kind, rows, None, None], points.shape[:2]
         if kind == 0 or not points.size:
@@ -109,7 +109,9 @@ class Populations:
         accepted = (distances <= self.limits[rows, None]) & ~(gain < -rng.standard_exponential(shape))
         at = np.nonzero(accepted)
         for values, new in zip(
-            (self.points, self.times, self.distances, self.log_ratios), (tried, times, distances, log_ratios), strict=True
+            (self.points, self.times, self.distances, self.log_ratios),
+            (tried, times, distances, log_ratios),
+            strict=True,
         ):
             values[rows[at[0]], at[1]] = new[at]
         self._steps[kind, rows] = np.minimum(steps[:, 0, 0] * np.exp(accepted.mean(axis=1) - _ACCEPTANCE), 1.0)
@@ -150,7 +152,9 @@ def explore(guide: Guide, rng: np.random.Generator) -> Generator[None, None, lis
         Region(
             int(found.goals[row]),
             np.vstack([some[n] for some in points]),
-            np.minimum(guide.steering.cells(np.concatenate([some[n] for some in times])), guide.steering.edges.size - 2),
+            np.minimum(
+                guide.steering.cells(np.concatenate([some[n] for some in times])), guide.steering.edges.size - 2
+            ),
             bool(found.scouts[row]),
         )
         for n, row in enumerate(rows)

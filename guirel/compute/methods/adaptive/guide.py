@@ -29,7 +29,7 @@ class Goal:
     """To fail in one mode, under one scenario, within one window of time. With no mode: to stand until now."""
 
     mode: int | None
-    scenario: Scenario = Scenario()
+    scenario: Scenario = frozenset()
     window: int = 0
 
 
@@ -76,7 +76,7 @@ class Guide:
         ways = [
             (index, scenario)
             for (index, mode), scenario in product(enumerate(self._modes), channels.scenarios())
-            if all(feels(mode, channels.loads[n].name) for n in scenario)
+            if all(feels(mode, channels.loads[n].name) for n in scenario) and not job.damage_only
         ] + [(len(self._modes), Scenario())] * bool(member.limit_name)
         windows = 1 if member.is_time_invariant else max(2, _MOST_GOALS // len(ways))
         self.windows = _window_edges(job, steering.edges, windows)
@@ -124,7 +124,7 @@ class Guide:
 
     @quiet
     def __call__(self, points: Floats, times: Floats, goals: Ints) -> tuple[Floats, Floats]:
-        """The distance from each point's goal, and the log of its posterior density over the standard one: (n,) each."""
+        """The distance from each point's goal, and ln(its posterior density / the standard one): (n,) each."""
         framed = points[:, : self.steering.axes.size]
         plain = self.frame.centre + framed @ self.frame.root
         draws, found = self.steering.axes.typical(plain), np.empty(len(points))

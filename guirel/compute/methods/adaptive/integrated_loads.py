@@ -74,7 +74,10 @@ class Cuts:
             owners += [index + 1] * columns[-1].shape[1]
         times = np.hstack([np.tile(nodes, (rows, 1)), *columns])
         order = np.argsort(times, axis=1, kind="stable")[:, : (times <= nodes[-1]).sum(axis=1).max()]
-        times, self._owners = np.minimum(np.take_along_axis(times, order, 1), nodes[-1]), np.int8(owners)[order]
+        times, self._owners = (
+            np.minimum(np.take_along_axis(times, order, 1), nodes[-1]),
+            np.array(owners, np.int8)[order],
+        )
         self.starts, self.ends, self._tracks = times[:, :-1], times[:, 1:], tracks
         self._nodes = np.nonzero(self._owners == 0)[1].reshape(rows, -1)
 
@@ -113,9 +116,9 @@ class Integrated:
         pulses = tuple(load for load in member.pulses if load.name not in names)
         return replace(member, lasting=lasting, pulses=pulses) if names else member
 
-    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Real:
+    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats | None:
         """Up to each of the `times`, which are among the `nodes`: (lives, times)."""
-        return 0.0
+        return None
 
 
 class PoissonPulses(Integrated):
@@ -126,7 +129,7 @@ class PoissonPulses(Integrated):
     def _parts_of_a_step(self, step: float) -> int:
         return 1 if _events_a_year(self.loads) * step < _SELDOM_IN_A_STEP else _PARTS_OF_A_STEP
 
-    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Real:
+    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
         member, paths = self.member, loading.paths
         if paths:
             parts = self._parts_of_a_step(step := paths[0].step)
@@ -139,7 +142,7 @@ class PoissonPulses(Integrated):
             for load in self.loads:
                 above, below = _tails(member, load.name, load.intensity.law(t), loading.draws, [t], others)
                 hazards = hazards + load.events.rate(t) * lengths / len(shares) * np.minimum(above + below, 1.0)
-        return cuts.at_nodes(hazards, np.searchsorted(nodes, times))
+        return cuts.at_nodes(hazards + np.zeros((loading.draws.lives, 1)), np.searchsorted(nodes, times))
 
     def _scores(self, loading: Loading, index: int, t: Floats) -> Floats:
         paths, lives = loading.paths[index], loading.draws.lives
@@ -153,7 +156,7 @@ class InstantEvents(Integrated):
     """The only varying load, given when its events come: H(t) = −Σ ln P(event i is survived), up to t."""
 
     @quiet
-    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Real:
+    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
         starts, load = loading.tracks[0].starts, self.loads[0]
         t = np.minimum(starts, self.member.period)
         above, below = _tails(self.member, load.name, load.intensity.law(t), loading.draws, [t], {})
@@ -173,7 +176,7 @@ class LeadingLoad(Integrated):
         return None
 
     @quiet
-    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Real:
+    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
         member, load, draws = self.member, self.loads[0], loading.draws
         index, first = member.event_loads.index(load), _JUST_AFTER_THE_START * member.period
         cuts = Cuts(loading.tracks, nodes := np.union1d(nodes, first))
@@ -204,7 +207,9 @@ def _has_independent_sizes(member: Member, load: Lasting) -> bool:
 @quiet
 def _margin_under(member: Member, load: Lasting) -> float:
     draws, t = member.draw(np.zeros((1, len(member.variables)))), member.period / 2
-    return float(member.state(draws, t, {load.name: load.intensity.law(t).from_score(_SEVERE * np.array([-1, 1]))}).min())
+    return float(
+        member.state(draws, t, {load.name: load.intensity.law(t).from_score(_SEVERE * np.array([-1, 1]))}).min()
+    )
 
 
 def integrated_loads(member: Member, path_step: float) -> Integrated:

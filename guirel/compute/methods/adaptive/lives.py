@@ -10,6 +10,7 @@ from guirel.compute.methods.adaptive.channels import Channels
 from guirel.compute.methods.adaptive.integrated_loads import CERTAIN, integrated_loads
 from guirel.compute.methods.adaptive.moments import DrawnLoads
 from guirel.compute.methods.adaptive.steered_loads import steered_loads
+from guirel.compute.methods.averaging.conditional_curve import read_at
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.tracks import track_of
@@ -29,8 +30,8 @@ _SHORTEST_CELL = 1e-8
 class Outcome:
     draws: Draws
     loads: DrawnLoads
-    inspected: Floats
-    """The likelihood of the inspections: (lives,)."""
+    log_likelihood: Floats
+    """Of the inspections: (lives,)."""
     standing: Floats
     """The chance of having stood until the latest evidence, proof loads included: (lives,)."""
     failed: Floats
@@ -47,6 +48,7 @@ class Lives:
 
     def __init__(self, job: Job) -> None:
         member = self.member = job.member
+        self._damage_only = job.damage_only
         self.times = np.unique([*job.grid, member.project.now, *member.renewal_times, *member.time_scale.switches[:50]])
         self.times = self.times[self.times <= member.period]
         self._nodes, steps = np.union1d(job.nodes, self.times), steps_needed(member)
@@ -85,16 +87,18 @@ class Lives:
         if self._follower:
             left = [track for track in tracks if track.load not in self.integrated.loads]
             block = self._follower.follow(replace(loading, tracks=left))
-            failure, standing = block.failure, standing * block.passed
+            failure, damaged, standing = block.failure, block.damaged, standing * block.passed
         else:
-            failure = static_failure_times(member, draws, self._nodes, by_margin=False)[1]
-        fallen, now = failure[:, None] <= times, int(np.searchsorted(times, member.project.now))
-        failed = 1.0 * fallen
+            failure = damaged = static_failure_times(member, draws, self._nodes, by_margin=False)[1]
+        fallen, hazard = failure[:, None] <= times, self.integrated.hazard(loading, self._nodes, times)
         if member.project.evidence:
+            now = int(np.searchsorted(times, member.project.now))
             standing = standing * ~fallen[:, now]
-        if self.integrated.loads:
-            hazard = self.integrated.hazard(loading, self._nodes, times) + np.zeros(failed.shape)
-            if member.project.evidence:
-                standing, hazard = standing * np.exp(-hazard[:, now]) * (hazard[:, now] < CERTAIN), hazard - hazard[:, [now]]
-            failed = np.maximum(failed, -np.expm1(-np.maximum(hazard, 0.0)))
+            if hazard is not None:
+                standing = standing * np.exp(-hazard[:, now]) * (hazard[:, now] < CERTAIN)
+                hazard = np.maximum(hazard - hazard[:, [now]], 0.0)
+        failed = 1.0 * fallen if hazard is None else np.maximum(fallen, -np.expm1(-hazard))
+        if self._damage_only:
+            spared = 1.0 if hazard is None else np.exp(-read_at(hazard, times, damaged[:, None]))
+            failed = fallen * (damaged <= failure)[:, None] * spared
         return Outcome(draws, loads, log_likelihood(member, draws), standing, failed)

@@ -68,7 +68,9 @@ class DrawnEvents:
         rates = np.maximum(load.events.rate(np.minimum(self.starts, period)), 1e-12 * load.events.per_life / period)
         odds, ends = (self.starts > 0) / (rates * load.duration), self.starts + load.duration * self.marks.lengths
         order = np.argsort(ends, axis=1, kind="stable")
-        begun, over = (np.pad(np.cumsum(v, axis=1), ((0, 0), (1, 0))) for v in (odds, np.take_along_axis(odds, order, 1)))
+        begun, over = (
+            np.pad(np.cumsum(v, axis=1), ((0, 0), (1, 0))) for v in (odds, np.take_along_axis(odds, order, 1))
+        )
         return begun, Times(np.take_along_axis(ends, order, 1), period), over
 
     def host_ratio(self, lives: Ints, moments: Floats, latest: Ints) -> Floats:
@@ -158,7 +160,7 @@ class DrawnLoads:
             picked = anchor in self.events and not steering.insertable[anchor]
             for window in np.unique(table.windows[table.anchors[:, anchor] > 0]):
                 rows = np.flatnonzero((table.windows == window) & (table.anchors[:, anchor] > 0))
-                some, share = np.flatnonzero(chances[rows].any(axis=0)[columns]), table.anchors[rows, anchor]
+                some, share = np.flatnonzero(chances[rows].max(axis=0)[columns]), table.anchors[rows, anchor]
                 if picked:  # a life with no event to pick stays plain
                     ratios[:, rows] += share * (np.bincount(lives[some], minlength=self.lives) == 0)[:, None]
                 if not some.size:

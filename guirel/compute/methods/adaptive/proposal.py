@@ -28,7 +28,7 @@ _FLATTENING = 0.7
 _EVEN_TIMES = 0.3
 """The share of an aim's moments that lie evenly in its window, wherever the search has found them."""
 _EARLY_WINDOW, _PLAIN, _STANDING = 0.1, 0.04, 0.2
-"""First shares: the least of a window, that of plain lives, and that of the lives that stand where there is evidence."""
+"""First shares: the least of a window, that of plain lives, and that of the lives that fit the evidence."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,9 @@ def _clusters(points: Floats, rows: Ints, depth: int = 0) -> Iterator[Ints]:
     some = points[rows] - points[rows].mean(axis=0)
     if depth < _MOST_SPLITS and rows.size >= 2 * _LEAST_POINTS and some.size:
         variances, axes = np.linalg.eigh(some.T @ some / rows.size)
-        if variances[-1] > _SPLIT_VARIANCE * max(1.0, (1 + np.sqrt(_CORRELATED * some.shape[1] / rows.size)) ** 2 / 1.5):
+        if variances[-1] > _SPLIT_VARIANCE * max(
+            1.0, (1 + np.sqrt(_CORRELATED * some.shape[1] / rows.size)) ** 2 / 1.5
+        ):
             along = some @ axes[:, -1]
             upper = along > 0
             for _ in range(5):

@@ -6,7 +6,7 @@ import numpy as np
 
 from guirel.compute.methods.adaptive.batch import Batch
 from guirel.compute.methods.adaptive.proposal import Component, Proposal
-from guirel.compute.methods.convergence.figures import ANNUAL_COV, years_near_the_target
+from guirel.compute.methods.convergence.figures import ANNUAL_COV, service_life, years_near_the_target
 from guirel.compute.methods.method import Estimate, Job
 from guirel.compute.support.arrays import Floats, quiet
 
@@ -37,20 +37,12 @@ def _targets(job: Job, estimate: Estimate) -> tuple[Floats, Floats]:
         need = min((job.settings.target_cov / ANNUAL_COV) ** 2, 1.0)
         years = times[years_near_the_target(project, estimate)]
         targets += [(at(t) - at(t - 1) * (t > 1), need) for t in years[:: max(1, years.size // 100)]]
-        if life := estimate_life(job, estimate):
+        if (life := service_life(project, estimate).years) and life > now:
             annual = project.decision.target_basis == "annual"
             targets.append((at(life) - at(life - 1) * (annual and life > 1), 1.0))
     if job.figures and project.decision.costs.failure:
         targets.append((at(project.period), 0.5))
     return np.array([weights for weights, _ in targets]).T, np.array([need for _, need in targets])
-
-
-def estimate_life(job: Job, estimate: Estimate) -> float | None:
-    from guirel.compute.figures.curve import Curve
-
-    decision, now = job.member.project.decision, job.member.project.now
-    life = Curve(estimate.times, estimate.seen_pf).service_life(decision.target_beta or 0.0, decision.target_basis, now)
-    return None if life == now else life
 
 
 @quiet
@@ -71,10 +63,15 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
     shares, totals = proposal.shares.copy(), responsible.sum(axis=0)
     # What only the plain lives have found must be followed up by an aimed component.
     if totals[aimed].sum() > 0:
-        shares[aimed] = _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals[aimed] / totals[aimed].sum()
+        shares[aimed] = (
+            _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals[aimed] / totals[aimed].sum()
+        )
         shares[aimed] *= 1 - proposal.shares[~aimed].sum()
     if job.member.project.evidence and (own := standing[~aimed[labels]]).any() and shares[aimed].any():
-        scatter, failing = own.std() / own.mean(), np.sqrt(standing.size * shares[aimed].sum() * (terms[:, 0] ** 2).sum())
+        scatter, failing = (
+            own.std() / own.mean(),
+            np.sqrt(standing.size * shares[aimed].sum() * (terms[:, 0] ** 2).sum()),
+        )
         part = np.clip(scatter / (scatter + failing + 1e-9), _LEAST_STANDING, _MOST_STANDING)
         shares[~aimed] *= part / shares[~aimed].sum()
         shares[aimed] *= (1 - part) / shares[aimed].sum()
@@ -82,7 +79,9 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
     components = [replace(proposal.components[0], share=shares[0])]
     for index, component in enumerate(proposal.components[1:], 1):
         if shares[index] > _LEAST_SHARE:
-            moved = _moved(component, points, scores[:, index], responsible[:, index], proposal.table.windows[index] >= 0)
+            moved = _moved(
+                component, points, scores[:, index], responsible[:, index], proposal.table.windows[index] >= 0
+            )
             components.append(replace(moved, share=shares[index]))
     return replace(proposal, components=components)
 

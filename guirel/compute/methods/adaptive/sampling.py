@@ -17,6 +17,7 @@ from guirel.compute.methods.averaging.updating import PosteriorFrame
 from guirel.compute.methods.convergence.figures import beyond_the_limit, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
+from guirel.compute.simulation.following import events_a_life
 from guirel.compute.simulation.lives import steps_needed
 from guirel.compute.structure.evidence import Posterior, impossible, log_likelihood
 from guirel.compute.structure.failures import Failures, joined
@@ -38,7 +39,10 @@ _LARGEST_SHARE = 0.6
 _FRUITLESS = 100_000
 """The method gives up when none of so many lives has failed."""
 _POSTERIOR_LIVES = 8192
+"""The lives that are kept as the sample of the posterior. More would only cost memory."""
 _BATCH_BYTES = 6 * 10**7
+"""The memory that a batch is taken to need, which limits how many run at once."""
+_DENSE_LIFE = 10_000
 
 
 @quiet
@@ -91,7 +95,9 @@ class Sampler:
         chance = batch.failed[:, np.searchsorted(self.lives.times, job.horizon)]
         others = len(integrated.loads) < len(job.member.event_loads) + len(job.member.continuous)
         conditional = chance if integrated.loads else None
-        return Failures.of(job.member, batch.draws, batch.standing * chance, conditional, some_simulated=others)
+        return Failures.of(
+            job.member, batch.draws, batch.standing * chance, conditional, horizon=job.horizon, some_simulated=others
+        )
 
     def stage(self, proposal: Proposal, pilot: int) -> Generator[Estimate | None, None, Proposal | None]:
         """Samples to the end, or returns a better proposal once the pilot or a setback shows that it will pay."""
@@ -109,7 +115,9 @@ class Sampler:
                 index, self.spent = index + 1, self.spent + batch.standing.size
                 sums.add(batch)
                 kept += [batch] * (index < piloting)
-                failures = joined(failures, self._explained(batch)) if job.explains and sums.lives < _FRUITLESS else failures
+                failures = (
+                    joined(failures, self._explained(batch)) if job.explains and sums.lives < _FRUITLESS else failures
+                )
                 ended = self.spent + count > most or (self.spent >= _FRUITLESS and not sums.pf.any())
                 if not sums.denominator > 0:
                     if ended:
@@ -164,16 +172,24 @@ def run(job: Job) -> Run:
     frame = PosteriorFrame.fitted(member, axes.size, lambda points: axes.typical(points, rng), rng)
     guide = Guide(job, lives.steering, frame)
     proposal: Proposal | None = first_proposal(guide, (yield from explore(guide, rng)), rng)
-    level = float(log_likelihood(member, axes.typical(frame.centre[None]))[0]) - 0.5 * float(frame.centre @ frame.centre)
+    level = float(log_likelihood(member, axes.typical(frame.centre[None]))[0]) - 0.5 * float(
+        frame.centre @ frame.centre
+    )
     sampler, pilot = Sampler(job, lives, level), _PILOT_LIVES
     while proposal:
         proposal = yield from sampler.stage(proposal, pilot)
         pilot = min(2 * pilot, _LARGEST_PILOT)
 
 
-def _objection(member: Member) -> str | None:
+def _simulated(member: Member) -> Member:
+    """Without the loads whose events are never drawn."""
     integrated = integrated_loads(member, member.period / steps_needed(member))
-    return MONTE_CARLO.objection(member if integrated.has_events else integrated.followed or member)
+    return member if integrated.has_events else integrated.followed or member
+
+
+def is_too_dense(member: Member) -> bool:
+    """Whether a life has so many events or steps that an analysis would take a minute or more."""
+    return events_a_life(_simulated(member)) + steps_needed(member) * len(member.continuous) > _DENSE_LIFE
 
 
 ADAPTIVE = Method(
@@ -182,5 +198,5 @@ ADAPTIVE = Method(
     summary="Takes every model at any probability, with evidence too, and assumes nothing more.",
     handles=EVERYTHING,
     run=run,
-    objection=_objection,
+    objection=lambda member: MONTE_CARLO.objection(_simulated(member)),
 )

@@ -89,7 +89,9 @@ def _shift_paths(paths: list[Paths], covariances: Floats, shifts: Floats, moment
 
 
 @quiet
-def steered_loads(table: AimTable, labels: Ints, points: Floats, maker: PathSet, rng: np.random.Generator) -> DrawnLoads:
+def steered_loads(
+    table: AimTable, labels: Ints, points: Floats, maker: PathSet, rng: np.random.Generator
+) -> DrawnLoads:
     """The varying loads of lives at these points, each steered by the aim in its row `labels` of the table.
 
     A host gets an event that began an exponential lag before the moment, and lasts beyond it. The scores z at the

@@ -87,7 +87,9 @@ class TotalProbability:
         coarse = np.union1d(coarse_times(self.times), self._member.renewal_times)
         find, starts = fit_proposal, self.candidates
         if self._member.project.evidence:
-            frame = PosteriorFrame.fitted(self._member, len(self._member.variables), partial(self._member.draw, rng=self.rng), self.rng)
+            frame = PosteriorFrame.fitted(
+                self._member, len(self._member.variables), partial(self._member.draw, rng=self.rng), self.rng
+            )
             before = self.conditional
             self.conditional, self._evidence_error, self._posterior = yield from update(
                 self.job, self.conditional, frame, self.candidates, self._aim, self.rng

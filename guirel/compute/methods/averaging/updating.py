@@ -95,7 +95,9 @@ class PosteriorFrame:
 
     @classmethod
     @quiet
-    def fitted(cls, member: Member, size: int, draw: Callable[[Floats], Draws], rng: np.random.Generator) -> "PosteriorFrame":
+    def fitted(
+        cls, member: Member, size: int, draw: Callable[[Floats], Draws], rng: np.random.Generator
+    ) -> "PosteriorFrame":
         """Fits the frame by tempering, since a sharp likelihood would leave hardly any prior point a weight.
 
         Each stage samples the last fit, weighs the points to the density φ(u)·L(u)^γ, and fits again. The power γ rises

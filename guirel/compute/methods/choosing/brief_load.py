@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.methods.method import Job, Method, Run
+from guirel.compute.processes.lasting import Ties
 from guirel.compute.structure.member import Member
 
 _MOST_CHANGES = 0.01
@@ -17,11 +18,12 @@ _MOST_ON = 0.1
 
 def with_brief_load_as_instant(member: Member) -> Member | None:
     """For one sparse load whose events seldom see the others change, and have no others like them to meet."""
-    if len(member.lasting) < 2 or len(member.parts) > 1 or member.pulses:
+    if not member.lasting or member.is_redundant or member.pulses:
         return None
     brief, *slow = sorted(member.lasting, key=lambda load: load.duration)
-    plain = not (brief.response or brief.interval or brief.duration_rho or brief.clusters)
-    changes = brief.duration * (sum(1 / (load.duration or 1e-100) for load in slow) + _STEPS_OF_AGEING / member.period)
+    plain = not (brief.response or brief.interval or brief.duration_rho or brief.clusters) and member.ties == Ties()
+    rates = [*(1 / (load.duration or 1e-100) for load in slow), *(load.spectrum.pace for load in member.continuous)]
+    changes = brief.duration * (sum(rates) + _STEPS_OF_AGEING / member.period + 1 / member.written_time_scale.finest)
     if not (plain and changes < _MOST_CHANGES and brief.on(np.array([0, member.period])).max() < _MOST_ON):
         return None
     return replace(member, lasting=tuple(slow), pulses=(brief.events,))

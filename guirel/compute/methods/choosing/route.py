@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
+from guirel.compute.methods.adaptive.sampling import ADAPTIVE
 from guirel.compute.methods.choosing import work
 from guirel.compute.methods.convergence.tolerances import MOST_TOO_LOW
 from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Estimate, Job, Method, Run
-from guirel.compute.methods.sampling.importance import IMPORTANCE
+from guirel.compute.methods.sampling.subset import SUBSET
 from guirel.compute.structure.member import Member
 
 Attempt = Generator[Estimate | None, None, bool]
 """A run that returns whether it has answered. If not, the next route that applies takes over."""
-NO_BETTER = "sampling cannot do better here"
 
 
 @dataclass
@@ -28,8 +28,7 @@ class Case:
     tolerance: float
     """The `approximation_error` from which that route is given up."""
     why_sampled: str = ""
-    """What speaks against integrating. It comes first in the reason of any later route."""
-    importance_trouble: str = ""
+    """Why an earlier route was given up. It comes first in the reason of any later one."""
 
     @property
     def member(self) -> Member:
@@ -87,7 +86,7 @@ class Integral(Route):
 
     def takes(self, member: Member) -> bool:
         simpler = self.simplified(member)
-        return simpler is not None and not self.method.refusal(simpler) and bool(self.suits(member))
+        return simpler is not None and bool(self.suits(member)) and not self.method.refusal(simpler)
 
     def run(self, job: Job) -> Run:
         return (self.variant or self.method.run)(job)
@@ -99,19 +98,41 @@ class Integral(Route):
         reason = self.reason_for(case)
         with closing(self.run(case.job)) as run:
             for estimate in run:
-                flaw = estimate and failed_assumption(case.member, estimate, case.tolerance)
+                flaw = estimate and _trouble(case, estimate)
                 if estimate and flaw and _sampling_is_better(case, estimate):
                     case.why_sampled = flaw
                     break
-                if estimate and flaw and not estimate.warnings:
+                if estimate and flaw and estimate.approximation_error and not estimate.warnings:
                     warning = f"{estimate.approximation} That may put pf off by over 3%."
                     estimate = replace(estimate, warnings=(warning,))
-                yield estimate and replace(estimate, reason=NO_BETTER if flaw else reason)
+                yield estimate and replace(estimate, reason=reason)
             else:
                 return True
         if case.member.formula:
             case.member.formula.findings.islands = False  # sampling is not misled by them
         return False
+
+
+class WatchedAdaptive(Route):
+    """Given up, for subset simulation, if it ends with no failure found although there are samples to spare."""
+
+    def attempt(self, case: Case) -> Attempt:
+        reason, job = self.reason_for(case), case.job
+        with closing(self.method.run(job)) as run:
+            for estimate in run:
+                if estimate and estimate.progress >= 1 and estimate.is_limit is not None:
+                    fruitless = estimate.is_limit[np.searchsorted(estimate.times, job.horizon)]
+                    if fruitless and estimate.samples < job.settings.max_samples / 2 and case.takes(SUBSET):
+                        return False
+                yield estimate and replace(estimate, reason=reason)
+        return True
+
+
+def _trouble(case: Case, estimate: Estimate) -> str | None:
+    stuck = estimate.progress >= 1 and not (estimate.converged or estimate.method == ADAPTIVE.id)
+    return failed_assumption(case.member, estimate, case.tolerance) or (
+        "the integral did not converge" if stuck else None
+    )
 
 
 def failed_assumption(member: Member, estimate: Estimate, tolerance: float = APPROXIMATION_TOLERANCE) -> str | None:
@@ -130,5 +151,4 @@ def _sampling_is_better(case: Case, estimate: Estimate) -> bool:
     # Sampling loses the bounds of a loss of unknown family, which are worth a small error.
     if estimate.bounds and estimate.approximation_error < MOST_TOO_LOW:
         return False
-    pf = float(np.interp(case.job.horizon, estimate.times, estimate.pf))
-    return case.takes(IMPORTANCE) or work.counting_work(case.job, pf) < work.AFFORDABLE
+    return case.takes(ADAPTIVE)

@@ -25,7 +25,7 @@ class WatchedImportance(Route):
         with closing(importance.by_plan(case.job, plan)) as run:
             for estimate in run:
                 if estimate and (trouble := _trouble(case.job, plan, estimate)):
-                    case.importance_trouble = trouble
+                    case.why_sampled = f"importance sampling {trouble}"
                     return False
                 yield estimate and replace(estimate, reason=reason)
         return True

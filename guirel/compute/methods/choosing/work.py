@@ -8,8 +8,8 @@ from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_neede
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.support.cancelling import checkpoint
 
-INSTANT, QUICK, SECONDS, AFFORDABLE = 3e6, 3e7, 5e8, 2e9
-"""The work of a simulation that is over at once, in half a second, in several seconds, and in half a minute."""
+INSTANT, QUICK = 3e6, 3e7
+"""The work of a simulation that is over at once, and in half a second."""
 _PILOT = 3e5
 """The work of the pilot simulation, which must stay unnoticed beside the quickest method."""
 _PILOT_BLOCK, _PILOT_LIVES, _LONGEST_PILOT = 500, 1000, 30 * _PILOT

@@ -1,17 +1,23 @@
 """Sample the history of the resistance, and integrate the loads out given it."""
 
+from contextlib import closing
+from dataclasses import replace
+
+from guirel.compute.methods.adaptive.sampling import ADAPTIVE, is_too_dense
 from guirel.compute.methods.averaging import unknown_loss
-from guirel.compute.methods.averaging.event_by_event import EventByEvent
 from guirel.compute.methods.averaging.failed_sets import chain_objection
-from guirel.compute.methods.averaging.pilot import coarse_times
 from guirel.compute.methods.integrating import outcrossing
-from guirel.compute.methods.integrating.integration import pulse_curve, surveyed_pulses
+from guirel.compute.methods.integrating.integration import surveyed_pulses
 from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.structure.features import DECISIONS, WITHOUT_DURATIONS, dependent_event_loads
 from guirel.compute.structure.member import Member
 
-MOST_EVENTS = 1000
-"""Each correlated or damaging event is drawn and looked at singly, so their mean number in a life sets the cost."""
+
+def is_left_to_sampling(member: Member) -> bool:
+    """Whether the loads have no integral given the history, or the history must be drawn given evidence."""
+    chained = member.is_redundant and chain_objection(member)
+    mixed, updated = member.continuous and member.pulses, member.project.evidence and member.has_histories
+    return bool(dependent_event_loads(member) or mixed or chained or (updated and not is_too_dense(member)))
 
 
 def run(job: Job) -> Run:
@@ -20,30 +26,16 @@ def run(job: Job) -> Run:
         pf(t) = (1/N)·Σ wᵢ·P(failure by t | history i)
 
     A history is the variables and the course of each random loss, with its importance weight w. The probability given
-    it is the hazard integral for pulses, the outcrossing rate for continuous loads, and `EventByEvent` for events that
-    are correlated or do damage.
+    it is the hazard integral for pulses, and the outcrossing rate for continuous loads. Where the events are part of
+    the history too, or there is evidence on it, adaptive sampling works out the same sum.
     """
-    member, stepwise = job.member, dependent_event_loads(job.member)
-    if member.continuous:
+    if is_left_to_sampling(job.member):
+        with closing(ADAPTIVE.run(job)) as sampled:
+            yield from (estimate and replace(estimate, method=CONDITIONAL.id) for estimate in sampled)
+    elif job.member.continuous:
         yield from outcrossing.by_crossings(job, CONDITIONAL.id)
-        return
-    expectation = yield from surveyed_pulses(job)
-    if stepwise:
-        others = pulse_curve(job, tuple(load for load in member.pulses if load not in stepwise))
-        by_event = EventByEvent(member, others.by_loads, job.damage_only, guide=expectation.conditional)
-        expectation.conditional = by_event
-        yield from by_event.adapt(expectation.proposal, coarse_times(expectation.times), expectation.rng)
-    yield from unknown_loss.estimates(expectation, CONDITIONAL.id)
-
-
-def _objection(member: Member) -> str | None:
-    if member.continuous and member.pulses:
-        return "takes continuous loads or pulse loads, not both"
-    if (events := sum(load.per_life for load in dependent_event_loads(member))) > MOST_EVENTS:
-        return f"takes up to {MOST_EVENTS:,} correlated or damaging events in a life, and this model has {events:,.0f}"
-    if dependent_event_loads(member) and (member.project.evidence or member.is_redundant):
-        return "takes no correlated or damaging events together with evidence, or with members to spare"
-    return chain_objection(member)
+    else:
+        yield from unknown_loss.estimates((yield from surveyed_pulses(job)), CONDITIONAL.id)
 
 
 CONDITIONAL = Method(
@@ -52,5 +44,5 @@ CONDITIONAL = Method(
     summary="For random deterioration, shocks and correlated loads; quick at small probabilities.",
     handles=(WITHOUT_DURATIONS - {"rough"}) | DECISIONS | {"redundancy"},
     run=run,
-    objection=_objection,
+    objection=lambda member: ADAPTIVE.objection(member) if is_left_to_sampling(member) else None,
 )
