@@ -1,6 +1,6 @@
 """From a method's failed lives to each input's share of the uncertainty."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -57,12 +57,15 @@ class Shares:
         return asdict(self) | {"inputs": [asdict(one) for one in self.inputs]}
 
 
+_Hidden = Literal["none", "some", "any"]
+"""How much of an input's strength may be in no score: none, some in proportion to what is seen, or any amount."""
+
+
 @dataclass
 class _Row:
     strength: float = 0.0
     variance: float = 0.0
-    is_partial: bool = False
-    """Whether some of its randomness is in no score, so that it may claim what the scores leave of λ²."""
+    hidden: _Hidden = "none"
 
 
 _Rows = dict[tuple[Any, str], _Row]
@@ -87,6 +90,8 @@ def shares_of(
     horizon, last = float(times[-1]), float(np.clip(pf[-1], 1e-300, 1 - 1e-16))
     if failures.instant is not None:
         return _at_design_point(member, failures, failures.instant)
+    if not (len(member.variables) or inputs.varying_loads(member)):
+        return Shares(horizon, note="Nothing in this model is random.")
     if failures.effective < (_LEAST_LIVES if len(member.variables) or failures.load_scores else 1e-9):
         return Shares(horizon, note=TOO_FEW)
     beta, scores = -float(ndtri(last)), prior_scores(member, failures)
@@ -97,9 +102,9 @@ def shares_of(
             return Shares(horizon, note="Too few lives fit the evidence to tell what matters.")
     found = _strengths(failures, scores, beta)
     steered = [name for name in failures.losses if f"{name}\n" not in scores.names]
-    hidden = unsteered(member, failures, steered, horizon, rng)
-    rows = _variable_rows(failures, scores, found, hidden) | _load_rows(member, failures, found)
-    is_partial = any(row.is_partial for row in rows.values())
+    unseen = unsteered(member, failures, steered, horizon, rng)
+    rows = _variable_rows(failures, scores, found, unseen) | _load_rows(member, failures, found)
+    is_partial = any(row.hidden != "none" for row in rows.values())
     note = _credit_the_rest(rows, _whole(failures, scores, found, beta)) if is_partial else ""
     if len(rows) == 1:
         rows = dict.fromkeys(rows, _Row(1.0))
@@ -113,13 +118,16 @@ def shares_of(
 
 def _strengths(failures: Failures, scores: Scores, beta: float) -> Strengths:
     """Of the `scores`, then of the loads that have their own, and last of those that were integrated out."""
-    first = np.column_stack([scores.standard, *failures.load_scores.values()])
-    second = first**2 - 1
-    if integrated := failures.conditional is not None:
+    rows, index = [*scores.standard.T, *failures.load_scores.values()], None
+    if failures.conditional is not None:
         index = np.clip(-ndtri(np.clip(failures.conditional, 0, 1)), -9.0, FARTHEST_SCORE)
-        mean = tail_mean(index)
-        first, second = np.column_stack([first, mean]), np.column_stack([second, index * mean])
-    found = strengths(failures, first, second, beta, known=integrated)
+        rows.append(tail_mean(index))
+    first = np.array(rows).reshape(len(rows), failures.weights.size)
+    second = np.square(first)
+    second -= 1
+    if index is not None:
+        second[-1] = index * first[-1]
+    found = strengths(failures, first, second, beta, known=index is not None)
     if not scores.updated.any():
         return found
     # The posterior's scores are only fitted. But no shifts can add up to more than those of a plane.
@@ -130,38 +138,29 @@ def _strengths(failures: Failures, scores: Scores, beta: float) -> Strengths:
     return Strengths(scale * found.total, scale * np.hypot(found.error, fit_error), scale * found.shift)
 
 
-def _variable_rows(failures: Failures, scores: Scores, found: Strengths, hidden: dict[str, float]) -> _Rows:
+def _variable_rows(failures: Failures, scores: Scores, found: Strengths, unseen: dict[str, float]) -> _Rows:
     rows: _Rows = {}
     for name, strength, error in zip(scores.names, found.total, found.error, strict=False):
         row = rows.setdefault(("history" if "\n" in name else "variable", inputs.owner_of(name)), _Row())
         row.strength, row.variance = row.strength + float(strength), row.variance + float(error) ** 2
     for (kind, name), row in rows.items():
         if kind == "history":
-            row.strength += hidden.get(name, 0.0)
-            row.is_partial = name in hidden or name not in failures.losses or f"{name}\n" in scores.names
+            row.strength += unseen.get(name, 0.0)
+            row.hidden = "some" if name in unseen or name not in failures.losses else "none"
     return rows
 
 
 def _load_rows(member: Member, failures: Failures, found: Strengths) -> _Rows:
     """A row for each load that has a score, and one for the others with the shocks that they bring."""
-    first, shocks = (
-        found.total.size - len(failures.load_scores) - (failures.conditional is not None),
-        inputs.shocks(member),
-    )
+    shocks, first = inputs.shocks(member), found.total.size - len(failures.load_scores)
     names = [*inputs.varying_loads(member), *shocks]
-    own = zip(failures.load_scores, found.total[first:], found.error[first:], strict=False)
-    rows: _Rows = {("loads", name): _Row(float(size), float(error) ** 2, True) for name, size, error in own}
+    if failures.conditional is not None and names:
+        hidden: _Hidden = "any" if failures.some_simulated or shocks else "none"
+        return {("loads", " + ".join(names)): _Row(float(found.total[-1]), float(found.error[-1]) ** 2, hidden)}
+    own = zip(failures.load_scores, found.total[first:], found.error[first:], strict=True)
+    rows: _Rows = {("loads", name): _Row(float(size), float(error) ** 2, "some") for name, size, error in own}
     others = [name for name in names if name not in failures.load_scores]
-    if failures.conditional is None or not names:
-        return rows | ({("loads", " + ".join(others)): _Row(np.nan, is_partial=True)} if others else {})
-    whole = _Row(float(found.total[-1]), float(found.error[-1]) ** 2, failures.some_simulated or bool(shocks))
-    if others or not (total := sum(row.strength for row in rows.values())):
-        return {("loads", " + ".join(names)): whole}
-    parts = {key: row.strength / total for key, row in rows.items()}
-    return {
-        key: replace(whole, strength=part * whole.strength, variance=part * whole.variance)
-        for key, part in parts.items()
-    }
+    return rows | ({("loads", " + ".join(others)): _Row(hidden="any")} if others else {})
 
 
 def _whole(failures: Failures, scores: Scores, found: Strengths, beta: float) -> float:
@@ -179,15 +178,14 @@ def _whole(failures: Failures, scores: Scores, found: Strengths, beta: float) ->
 
 
 def _credit_the_rest(rows: _Rows, whole: float) -> str:
-    """Gives what the scores leave to the group that has none, or else to those in part unseen. Returns a note."""
-    variance = sum(row.variance for row in rows.values())
-    rest = whole - float(np.nansum([row.strength for row in rows.values()]))
-    rest *= rest > _CLEAR_REMAINDER * np.sqrt(variance)
+    """Gives what the scores leave to the loads that were simulated, or else to those in part unseen. Returns a note."""
+    variance, rest = sum(row.variance for row in rows.values()), whole - sum(row.strength for row in rows.values())
+    rest = rest if rest > _CLEAR_REMAINDER * np.sqrt(variance) else 0.0
     for (_, name), row in rows.items():
-        if np.isnan(row.strength):
-            row.strength, row.variance = max(rest, 0.0), variance
+        if row.hidden == "any":
+            row.strength, row.variance = row.strength + rest, variance
             return f"The share of “{name}” is what the others leave, and so is approximate." * (len(rows) > 1)
-    claims = [row for row in rows.values() if row.is_partial]
+    claims = [row for row in rows.values() if row.hidden == "some"]
     if claimed := sum(row.strength for row in claims):
         for row in claims:
             row.strength *= 1 + rest / claimed

@@ -7,12 +7,14 @@ from scipy.special import ndtr, ndtri
 
 from guirel.compute.shares.strengths import clear_errors
 from guirel.compute.structure.evidence import Posterior
-from guirel.compute.structure.failures import ENOUGH_LIVES, Failures, greatest_losses
+from guirel.compute.structure.failures import Failures, greatest_losses
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, Ints
 
 _LIVES_BEYOND, _FARTHEST_KNOT, _KNOTS = 10, 2.6, 9
 """A posterior's quantiles are read at even scores, as far out as leaves so many effective lives beyond them."""
+_POSTERIOR_LIVES = 8000
+"""A larger sample of the posterior is resampled to so many, for it has to be sorted."""
 _THINNEST = 0.03
 """No direction of a posterior counts as having less variance. A thinner one would magnify every error of its fit."""
 
@@ -103,8 +105,8 @@ def _sample(
 ) -> tuple[Floats, Floats]:
     """The scores and losses of some lives of the posterior, and weights that add up to 1: (n, columns), (n,)."""
     weights = posterior.weights
-    if np.count_nonzero(weights) > 2 * ENOUGH_LIVES:
-        weights = np.bincount(resampled(weights, 2 * ENOUGH_LIVES), minlength=weights.size) * 1.0
+    if np.count_nonzero(weights) > _POSTERIOR_LIVES:
+        weights = np.bincount(resampled(weights, _POSTERIOR_LIVES), minlength=weights.size) * 1.0
     parts, starts = [], np.cumsum([0, *(draws.lives for draws in posterior.samples)])
     for draws, start in zip(posterior.samples, starts, strict=False):
         if (rows := np.flatnonzero(weights[start : start + draws.lives])).size:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import erfcx
 
 from guirel.compute.structure.failures import Failures
-from guirel.compute.support.arrays import Flags, Floats, Real, norm
+from guirel.compute.support.arrays import Flags, Floats, Real
 
 POOLED_ERRORS = 4.0
 """The standard errors by which a sum of many noisy terms must exceed 0. Such a sum is skewed, hence so many."""
@@ -35,7 +35,7 @@ class Strengths:
 
 
 def strengths(failures: Failures, first: Floats, second: Floats, beta: float, *, known: int = 0) -> Strengths:
-    """From u and u² − 1 in each life, or their means given the life: (lives, scores) each.
+    """From u and u² − 1 in each life, or their means given the life: (scores, lives) each.
 
     Beyond a plane at the distance β, E[u] = α·λ and E[u² − 1] = α²·β·λ. Where there are several planes the first
     cancels or thins out, and the second gives the mean of α² over them. So
@@ -48,25 +48,24 @@ def strengths(failures: Failures, first: Floats, second: Floats, beta: float, *,
     weights, ratio = failures.weights / failures.weights.sum(), beta / float(tail_mean(beta))
 
     def deviations(values: Floats) -> Floats:
-        """Independent parts of the error of the mean."""
-        parts = weights[:, None] * (values - weights @ values)
-        if failures.families is None:
-            return parts
-        sums = np.zeros((failures.families.max() + 1, parts.shape[1]))
-        np.add.at(sums, failures.families, parts)
-        return sums
+        """Independent parts of the error of each mean: (scores, lives) -> (scores, families)."""
+        parts = values - (values @ weights)[:, None]
+        parts *= weights
+        return parts if failures.families is None else np.array([np.bincount(failures.families, row) for row in parts])
 
-    mean, idle_error, errors = weights @ first, failures.effective**-0.5, clear_errors(first.shape[1])
-    mean_error = norm(deviations(first))
+    mean, idle_error, errors = first @ weights, failures.effective**-0.5, clear_errors(len(first))
+    mean_parts = deviations(first)
+    mean_error = np.sqrt(np.einsum("sn,sn->s", mean_parts, mean_parts))
     noise = np.maximum(mean_error, idle_error)  # a few heavy weights can make an error small by luck
     clear = (np.abs(mean) > errors * noise) | (np.arange(mean.size) >= mean.size - known)
     shift = _beyond_noise(mean**2 - mean_error**2, clear, float(np.sqrt(2 * np.sum(noise[~clear] ** 4))))
 
-    excess, parts = weights @ second - ratio * mean**2, deviations(second - 2 * ratio * mean * first)
-    excess_error = norm(parts)
+    excess, parts = second @ weights - ratio * mean**2, deviations(second)
+    parts -= np.multiply(mean_parts, 2 * ratio * mean[:, None], out=mean_parts)
+    excess_error = np.sqrt(np.einsum("sn,sn->s", parts, parts))
     noise = np.maximum(excess_error, np.sqrt(2) * idle_error)
     clear = excess > errors * noise
-    pooled = max(float(np.linalg.norm(noise[~clear])), float(np.linalg.norm(parts @ ~clear)))
+    pooled = max(float(np.linalg.norm(noise[~clear])), float(np.linalg.norm((1.0 - clear) @ parts)))
     factor = 1 / max(ratio, 1 / _MOST_SPREAD_FACTOR)
     spread = factor * _beyond_noise(excess, clear, pooled)
     shift_error = mean_error * np.sqrt(4 * mean**2 + 2 * mean_error**2)

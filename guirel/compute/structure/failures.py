@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from guirel.compute.processes.losses import Loss
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Ints
 
-ENOUGH_LIVES = 4000
+_ENOUGH_LIVES = 4000
 """So many of equal weight fix a share to about half a per cent. More would only cost time and memory."""
-_MOST_LIVES = 4 * ENOUGH_LIVES
+_MOST_LIVES = 16_000
 """However uneven their weights are."""
 _HEALING_TIMES = 65
 """The times at which the peak of a loss that can fall again is looked for."""
@@ -35,7 +36,7 @@ class Failures:
     some_simulated: bool = False
     """Whether `conditional` is given some varying loads too, and so does not stand for them all."""
     load_scores: Mapping[str, Floats] = field(default_factory=dict)
-    """Where a method knows it: the standard normal score of a varying load's worst value in the life."""
+    """Without `conditional`, where a method knows it: the normal score of a varying load's worst value in the life."""
     load_values: Mapping[str, Floats] = field(default_factory=dict)
     """Where a method knows it: a varying load's value at failure."""
     losses: Mapping[str, Floats] = field(default_factory=dict)
@@ -53,16 +54,16 @@ class Failures:
         weights: Floats,
         conditional: Floats | None = None,
         *,
-        horizon: float | None = None,
+        horizon: float,
         **known: Any,
     ) -> "Failures":
         """From a batch of lives, in which those that do not fail have the weight 0. Every array is (lives,).
 
-        The `horizon` is by default the end of the period, and `known` has any of the other fields.
+        `horizon` is that of the job, and `known` has any of the other fields.
         """
         rows = np.flatnonzero(weights > 0)
-        some = cls(weights, weights, conditional, **known)._mapped(lambda one: one[rows])
-        columns = [draws.scores[name][rows, 0] for name in member.variables.names]
+        some = cls(weights, weights, conditional, **known)._mapped(lambda one: one.take(rows, axis=0))
+        columns = [draws.scores[name][:, 0].take(rows) for name in member.variables.names]
         losses = greatest_losses(member, draws.take(rows), horizon) if draws.histories else {}
         scores = np.array(columns).reshape(len(columns), rows.size).T
         return replace(some, scores=scores, losses=losses)
@@ -71,10 +72,10 @@ class Failures:
     def at_points(cls, member: Member, points: Floats, weights: Floats, **known: Any) -> "Failures":
         """Likewise, from standard normal points whose first axes are the variables: (lives, axes)."""
         variables, rows = member.variables, np.flatnonzero(weights > 0)
-        some = cls(points[:, : len(variables)], weights, **known)._mapped(lambda one: one[rows])
+        some = cls(points[:, : len(variables)], weights, **known)._mapped(lambda one: one.take(rows, axis=0))
         return replace(some, scores=some.scores @ variables.factor.T) if variables.correlated else some
 
-    @property
+    @cached_property
     def effective(self) -> float:
         """The number of equally weighted, independent lives that the sample is worth at least: (Σ w)² / Σ w²."""
         if not self.weights.any():
@@ -92,7 +93,7 @@ class Failures:
                 return {name: change(mine[name], *(one[name] for one in theirs)) for name in mine}
             return change(mine, *theirs) if isinstance(mine, np.ndarray) else mine
 
-        return Failures(**{key: changed(key) for key in vars(self)})
+        return Failures(**{key: changed(key) for key in self.__dataclass_fields__})
 
 
 def concatenated(batches: Sequence[Failures]) -> Failures:
@@ -100,7 +101,7 @@ def concatenated(batches: Sequence[Failures]) -> Failures:
 
 
 def are_enough(kept: Failures | None) -> bool:
-    return kept is not None and (kept.weights.size >= _MOST_LIVES or kept.effective >= ENOUGH_LIVES)
+    return kept is not None and (kept.weights.size >= _MOST_LIVES or kept.effective >= _ENOUGH_LIVES)
 
 
 def joined(kept: Failures | None, more: Failures | None) -> Failures | None:
@@ -123,13 +124,13 @@ def lifespans(member: Member, horizon: float) -> dict[Loss[Any], float]:
     return spans
 
 
-def greatest_losses(member: Member, draws: Draws, horizon: float | None = None) -> dict[str, Floats]:
+def greatest_losses(member: Member, draws: Draws, horizon: float) -> dict[str, Floats]:
     """The most that each gradual random history in the draws takes by the horizon, by its name: each (lives,).
 
     A random start is put at its median, for it is an input of its own.
     """
     found = {}
-    for loss, span in lifespans(member, member.period if horizon is None else horizon).items():
+    for loss, span in lifespans(member, horizon).items():
         if loss.entry.name in draws.histories:
             law = member.variables.laws.get(start := loss.variable("start"))
             typical = replace(draws, values=draws.values | ({start: law.from_score(np.zeros((1, 1)))} if law else {}))

@@ -93,15 +93,13 @@ def chance_of_falling(member: Member, draws: Draws, times: Floats) -> Floats:
     return np.maximum.accumulate(chance, axis=1)
 
 
-@quiet
-def having_fallen(member: Member, draws: Draws, chances: Floats) -> Draws:
-    """Those lives, with the score of the last variable spread evenly over the tail in which each one falls."""
+def fallen_points(member: Member, points: Floats, chances: Floats) -> Floats:
+    """The points with their last axis added, spread evenly over the tail in which each falls with its chance."""
     last = member.variables.names[-1]
     lifts = any(load.name == last and load.intensity.effect < 0 for load in member.permanents)
     side = 1.0 if last == member.resistance_name or lifts else -1.0
-    within = (0.5 + _GOLDEN * np.arange(draws.lives)) % 1
-    step = side * member.variables.factor[-1, -1] * ndtri(np.maximum(chances * within, 1e-300))
-    return replace(draws, scores=draws.scores | {last: draws.scores[last] + step[:, None]})
+    within = (0.5 + _GOLDEN * np.arange(len(points))) % 1
+    return np.column_stack([points, side * ndtri(np.maximum(chances * within, 1e-300))])
 
 
 def _linear_limits(member: Member, draws: Draws, times: Floats) -> list[tuple[Floats, Floats]]:

@@ -163,7 +163,7 @@ def test_an_inspected_history_keeps_the_share_of_its_future():
     seen = [{"kind": "inspection", "time": 25, "loss": 0.1, "error": 0.005}]
     later = stats.gamma(0.5 / 0.2**2, scale=0.2 * 0.2**2)
     point = design_point(lambda u: (0.9 - later.isf(stats.norm.sf(u)) - 0.55) / 0.05, [2])
-    found = matters(project(1.0, [dead(q("normal", 0.55, std=0.05))], [wear(0.2)], evidence=seen))
+    found = matters(project(1.0, [dead(q("normal", 0.55, std=0.05))], [wear(0.2)], evidence=seen), target_cov=0.1)
     assert_shares(found, {"wear": point[0] ** 2, "dead": point[1] ** 2}, 0.06)
 
 
@@ -207,3 +207,14 @@ def test_simulated_loads_get_the_share_that_the_integral_gives_a_series_system()
     model = system(members, [dead(), pulse(q("gumbel", 0.8, 0.35))], period=5)
     counted, integrated = (matters(model, method, target_cov=0.03)["live"] for method in ("monte_carlo", "integration"))
     assert counted.share == pytest.approx(integrated.share, abs=0.06)
+
+
+@pytest.mark.parametrize("cut", [-1.5, 0.0])
+def test_a_proof_load_takes_away_most_of_the_resistances_share(cut):
+    scale = 0.21 * np.sqrt(6) / np.pi
+    event, proven = stats.gumbel_r(0.6 - np.euler_gamma * scale, scale), stats.truncnorm(cut, np.inf, 4, 0.5)
+    point = design_point(lambda r: stats.norm.isf(-np.expm1(-49 * event.sf(proven.ppf(stats.norm.cdf(r)) - 1))), [-1])
+    test = {"kind": "proof_load", "time": 1, "effect": 3 + 0.5 * cut}
+    found = matters(project(q("normal", 4, std=0.5), deterioration=[], evidence=[test]))
+    assert_shares(found, {"member.resistance": point[0] ** 2, "live": point[1] ** 2}, 0.03)
+    assert found["member.resistance"].mean == pytest.approx(proven.mean(), rel=0.01)

@@ -21,7 +21,7 @@ from guirel.compute.probability.averaging import REPLICATES, Average
 from guirel.compute.probability.proposals import Integrand, Proposal, fit_proposal, negligible
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.evidence import Posterior
-from guirel.compute.structure.falls import chance_of_falling, has_closed_form, having_fallen, static_failure_probability
+from guirel.compute.structure.falls import chance_of_falling, fallen_points, has_closed_form, static_failure_probability
 from guirel.compute.structure.weak_points import weak_points
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
@@ -138,7 +138,6 @@ class TotalProbability:
         while unsettled:
             for term in unsettled:
                 yield from term.average.double(job.threads)
-            self._witness.end_round()
             pf = np.sum([term.spread_over(term.average.mean, length) for term in terms], axis=0)
             pf = np.clip(np.maximum.accumulate(pf), 0, 1)
             scale = np.maximum(pf, negligible(pf))
@@ -159,11 +158,12 @@ class TotalProbability:
                 parts = errors[:, [row]] / max(error[row], 1e-300) * min(figure_cov, 1.0)
                 unsettled = self._unsettled(terms, sought, parts, samples)
             worst = max(worst, figure_cov)
+            self._witness.end_round(last=not unsettled)
             estimate = replace(
                 estimate,
                 converged=not unsettled and worst <= job.settings.target_cov,
                 posterior=self._posterior,
-                failures=None if unsettled and self._witness.is_open else self._witness.failures,
+                failures=self._witness.failures,
                 progress=min((job.settings.target_cov / worst) ** 2, 0.99) if unsettled else 1.0,
             )
             yield beyond_the_limit(job, estimate) if self.conditional.sampled else estimate
@@ -241,7 +241,7 @@ class TotalProbability:
             chances = chance_of_falling(self._member, draws, times)
             if watched and self._witness.is_open:
                 last = chances[:, np.searchsorted(times, self.job.horizon)]
-                self._witness.see(points, having_fallen(self._member, draws, last), last, None)
+                self._witness.see(fallen_points(self._member, points, last), draws, last, None)
             return chances
 
         return self._terms(
