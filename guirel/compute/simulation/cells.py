@@ -15,7 +15,7 @@ from guirel.compute.structure.response_crossings import FARTHEST_PEAK
 from guirel.compute.structure.stretches import drift_range
 from guirel.compute.support.arrays import Flags, Floats, Ints, Real
 
-_FIRST_TURN, _TURN_GROWTH = 2, 4
+_FIRST_TURN, _TURN_GROWTH = 1, 4
 """How many of a life's dangerous places are searched first, and how many times more have been after each turn."""
 _FEW = 1000
 """So few places are searched at once, since a further turn would cost more than it could save."""

@@ -62,6 +62,8 @@ class MemberFollower:
         self._nodes = np.unique(
             [*np.linspace(0, member.period, _FIRST_PARTS + 1), *member.renewal_times, *member.time_scale.switches]
         ).clip(0, member.period)
+        unbounded = member.continuous or self._heals or (member.formula and calls_own(member.formula.steps))
+        self._narrows = not (unbounded or member.is_time_invariant) and self._nodes.size <= _MOST_FIRST_NODES
 
     def course(self, loading: Loading) -> LimitStatePaths:
         """With only the draws that it needs, which makes taking some of its lives quick."""
@@ -124,26 +126,31 @@ class MemberFollower:
         weak = lives[~(room > 0)]
         found[weak] = self._between_events(course, weak, after[weak], loading.noise)
         for index, track in enumerate(loading.tracks):
-            np.minimum(until, found, out=until)
             name, reach = track.load.name, reaches[track.load.name]
             if member.formula and member.formula.steps:
-                row, event = cells.events_in(
-                    index, lives, ~(least_state(member, draws, cells.edges, steady | {name: reach}) > 0)
-                )
+                cleared = least_state(member, draws, cells.edges, steady | {name: reach}) > 0
+                row, event = cells.events_in(index, lives, ~cleared)
             else:
                 row, event = self._beyond(track, draws, lives, room, reach)
-            times = track.starts[lives[row], event]
-            kept = (times >= after[lives[row]]) & (times < np.inf)
-            struck, times = lives[row[kept]], times[kept]
-            effects = self._scales[name] * track.values[struck, event[kept]]
-            for turn in earliest_first(struck, times, until):
-                for some in batches(turn, BLOCK_ELEMENTS // 16):
-                    fails = some[
-                        course.fails_under(struck[some], times[some], track.load.name, effects[some], loading.noise)
-                    ]
-                    np.minimum.at(found, struck[fails], times[fails])
-                np.minimum(until, found, out=until)
+            due = track.starts[lives[row], event] >= after[lives[row]]
+            until = np.minimum(until, found)
+            np.minimum(
+                found, self._at_events(course, track, lives[row[due]], event[due], loading.noise, until), out=found
+            )
         return np.maximum(found, after)
+
+    def _at_events(
+        self, course: LimitStatePaths, track: Track, lives: Ints, events: Ints, noise: Noise, until: Floats
+    ) -> Floats:
+        """The first of these instantaneous events that fails each life by `until`, or inf: (all lives,)."""
+        name, found, until = track.load.name, np.full(until.size, np.inf), np.minimum(until, self.member.period)
+        times, effects = track.starts[lives, events], self._scales[name] * track.values[lives, events]
+        for turn in earliest_first(lives, times, until):
+            for some in batches(turn, BLOCK_ELEMENTS // 16):
+                fails = some[course.fails_under(lives[some], times[some], name, effects[some], noise)]
+                np.minimum.at(found, lives[fails], times[fails])
+            np.minimum(until, found, out=until)
+        return found
 
     def _own_reach(self, name: str, reach: Range, rows: Ints | slice) -> Range:
         low, high = (end[rows] if isinstance(end, np.ndarray) else end for end in reach)
@@ -162,10 +169,7 @@ class MemberFollower:
     def _between_events(self, course: LimitStatePaths, lives: Ints, after: Floats, noise: Noise) -> Floats:
         """The first failure of these lives under the permanent and the continuous loads: (n,)."""
         member, found = self.member, np.full(lives.size, np.nan)
-        unbounded = member.formula and calls_own(member.formula.steps)
-        if not (
-            course.paths or self._heals or unbounded or self.grid.size == 1 or self._nodes.size > _MOST_FIRST_NODES
-        ):
+        if self._narrows:
             only_falls = not member.formula and not any(load.intensity.drifts for load in member.permanents)
             least = None if only_falls else partial(least_state, member, effects={})
             for some in batches(np.arange(lives.size), _NARROWED_AT_ONCE):

@@ -12,7 +12,7 @@ from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Variables
-from guirel.compute.processes import losses, random_losses
+from guirel.compute.processes import losses, random_losses, score_losses
 from guirel.compute.processes.coherence import coherence_of
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
@@ -47,9 +47,9 @@ _GRADUAL: dict[str, type[Loss[Any]]] = {
     "table": losses.TableLoss,
     "corrosion": losses.CorrosionLoss,
     "gamma_process": random_losses.GammaLoss,
-    "increment_process": random_losses.IncrementLoss,
-    "noisy_power_law": random_losses.NoisyLoss,
-    "noisy_rate": random_losses.NoisyRateLoss,
+    "increment_process": score_losses.IncrementLoss,
+    "noisy_power_law": score_losses.NoisyLoss,
+    "noisy_rate": score_losses.NoisyRateLoss,
 }
 _LEAST_INCREMENT_COV, _LARGEST_INCREMENT_COV = 1e-8, 5 * LARGEST_COV
 """What an increment's law may be asked for. One step scatters more than the sum, hence the wider upper limit."""
@@ -196,7 +196,7 @@ def _losses(project: Project, pulses: dict[str, Pulses]) -> tuple[Loss[Any], ...
         if not isinstance(e, Shock)
     }
     for index, entry in enumerate(project.deterioration):
-        if isinstance(loss := gradual.get(entry.name), random_losses.IncrementLoss):
+        if isinstance(loss := gradual.get(entry.name), score_losses.IncrementLoss):
             means, stds = loss.increments
             if not np.all((stds <= _LARGEST_INCREMENT_COV * means) & (stds >= _LEAST_INCREMENT_COV * means)):
                 cause = "with these two powers some increments get a COV that is absurdly large or small"
