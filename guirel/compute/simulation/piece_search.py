@@ -151,9 +151,8 @@ class PieceSearch:
         times = pieces.starts[:, None] + lengths[:, None] * fractions
         effects = pieces.effects(times, rough := self._rough_noise(pieces, times, noise))
         state = pieces.state(times, effects)
-        failure = refined_first_zero(
-            lambda rows, when: pieces.take(rows).state(when), times, state, 0 if course.paths else _PASSES
-        )
+        passes = 0 if course.rough else 1 if course.paths else _PASSES  # a path has cut the pieces short already
+        failure = refined_first_zero(lambda rows, when: pieces.take(rows).state(when), times, state, passes)
         hazard = self._response_hazard(pieces, times, effects, state)
         hazard = hazard + self._bridge_hazard(pieces, times, effects, state, rough)
         hazard = np.cumsum(hazard + np.zeros((lengths.size, fractions.size - 1)), axis=1)
