@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.shares import inputs
 from guirel.compute.shares.modes import Modes
 from guirel.compute.shares.scores import Scores, weighted_quantiles
 from guirel.compute.shares.strengths import Strengths, tail_mean
-from guirel.compute.structure.failures import Failures, lifespans
+from guirel.compute.structure.failures import Failures, greatest_losses, lifespans
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 from guirel.model.quantity import mean_of
@@ -19,8 +20,12 @@ _LOAD_SCORES = np.linspace(-9, 9, 181)
 """Where the value of a load that fails the member is looked for."""
 _MOSTLY_SHIFT = 0.7
 """A variable whose shift is less than this part of its strength acts in only some of the ways to fail."""
-_LEAST_LOAD_SHARE = 0.05
-"""A load with less hardly moves the limit state, so that its value at failure cannot be read back from the others'."""
+_LEAST_FITTED = 0.005
+"""With a smaller part of the strengths, where it acts cannot be told."""
+_LEAST_SHARE = 0.05
+"""Inputs with less hardly move the limit state. Such a load's value cannot be read back from the others'."""
+_LOSS_GAP = 0.03
+"""Nor can it where a history's typical course misses its loss at failure by this share of the resistance."""
 
 Pair = tuple[float | None, float | None]
 
@@ -66,21 +71,41 @@ class Values:
         return inputs.stated_means(self.member)
 
     @cached_property
-    def _partly_acting(self) -> list[str]:
-        found = self.strengths
-        some = zip(self.scores.names, found.shift < _MOSTLY_SHIFT * found.total, self.scores.updated, strict=False)
-        return [name for name, partly, updated in some if partly and not updated and "\n" not in name]
+    def _partly_acting(self) -> dict[str, float]:
+        """The variables that act in only some of the ways to fail, with their part of all the strengths."""
+        found, parts = self.strengths, self.strengths.total / self.strengths.total.sum()
+        partly = (found.shift < _MOSTLY_SHIFT * found.total) & (parts > _LEAST_FITTED)
+        some = zip(self.scores.names, parts, partly, self.scores.updated, strict=False)
+        return {name: float(part) for name, part, acts, updated in some if acts and not updated and "\n" not in name}
+
+    def _towards_the_centre(self, names: list[str], means: Floats) -> Floats:
+        centres = np.array([self.scores.centres[self._columns[n]] if n in self._columns else 0.0 for n in names])
+        scale = max(self.beta, 0.0) / float(tail_mean(self.beta)) if np.isfinite(self.beta) else 1.0
+        return centres + scale * (means - centres)
+
+    @cached_property
+    def _point(self) -> Floats:
+        """The scores of the design point: (variables,)."""
+        means = self.failures.weights @ self.failures.scores / self.failures.weights.sum()
+        return self._towards_the_centre(self.member.variables.names, means)
 
     @cached_property
     def _design(self) -> dict[str, float]:
-        """The score of each variable."""
+        """The same by name, but for each variable in the failures where it acts."""
         names, failures = self.member.variables.names, self.failures
-        means = failures.weights @ failures.scores / failures.weights.sum()
-        if axes := [names.index(name) for name in self._partly_acting]:
-            means[axes] = Modes.fitted(failures.scores[:, axes], failures.weights).acting
-        centres = np.array([self.scores.centres[self._columns[n]] if n in self._columns else 0.0 for n in names])
-        scale = max(self.beta, 0.0) / float(tail_mean(self.beta)) if np.isfinite(self.beta) else 1.0
-        return dict(zip(names, (centres + scale * (means - centres)).tolist(), strict=True))
+        found = dict(zip(names, self._point.tolist(), strict=True))
+        if some := list(self._partly_acting):
+            modes = Modes.fitted(failures.scores[:, [names.index(name) for name in some]], failures.weights)
+            found |= zip(some, self._towards_the_centre(some, modes.acting).tolist(), strict=True)
+        return found
+
+    @cached_property
+    def _losses(self) -> dict[str, float]:
+        """The median of each history's loss among the failures."""
+        return {name: self._median(losses) for name, losses in self.failures.losses.items()}
+
+    def _median(self, values: Floats) -> float:
+        return float(weighted_quantiles(values, self.failures.weights, np.array(0.5)))
 
     def _variable(self, name: str) -> Pair:
         law, column = self.member.variables.laws[name], self._columns[name]
@@ -91,7 +116,7 @@ class Values:
         """Of its loss by the horizon. The value is the median among the failures."""
         if name not in self.failures.losses:
             return None, None
-        value = float(weighted_quantiles(self.failures.losses[name], self.failures.weights, np.array(0.5)))
+        value = self._losses[name]
         if (column := self._columns.get(f"{name}\n")) is not None:
             return self.scores.means[column], value
         loss, span = next(pair for pair in lifespans(self.member, self.horizon).items() if pair[0].entry.name == name)
@@ -105,20 +130,22 @@ class Values:
         intensity, time = loads[name], self.typical_time
         mean = mean_of(intensity.quantity) + intensity.trend.mean * time
         if name in failures.load_values:
-            return mean, float(weighted_quantiles(failures.load_values[name], failures.weights, np.array(0.5)))
+            return mean, self._median(failures.load_values[name])
         # Otherwise it follows from the limit state, where the other values make one failing structure together.
-        is_one_point = len(member.parts) == len(loads) == 1 and not (self._partly_acting or member.limit_name)
-        is_whole = self.scores.names == member.variables.names and not inputs.shocks(member)
-        is_plain = not (member.project.structure.runs_code or any(load.response for load in member.lasting))
-        if not (is_one_point and is_whole and is_plain) or share < _LEAST_LOAD_SHARE:
+        is_one_point = len(member.parts) == len(loads) == 1 and sum(self._partly_acting.values()) < _LEAST_SHARE
+        has_more = member.limit_name or inputs.shocks(member) or any(load.response for load in member.lasting)
+        if not is_one_point or has_more or member.project.structure.runs_code or share < _LEAST_SHARE:
             return mean, None
-        return mean, failing_load(member, name, intensity, np.array(list(self._design.values())), time)
+        draws = member.draw(np.linalg.solve(member.variables.factor, self._point)[None])
+        typical = greatest_losses(member, draws, self.horizon)
+        if any(abs(typical[history][0] - loss) > _LOSS_GAP for history, loss in self._losses.items()):
+            return mean, None
+        return mean, failing_load(member, name, intensity, draws, time)
 
 
 @quiet
-def failing_load(member: Member, name: str, intensity: Intensity, scores: Floats, time: float) -> float | None:
-    """The likeliest value of the one varying load at which g = 0 at a time, with the variables at these scores."""
-    draws = member.draw(np.linalg.solve(member.variables.factor, scores)[None])
+def failing_load(member: Member, name: str, intensity: Intensity, draws: Draws, time: float) -> float | None:
+    """The likeliest value of the one varying load at which g = 0 at a time, in one life."""
     values = intensity.own_law(time).from_score(_LOAD_SCORES)
     state = member.state_under(draws, time, {name: values[None]})[0]
     steps = np.flatnonzero((state[1:] <= 0) != (state[:-1] <= 0))

@@ -45,6 +45,7 @@ def wear(cov, **more):
         ("form", 3.5, 1e-4),
         ("sorm", 3.5, 1e-4),
         ("importance", 3.5, 0.02),
+        ("adaptive", 3.5, 0.02),
         ("line", 3.5, 0.06),
         ("directional", 3.5, 0.02),
         ("monte_carlo", 1.7, 0.03),
@@ -88,7 +89,8 @@ def test_perfectly_correlated_variables_share_alike():
 
 
 @pytest.mark.parametrize(
-    ("method", "mean", "within"), [("integration", 5.5, 0.01), ("importance", 5.5, 0.03), ("monte_carlo", 3.4, 0.04)]
+    ("method", "mean", "within"),
+    [("integration", 5.5, 0.01), ("adaptive", 5.5, 0.01), ("importance", 5.5, 0.03), ("monte_carlo", 3.4, 0.04)],
 )
 def test_a_pulse_load_counts_as_its_maximum_in_the_life(method, mean, within):
     scale = 0.21 * np.sqrt(6) / np.pi
@@ -105,7 +107,9 @@ def test_a_pulse_load_counts_as_its_maximum_in_the_life(method, mean, within):
     assert found["live"].at_failure == pytest.approx(margin(*point[:2]), rel=0.03)
 
 
-@pytest.mark.parametrize(("method", "load", "within"), [("integration", 0.52, 0.03), ("monte_carlo", 0.62, 0.04)])
+@pytest.mark.parametrize(
+    ("method", "load", "within"), [("integration", 0.52, 0.03), ("adaptive", 0.52, 0.03), ("monte_carlo", 0.62, 0.04)]
+)
 def test_an_inspection_leaves_the_shares_of_the_posterior(method, load, within):
     """All is normal and linear: 1 − a − b − dead, where half of a + b was measured."""
     losses = [ageing(q("normal", 0.15, std=0.03), name="a"), ageing(q("normal", 0.15, std=0.02), name="b")]
@@ -127,7 +131,7 @@ def test_a_variable_that_harms_both_ways():
     assert abs(found["x1"].at_failure) == pytest.approx(4, abs=0.15)
 
 
-@pytest.mark.parametrize("method", ["auto", "importance"])
+@pytest.mark.parametrize("method", ["adaptive", "importance"])
 def test_members_in_series_divide_the_share_of_one(method):
     members = [member(name, q("normal", 10, std=1)) for name in "abcd"]
     found = matters(system(members, [dead(q("normal", 3.5, std=1))]), method)
@@ -196,7 +200,7 @@ def test_the_json_has_them_whatever_the_threads():
     assert {row["name"] for row in one["inputs"]} == {"member.resistance", "wear", "live"}
 
 
-@pytest.mark.parametrize("method", ["integration", "monte_carlo", "importance"])
+@pytest.mark.parametrize("method", ["integration", "monte_carlo", "importance", "adaptive"])
 def test_a_study_keeps_no_failures(method):
     step = finish(quick_step(project(q("lognormal", 3, 0.1), analysis={"method": method})))
     assert step.estimate.failures is None and step.result().what_matters is None

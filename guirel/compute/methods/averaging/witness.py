@@ -9,7 +9,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.failures import Failures, concatenated, greatest_losses
 from guirel.compute.support.arrays import Floats
 
-_ENOUGH_POINTS, _MOST_POINTS = 1000, 40_000
+_ENOUGH_POINTS, _MOST_POINTS = 1000, 16_000
 """Effective ones, which are evenly spread and so need be fewer than random lives; and all, which bounds the cost."""
 
 
