@@ -15,6 +15,8 @@ _LIVES_BEYOND, _FARTHEST_KNOT, _KNOTS = 10, 2.6, 9
 """A posterior's quantiles are read at even scores, as far out as leaves so many effective lives beyond them."""
 _POSTERIOR_LIVES = 8000
 """A larger sample of the posterior is resampled to so many, for it has to be sorted."""
+_NOT_NORMAL = 6.0
+"""For a normal law that statistic is χ² with two degrees of freedom, and exceeds this one time in twenty."""
 _THINNEST = 0.03
 """No direction of a posterior counts as having less variance. A thinner one would magnify every error of its fit."""
 
@@ -81,7 +83,7 @@ def posterior_scores(member: Member, failures: Failures, posterior: Posterior, p
     knots, (centres, means) = np.linspace(-edge, edge, _KNOTS), np.zeros((2, updated.size))
     for column in np.flatnonzero(updated):
         own = reference[:, column]
-        quantiles = weighted_quantiles(own, weights, ndtr(knots))
+        quantiles = _quantiles(own, weights, knots)
         centres[column] = quantiles[_KNOTS // 2]
         means[column] = weights @ (variables.laws[names[column]].from_score(own) if column < len(names) else own)
         reference[:, column] = _continued(own, quantiles, knots)
@@ -114,6 +116,16 @@ def _sample(
             columns = [*(draws.scores[name][rows, 0] for name in names), *(losses[name] for name in histories)]
             parts.append(np.array(columns).reshape(-1, rows.size).T)
     return np.vstack(parts), weights[weights > 0] / weights.sum()
+
+
+def _quantiles(values: Floats, weights: Floats, knots: Floats) -> Floats:
+    """At these scores. Those of a normal law, which are far less noisy, unless the skewness or kurtosis denies it."""
+    mean = weights @ values
+    std = float(np.sqrt(weights @ (values - mean) ** 2))
+    squares = (standard := (values - mean) / max(std, 1e-300)) ** 2
+    skewness, excess = weights @ (squares * standard), weights @ squares**2 - 3
+    is_normal = (skewness**2 / 6 + excess**2 / 24) / (weights @ weights) < _NOT_NORMAL
+    return mean + std * knots if is_normal else weighted_quantiles(values, weights, ndtr(knots))
 
 
 def _continued(values: Floats, quantiles: Floats, knots: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """The inputs' most likely values at failure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.intensity import Intensity
+from guirel.compute.processes.random_losses import GridHistory
 from guirel.compute.shares import inputs
 from guirel.compute.shares.modes import Modes
 from guirel.compute.shares.scores import Scores, weighted_quantiles
@@ -24,8 +25,6 @@ _LEAST_FITTED = 0.005
 """With a smaller part of the strengths, where it acts cannot be told."""
 _LEAST_SHARE = 0.05
 """Inputs with less hardly move the limit state. Such a load's value cannot be read back from the others'."""
-_LOSS_GAP = 0.03
-"""Nor can it where a history's typical course misses its loss at failure by this share of the resistance."""
 
 Pair = tuple[float | None, float | None]
 
@@ -137,9 +136,10 @@ class Values:
         if not is_one_point or has_more or member.project.structure.runs_code or share < _LEAST_SHARE:
             return mean, None
         draws = member.draw(np.linalg.solve(member.variables.factor, self._point)[None])
-        typical = greatest_losses(member, draws, self.horizon)
-        if any(abs(typical[history][0] - loss) > _LOSS_GAP for history, loss in self._losses.items()):
-            return mean, None
+        for key, typical in greatest_losses(member, draws, self.horizon).items():
+            # The typical course lacks the jumps and peaks of those that fail, so it is scaled to their loss.
+            if isinstance(course := draws.histories[key], GridHistory) and key in self._losses and typical[0] > 0:
+                draws = draws.with_history(key, replace(course, values=course.values * self._losses[key] / typical[0]))
         return mean, failing_load(member, name, intensity, draws, time)
 
 

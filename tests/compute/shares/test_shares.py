@@ -121,7 +121,7 @@ def test_an_inspection_leaves_the_shares_of_the_posterior(method, load, within):
     slopes = linalg.sqrtm(covariance / np.outer(stds, stds)) @ stds
     assert_shares(found, {"a.loss": slopes[0] ** 2, "b.loss": slopes[1] ** 2, "dead": 0.02**2}, within)
     point = means + covariance.sum(axis=1) * (1 - load - means.sum()) / (covariance.sum() + 0.02**2)
-    assert [found[name].mean for name in ("a.loss", "b.loss")] == pytest.approx(means, abs=0.002)
+    assert [found[name].mean for name in ("a.loss", "b.loss")] == pytest.approx(list(means), abs=0.002)
     assert [found[name].at_failure for name in ("a.loss", "b.loss")] == pytest.approx(point, abs=0.004)
 
 
@@ -175,7 +175,7 @@ def test_a_replaced_member_is_another_input():
     plan = {"maintenance": [{"kind": "replace", "time": 25}]}
     model = project(q("normal", 10, std=1), [dead(q("normal", 3.5, std=1))], [wear(0.01, mean=1e-3)], decision=plan)
     halves = {"member.resistance": 1, "member.resistance from year 25": 1, "wear": 0, "wear from year 25": 0}
-    assert_shares(matters(model), halves | {"dead": 2}, 0.03)
+    assert_shares(matters(model, target_cov=0.04), halves | {"dead": 2}, 0.03)
 
 
 def test_a_design_point_says_that_it_is_for_an_instant():
@@ -207,8 +207,8 @@ def test_a_study_keeps_no_failures(method):
 
 
 def test_simulated_loads_get_the_share_that_the_integral_gives_a_series_system():
-    members = [member(f"m{n}", q("lognormal", 4.0, 0.15)) for n in range(4)]
-    model = system(members, [dead(), pulse(q("gumbel", 0.8, 0.35))], period=5)
+    members = [member(f"m{n}", q("lognormal", 3.4, 0.15)) for n in range(4)]
+    model = system(members, [dead(), pulse(q("gumbel", 0.8, 0.35))], period=2)
     counted, integrated = (matters(model, method, target_cov=0.03)["live"] for method in ("monte_carlo", "integration"))
     assert counted.share == pytest.approx(integrated.share, abs=0.06)
 

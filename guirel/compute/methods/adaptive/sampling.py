@@ -114,7 +114,7 @@ class Sampler:
                     continue
                 index, self.spent = index + 1, self.spent + batch.standing.size
                 sums.add(batch)
-                kept += [batch] * (index < piloting)
+                kept += [batch] * (index < piloting or (updated and sums.lives <= _POSTERIOR_LIVES))
                 failures = (
                     joined(failures, self._explained(batch)) if job.explains and sums.lives < _FRUITLESS else failures
                 )
@@ -142,7 +142,9 @@ class Sampler:
                 if index == piloting - 1 and (first or (needed > _WORTH_REFITTING * pilot and pilot < _LARGEST_PILOT)):
                     return refitted(job, proposal, kept, estimate)
                 if needed > _SETBACK * max(before, sums.lives):
-                    return refitted(job, proposal, [*kept, self._batch(proposal, index, count, True)], estimate)
+                    return refitted(
+                        job, proposal, [*kept[:piloting], self._batch(proposal, index, count, True)], estimate
+                    )
                 before = needed
         return None
 
