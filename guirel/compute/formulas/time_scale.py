@@ -43,7 +43,7 @@ def time_step(period: float) -> float:
 
 def standard_times(period: float) -> Floats:
     step = time_step(period)
-    return np.array([float(f"{t:.12g}") for t in np.arange(0, period - step / 100, step)] + [period])
+    return np.append(np.round(np.arange(0, period - step / 100, step), 2 - int(np.floor(np.log10(step)))), period)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -70,29 +71,39 @@ class DesignPoints:
     def distinct(self, most: int = 64) -> "DesignPoints":
         """The different points that were reached, nearest first."""
         kept: list[int] = []
-        for row in np.argsort(np.abs(self.beta)):
-            if self.converged[row] and (np.linalg.norm(self.points[kept] - self.points[row], axis=1) > _APART).all():
-                kept.append(row)
-        return self.take(np.array(kept[:most], dtype=np.intp))
+        left = np.argsort(np.abs(self.beta))
+        left = left[self.converged[left]]
+        while left.size and len(kept) < most:
+            kept.append(left[0])
+            left = left[_lengths(self.points[left] - self.points[left[0]]) > _APART]
+        return self.take(np.array(kept, dtype=np.intp))
+
+
+def _lengths(vectors: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
 def around(limit: Limit, points: Floats, times: Floats, offsets: Floats) -> Floats:
     """The limit state at each point plus each offset: (n, variables), (n,), (k, variables) or (n, k, ...) -> (n, k)."""
-    offsets = np.broadcast_to(offsets, (len(points), *offsets.shape[-2:]))
-    size, values = max(1, _MOST_VALUES // offsets[0].size), []
+    each = offsets.shape[-2]
+    size, values = max(1, _MOST_VALUES // (each * points.shape[1])), []
     for rows in (slice(start, start + size) for start in range(0, len(points), size)):
-        shifted = (points[rows, None] + offsets[rows]).reshape(-1, points.shape[1])
-        values.append(limit(shifted, np.repeat(times[rows], offsets.shape[1])).reshape(-1, offsets.shape[1]))
-    return np.vstack(values)
+        shifted = (points[rows, None] + (offsets[rows] if offsets.ndim == 3 else offsets)).reshape(-1, points.shape[1])
+        values.append(limit(shifted, times[rows].repeat(each)).reshape(-1, each))
+    return np.concatenate(values)
 
 
-@quiet
+@lru_cache(maxsize=4)
+def _stencil(size: int) -> Floats:
+    """The offsets of a point itself and of its differences."""
+    steps = [_FORWARD_STEP] if size > _MANY_VARIABLES else [_CENTRAL_STEP, -_CENTRAL_STEP]
+    return np.vstack([np.zeros(size), *(step * np.eye(size) for step in steps)])
+
+
 def _gradients(limit: Limit, points: Floats, times: Floats) -> tuple[Floats, Floats]:
-    axes = np.eye(size := points.shape[1])
+    values = around(limit, points, times, _stencil(size := points.shape[1]))
     if size > _MANY_VARIABLES:
-        values = around(limit, points, times, np.vstack([np.zeros(size), _FORWARD_STEP * axes]))
         return values[:, 0], (values[:, 1:] - values[:, :1]) / _FORWARD_STEP
-    values = around(limit, points, times, np.vstack([np.zeros(size), _CENTRAL_STEP * axes, -_CENTRAL_STEP * axes]))
     return values[:, 0], (values[:, 1 : size + 1] - values[:, size + 1 :]) / (2 * _CENTRAL_STEP)
 
 
@@ -100,31 +111,30 @@ def _gradients(limit: Limit, points: Floats, times: Floats) -> tuple[Floats, Flo
 def _advance(limit: Limit, u: Floats, times: Floats, tolerance: float) -> tuple[Floats, Floats, Flags, Flags]:
     """One step of each search: the next points, the directions, which have arrived and which can go on."""
     value, gradient = _gradients(limit, u, times)
-    steepness = np.linalg.norm(gradient, axis=1)
-    alpha, distance = np.nan_to_num(-gradient / steepness[:, None]), value / steepness
+    steepness = _lengths(gradient)
+    alpha, distance = gradient / -steepness[:, None], value / steepness
     usable = np.isfinite(distance) & (np.abs(value) < _OVERFLOWING) & (steepness < _OVERFLOWING)
-    along = np.einsum("ni,ni->n", u, alpha)
-    target = np.nan_to_num(np.clip(along + distance, -FARTHEST, FARTHEST))[:, None] * alpha
-    aside = np.linalg.norm(u - along[:, None] * alpha, axis=1)
-    arrived = usable & (np.abs(distance) < tolerance) & (aside < _SIDEWAYS * tolerance * np.maximum(np.abs(along), 1))
+    alpha[~np.isfinite(alpha)] = 0.0
+    along, off = np.einsum("ni,ni->n", u, alpha), np.abs(distance)
+    aside, ends = _lengths(u - along[:, None] * alpha), (along + distance)[:, None] * alpha
+    arrived = usable & (off < tolerance) & (aside < _SIDEWAYS * tolerance * np.maximum(np.abs(along), 1))
+    if not (moving := usable & ~arrived).any():
+        return np.where(arrived[:, None], ends, u), alpha, arrived, moving
     # The step is the longest that lowers |u|²/2 + c·|g| by enough.
-    moves = _STEPS[:, None] * (target - u)[:, None]
-    penalty = _PENALTY * np.maximum(np.linalg.norm(u, axis=1), np.linalg.norm(target, axis=1)) / steepness
-    before = 0.5 * (u**2).sum(axis=1) + penalty * np.abs(value)
-    after = 0.5 * ((u[:, None] + moves) ** 2).sum(axis=2) + penalty[:, None] * np.abs(around(limit, u, times, moves))
-    slope = np.einsum("ni,ni->n", u, target - u) - penalty * np.abs(value)
+    aim = np.fmax(np.fmin(along + distance, FARTHEST), -FARTHEST)
+    step, length = aim[:, None] * alpha - u, _lengths(u)
+    moves = _STEPS[:, None] * step[:, None]
+    penalty = _PENALTY * np.maximum(length, np.abs(aim)) / steepness
+    violation = penalty * np.abs(value)
+    before, slope = 0.5 * length**2 + violation, np.einsum("ni,ni->n", u, step) - violation
+    after = 0.5 * _lengths(u[:, None] + moves) ** 2 + penalty[:, None] * np.abs(around(limit, u, times, moves))
     better = after <= before[:, None] + _ARMIJO * _STEPS * np.maximum(slope, -before)[:, None]
-    chosen = np.where(better.any(axis=1), better.argmax(axis=1), np.nan_to_num(after, nan=np.inf).argmin(axis=1))
-    moving = usable & ~arrived & (after[np.arange(len(u)), chosen] < before)
+    best = np.where(better.any(axis=1), better.argmax(axis=1), np.fmin(after, np.inf).argmin(axis=1))
+    chosen = np.arange(len(u)), best
+    moving &= after[chosen] < before
     # A search that can get no closer, as at a corner, has arrived if it lies on the surface.
-    arrived |= (
-        usable
-        & ~moving
-        & (np.abs(distance) < _STALLED_TOLERANCE * tolerance)
-        & (aside < _STALLED_ANGLE * np.abs(along))
-    )
-    following = np.where(moving[:, None], u + moves[np.arange(len(u)), chosen], u)
-    return np.where(arrived[:, None], (along + distance)[:, None] * alpha, following), alpha, arrived, moving
+    arrived |= usable & ~moving & (off < _STALLED_TOLERANCE * tolerance) & (aside < _STALLED_ANGLE * np.abs(along))
+    return np.where(arrived[:, None], ends, u + moving[:, None] * moves[chosen]), alpha, arrived, moving
 
 
 def search(
@@ -158,8 +168,8 @@ def starting_points(limit: Limit, dimensions: int, time: float, rng: np.random.G
     scatter *= np.linspace(_SCATTER_STDS[0], _SCATTER_STDS[1], len(scatter))[:, None]
     values = limit(np.vstack([probes, scatter]), np.full(len(probes) + len(scatter), time))
     failures = scatter[values[len(probes) :] <= 0]
-    failures = failures[np.argsort(np.linalg.norm(failures, axis=1))]
-    directions = failures / np.linalg.norm(failures, axis=1, keepdims=True)
+    failures = failures[np.argsort(_lengths(failures))]
+    directions = failures / _lengths(failures)[:, None]
     picked: list[int] = []
     free = np.ones(len(failures), bool)
     while free.any() and len(picked) < (_FAILURE_STARTS if dimensions <= _MANY_VARIABLES else _FEW_STARTS):

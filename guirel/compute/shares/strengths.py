@@ -45,6 +45,7 @@ def strengths(failures: Failures, first: Floats, second: Floats, beta: float, *,
     The first, and the excess of the second over it, count only where they stand clear of the sampling noise. The last
     `known` scores are known to have a shift.
     """
+    first, second = np.asfortranarray(first), np.asfortranarray(second)  # sums over lives are then far quicker
     weights, ratio = failures.weights / failures.weights.sum(), beta / float(tail_mean(beta))
 
     def deviations(values: Floats) -> Floats:

@@ -42,7 +42,8 @@ class Instant:
         return points[:, first : first + len(self.member.continuous)] @ self.member.coherence.factor.T
 
     def _effects(self, points: Floats, t: Floats) -> dict[str, Floats]:
-        effects = continuous_effects(self.member, t, list(self.scores(points).T[:, :, None]))
+        scores = list(self.scores(points).T[:, :, None]) if self.member.continuous else []
+        effects = continuous_effects(self.member, t, scores)
         if self.pulse:
             effects[self.pulse.name] = self.pulse.intensity.law(t).from_score(self.pulse_score(points[:, -1:]))
         return effects

@@ -1,5 +1,7 @@
 """What a model contains that a method must know of. A new kind of entry is a new feature by itself."""
 
+from functools import lru_cache
+
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.structure.member import Member
 
@@ -19,6 +21,7 @@ DECISIONS = frozenset({"evidence", "maintenance"})
 EVERYTHING = WITHOUT_DURATIONS | TIES | DECISIONS | {"duration", "shaped", "sequence", "dynamic", "redundancy"}
 
 
+@lru_cache(maxsize=4)
 def features_of(member: Member) -> dict[str, str]:
     """Each feature, with words for its first use. Loads with no effect and correlations of 0 are none."""
     project = member.project

@@ -51,9 +51,12 @@ def cores() -> int:
 
 
 def in_order(
-    work: Callable[[int], _Outcome], blocks: int, threads: int | None, block_bytes: int
+    work: Callable[[int], _Outcome], blocks: int, threads: int | None, block_bytes: int, alone: int = 0
 ) -> Generator[_Outcome | None, None, None]:
-    """Yield work(0), work(1), ... and None while waiting. Closing it ends the work at its checkpoints."""
+    """Yield work(0), work(1), ... and None while waiting. Closing it ends the work at its checkpoints.
+
+    The first blocks, as many as `alone`, run on the caller's thread: for work that is mostly over by then.
+    """
     workers = max(1, min(threads or cores(), int(_MEMORY / block_bytes)))
     closed = Event()
 
@@ -61,12 +64,12 @@ def in_order(
         with abandoned_when(closed.is_set):
             return work(index)
 
-    if workers == 1 or blocks == 1:
-        with one_blas_thread:
-            yield from map(work, range(blocks))
+    submitted = blocks if workers == 1 or blocks == 1 else min(alone, blocks)
+    with one_blas_thread:
+        yield from map(work, range(submitted))
+    if submitted == blocks:
         return
     pending: deque[Future[_Outcome]] = deque()
-    submitted = 0
     with one_blas_thread, ThreadPoolExecutor(workers, "guirel-block") as pool:
         try:
             while pending or submitted < blocks:

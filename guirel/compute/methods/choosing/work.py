@@ -4,7 +4,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.methods.method import Job
+from guirel.compute.methods.sampling.importance import IMPORTANCE
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO, lives_needed
+from guirel.compute.simulation.instants import Instant
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.support.cancelling import checkpoint
 
@@ -14,6 +16,8 @@ _PILOT = 3e5
 """The work of the pilot simulation, which must stay unnoticed beside the quickest method."""
 _PILOT_BLOCK, _PILOT_LIVES, _LONGEST_PILOT = 500, 1000, 30 * _PILOT
 """Where each life is costly, the pilot still takes blocks of so many and goes on to so many, up to this work."""
+_STATIC_LIVES, _STATIC_FAILURES = 1500, 25
+"""With no time to follow, importance sampling beats counting below a pf of about 2%, which so few lives tell."""
 _FEW_FAILURES = 5
 """With fewer, the pilot's pf could be off severalfold."""
 _USABLE_SHARE = 0.8
@@ -25,7 +29,7 @@ _LIFE_SLOPE = 2.0
 def counting_work(job: Job, pf: float) -> float:
     """The work of counting failures to the target COV: (1 − pf)/(pf·COV²) lives. inf if it cannot get there."""
     lives = lives_needed(pf, job.settings.target_cov)
-    able = not MONTE_CARLO.refusal(job.member) and lives < _USABLE_SHARE * job.settings.max_samples
+    able = lives < _USABLE_SHARE * job.settings.max_samples and not MONTE_CARLO.refusal(job.member)
     return lives * simulator_for(job.member).cost if able else np.inf
 
 
@@ -40,7 +44,12 @@ def pilot_pf(job: Job) -> float:
 
     It is pf at the horizon, or that where the service life ends, unless it ends at once. Evidence thins failures out.
     """
-    if MONTE_CARLO.refusal(job.member):
+    member = job.member
+    if member.is_time_invariant and not IMPORTANCE.refusal(member):
+        points = job.rng(6, 0).standard_normal((len(member.variables), _STATIC_LIVES)).T
+        failed = np.count_nonzero(Instant(member)(points, np.zeros(_STATIC_LIVES)) <= 0)
+        return float(failed / _STATIC_LIVES * (failed >= _STATIC_FAILURES))
+    if MONTE_CARLO.refusal(member):
         return 0.0
     simulator, failures, lives = simulator_for(job.member), np.zeros(2), 0
     times = np.array([job.horizon, job.member.project.now + 1])

@@ -55,14 +55,16 @@ def _read(values: Floats, times: Floats, t: Floats) -> Floats:
 
 
 def _standing(curve: Curve, t: Floats) -> Floats:
-    return np.maximum(1 - curve.at(t - 1) * (t > 1), 1e-300)
+    """Only errors need it, so straight lines between the times will do."""
+    return np.maximum(1 - np.interp(t - 1, curve.times, curve.pf) * (t > 1), 1e-300)
 
 
 def _annual_deviations(estimate: Estimate, curve: Curve, t: Floats) -> Floats:
     """The independent parts of the annual pf's error: (parts, t)."""
     assert estimate.deviations is not None
     now, before = (_read(estimate.deviations, estimate.times, ends) for ends in (t, t - 1))
-    return (now - (1 - curve.annual_at(t)) * before * (t > 1)) / _standing(curve, t)
+    standing, left = _standing(curve, t), 1 - np.interp(t, curve.times, curve.pf)
+    return (now - left / standing * before * (t > 1)) / standing
 
 
 def _scatter(estimate: Estimate, curve: Curve, t: Floats) -> Floats:
@@ -93,12 +95,12 @@ class AnnualCurve(Curve):
     def annual_at(self, t: Real) -> Floats:
         return self._blended(super().annual_at(t), 2, t)
 
-    def annual_error_at(self, t: Floats) -> Floats:
-        """Its share of the annual pf is never less than that of the cumulative pf's error."""
-        estimate = self.estimate
-        error = self._blended(_scatter(estimate, Curve(self.times, self.pf), t), 3, t)
+    def annual_with_error(self, t: Floats) -> tuple[Floats, Floats]:
+        """The error's share of the annual pf is never less than in the cumulative pf."""
+        estimate, annual = self.estimate, self.annual_at(t)
+        error = self._blended(_scatter(estimate, self, t), 3, t)
         common = np.interp(t, self.times, estimate.error / np.maximum(estimate.pf, 1e-300))
-        return np.minimum(np.maximum(error, self.annual_at(t) * common), 1.0)
+        return annual, np.minimum(np.maximum(error, annual * common), 1.0)
 
 
 def unsmoothed(estimate: Estimate) -> AnnualCurve:

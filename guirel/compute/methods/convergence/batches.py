@@ -22,6 +22,8 @@ _FEW_UNITS = 3
 """The variance is raised by this over the effective units, lest a run stop on a spread that is low by luck."""
 _LEAST_COV = 1e-4
 """Units that all agree, as lines to a flat limit state do, still carry the error of their roots."""
+_BRIEF_BATCHES = 4
+"""Most time-invariant problems need no more."""
 _BATCH_BYTES = 4 * 10**7
 """The memory that a batch is taken to need, which limits how many run at once."""
 
@@ -77,6 +79,15 @@ def horizon_column(job: Job, space: Sampled) -> int:
     return min(int(np.searchsorted(space.times, job.horizon * (1 - 1e-12))), space.times.size - 1)
 
 
+def batch_rng(job: Job, index: int) -> np.random.Generator:
+    return job.rng(3, index)
+
+
+def unthreaded(job: Job) -> int:
+    """The first batches of a time-invariant formula take a millisecond each, less than it costs to share them out."""
+    return _BRIEF_BATCHES * (job.member.is_time_invariant and not job.member.project.structure.runs_code)
+
+
 def sample(
     job: Job, space: Sampled, method: str, batch: Batch, *, spent: int = 0, searched: int = 0, seeks: bool = True
 ) -> Run:
@@ -89,7 +100,8 @@ def sample(
     search for design points. `seeks` is for a method that steers towards failure.
     """
     tally, room = None, job.settings.max_samples - spent
-    with closing(in_order(lambda index: batch(job.rng(3, index)), 1 << 40, job.threads, _BATCH_BYTES)) as batches:
+    made = in_order(lambda index: batch(batch_rng(job, index)), 1 << 40, job.threads, _BATCH_BYTES, unthreaded(job))
+    with closing(made) as batches:
         for found in batches:
             if found is None:
                 yield None
@@ -140,7 +152,7 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -
     times = np.union1d(job.grid, space.times)
     after = np.minimum(np.searchsorted(space.times, times * (1 - 1e-12)), space.times.size - 1)
     spread = Curve(space.times, pf).at(times) if space.times.size > 1 else pf[after]
-    on_node = np.isclose(times, space.times[after], rtol=1e-12, atol=0)
+    on_node = np.abs(times - space.times[after]) <= 1e-12 * space.times[after]
     spread = np.where(on_node, pf[after], spread)
     return Estimate(
         method,

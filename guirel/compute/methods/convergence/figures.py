@@ -40,9 +40,10 @@ def upper_limit(lives: float) -> float:
 def annual_pf(project: Project, estimate: Estimate, rows: Ints) -> tuple[Floats, Floats]:
     """The annual pf and its error. In a count they rest on no less than 3 failures."""
     times, curve = estimate.times[rows], annual_curve(project, estimate)
-    annual, error = curve.annual_at(times), curve.annual_error_at(times)
+    annual, error = curve.annual_with_error(times)
     if estimate.counted:
-        least, standing = upper_limit(estimate.samples), np.maximum(estimate.samples * (1 - curve.at(times - 1)), 1.0)
+        least = upper_limit(estimate.samples)
+        standing = np.maximum(estimate.samples * (1 - np.interp(times - 1, curve.times, curve.pf, 0.0)), 1.0)
         floor = np.sqrt(np.where((annual < least) | (annual == 1), np.maximum(annual, least), 0.0) / standing)
         return np.maximum(annual, least), np.maximum(error, floor)
     if estimate.is_limit is not None and (unseen := estimate.is_limit[rows]).any():
@@ -56,8 +57,8 @@ def _roughest_year(project: Project, estimate: Estimate) -> tuple[float, int]:
     """The largest COV that a year near the target has by its own samples, and that year's row."""
     if not (rows := years_near_the_target(project, estimate)).size:
         return 0.0, -1
-    curve, times = unsmoothed(estimate), estimate.times[rows]
-    covs = curve.annual_error_at(times) / curve.annual_at(times)
+    annual, error = unsmoothed(estimate).annual_with_error(estimate.times[rows])
+    covs = error / annual
     return float(covs.max()), int(rows[covs.argmax()])
 
 
@@ -112,6 +113,7 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
     row = int(np.argmax(values > limit) if values.max() > limit else values.argmax())
     if basis == "annual":
         row = max(row, int(np.searchsorted(estimate.times, min(now + 1, project.period))))
+    error = curve.annual_with_error(estimate.times[[row]])[1][0] if basis == "annual" else estimate.error[row]
     if estimate.counted:
         # The failures that the target allows, in a life or in a year, are a Poisson count.
         allowed, sure = limit * estimate.samples, _SURE_FAILURES / estimate.samples
@@ -124,8 +126,7 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
             return ServiceLife(0.0, (0.0, latest), (unknown,), np.inf, row)
         spread = BAND / np.sqrt(max(allowed, 1))
         if basis == "annual" and 0 < values[row] < 1:  # a smoothed year also has the failures of its neighbours
-            smoothed = curve.annual_error_at(estimate.times[[row]])[0] * np.sqrt(estimate.samples / values[row])
-            spread *= min(float(smoothed), 1.0)
+            spread *= min(float(error * np.sqrt(estimate.samples / values[row])), 1.0)
     else:
         first = int(np.searchsorted(estimate.times, now, "right"))
         if estimate.is_limit is not None and estimate.is_limit[first] and estimate.pf[first] > limit:
@@ -133,7 +134,6 @@ def service_life(project: Project, estimate: Estimate) -> ServiceLife:
             # One early failure may be luck: the life can last as long as pf stays at its upper limit.
             latest = float(estimate.times[estimate.is_limit | (estimate.pf <= estimate.pf[first])][-1])
             return ServiceLife(now, (now, latest), (unknown,), np.inf, first)
-        error = curve.annual_error_at(estimate.times[[row]])[0] if basis == "annual" else estimate.error[row]
         spread = BAND * float(error / max(values[row], limit))
     if np.isnan([spread, values.max()]).any():  # which must not pass for a target that is never missed
         unknown = "The curve or its error is not a number, so the service life is not known."

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.methods.convergence.batches import Tally, sample
+from guirel.compute.methods.convergence.batches import Tally, sample, unthreaded
 from guirel.compute.methods.convergence.figures import CONFIDENCE, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling.failed_points import failed_lives
@@ -62,7 +62,8 @@ def run(job: Job) -> Run:
 
     kept: Failures | None = None
     counts, lives = np.zeros((2, times.size), dtype=np.intp), 0
-    with closing(in_order(count_failures, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
+    made = in_order(count_failures, -(-most // size), job.threads, simulator.block_bytes, unthreaded(job))
+    with closing(made) as blocks:
         for found in blocks:
             if found is None:
                 yield None

@@ -1,13 +1,20 @@
 """The sampling methods and the automatic choice, on hard static problems and on whole lives."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import guirel
+from guirel.compute.analysis import make_job
 from guirel.compute.charts import method_comparison
+from guirel.compute.methods.method import last_estimate
+from guirel.compute.methods.sampling import importance
+from guirel.compute.probability.mixtures import Mixture
 from guirel.compute.simulation.lives import path_set
 from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.cancelling import finish
 from tests.benchmarks.coverage import PROBLEMS, SAMPLERS, coverage
 from tests.support.checks import assert_accurate, assert_agrees, assert_same_curve
 from tests.support.marks import with_thorough
@@ -212,3 +219,15 @@ def test_ageing_with_a_formula_and_no_varying_load():
         analyse(model, "auto"),
         stats.lognorm.cdf(2 / (1 - 0.006 * np.array(AT)), np.log(1.01) ** 0.5, scale=4 / 1.01**0.5),
     )
+
+
+def test_a_region_that_sampling_stumbles_on_is_taken_into_the_plan():
+    """No design point leads to the small ball. Only the samples about the origin meet it."""
+    model = static("3.5 - x1 if (x2 - 2.5)^2 + (x3 + 2.5)^2 > 0.1 else -1", 3)
+    job = make_job(model, threads=1)
+    made = finish(importance.plan(job))
+    blind = replace(made, mixture=Mixture(np.array([[3.5, 0, 0], [0, 0, 0]]), (), np.array([0.5, 0.5])), lives=0)
+    again = finish(importance.replan(job, blind, 100_000, 100_000))
+    found = finish(last_estimate(importance.by_plan(job.with_settings(seed=1), again)))
+    assert found.converged and found.samples < 150_000
+    assert found.pf[-1] == pytest.approx(stats.norm.sf(3.5) + stats.ncx2.cdf(0.1, 2, 12.5), rel=0.06)
