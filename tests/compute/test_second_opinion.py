@@ -26,14 +26,12 @@ def test_an_error_early_in_life_is_seen_too():
     assert opinion.verdict == "disagrees" and opinion.time < 50
 
 
-def test_a_rare_failure_is_checked_by_steered_sampling_or_called_too_rare():
+def test_a_rare_failure_is_checked_by_subset_simulation():
     rare = guirel.analyse(project(q("lognormal", 7, 0.1), period=10), verify=True)
     assert rare.pf[-1] < 1e-6 and (rare.second_opinion.verdict, rare.second_opinion.method) == (
         "confirmed",
-        "importance",
+        "subset",
     )
-    lasting = project(9, [dead(), pulse(duration=0.5)], period=10)
-    assert guirel.analyse(lasting, verify=True).second_opinion.verdict == "too_rare"
 
 
 @pytest.mark.parametrize(("method", "why"), [("monte_carlo", "itself"), ("form", "one instant")])

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.methods.choosing.route import Attempt, Case, Route
-from guirel.compute.methods.convergence.batches import horizon_column
-from guirel.compute.methods.method import Estimate, Job
+from guirel.compute.methods.method import Estimate, Job, last_estimate
 from guirel.compute.methods.sampling import importance, subset
 from guirel.compute.methods.sampling.importance import Plan
 from guirel.compute.probability.mixtures import FULL_COVARIANCE
+from guirel.compute.support.cancelling import finish
 
 _POOR_SAMPLER, _FAIR_TRIAL = 300, 50_000
 """A proposal whose one sample has this relative variance, after so many samples, has missed its mark."""
@@ -52,13 +52,11 @@ def _trouble(job: Job, plan: Plan, estimate: Estimate) -> str | None:
         return _WILD
     # With many variables or no design point, a region can hide from it. Another method must see the same.
     blind = plan.space.leading > FULL_COVARIANCE or plan.regions == 0
-    if estimate.converged and blind and _subset_sees_more(job, plan, pf):
+    if estimate.converged and blind and _subset_sees_more(job, pf):
         return "missed failures that subset simulation found"
     return None
 
 
-def _subset_sees_more(job: Job, plan: Plan, pf: float) -> bool:
-    column = horizon_column(job, plan.space)
-    tally = subset.one_run(plan.space, column, job.rng(7))
-    least = tally.total[column] - _STANDARD_ERRORS * np.sqrt(tally.squares[column])
-    return bool(least > _CLEARLY_MORE * pf * tally.units)
+def _subset_sees_more(job: Job, pf: float) -> bool:
+    rough = finish(last_estimate(subset.up_to_the_horizon(job), until=lambda _: True))
+    return bool(rough.seen_pf[-1] - _STANDARD_ERRORS * rough.error[-1] > _CLEARLY_MORE * pf)

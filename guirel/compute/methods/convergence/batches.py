@@ -113,18 +113,35 @@ def sample(
             estimate = beyond_the_limit(job, with_figures(job, _estimate(job, space, method, tally, spent)))
             estimate = replace(estimate, evaluations=estimate.samples + searched, failures=tally.failures)
             if ended or estimate.converged:
-                yield _finished(job, estimate, searched)
+                yield finished(job, estimate, searched)
                 return
             yield estimate
 
 
-def _finished(job: Job, estimate: Estimate, searched: int) -> Estimate:
+def finished(job: Job, estimate: Estimate, searched: int) -> Estimate:
     warnings = []
     if not (estimate.converged or estimate.flaws) and estimate.samples > job.settings.max_samples / 2:
         warnings.append(f"The limit of {job.settings.max_samples:,} samples allows no more.")
     if searched > job.settings.max_samples:
         warnings.append(f"Beside the samples, the search for design points needs {searched:,} evaluations.")
     return replace(estimate, progress=1.0, warnings=(*estimate.warnings, *warnings))
+
+
+def with_limits(
+    job: Job, pf: Floats, error: Floats, none_in_time: bool, evaluations: int, plain: float
+) -> tuple[Floats, Floats, list[str]]:
+    """The curve and its error with an upper limit where no failure was seen, and a warning if none was in time."""
+    unseen, warnings = pf == 0, []
+    if unseen.any():
+        # pf never falls, so the first estimate also limits the times before it.
+        limit = upper_limit(max(plain, 1.0)) if unseen.all() else pf[~unseen][0]
+        pf, error = np.where(unseen, limit, pf), np.where(unseen, limit, error)
+    if none_in_time:
+        warnings.append(
+            f"No failure was found in {evaluations:,} evaluations up to year {job.horizon:g}: "
+            f"pf is an upper limit{f' at {CONFIDENCE:.0%} confidence' if unseen.all() else ''}, not an estimate."
+        )
+    return np.minimum(np.maximum.accumulate(pf), 1.0), error, warnings
 
 
 @quiet
@@ -138,17 +155,8 @@ def _estimate(job: Job, space: Sampled, method: str, tally: Tally, spent: int) -
     cov = float(error[column] / pf[column]) if pf[column] else np.inf
     converged = bool(cov <= target and effective[column] >= LEAST_EFFECTIVE)
     steps = np.maximum(tally.step_squares / units - np.diff(pf, prepend=0.0) ** 2, 0.0) / max(units - 1, 1)
-    unseen, warnings = pf == 0, []
-    if unseen.any():
-        # pf never falls, so the first estimate also limits the times before it.
-        limit = upper_limit(max(tally.plain, 1.0)) if unseen.all() else pf[~unseen][0]
-        pf, error = np.where(unseen, limit, pf), np.where(unseen, limit, error)
-    if unseen[column]:
-        warnings.append(
-            f"No failure was found in {tally.evaluations:,} evaluations up to year {job.horizon:g}: "
-            f"pf is an upper limit{f' at {CONFIDENCE:.0%} confidence' if unseen.all() else ''}, not an estimate."
-        )
-    pf = np.minimum(np.maximum.accumulate(pf), 1.0)
+    unseen = pf == 0
+    pf, error, warnings = with_limits(job, pf, error, unseen[column], tally.evaluations, tally.plain)
     times = np.union1d(job.grid, space.times)
     after = np.minimum(np.searchsorted(space.times, times * (1 - 1e-12)), space.times.size - 1)
     spread = Curve(space.times, pf).at(times) if space.times.size > 1 else pf[after]

@@ -1,0 +1,259 @@
+"""The weight of the lives that fail by some time, or of those that fit the evidence, as a sum of independent parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from guirel.compute.methods.convergence.batches import Tally
+from guirel.compute.methods.method import Job
+from guirel.compute.methods.sampling.splitting.chains import CHAIN, Population
+from guirel.compute.methods.sampling.splitting.envelope import Envelope
+from guirel.compute.methods.sampling.splitting.levels import Found, Level, effective, resampled, through_levels
+from guirel.compute.simulation.placed.space import PlacedLives
+from guirel.compute.structure.evidence import Posterior
+from guirel.compute.structure.failures import Failures, concatenated
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats, quiet
+
+_NUMBERS_PER_STEP, _LEAST_CHAINS, _MOST_CHAINS = 200_000, 50, 400
+"""A level has fewer chains where a life is large. Few make its threshold noisy; many make a run long."""
+_USUAL_LEVELS = 12
+"""Under a low limit on samples, levels are made so small that these fit."""
+_FIRST_EVENTS, _FIRST_EVENTS_IF_UNEVEN, _MOST_EVENTS = 16, 256, 1024
+"""The worst events that a stretch of time has at first, more where a mild one may well decide, and at the most."""
+_MILD_SHARE, _RETRIED_LIVES = 0.02, 1000
+"""The share of the failures that may hang on the milder half of those events, and the lives that tell."""
+_NEGLIGIBLE, _MINOR = 1e-3, 0.02
+"""A stratum is given up once it holds less than the first share of pf, and keeps its trial run below the second."""
+_DRAWS_A_CHAIN, _REFITS = 12, 2
+"""The size of a batch from the envelope, and the batches that only serve to fit it better."""
+_LEAST_REACH, _MOST_REACH = 20.0, 800.0
+"""The range of the weight, over the mean one, from which a life is left to splitting."""
+_TIMED_LIVES = 2500
+"""Lives that weigh less than one part in so many are thinned out before their time of failure is sought."""
+
+
+def first_events(member: Member) -> int:
+    uneven = member.time_scale.turns or not all(part.is_affine for part in member.parts)
+    return _FIRST_EVENTS_IF_UNEVEN if uneven else _FIRST_EVENTS
+
+
+@dataclass
+class Part:
+    """One of the independent estimates that add up to an integral. Its units are lives, or families of them."""
+
+    draw: Callable[[np.random.Generator], Tally]
+    tally: Tally | None = None
+    batches: int = 0
+    unseen: float = 0.0
+    """The weight of a life that it may have missed."""
+
+    def add(self, tally: Tally) -> None:
+        self.tally, self.batches = tally if self.tally is None else self.tally + tally, self.batches + 1
+
+    @quiet
+    def moments(self) -> Floats:
+        """Its mean, the variance of that, and the running sum of its steps' variances: (3, times)."""
+        assert self.tally is not None
+        units, total, squares = self.tally.units, self.tally.total, self.tally.squares
+        # With few units the spread is itself uncertain.
+        doubt = 1 + np.nan_to_num(squares / total**2)
+        unseen = self.unseen**2 * np.nan_to_num(total / total[-1])
+        variance = np.maximum(squares - total**2 / units, 0.0) * doubt + unseen
+        return np.array([total / units, variance / units**2, np.cumsum(self.tally.step_squares) / units**2])
+
+    @property
+    def cost(self) -> float:
+        """The lives in a batch."""
+        return self.tally.evaluations / self.batches if self.tally else 0.0
+
+
+class Integral:
+    """I(t) = E[L·1{the life has failed by t}], up to the time `end`; or, if that is None, E[L].
+
+    Splitting finds these lives, in a run for each stratum. Most of them can then be drawn far more cheaply from an
+    `Envelope` q, with the weight w = L·φ/q. But q may miss some, so the two share the lives out by that weight:
+
+        I = E_q[w·s] + splitting's estimate of E[L·(1 − s)],  s = 1 / (1 + (w/w₀)²)
+
+    The sum is right whatever q is. No draw from q weighs more than w₀/2, so its error can be trusted, and new runs of
+    splitting answer for all that q seldom reaches. All weights are over exp(`log_unit`), lest they underflow.
+    """
+
+    def __init__(self, job: Job, times: Floats, end: float | None, stream: int, log_unit: float | None = 0.0) -> None:
+        self._job, self._times, self._fails, self.stream = job, times, end is not None, stream
+        self.end = job.member.project.now if end is None else end
+        self._envelope: Envelope | None = None
+        self._reach, self.spent, self._log_unit = 0.0, 0, log_unit
+        self.parts: list[Part] = []
+
+    @property
+    def log_unit(self) -> float:
+        return self._log_unit or 0.0
+
+    @quiet
+    def start(self, most: float) -> None:
+        """A trial run for each stratum, in at most so many lives. It is repeated if too many events were left out."""
+        member, rng = self._job.member, self._job.rng(3, self.stream)
+        events = first_events(member)
+        while True:
+            self.space = space = PlacedLives(member, self.end, events, rng, self._job.wanted)
+            strata = range(space.encounters, -1, -1) if self._fails else [None]
+            self._most = (most - self.spent) * (1 - 1 / _USUAL_LEVELS) / len(strata)  # the rest is for the retry
+            chains = np.clip(_NUMBERS_PER_STEP // space.dimensions, _LEAST_CHAINS, _MOST_CHAINS)
+            self._chains = int(max(1, min(chains, self._most / (CHAIN * _USUAL_LEVELS))))
+            self._aims = [Level(one, 1.0, 0.0, 0.0 if self._fails else np.inf) for one in strata]
+            self.trials, self._negligible = [], -np.inf
+            for aim in self._aims:
+                self.trials.append(trial := self._run(aim, rng))
+                self._negligible = max(self._negligible, trial.log_scale + np.log(_NEGLIGIBLE * trial.weights.sum()))
+            self.spent += sum(trial.evaluations for trial in self.trials)
+            self._log_unit = self.trials[0].log_scale if self._log_unit is None else self._log_unit
+            self.mild_share = self._share_of_mild_events(rng)
+            if self.mild_share <= _MILD_SHARE or events >= _MOST_EVENTS or 2 * self.spent > most:
+                break
+            events *= 4
+        self.parts = [Part(partial(self._split, aim)) for aim in self._aims]
+        for part, trial in zip(self.parts, self.trials, strict=True):
+            part.add(self._tally_of(trial, rng))
+
+    @property
+    def lacks_events(self) -> bool:
+        return self.mild_share > _MILD_SHARE
+
+    def _run(self, aim: Level, rng: np.random.Generator) -> Found:
+        return through_levels(self.space, aim, self._chains, rng, most=self._most, negligible=self._negligible)
+
+    def _weights(self, found: Found) -> Floats:
+        return found.weights * np.exp(found.log_scale - self.log_unit)
+
+    def _pooled(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The trial runs' points, weights, log-likelihoods and families."""
+        count = self._chains * CHAIN
+        parts = [
+            (one.lives.points, self._weights(one), one.lives.outcome.log_likelihood, one.lives.families + index * count)
+            for index, one in enumerate(self.trials)
+        ]
+        points, weights, likelihood, families = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        return points, weights, likelihood, families
+
+    def _share_of_mild_events(self, rng: np.random.Generator) -> float:
+        """The share of the lives found that are no longer among those sought when their mild events are drawn anew."""
+        (points, weights, *_), mildest = self._pooled(), self.space.layout.mildest
+        if not (mildest and weights.any()):
+            return 0.0
+        points = points[resampled(weights, min(_RETRIED_LIVES, self._chains * CHAIN // 2), rng)]
+        points[:, mildest] = rng.standard_normal((len(points), len(mildest)))
+        self.spent += len(points)
+        return float(np.isinf(self._log_density(points)[0]).mean())
+
+    def _log_density(self, points: Floats) -> tuple[Floats, Population]:
+        lives = Population(points, self.space.outcome(points), np.arange(len(points)))
+        return Level(None, 1.0, severity=self._aims[0].severity).log_density(lives.outcome), lives
+
+    def _left_to_splitting(self, points: Floats, log_likelihood: Floats) -> Floats:
+        """1 − s."""
+        if self._envelope is None:
+            return np.ones(len(points))
+        return 1 / (1 + (self._reach / np.exp(log_likelihood - self.log_unit + self._envelope.log_ratio(points))) ** 2)
+
+    def _split(self, aim: Level, rng: np.random.Generator) -> Tally:
+        return self._tally_of(self._run(aim, rng), rng)
+
+    @quiet
+    def _tally_of(self, found: Found, rng: np.random.Generator) -> Tally:
+        lives, count = found.lives, self._chains * CHAIN
+        weights = self._weights(found) * self._left_to_splitting(lives.points, lives.outcome.log_likelihood)
+        return replace(self._tally(lives, weights, count, rng), evaluations=found.evaluations)
+
+    @quiet
+    def _from_envelope(self, rng: np.random.Generator) -> tuple[Population, Floats]:
+        """A batch of lives, and their weights w·s over its size."""
+        assert self._envelope is not None
+        count = _DRAWS_A_CHAIN * self._chains
+        density, lives = self._log_density(self._envelope.draw(count, self.space.dimensions, rng))
+        lives = lives.take(rows := np.flatnonzero(np.isfinite(density)))
+        weights = np.exp(np.minimum(density[rows] - self.log_unit + self._envelope.log_ratio(lives.points), 300))
+        return lives, weights / (1 + (weights / self._reach) ** 2) / count
+
+    def _direct(self, rng: np.random.Generator) -> Tally:
+        return self._tally(*self._from_envelope(rng), _DRAWS_A_CHAIN * self._chains, rng)
+
+    def _tally(self, lives: Population, weights: Floats, units: int, rng: np.random.Generator) -> Tally:
+        """Each family is a unit. Light lives are thinned by Russian roulette, which keeps the mean."""
+        columns, failures = np.zeros(weights.size, np.intp), None
+        if self._fails and weights.any():
+            least = max(weights.sum(), self._typical) / _TIMED_LIVES
+            rows = np.flatnonzero(weights > least * rng.random(weights.size))
+            lives, weights, columns = lives.take(rows), np.maximum(weights[rows], least), columns[rows]
+            if rows.size:
+                columns = np.searchsorted(self._times, self.space.failure_times(lives.points, self._times, rng))
+            if rows.size and self._job.explains and self.end >= self._job.horizon:
+                failures = self._failures_of(lives, weights * (self._times[columns] <= self._job.horizon))
+        families, rows = np.unique(lives.families, return_inverse=True)
+        curves = np.zeros((families.size, self._times.size))
+        np.add.at(curves, (rows, columns), units * weights)
+        return replace(Tally.of(np.cumsum(curves, axis=1), units, units), units=units, failures=failures)
+
+    @property
+    def _typical(self) -> float:
+        return float(sum(self._weights(trial).sum() for trial in self.trials))
+
+    @quiet
+    def fit_envelope(self) -> None:
+        """The runs that it is fitted to cannot tell what it misses, so all but the minor ones are dropped."""
+        rng = self._job.rng(4, self.stream)
+        (points, weights, likelihood, families), typical = self._pooled(), self._typical
+        lives = effective(np.bincount(families, weights))
+        cost = sum(trial.evaluations for trial in self.trials) / lives
+        self._reach = typical * float(np.clip(cost / 2, _LEAST_REACH, _MOST_REACH))
+        # The lives of a family have spread out since its first one.
+        self._envelope = Envelope.about(self.space.layout, points, weights, 3 * lives, rng)
+        for _ in range(_REFITS):
+            drawn, own = self._from_envelope(rng)
+            left = weights * self._left_to_splitting(points, likelihood)
+            units = np.concatenate([own, np.repeat(np.bincount(families, left) / 3, 3)])
+            both = np.vstack([drawn.points, points]), np.concatenate([own, left])
+            self._envelope = Envelope.about(self.space.layout, *both, effective(units), rng)
+            self.spent += _DRAWS_A_CHAIN * self._chains
+        self.parts = [Part(partial(self._split, aim)) for aim in self._aims]
+        for part, trial in zip(self.parts, self.trials, strict=True):
+            if self._weights(trial).sum() < _MINOR * typical:
+                part.add(self._tally_of(trial, rng))
+        self.parts.append(Part(self._direct, unseen=self._reach / 4))
+
+    @property
+    def cost_of_an_envelope(self) -> int:
+        """The lives that it takes to fit one, and to have every part anew."""
+        return sum(trial.evaluations for trial in self.trials) + (_REFITS + 1) * _DRAWS_A_CHAIN * self._chains
+
+    def takes_an_envelope(self, factor: float, room: float) -> bool:
+        """Whether one is cheaper than so many times the runs so far, and the lives that are left allow it."""
+        cost = self.cost_of_an_envelope
+        return not self._envelope and self._typical > 0 and cost < min(factor * self.spent, room / 2)
+
+    @property
+    def plain_lives(self) -> int:
+        """How many plain lives it is worth as proof that failure is rare, if it saw none."""
+        return int(self.parts[0].batches * self._chains * CHAIN * (self._job.member.project.evidence == ()))
+
+    def _failures_of(self, lives: Population, weights: Floats) -> Failures:
+        draws, worst, job = self.space.draws(lives.points), self.space.worst_scores(lives.points), self._job
+        return Failures.of(job.member, draws, weights, horizon=job.horizon, families=lives.families, load_scores=worst)
+
+    def failures(self) -> Failures | None:
+        """Those of all parts, each with its share of pf."""
+        kept, families = [], 0
+        for tally in (part.tally for part in self.parts if part.tally):
+            if (own := tally.failures) and own.weights.size and own.families is not None:
+                weights = own.weights * (tally.total[-1] / tally.units / own.weights.sum())
+                kept.append(replace(own, weights=weights, families=own.families + families))
+                families += int(own.families.max()) + 1
+        return concatenated(kept) if kept else None
+
+    def posterior(self) -> Posterior:
+        """From the trial run, if the lives that are sought are those that fit the evidence."""
+        trial = self.trials[0]
+        return Posterior((self.space.draws(trial.lives.points),), trial.weights / trial.stood, trial.weights)

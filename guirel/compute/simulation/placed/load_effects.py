@@ -1,0 +1,66 @@
+"""A load's effect at a score, and on which side it does harm."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.intensity import Intensity
+from guirel.compute.structure.member import Member
+from guirel.compute.support.arrays import Floats
+
+_TIMES, _SCORES = 33, np.linspace(-10, 10, 801)
+"""The table of a law that drifts. Straight lines between these nodes are good to 1e-4 of a std."""
+_PROBED_SCORES = np.array([-4.0, -2.0, 0.0, 4.0])
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class EffectOf:
+    """The effect at each time and score. A law that drifts has new parameters at each, so it is read from a table."""
+
+    intensity: Intensity
+
+    @cached_property
+    def _table(self) -> Floats:
+        times = np.linspace(0, self.intensity.period, _TIMES)[:, None]
+        return self.intensity.law(times).from_score(_SCORES) + np.zeros((_TIMES, _SCORES.size))
+
+    def __call__(self, times: Floats, scores: Floats) -> Floats:
+        intensity = self.intensity
+        if not intensity.drifts:
+            return intensity.law(0.0).from_score(scores)
+        if np.abs(scores).max(initial=0) >= _SCORES[-1]:
+            return intensity.law(np.minimum(times, intensity.period)).from_score(scores)
+        when = np.minimum(times / intensity.period, 1 - _ROUNDING) * (_TIMES - 1)
+        place = (scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
+        row, column = when.astype(np.intp), place.astype(np.intp)
+        index, table, share = row * _SCORES.size + column, self._table.ravel(), place - column
+        early, late = (
+            (low := table.take(first)) + share * (table.take(first + 1) - low)
+            for first in (index, index + _SCORES.size)
+        )
+        return early + (when - row) * (late - early)
+
+
+@dataclass(frozen=True)
+class Harm:
+    sides: tuple[float, ...]
+    """1 if its high values do harm, −1 if its low ones; both if either can."""
+    relieves: bool
+    """Whether an ordinary event can leave a member better off than none."""
+
+
+def harm_of(member: Member, name: str, intensity: Intensity, draws: Draws, times: Floats) -> Harm:
+    """As far as some scattered lives show it, each at its own time: (lives, 1)."""
+    if member.formula is None:
+        return Harm((1.0,), bool(np.min(intensity.law(times).from_score(_PROBED_SCORES[1])) < 0))
+    values = intensity.law(times).from_score(_PROBED_SCORES) + np.zeros((draws.lives, _PROBED_SCORES.size))
+    values = np.hstack([values, np.zeros((draws.lives, 1))])
+    others = {load.name: load.intensity.law(times).from_score(0.0) for load in member.event_loads}
+    others |= {load.name: load.intensity.law(times).from_score(0.0) for load in member.continuous}
+    states = np.vstack([part.state_under(draws, times, others | {name: values}) + 0 * values for part in member.parts])
+    slack = _ROUNDING * np.abs(states[:, 2])
+    sides = tuple(side for side, far in ((1.0, 3), (-1.0, 0)) if np.any(states[:, far] < states[:, 2] - slack))
+    return Harm(sides or (1.0,), bool(np.any(states[:, 1:4] > (states[:, 4] + slack)[:, None])))
