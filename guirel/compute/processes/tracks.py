@@ -171,7 +171,7 @@ def marks_for(
 
 
 def track_of(load: Lasting, starts: Floats, marks: Marks, rng: np.random.Generator) -> Track:
-    values = load.intensity.law(np.minimum(starts, load.intensity.period)).from_score(marks.scores)
+    values = load.intensity.effect_at(np.minimum(starts, load.intensity.period), marks.scores)
     ends = _ends(load, starts, marks.scores, starts if marks.lengths is None else marks.lengths, rng)
     stds = load.response.std(values, marks.sizes) if load.response and marks.sizes is not None else None
     return Track(load, starts, ends, marks.scores, values, stds)

@@ -1,9 +1,10 @@
 """The axes of standard normal space that are drawn once for a life: the variables, and the broad course of shocks."""
 
 from functools import cached_property
+from itertools import product
 
 import numpy as np
-from scipy.special import ndtri, pdtrc
+from scipy.special import log_ndtr, ndtri, ndtri_exp, pdtrc
 
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.variables import Draws
@@ -29,10 +30,10 @@ def has_own_timing(member: Member, load: Lasting) -> bool:
 
 
 class Axes:
-    """The variables come first. Shock damage follows, with two kinds of axes for each of a few stretches of time.
+    """The variables come first. Shock damage follows, with three axes for each of a few stretches of time.
 
-    One is the normal score of the number of events, for a Poisson load. The other is the sum of the scores of their
-    damage over the root of that number. Both are standard normal, and plain random numbers fill in the rest.
+    They are the normal scores of the number of events (for a Poisson load), of the greatest damage, and of the sum of
+    the other damages. Plain random numbers fill in the rest.
     """
 
     def __init__(self, member: Member) -> None:
@@ -44,7 +45,7 @@ class Axes:
             for load in member.event_loads
             if member.shocks_of(load.events) and has_own_timing(member, load) and not load.clusters
         }
-        keys = [*(("count", name) for name in self.counted), *(("damage", shock.entry.name) for shock in self.shocks)]
+        keys = [*(("count", name) for name in self.counted), *product(("greatest", "others"), (one.entry.name for one in self.shocks))]
         first, stretches = len(member.variables), self.edges.size - 1
         self._columns = {key: slice(first + n * stretches, first + (n + 1) * stretches) for n, key in enumerate(keys)}
         self.size = first + len(keys) * stretches
@@ -73,10 +74,13 @@ class Axes:
         for shock in self.shocks:
             name = shock.load.name
             counts = self._counts(name, points) if name in self.counted else np.diff(shock.load.count(self.edges))
-            some = np.maximum(counts, 1.0)[..., None]
-            scores = points[:, self._columns["damage", shock.entry.name], None] / np.sqrt(some)
-            damage = law_of(shock.entry.damage).from_score(scores + np.sqrt(1 - 1 / some) * _HERMITE_NODES)
-            totals = np.cumsum(counts * (np.maximum(damage, 0.0) @ _HERMITE_WEIGHTS), axis=1)
+            greatest, others = (points[:, self._columns[key, shock.entry.name]] for key in ("greatest", "others"))
+            top, rest = log_ndtr(greatest) / np.maximum(counts, 1.0), np.maximum(counts - 1, 1.0)[..., None]
+            below = log_ndtr(others[..., None] / np.sqrt(rest) + np.sqrt(1 - 1 / rest) * _HERMITE_NODES)
+            scores = ndtri_exp(top[..., None] + np.pad(below, ((0, 0), (0, 0), (1, 0))))
+            damage = np.maximum(law_of(shock.entry.damage).from_score(scores), 0.0)
+            sums = np.minimum(counts, 1) * damage[..., 0] + np.maximum(counts - 1, 0) * (damage[..., 1:] @ _HERMITE_WEIGHTS)
+            totals = np.cumsum(sums, axis=1)
             draws = draws.with_history(shock.entry.name, GridHistory(self.edges, np.pad(totals, ((0, 0), (1, 0)))))
         return draws
 
@@ -89,10 +93,20 @@ class Axes:
         return in_order_of_time(np.hstack(columns), self.member.period)
 
     def damage_scores(self, shock: ShockLoss, starts: Floats, points: Floats, rng: np.random.Generator) -> Floats:
-        """Of each event, given their sum in each stretch: (lives, events)."""
-        scores, sums = rng.standard_normal(starts.shape), points[:, self._columns["damage", shock.entry.name]]
-        for total, first, last in zip(sums.T, self.edges, self.edges[1:], strict=False):
+        """Of each event: (lives, events).
+
+        The greatest of n has Φ(z)ⁿ = Φ(its axis), and is any of them. Each other has Φ(z) = Φ(greatest)·Φ(η), where the
+        η are standard normal, and their sum is √(n − 1) times its axis.
+        """
+        noise, logs, lives = rng.standard_normal(starts.shape), np.full(starts.shape, np.log(0.5)), np.arange(len(starts))
+        greatest, others = (points[:, self._columns[key, shock.entry.name]].T for key in ("greatest", "others"))
+        for top, total, first, last in zip(greatest, others, self.edges, self.edges[1:], strict=False):
             within = (starts >= first) & (starts < last)
-            count = np.maximum(within.sum(axis=1), 1)
-            scores += within * ((total * np.sqrt(count) - (scores * within).sum(axis=1)) / count)[:, None]
-        return scores
+            count, rest = within.sum(axis=1), within.copy()
+            place = (starts < first).sum(axis=1) + (rng.random(lives.size) * count).astype(np.intp)
+            rest[lives, np.minimum(place, starts.shape[1] - 1)] = False
+            some = np.maximum(count - 1, 1)
+            moved = noise + ((total * np.sqrt(some) - (noise * rest).sum(axis=1)) / some)[:, None]
+            logs[within] = np.repeat(log_ndtr(top) / np.maximum(count, 1), count)
+            logs[rest] += log_ndtr(moved[rest])
+        return ndtri_exp(logs)

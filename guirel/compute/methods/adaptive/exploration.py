@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.methods.adaptive.guide import Guide
-from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
 _PARTICLES, _LEAST_PARTICLES, _MOST_PARTICLES = 3000, 30, 150
 """In all, and the bounds for one population."""
 _KEPT, _MOVES, _MOST_LEVELS = 0.2, 2, 40
 """The share that each level keeps, and the moves after it. The levels reach about 1e-28."""
-_SCOUT_SCALE, _COOLING = 2.5, 16
+_SCOUT_SCALE, _COOLING = 2.5, 12
 """Scouts see the variables so many times as scattered, and then take so many moves to settle under the true law."""
-_SNAPSHOTS, _SNAPSHOT_MOVES = 4, 2
+_SNAPSHOTS, _SNAPSHOT_MOVES = 4, 3
 """The populations that have reached their goal are recorded so often, with so many moves between."""
 _ACCEPTANCE = 0.35
 """The steps are tuned to this. Longer ones are refused more often, and shorter ones hardly move."""
@@ -22,6 +22,11 @@ _NEW_TIME, _MIRRORED = 0.3, 0.1
 """The shares of the moves that also try another time, and that mirror one axis, where failure may lie as well."""
 _HOPELESS, _FAR_BELOW = np.log(1e-16), np.log(1e-4)
 """A goal is given up once it is less likely than the first, and that far below the likeliest that was reached."""
+_ALONG_THE_SPREAD, _SOME_AXES = 1, 2
+"""The kinds of move. The first steps across the direction of failure, with little change along it; the second follows
+the difference of two particles, into any thin layer; the third draws afresh some axes that seem not to matter."""
+_UNIMPORTANT = np.log(1e-5)
+"""A goal that is so much less likely than another of its window is not recorded."""
 _TRIED_STARTS = 4
 """The first particles are picked from so many times as many, by their likelihood."""
 
@@ -48,7 +53,8 @@ class Populations:
         self.goals, self.scouts = np.tile(np.arange(goals), 2), np.repeat([False, True], goals)
         count = self._count = int(np.clip(_PARTICLES // (2 * goals), _LEAST_PARTICLES, _MOST_PARTICLES))
         self.scales, self.limits = np.where(self.scouts, _SCOUT_SCALE, 1.0), np.full(2 * goals, np.inf)
-        self.log_chances, self._steps = np.zeros(2 * goals), np.full((2, 2 * goals), 0.6)
+        self.log_chances, self._steps = np.zeros(2 * goals), np.full((3, 2 * goals), 0.6)
+        self._moves = 0
         # Short cells are tried more often than their length warrants, for a brief spell can hold all the risk.
         self._clock = np.r_[0.0, np.cumsum(np.sqrt(np.diff(guide.steering.edges)))]
         windows = np.array([goal.window for goal in guide.goals])[self.goals]
@@ -88,21 +94,32 @@ class Populations:
         self.log_chances[rows] += np.log(kept / count)
         return nearer
 
+    def _tried(self, rows: Ints, kind: int) -> tuple[Floats, Real]:
+        """New points, and the log of their prior density over that of the old, as far as the move does not keep it."""
+        rng, points, steps = self._rng, self.points[rows], self._steps[kind, rows, None, None]
+        shape, mean = points.shape[:2], points.mean(axis=1, keepdims=True)
+        if kind == _ALONG_THE_SPREAD or not points.size:
+            tried = points + steps * (points[:, rng.permutation(shape[1])] - points[:, rng.permutation(shape[1])])
+            return tried, 0.5 * np.einsum("gni,gni->gn", points - tried, points + tried)
+        scales = self.scales[rows, None, None]
+        fresh = scales * rng.standard_normal(points.shape)
+        if kind == _SOME_AXES:
+            unusual = np.maximum((points**2).mean(axis=1, keepdims=True) / scales**2, 1.0)
+            tried = np.where(rng.random(points.shape) < steps / unusual**2, fresh, points)
+            mirrored = np.nonzero(rng.random(shape) < _MIRRORED)
+            tried[(*mirrored, rng.integers(points.shape[2], size=mirrored[0].size))] *= -1
+            return tried, 0.0
+        length = np.linalg.norm(mean, axis=2, keepdims=True) + 1e-9
+        tried, short = np.sqrt(1 - steps**2) * points + steps * fresh, steps / np.maximum(length / scales, 1.0)
+        back = (np.sqrt(1 - short**2) * points + short * fresh - tried) @ (mean / length).transpose(0, 2, 1)
+        return tried + back * mean / length, 0.0
+
     @quiet
-    def move(self, rows: Ints, kind: int) -> None:
-        """One Metropolis step within each limit. Kind 0 keeps the normal law; kind 1 follows the particles' spread."""
-        rng, points, scales = self._rng, self.points[rows], self.scales[rows, None]
-        steps, shape = self._steps[kind, rows, None, None], points.shape[:2]
-        if kind == 0 or not points.size:
-            tried = np.sqrt(1 - steps**2) * points + steps * scales[..., None] * rng.standard_normal(points.shape)
-            if points.size:
-                mirrored = np.nonzero(rng.random(shape) < _MIRRORED)
-                tried[(*mirrored, rng.integers(points.shape[2], size=mirrored[0].size))] *= -1
-            log_prior = np.zeros(shape)
-        else:
-            others = points[:, rng.permutation(shape[1])] - points[:, rng.permutation(shape[1])]
-            tried = points + steps * others
-            log_prior = 0.5 * np.einsum("gni,gni->gn", points - tried, points + tried)
+    def move(self, rows: Ints) -> None:
+        """One Metropolis step within each limit, of each kind in turn."""
+        kind, self._moves = self._moves % len(self._steps), self._moves + 1
+        rng, scales, shape = self._rng, self.scales[rows, None], (rows.size, self._count)
+        tried, log_prior = self._tried(rows, kind)
         times = np.where(rng.random(shape) < _NEW_TIME, self._new_times(rows, shape[1]), self.times[rows])
         distances, log_ratios = self._evaluate(rows, tried, times)
         gain = (log_prior + log_ratios - self.log_ratios[rows]) / scales**2
@@ -114,13 +131,13 @@ class Populations:
             strict=True,
         ):
             values[rows[at[0]], at[1]] = new[at]
-        self._steps[kind, rows] = np.minimum(steps[:, 0, 0] * np.exp(accepted.mean(axis=1) - _ACCEPTANCE), 1.0)
+        self._steps[kind, rows] = np.minimum(self._steps[kind, rows] * np.exp(accepted.mean(axis=1) - _ACCEPTANCE), 1.0)
 
 
 def explore(guide: Guide, rng: np.random.Generator) -> Generator[None, None, list[Region]]:
     """Brings a population to each goal that can be reached, by subset simulation (Au and Beck 2001)."""
     found = Populations(guide, rng)
-    going, stalls, moves = np.ones(found.goals.size, bool), np.zeros(found.goals.size), np.zeros(found.goals.size)
+    going, stalls, moves = np.ones(found.goals.size, bool), np.zeros(found.goals.size), 0.5 * _COOLING * ~found.scouts
     log_moments = np.log(np.maximum(guide.chances, 1e-300))[found.goals]
     failing = np.array([goal.mode is not None for goal in guide.goals])[found.goals]
     for _ in range(_MOST_LEVELS):
@@ -130,21 +147,23 @@ def explore(guide: Guide, rng: np.random.Generator) -> Generator[None, None, lis
         best = np.max(odds[reached & ~found.scouts & failing], initial=-np.inf)
         hopeless = np.where(found.scouts, found.log_chances < _HOPELESS / 3, odds < min(_HOPELESS, best + _FAR_BELOW))
         found.scales[reached] = 1.0
-        for kind in range(_MOVES):
-            found.move(moving := np.flatnonzero(going | (reached & found.scouts & (moves < _COOLING))), kind % 2)
+        for _ in range(_MOVES):
+            found.move(moving := np.flatnonzero(going | (reached & (moves < _COOLING))))
             moves[moving] += reached[moving]
         yield
         if not (going := going & ~reached & ~hopeless & (stalls < 4)).any():
             break
-    while (rows := np.flatnonzero(reached & found.scouts & (moves < _COOLING))).size:
-        for kind in range(2):
-            found.move(rows, kind)
-        moves[rows] += 2
+    windows = np.array([-1 if goal.mode is None else goal.window for goal in guide.goals])[found.goals]
+    best_of = np.array([np.max(odds[reached & ~found.scouts & (windows == one)], initial=-np.inf) for one in windows])
+    reached &= found.scouts | (odds > best_of + _UNIMPORTANT)
+    while (rows := np.flatnonzero(reached & (moves < _COOLING))).size:
+        found.move(rows)
+        moves[rows] += 1
         yield
     rows, points, times = np.flatnonzero(reached), [], []
     for _ in range(_SNAPSHOTS if rows.size else 0):
-        for kind in range(_SNAPSHOT_MOVES):
-            found.move(rows, kind % 2)
+        for _ in range(_SNAPSHOT_MOVES):
+            found.move(rows)
         points.append(found.points[rows])
         times.append(found.times[rows])
         yield

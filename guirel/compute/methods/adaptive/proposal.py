@@ -15,8 +15,10 @@ from guirel.compute.support.arrays import Floats, Ints, quiet
 
 _SPLIT_VARIANCE, _MOST_SPLITS, _LEAST_POINTS = 2.2, 3, 8
 """Points that spread so much more than the prior lie in several regions, and are parted, down to so few."""
-_CORRELATED = 3
+_CORRELATED = 4
 """So many points of the chains are worth one independent point."""
+_CLEARLY_NARROW = 0.4
+"""Chains that have not mixed look narrower than they are, but seldom have a std below this."""
 _SAME_REGION = 1.5
 """Scouts that end within this distance of a known region, beyond the noise of both, have found nothing new."""
 _TRIALS = 96
@@ -97,8 +99,13 @@ def _clusters(points: Floats, rows: Ints, depth: int = 0) -> Iterator[Ints]:
 
 
 def _fitted(points: Floats) -> Gaussian:
-    effective = max(len(points) / _CORRELATED, 1.0)
-    return Gaussian.unit(np.zeros(points.shape[1])).refitted(points, np.ones(len(points)), effective)
+    """Only a shift or a narrowing that stands well out of the chains' noise is kept."""
+    effective, mean = max(len(points) / _CORRELATED, 1.0), points.mean(axis=0)
+    found = Gaussian.unit(mean).refitted(points, np.ones(len(points)), effective)
+    clear = (found.stds < _CLEARLY_NARROW) | (found.stds > 1)
+    axes = found.axes[clear]
+    centre = mean * np.maximum(1 - 2 * points.var(axis=0) / effective / np.maximum(mean**2, 1e-300), 0.0)
+    return Gaussian(centre + (axes @ (mean - centre)) @ axes, axes, found.stds[clear])
 
 
 def _distinct(regions: list[Region]) -> list[Region]:
