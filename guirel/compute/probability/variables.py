@@ -38,7 +38,7 @@ class Draws:
     _rows: dict[str, Ints] = field(default_factory=dict)
     """Where these lives are in each history that was drawn for more of them. Histories are too large to copy."""
 
-    def take(self, rows: Ints | Flags) -> "Draws":
+    def take(self, rows: Ints | Flags | slice) -> "Draws":
         values = {name: column[rows] for name, column in self.values.items()}
         scores = {name: column[rows] for name, column in self.scores.items()}
         places = {name: self.rows_in(name)[rows] for name in self.histories}
@@ -73,6 +73,8 @@ class Variables:
         self.laws = laws
         self.names = [name for name, law in laws.items() if not isinstance(law, Fixed)]
         self.score_correlation = np.eye(len(self.names))
+        self._score_rhos: dict[tuple[tuple[Law, ...], float], float] = {}
+        """Many members have the same laws and the same correlation, which is slow to convert."""
         for index, entry in correlations:
             self._set_pair(index, entry)
         if correlations and np.linalg.eigvalsh(self.score_correlation)[0] < -NUGGET / 2:
@@ -97,6 +99,13 @@ class Variables:
         for name in entry.between:
             if name not in self.names:
                 raise ProjectError.at(("correlation", index, "between"), f"“{name}” is fixed, so it has no correlation")
+        key = tuple(self.laws[name] for name in entry.between), entry.rho
+        if key not in self._score_rhos:
+            self._score_rhos[key] = self._score_rho(index, entry)
+        i, j = map(self.names.index, entry.between)
+        self.score_correlation[i, j] = self.score_correlation[j, i] = self._score_rhos[key]
+
+    def _score_rho(self, index: int, entry: VariablesCorrelation) -> float:
         nataf = self._nataf(entry)
         if not nataf.reaches(entry.rho):
             raise ProjectError.at(
@@ -104,8 +113,7 @@ class Variables:
                 f"{_pair(entry)} cannot have a correlation of {entry.rho:g}; "
                 f"their distributions reach {range_text(*nataf.reach)}",
             )
-        i, j = map(self.names.index, entry.between)
-        self.score_correlation[i, j] = self.score_correlation[j, i] = nataf.score_rho(entry.rho)
+        return float(nataf.score_rho(entry.rho))
 
     def _contradiction(self, correlations: Sequence[tuple[int, VariablesCorrelation]]) -> ProjectError:
         """Blame the last correlation that could be mended alone, with the range that the others leave it."""

@@ -121,8 +121,11 @@ class PathMaker(ABC):
     @abstractmethod
     def _scores(self, noise: Floats) -> Floats: ...
 
+    def with_scores(self, scores: Floats) -> Paths:
+        return Paths(scores, self.step, self.step * self.spectrum.scale * self.spectrum.rough)
+
     def from_noise(self, noise: Floats) -> Paths:
-        return Paths(self._scores(noise), self.step, self.step * self.spectrum.scale * self.spectrum.rough)
+        return self.with_scores(self._scores(noise))
 
     def draw(self, rng: np.random.Generator, lives: int) -> Paths:
         return self.from_noise(rng.standard_normal((lives, self.size)))
@@ -271,7 +274,14 @@ class PathSet:
         else:
             self.makers = [path_maker(spectrum, step, steps, generator) for spectrum in spectra]
             self.size = sum(maker.size for maker in self.makers)
-        self.width = sum(maker.width for maker in self.makers)
+        self.width, self._modes = sum(maker.width for maker in self.makers), None
+        nodes = sum(maker.nodes for maker in self.makers)
+        if self._mixing is not None and generator == "auto" and nodes <= min(_CHEAP_EIGEN_NODES, self.width / 2):
+            # A long memory makes the FFT far longer than the record, whose joint modes then give the same law.
+            variances, vectors = np.linalg.eigh(np.block([list(map(toeplitz, row)) for row in self.covariances]))
+            kept = variances > _KL_CUTOFF * variances[-1]
+            self._modes = np.ascontiguousarray((vectors[:, kept] * np.sqrt(variances[kept])).T[::-1])
+            self.size, self.width = len(self._modes), nodes
 
     @cached_property
     def covariances(self) -> Floats:
@@ -286,6 +296,8 @@ class PathSet:
         return found
 
     def from_noise(self, noise: Floats) -> list[Paths]:
+        if self._modes is not None:
+            return list(map(PathMaker.with_scores, self.makers, np.split(noise @ self._modes, len(self.makers), axis=1)))
         if self._mixing is None:
             parts = np.split(noise, np.cumsum([maker.size for maker in self.makers])[:-1].astype(int), axis=1)
             return [maker.from_noise(part) for maker, part in zip(self.makers, parts, strict=False)]

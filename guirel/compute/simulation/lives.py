@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from guirel.compute.formulas.intervals import Range
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.coherence import Coherence
 from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.paths import LONGEST_MEMORY, MOST_EIGEN_NODES, PathSet, Recursion
 from guirel.compute.processes.pulses import Events, Pulses
@@ -56,8 +58,13 @@ def steps_needed(member: Member, share: float = _STEP) -> int:
 
 
 def path_set(member: Member, steps: int) -> PathSet:
-    coherence = member.coherence
-    return PathSet(coherence.spectra, coherence.gamma, member.period / steps, steps, member.project.analysis.paths)
+    return _path_set(member.coherence, member.period / steps, steps, member.project.analysis.paths)
+
+
+@lru_cache(maxsize=2)
+def _path_set(coherence: Coherence, step: float, steps: int, generator: str) -> PathSet:
+    """One analysis asks for the same several times, and its modes are slow to find."""
+    return PathSet(coherence.spectra, coherence.gamma, step, steps, generator)
 
 
 def path_objection(member: Member, steps: int) -> str | None:

@@ -16,22 +16,32 @@ _UNIT = 16
 
 
 @dataclass(frozen=True)
-class Batch:
+class Weighted:
+    """Some of a batch's lives, each with its term in one of the two sums of Bayes' rule."""
+
+    rows: Ints
     points: Floats
     """In the frame of the posterior: (lives, axes)."""
-    labels: Ints
     parts: Floats
     """Each component's part in the density of each life: (lives, components)."""
-    scores: Floats | None
-    """The channels' scores at the moments that each aim favours: (lives, components, channels)."""
-    draws: Draws
     inspected: Floats
     """The importance weight times the likelihood of the inspections: (lives,)."""
-    standing: Floats
-    """That, times the chance of having stood: each life's term of Bayes' denominator."""
-    failed: Floats
-    """The chance of failing by each time, given that it stood: (lives, times)."""
+    weights: Floats
+    """That, times the chance of having stood."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    draws: Draws
     unit: int
+    failing: Weighted
+    """The lives that can fail after now, for the numerator."""
+    failed: Floats
+    """Their chance of failing by each time, given that they stood: (lives, times)."""
+    scores: Floats | None
+    """Their channels' scores at the moments that each aim favours: (lives, components, channels)."""
+    standing: Weighted
+    """The lives of the components with no aim, which alone serve the denominator."""
 
 
 @quiet
@@ -43,11 +53,16 @@ def draw_batch(
     labels = proposal.labels(count // unit, unit, rng)
     points = proposal.gaussians.sample(labels, rng)
     outcome = lives.outcome(proposal.frame.centre + points @ proposal.frame.root, proposal.table, labels, rng)
-    ratios, scores = outcome.loads.ratios(with_scores=with_scores)
-    log_weights, parts = proposal.weigh(points, ratios)
-    inspected = np.nan_to_num(np.exp(log_weights + outcome.log_likelihood - level))
-    standing = inspected * outcome.standing
-    return Batch(points, labels, parts, scores, outcome.draws, inspected, standing, outcome.failed, unit)
+
+    def weighted(rows: Ints, ratios: Floats) -> Weighted:
+        log_weights, parts = proposal.weigh(points[rows], ratios)
+        inspected = np.nan_to_num(np.exp(log_weights + outcome.log_likelihood[rows] - level))
+        return Weighted(rows, points[rows], parts, inspected, inspected * outcome.standing[rows])
+
+    rows = np.flatnonzero(outcome.standing * outcome.failed[:, -1] > 0)
+    ratios, scores = outcome.loads.ratios(rows, with_scores=with_scores)
+    standing = weighted(np.flatnonzero(~proposal.aimed[labels]), 1.0 * ~proposal.aimed)
+    return Batch(outcome.draws, unit, weighted(rows, ratios), outcome.failed[rows], scores, standing)
 
 
 class Sums:
@@ -65,15 +80,18 @@ class Sums:
         self.lives = 0
 
     def add(self, batch: Batch) -> None:
-        terms, units = batch.standing[:, None] * batch.failed, batch.standing.size // batch.unit
-        stood = batch.standing if self._updated else np.ones(batch.standing.size)
-        failed, stood = terms.reshape(units, batch.unit, -1).sum(axis=1), stood.reshape(units, -1).sum(axis=1)
+        terms, units = batch.failing.weights[:, None] * batch.failed, batch.draws.lives // batch.unit
+        failed, owners = np.zeros((units, terms.shape[1])), batch.failing.rows // batch.unit
+        if (firsts := np.flatnonzero(np.diff(owners, prepend=-1))).size:
+            failed[owners[firsts]] = np.add.reduceat(terms, firsts)
+        stood = np.bincount(batch.standing.rows // batch.unit, batch.standing.weights, units)
+        stood = stood if self._updated else np.full(units, batch.unit)
         for first in range(0, units, GROUPS):
             groups = (self._units + np.arange(first, min(first + GROUPS, units))) % GROUPS
             self._failed[groups] += failed[first : first + GROUPS]
             self._stood[groups] += stood[first : first + GROUPS]
-        self._largest = np.maximum(self._largest, terms.max(axis=0))
-        self._units, self.lives = self._units + units, self.lives + batch.standing.size
+        self._largest = np.maximum(self._largest, terms.max(axis=0, initial=0.0))
+        self._units, self.lives = self._units + units, self.lives + batch.draws.lives
 
     @property
     def denominator(self) -> float:

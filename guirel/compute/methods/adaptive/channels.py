@@ -135,19 +135,19 @@ class Channels:
 
     @quiet
     def effects(self, scores: Floats, on: Flags, t: Floats, side: float = 1.0) -> dict[str, Floats]:
-        """Of the varying loads, each (n, 1), from `scores` (n, channels) and `on` (n, loads).
+        """Of the varying loads, each (n, k), from `scores` (n, k, channels) and `on` (n, k, loads).
 
         A dynamic response is at the peak of its event, on that `side` of the static part.
         """
         found = {}
         for index, load in enumerate(self.loads):
-            effect = load.intensity.law(t).from_score(scores[:, index, None])
+            effect = load.intensity.effect_at(t, scores[..., index])
             if load.response:
-                std = load.response.std(effect, scores[:, self.sizes[index], None] if index in self.sizes else 0.0)
+                std = load.response.std(effect, scores[..., self.sizes[index]] if index in self.sizes else 0.0)
                 cycles = load.response.frequency * load.duration / (2 * np.pi) + _FIRST_PEAK
-                height = np.sqrt(2 * np.maximum(np.log(cycles / -log_ndtr(scores[:, self.peak, None])), 0.0))
+                height = np.sqrt(2 * np.maximum(np.log(cycles / -log_ndtr(scores[..., self.peak])), 0.0))
                 effect = effect + side * std * height
-            found[load.name] = np.where(on[:, index, None], effect, 0.0)
-        for one, own in zip(self.member.continuous, scores[:, self.continuous].T, strict=True):
-            found[one.name] = one.intensity.law(t).from_score(own[:, None])
+            found[load.name] = np.where(on[..., index], effect, 0.0)
+        for channel, one in enumerate(self.member.continuous, self.continuous.start):
+            found[one.name] = one.intensity.effect_at(t, scores[..., channel])
         return found

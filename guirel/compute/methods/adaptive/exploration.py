@@ -14,6 +14,8 @@ _KEPT, _MOVES, _MOST_LEVELS = 0.2, 2, 40
 """The share that each level keeps, and the moves after it. The levels reach about 1e-28."""
 _SCOUT_SCALE, _COOLING = 2.5, 12
 """Scouts see the variables so many times as scattered, and then take so many moves to settle under the true law."""
+_MOST_SCOUTED = 40
+"""With more goals, only those of the last window get scouts."""
 _SNAPSHOTS, _SNAPSHOT_MOVES = 4, 3
 """The populations that have reached their goal are recorded so often, with so many moves between."""
 _ACCEPTANCE = 0.35
@@ -49,18 +51,19 @@ class Populations:
     """
 
     def __init__(self, guide: Guide, rng: np.random.Generator) -> None:
-        self._guide, self._rng, goals = guide, rng, len(guide.goals)
-        self.goals, self.scouts = np.tile(np.arange(goals), 2), np.repeat([False, True], goals)
-        count = self._count = int(np.clip(_PARTICLES // (2 * goals), _LEAST_PARTICLES, _MOST_PARTICLES))
-        self.scales, self.limits = np.where(self.scouts, _SCOUT_SCALE, 1.0), np.full(2 * goals, np.inf)
-        self.log_chances, self._steps = np.zeros(2 * goals), np.full((3, 2 * goals), 0.6)
-        self._moves = 0
+        self._guide, self._rng, latest = guide, rng, guide.windows.size - 2
+        scouted = [len(guide.goals) <= _MOST_SCOUTED or goal.window == latest for goal in guide.goals]
+        self.goals = np.repeat(np.arange(len(scouted)), np.add(scouted, 1))
+        self.scouts, size = np.diff(self.goals, prepend=-1) == 0, self.goals.size
+        count = self._count = int(np.clip(_PARTICLES // size, _LEAST_PARTICLES, _MOST_PARTICLES))
+        self.scales, self.limits = np.where(self.scouts, _SCOUT_SCALE, 1.0), np.full(size, np.inf)
+        self.log_chances, self._steps, self._moves = np.zeros(size), np.full((3, size), 0.6), 0
         # Short cells are tried more often than their length warrants, for a brief spell can hold all the risk.
         self._clock = np.r_[0.0, np.cumsum(np.sqrt(np.diff(guide.steering.edges)))]
         windows = np.array([goal.window for goal in guide.goals])[self.goals]
         self._first, self._last = self._clock[guide.windows[windows]], self._clock[guide.windows[windows + 1]]
-        everyone, tried = np.arange(2 * goals), count * (_TRIED_STARTS if guide.member.project.evidence else 1)
-        self.points = self.scales[:, None, None] * rng.standard_normal((2 * goals, tried, guide.size))
+        everyone, tried = np.arange(size), count * (_TRIED_STARTS if guide.member.project.evidence else 1)
+        self.points = self.scales[:, None, None] * rng.standard_normal((size, tried, guide.size))
         self.times = self._new_times(everyone, tried)
         self.distances, self.log_ratios = self._evaluate(everyone, self.points, self.times)
         if tried > count:

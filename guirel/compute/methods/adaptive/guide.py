@@ -46,14 +46,13 @@ def _window_edges(job: Job, edges: Floats, count: int) -> Ints:
 @quiet
 def _shared_load_state(member: Member, draws: Draws, t: Floats, effects: dict[str, Floats]) -> Floats:
     """Members that share their load stand if, for some k, the next one holds once the k weakest have failed."""
-    parts, zeros = member.parts, np.zeros((draws.lives, 1))
-    strengths = np.hstack([part.resistance(draws, t) + zeros for part in parts])
-    carried = strengths - np.hstack([part.state_under(draws, t, effects) + zeros for part in parts])
-    order = np.argsort(strengths - carried, axis=1)
-    strengths, carried = (np.take_along_axis(values, order, 1) for values in (strengths, carried))
-    passed = (np.cumsum(carried, axis=1) - carried) / np.arange(len(parts), 0, -1)
-    held = (strengths - carried - passed)[:, : member.project.structure.spare + 1]
-    return held.max(axis=1, keepdims=True) / parts[0].typical_state
+    parts, zeros = member.parts, np.zeros(t.shape)
+    strengths = np.array([part.resistance(draws, t) + zeros for part in parts])
+    margins = np.array([part.state_under(draws, t, effects) + zeros for part in parts])
+    order = np.argsort(margins, axis=0)
+    margins, carried = (np.take_along_axis(values, order, 0) for values in (margins, strengths - margins))
+    passed = (np.cumsum(carried, axis=0) - carried) / np.arange(len(parts), 0, -1)[:, None, None]
+    return (margins - passed)[: member.project.structure.spare + 1].max(axis=0) / parts[0].typical_state
 
 
 class Guide:
@@ -92,47 +91,55 @@ class Guide:
         self.chances = rates * np.diff(steering.edges[self.windows])[[goal.window for goal in self.goals]]
         """How many moments each goal has in its window."""
         earlier = _CAUTION * rates * self._start
-        self._usual = -ndtri(1 / np.maximum(earlier, 2.0))
+        self._usual = -ndtri(1 / np.maximum(earlier, 2.0)) * (self._mode >= 0)
+        self._stood_until = np.array([np.inf, *sorted(set(member.renewal_times[::2]))[:2]])
         self._on_before = self._on & ((earlier >= 1)[:, None] | (channels.shares_on > 0.5))
 
-    def _state(self, mode: int, draws: Draws, t: Floats, scores: Floats, on: Flags) -> Floats:
-        member, channels = self.member, self.steering.channels
+    def _state(self, mode: int, draws: Draws, t: Floats, effects: dict[str, Floats]) -> Floats:
+        member, structure = self.member, self.member.project.structure
         if mode == len(self._modes):
             return member.tolerance(draws, t)
-        found = np.full((draws.lives, 1), np.inf)
+        if structure.spare and structure.sharing == "equal":
+            state = _shared_load_state(member, draws, t, effects)
+        else:
+            state = (member if mode < 0 else self._modes[mode]).state(draws, t, effects)
+        return member.with_damage_limit(draws, t, state) if mode < 0 else state
+
+    def _distances(self, draws: Draws, scores: Floats, times: Floats, goals: Ints) -> Floats:
+        """Each life is looked at in several columns: at its moment, and at the times until which it must have stood."""
+        member, channels, modes = self.member, self.steering.channels, self._mode[goals]
+        t = np.column_stack([times, np.minimum(self._start[goals, None], self._stood_until)])
+        usual = np.minimum(self._usual[goals] / (np.sqrt(np.einsum("nc,nc->n", scores, scores)) + 1e-9), 1.0)
+        later = np.arange(t.shape[1])[:, None] > 0
+        scores = np.where(later, usual[:, None, None], 1.0) * scores[:, None]
+        on = np.where(later, self._on_before[goals, None], self._on[goals, None])
+        states, firsts = np.full(t.shape, np.inf), np.flatnonzero(np.diff(modes, prepend=-2))
         for side in (1, -1) if member.formula and channels.peak is not None else (1,):
             effects = channels.effects(scores, on, t, side)
-            if member.project.structure.spare and member.project.structure.sharing == "equal":
-                found = np.minimum(found, _shared_load_state(member, draws, t, effects))
-            else:
-                found = np.minimum(found, (member if mode < 0 else self._modes[mode]).state(draws, t, effects))
-        return member.with_damage_limit(draws, t, found) if mode < 0 else found
-
-    def _distance(self, mode: int, draws: Draws, scores: Floats, t: Floats, goals: Ints) -> Floats:
-        member, start = self.member, self._start[goals, None]
-        found = self._state(mode, draws, t, scores, self._on[goals]) if mode >= 0 else np.full(t.shape, -np.inf)
-        length = np.sqrt(np.einsum("nc,nc->n", scores, scores)) + 1e-9
-        usual = scores * (np.minimum(self._usual[goals] / length, 1.0) * (mode >= 0))[:, None]
-        applies = (start > 0) | bool(member.project.evidence)
-        actions = member.renewal_times[::2]
-        for before in [start, *(np.minimum(start, time) for time in sorted(set(actions))[:2])] * bool(applies.any()):
-            stood = self._state(mode, draws, before, usual, self._on_before[goals])
-            found = np.where(applies, np.maximum(found, np.nextafter(-stood, np.inf)), found)
+            for rows in map(slice, firsts, [*firsts[1:], None]):
+                some = draws.take(rows) if firsts.size > 1 else draws
+                own = {name: effect[rows] for name, effect in effects.items()}
+                states[rows] = np.minimum(states[rows], self._state(modes[rows.start], some, t[rows], own))
+        found, must_stand = np.where(modes < 0, -np.inf, states[:, 0]), (t[:, 1] > 0) | bool(member.project.evidence)
+        found = np.where(must_stand, np.maximum(found, 1e-300 - states[:, 1:].min(axis=1)), found)
         for test in (entry for entry in member.project.evidence if entry.kind == "proof_load"):
-            found = np.maximum(found, -proof_load_margin(member, draws, test))
-        return found[:, 0]
+            found = np.maximum(found, -proof_load_margin(member, draws, test)[:, 0] / self._scale_of(test.component))
+        return found
+
+    def _scale_of(self, component: str | None) -> float:
+        """A system with members to spare has them all on one scale."""
+        return self.member.part(component).typical_state if self.member.project.structure.spare else 1.0
 
     @quiet
     def __call__(self, points: Floats, times: Floats, goals: Ints) -> tuple[Floats, Floats]:
         """The distance from each point's goal, and ln(its posterior density / the standard one): (n,) each."""
         framed = points[:, : self.steering.axes.size]
-        plain = self.frame.centre + framed @ self.frame.root
-        draws, found = self.steering.axes.typical(plain), np.empty(len(points))
+        updated = bool(self.member.project.evidence)
+        plain = self.frame.centre + framed @ self.frame.root if updated else framed
+        draws = self.steering.axes.typical(plain)
         scores = (points[:, framed.shape[1] :] @ self.score_factor.T) * self._active[goals]
-        modes = self._mode[goals]
-        for mode in np.unique(modes).tolist():
-            rows = np.flatnonzero(modes == mode)
-            some = draws if rows.size == draws.lives else draws.take(rows)
-            found[rows] = self._distance(mode, some, scores[rows], times[rows, None], goals[rows])
-        log_ratio = log_likelihood(self.member, draws) + 0.5 * (framed**2 - plain**2).sum(axis=1)
-        return np.nan_to_num(found, nan=np.inf), np.nan_to_num(log_ratio, nan=-np.inf)
+        found = np.nan_to_num(self._distances(draws, scores, times, goals), nan=np.inf)
+        if not updated:
+            return found, np.zeros(found.size)
+        log_ratio = log_likelihood(self.member, draws) + 0.5 * np.einsum("ni,ni->n", framed - plain, framed + plain)
+        return found, np.nan_to_num(log_ratio, nan=-np.inf)

@@ -22,6 +22,8 @@ _MOST_MEMBERS = 4
 """Each member is looked at throughout the life. With more, it is quicker to follow the few events that matter."""
 _DENSE = 3000
 """From so many events in a life, integrating a pulse load out is quicker whatever the limit state."""
+_FEW_EVENTS = 220
+"""Where several loads have more in a life, looking at each piece costs more than the noise that it removes."""
 _SELDOM_IN_A_STEP, _PARTS_OF_A_STEP = 0.125, 4
 """Pulses that come more often in a step of a path feel the shape of its peaks, and the step is divided."""
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
@@ -228,6 +230,7 @@ def integrated_loads(member: Member, path_step: float) -> Integrated:
     if len(loads) == 1 and not loads[0].duration:
         return InstantEvents(member, loads)
     scale = member.written_time_scale
-    if all(load.duration for load in loads) and not (scale.turns or scale.moving):
+    few = len(loads) == 1 or sum(load.events.per_life for load in loads) < _FEW_EVENTS
+    if few and all(load.duration for load in loads) and not (scale.turns or scale.moving):
         return LeadingLoad(member, (min(able, key=lambda load: _margin_under(member, load)),))
     return Integrated(member)

@@ -89,16 +89,15 @@ class DrawnLoads:
     """The varying loads of some lives. `events` is by the load's place, for those that are drawn."""
 
     table: AimTable
-    lives: int
     events: dict[int, DrawnEvents]
     paths: list[Paths]
     path_covariance: Floats
     noise: Noise
 
-    def _terms(self, anchor: int, lives: Ints, moments: Floats, own: Ints, rows: Ints) -> tuple[Floats, Floats]:
+    def _terms(self, anchor: int, lives: Ints, moments: Floats, own: Ints, rows: Ints, every: bool) -> tuple[Floats, Floats]:
         """The features of each moment, (features, moments), and their factors in the log ratio of these aims.
 
-        The scores of the channels come first.
+        The scores of the channels come first. Those that no aim shifts are left at 0, unless `every` one is wanted.
         """
         table, channels = self.table, self.table.steering.channels
         shifts, hosts = table.shifts[rows], table.hosts[rows]
@@ -107,7 +106,7 @@ class DrawnLoads:
             size = channels.sizes.get(index)
             squares = shifts[:, index] ** 2 + (0 if size is None else shifts[:, size] ** 2)
             hosted = index != anchor and hosts[:, index].any()
-            if not (hosted or squares.any() or not table.steering.fixed[index]):
+            if not (hosted or squares.any() or channels.causes or (every and not table.steering.fixed[index])):
                 continue
             latest = own if index == anchor else events.latest(lives, moments)
             exists, flat = latest >= 0, lives * events.starts.shape[1] + latest
@@ -133,19 +132,19 @@ class DrawnLoads:
             constant -= 0.5 * shifts[:, channels.peak] ** 2
         return np.vstack([scores, *features, np.ones(lives.size)]), np.column_stack([shifts, *factors, constant])
 
-    def _moments(self, anchor: int) -> tuple[Ints, Floats, Ints, Ints, Floats]:
-        """Of each moment that an anchor offers: its life, time and event, and its column in a table of chances."""
+    def _moments(self, anchor: int, wanted: Ints) -> tuple[Ints, Floats, Ints, Ints, Floats]:
+        """Of each moment that an anchor offers: its row, time and event, and its column in a table of chances."""
         table, steering = self.table, self.table.steering
         if anchor not in self.events:
-            lives, columns = np.divmod(np.arange(self.lives * steering.instants.size), steering.instants.size)
+            lives, columns = np.divmod(np.arange(wanted.size * steering.instants.size), steering.instants.size)
             return lives, steering.instants[columns], columns, columns, table.at_instants
-        starts = self.events[anchor].starts
+        starts = self.events[anchor].starts[wanted]
         lives, own = np.nonzero(np.isfinite(starts) & ((starts > 0) | (not steering.insertable[anchor])))
         return lives, (moments := starts[lives, own]), own, steering.cells(moments), table.density
 
     @quiet
-    def ratios(self, *, with_scores: bool) -> tuple[Floats, Floats | None]:
-        """The likelihood ratio of each aim, (lives, aims), and if asked the scores that it favours, (…, channels).
+    def ratios(self, wanted: Ints, *, with_scores: bool) -> tuple[Floats, Floats | None]:
+        """Each aim's likelihood ratio in these lives, (lives, aims), and the scores that it favours, (…, channels).
 
             r = Σₛ π(s)·exp(a·z(s) − ½·aᵀΣa)·Π hosts' ratios
 
@@ -153,19 +152,19 @@ class DrawnLoads:
         the load's rate (Campbell's theorem); where it picks one, π is its share among those of the life.
         """
         table, steering, count = self.table, self.table.steering, self.table.steering.channels.count
-        ratios = np.tile(1.0 * (table.windows < 0), (self.lives, 1))
+        ratios = np.tile(1.0 * (table.windows < 0), (wanted.size, 1))
         sums = np.zeros((*ratios.shape, count)) if with_scores else None
         for anchor in np.flatnonzero(table.anchors.any(axis=0)).tolist():
-            lives, moments, own, columns, chances = self._moments(anchor)
+            lives, moments, own, columns, chances = self._moments(anchor, wanted)
             picked = anchor in self.events and not steering.insertable[anchor]
             for window in np.unique(table.windows[table.anchors[:, anchor] > 0]):
                 rows = np.flatnonzero((table.windows == window) & (table.anchors[:, anchor] > 0))
                 some, share = np.flatnonzero(chances[rows].max(axis=0)[columns]), table.anchors[rows, anchor]
                 if picked:  # a life with no event to pick stays plain
-                    ratios[:, rows] += share * (np.bincount(lives[some], minlength=self.lives) == 0)[:, None]
+                    ratios[:, rows] += share * (np.bincount(lives[some], minlength=wanted.size) == 0)[:, None]
                 if not some.size:
                     continue
-                features, factors = self._terms(anchor, lives[some], moments[some], own[some], rows)
+                features, factors = self._terms(anchor, wanted[lives[some]], moments[some], own[some], rows, with_scores)
                 firsts = np.flatnonzero(np.diff(lives[some], prepend=-1))
                 chance, at = chances[rows][:, columns[some]], np.ix_(lives[some[firsts]], rows)
                 terms = chance * np.exp(np.minimum(factors @ features, _LARGEST_EXPONENT))

@@ -11,7 +11,7 @@ from guirel.compute.methods.adaptive.exploration import Region
 from guirel.compute.methods.adaptive.guide import Guide
 from guirel.compute.methods.adaptive.mixture import Gaussian, Gaussians
 from guirel.compute.methods.averaging.updating import PosteriorFrame
-from guirel.compute.support.arrays import Floats, Ints, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 _SPLIT_VARIANCE, _MOST_SPLITS, _LEAST_POINTS = 2.2, 3, 8
 """Points that spread so much more than the prior lie in several regions, and are parted, down to so few."""
@@ -19,6 +19,10 @@ _CORRELATED = 4
 """So many points of the chains are worth one independent point."""
 _CLEARLY_NARROW = 0.4
 """Chains that have not mixed look narrower than they are, but seldom have a std below this."""
+_CLEAR_SHIFT = 4.0
+"""A shift counts only once its square is so many times the variance of its noise."""
+_DIFFERENCE, _MOST_NUMBERS = 0.2, 10**7
+"""The step of a gradient, and the most numbers to spend on all gradients."""
 _SAME_REGION = 1.5
 """Scouts that end within this distance of a known region, beyond the noise of both, have found nothing new."""
 _TRIALS = 96
@@ -80,6 +84,10 @@ class Proposal:
         total = parts.sum(axis=1)
         return 0.5 * (framed**2 - plain**2).sum(axis=1) - peak - np.log(total), parts / total[:, None]
 
+    @cached_property
+    def aimed(self) -> Flags:
+        return np.array([component.aim is not None for component in self.components])
+
 
 def _clusters(points: Floats, rows: Ints, depth: int = 0) -> Iterator[Ints]:
     some = points[rows] - points[rows].mean(axis=0)
@@ -98,13 +106,26 @@ def _clusters(points: Floats, rows: Ints, depth: int = 0) -> Iterator[Ints]:
     yield rows
 
 
-def _fitted(points: Floats) -> Gaussian:
-    """Only a shift or a narrowing that stands well out of the chains' noise is kept."""
+def _slopes(guide: Guide, regions: list[Region]) -> Floats:
+    """The gradient of the guide in the middle of each region, by central differences: (regions, axes + channels)."""
+    steps, edges = _DIFFERENCE * np.vstack([np.eye(guide.size), -np.eye(guide.size)]), guide.steering.edges
+    points = np.array([region.points.mean(axis=0) for region in regions])[:, None] + steps
+    cells = np.array([np.sort(region.cells)[region.cells.size // 2] for region in regions]).repeat(len(steps))
+    goals = np.array([region.goal for region in regions]).repeat(len(steps))
+    if not points.size or points.size > _MOST_NUMBERS:
+        return np.zeros((len(regions), guide.size))
+    distances = guide(points.reshape(goals.size, -1), 0.5 * (edges[cells] + edges[cells + 1]), goals)[0]
+    return np.nan_to_num(np.subtract(*distances.reshape(len(regions), 2, -1).transpose(1, 0, 2)), posinf=0, neginf=0)
+
+
+def _fitted(points: Floats, slope: Floats) -> Gaussian:
+    """Beside the shift along the limit state's gradient, only what stands well out of the chains' noise is kept."""
     effective, mean = max(len(points) / _CORRELATED, 1.0), points.mean(axis=0)
     found = Gaussian.unit(mean).refitted(points, np.ones(len(points)), effective)
     clear = (found.stds < _CLEARLY_NARROW) | (found.stds > 1)
-    axes = found.axes[clear]
-    centre = mean * np.maximum(1 - 2 * points.var(axis=0) / effective / np.maximum(mean**2, 1e-300), 0.0)
+    axes, along = found.axes[clear], np.nan_to_num(slope * (slope @ mean) / (slope @ slope))
+    noise = _CLEAR_SHIFT * np.maximum(points.var(axis=0), _CLEARLY_NARROW**2) / effective
+    centre = along + (mean - along) * np.maximum(1 - noise / np.maximum((mean - along) ** 2, 1e-300), 0.0)
     return Gaussian(centre + (axes @ (mean - centre)) @ axes, axes, found.stds[clear])
 
 
@@ -122,15 +143,14 @@ def _distinct(regions: list[Region]) -> list[Region]:
 
 
 @quiet
-def _log_sizes(guide: Guide, regions: list[Region], rng: np.random.Generator) -> Floats:
+def _log_sizes(guide: Guide, regions: list[Region], fits: list[Gaussian], rng: np.random.Generator) -> Floats:
     """Roughly the chance of failing in each region, by importance sampling of the guide."""
-    gaussians, edges = Gaussians([_fitted(region.points) for region in regions]), guide.steering.edges
+    gaussians, edges = Gaussians(fits), guide.steering.edges
     labels, goals = np.repeat(np.arange(len(regions)), _TRIALS), np.array([region.goal for region in regions])
     cells = np.concatenate([rng.choice(region.cells, _TRIALS) for region in regions])
     points = gaussians.sample(labels, rng)
     distances, log_ratios = guide(points, rng.uniform(edges[cells], edges[cells + 1]), goals[labels])
     logs = np.where(distances <= 0, log_ratios - gaussians.own_log_ratios(points, labels), -np.inf)
-    # Where none of the trials hits a thin region, the chains' own points give a size that errs on the large side.
     spans = np.array([np.diff(edges)[np.unique(region.cells)].sum() for region in regions])
     windows = np.diff(edges[guide.windows])[[guide.goals[goal].window for goal in goals]]
     moments = np.where([not guide.goals[goal].scenario for goal in goals], 1.0, 0.0)
@@ -138,7 +158,7 @@ def _log_sizes(guide: Guide, regions: list[Region], rng: np.random.Generator) ->
     return np.logaddexp.reduce(logs.reshape(-1, _TRIALS), axis=1) + np.log(moments)
 
 
-def _aim(guide: Guide, region: Region) -> Aim | None:
+def _aim(guide: Guide, region: Region, centre: Floats) -> Aim | None:
     goal, steering = guide.goals[region.goal], guide.steering
     if goal.mode is None:
         return None
@@ -147,7 +167,7 @@ def _aim(guide: Guide, region: Region) -> Aim | None:
     even[within] = lengths[within]
     found = np.bincount(region.cells, minlength=lengths.size) * np.sqrt(even)
     chances = _EVEN_TIMES * even / even.sum() + (1 - _EVEN_TIMES) * found / max(found.sum(), 1e-300)
-    scores = guide.score_factor @ region.points[:, steering.axes.size :].mean(axis=0)
+    scores = guide.score_factor @ centre[steering.axes.size :]
     return Aim(goal.scenario, goal.window, chances / chances.sum(), scores)
 
 
@@ -156,7 +176,11 @@ def first_proposal(guide: Guide, explored: list[Region], rng: np.random.Generato
     """A component on each region that matters, with a share that follows its size."""
     steering, size = guide.steering, guide.steering.axes.size
     components, regions = [Component(Gaussian.unit(np.zeros(size)), _PLAIN)], _distinct(explored)
-    logs = _log_sizes(guide, regions, rng) if regions else np.zeros(0)
+    if not regions:
+        return Proposal(steering, guide.frame, components)
+    slopes = _slopes(guide, regions)
+    fits = [_fitted(region.points, slope) for region, slope in zip(regions, slopes, strict=True)]
+    logs = _log_sizes(guide, regions, fits, rng)
     goals = [guide.goals[region.goal] for region in regions]
     windows = np.array([-1 if goal.mode is None else goal.window for goal in goals])
     shares, overall = np.zeros(logs.size), np.logaddexp.reduce(logs[windows >= 0], initial=-np.inf)
@@ -166,6 +190,6 @@ def first_proposal(guide: Guide, explored: list[Region], rng: np.random.Generato
         part = np.exp(np.logaddexp.reduce(logs[windows == window]) - overall)
         shares += sizes / sizes.sum() * (_STANDING if window < 0 else max(part, _EARLY_WINDOW))
     for row in np.argsort(-shares)[: min(_MOST_COMPONENTS, np.count_nonzero(shares))]:
-        region = regions[row]
-        components.append(Component(_fitted(region.points[:, :size]), float(shares[row]), _aim(guide, region)))
+        gaussian = _fitted(regions[row].points[:, :size], slopes[row, :size])
+        components.append(Component(gaussian, float(shares[row]), _aim(guide, regions[row], fits[row].centre)))
     return Proposal(steering, guide.frame, components)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.methods.adaptive.batch import Batch
+from guirel.compute.methods.adaptive.batch import Batch, Weighted
 from guirel.compute.methods.adaptive.proposal import Component, Proposal
 from guirel.compute.methods.convergence.figures import ANNUAL_COV, service_life, years_near_the_target
 from guirel.compute.methods.method import Estimate, Job
@@ -18,7 +18,7 @@ _MEMORY = 0.25
 """The part of its share that a component keeps, lest one that was merely unlucky be starved."""
 _LEAST_SHARE = 2e-4
 """A component with less is dropped. Its region stays within reach of its neighbours."""
-_LEAST_STANDING, _MOST_STANDING = 0.06, 0.6
+_STANDING_SHARES = (0.06, 0.6)
 """The bounds on the share of the lives that are drawn for the denominator."""
 
 
@@ -52,46 +52,43 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
     A life's importance is its largest share in any figure that is wanted, times that figure's need. The components for
     the denominator are fitted to the lives that stand.
     """
-    points, parts, standing, labels = (
-        np.concatenate([getattr(batch, key) for batch in batches]) for key in ("points", "parts", "standing", "labels")
-    )
-    weights, needs = _targets(job, estimate)
-    terms = standing[:, None] * np.maximum(np.concatenate([batch.failed @ weights for batch in batches]), 0.0)
+    failing, standing = (_joined([getattr(batch, key) for batch in batches]) for key in ("failing", "standing"))
+    figures, needs = _targets(job, estimate)
+    terms = failing.weights[:, None] * np.maximum(np.concatenate([batch.failed @ figures for batch in batches]), 0.0)
     terms /= np.maximum(terms.sum(axis=0), 1e-300)
-    importance, aimed = (terms * needs).max(axis=1), np.array([bool(one.aim) for one in proposal.components])
-    responsible = parts * np.where(aimed, importance[:, None], standing[:, None])
-    shares, totals = proposal.shares.copy(), responsible.sum(axis=0)
-    # What only the plain lives have found must be followed up by an aimed component.
-    if totals[aimed].sum() > 0:
-        shares[aimed] = (
-            _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals[aimed] / totals[aimed].sum()
-        )
-        shares[aimed] *= 1 - proposal.shares[~aimed].sum()
-    if job.member.project.evidence and (own := standing[~aimed[labels]]).any() and shares[aimed].any():
-        scatter, failing = (
-            own.std() / own.mean(),
-            np.sqrt(standing.size * shares[aimed].sum() * (terms[:, 0] ** 2).sum()),
-        )
-        part = np.clip(scatter / (scatter + failing + 1e-9), _LEAST_STANDING, _MOST_STANDING)
-        shares[~aimed] *= part / shares[~aimed].sum()
-        shares[aimed] *= (1 - part) / shares[aimed].sum()
+    responsible = failing.parts * (terms * needs).max(axis=1)[:, None]
+    shares, aimed = proposal.shares.copy(), proposal.aimed
+    if (totals := responsible.sum(axis=0)[aimed]).any():
+        plain = shares[~aimed].sum()
+        if job.member.project.evidence and standing.weights.any():
+            # Each of the two sums gets lives in proportion to their scatter (Neyman's allocation).
+            scatter = standing.weights.std() / standing.weights.mean()
+            lives = sum(batch.draws.lives for batch in batches) * (1 - plain)
+            plain = np.clip(scatter / (scatter + np.sqrt(lives * (terms[:, 0] ** 2).sum()) + 1e-9), *_STANDING_SHARES)
+        shares[aimed] = (1 - plain) * (_MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals / totals.sum())
+        shares[~aimed] *= plain / shares[~aimed].sum()
     scores = np.concatenate([batch.scores for batch in batches if batch.scores is not None])
     components = [replace(proposal.components[0], share=shares[0])]
-    for index, component in enumerate(proposal.components[1:], 1):
-        if shares[index] > _LEAST_SHARE:
-            moved = _moved(
-                component, points, scores[:, index], responsible[:, index], proposal.table.windows[index] >= 0
-            )
-            components.append(replace(moved, share=shares[index]))
+    for index in np.flatnonzero(shares > _LEAST_SHARE):
+        component = replace(proposal.components[index], share=shares[index])
+        if aimed[index]:
+            steered = scores[:, index] if proposal.table.windows[index] >= 0 else None
+            components.append(_moved(component, failing.points, responsible[:, index], steered))
+        elif index:
+            components.append(_moved(component, standing.points, standing.parts[:, index] * standing.weights, None))
     return replace(proposal, components=components)
 
 
-def _moved(component: Component, points: Floats, scores: Floats, weights: Floats, steered: bool) -> Component:
-    rows = np.flatnonzero(weights > 1e-6 * weights.max())
+def _joined(batches: list[Weighted]) -> Weighted:
+    return Weighted(*map(np.concatenate, zip(*(vars(batch).values() for batch in batches), strict=True)))
+
+
+def _moved(component: Component, points: Floats, weights: Floats, scores: Floats | None) -> Component:
+    rows = np.flatnonzero(weights > 1e-6 * weights.max(initial=0.0))
     if not rows.size:
         return component
     shares, aim = weights[rows] / weights[rows].sum(), component.aim
-    if aim and steered:
+    if aim and scores is not None:
         trust = 1 / (1 + 3 * float(shares @ shares))
         aim = replace(aim, scores=aim.scores + trust * (shares @ scores[rows] - aim.scores))
     return Component(component.gaussian.refitted(points[rows], shares), component.share, aim)

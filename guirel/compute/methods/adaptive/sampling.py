@@ -96,7 +96,7 @@ class Sampler:
         others = len(integrated.loads) < len(job.member.event_loads) + len(job.member.continuous)
         conditional = chance if integrated.loads else None
         return Failures.of(
-            job.member, batch.draws, batch.standing * chance, conditional, horizon=job.horizon, some_simulated=others
+            job.member, batch.draws.take(batch.failing.rows), batch.failing.weights * chance, conditional, horizon=job.horizon, some_simulated=others
         )
 
     def stage(self, proposal: Proposal, pilot: int) -> Generator[Estimate | None, None, Proposal | None]:
@@ -112,7 +112,7 @@ class Sampler:
                 if batch is None:
                     yield None
                     continue
-                index, self.spent = index + 1, self.spent + batch.standing.size
+                index, self.spent = index + 1, self.spent + batch.draws.lives
                 sums.add(batch)
                 kept += [batch] * (index < piloting or (updated and sums.lives <= _POSTERIOR_LIVES))
                 failures = (
@@ -150,9 +150,9 @@ class Sampler:
 
 
 def _posterior(batches: list[Batch]) -> Posterior:
-    some = batches[: max(1, _POSTERIOR_LIVES // batches[0].standing.size)]
-    inspected, weights = (np.concatenate([getattr(batch, key) for batch in some]) for key in ("inspected", "standing"))
-    return Posterior(tuple(batch.draws for batch in some), inspected, weights)
+    some = batches[: max(1, _POSTERIOR_LIVES // batches[0].draws.lives)]
+    inspected, weights = (np.concatenate([getattr(one.standing, key) for one in some]) for key in ("inspected", "weights"))
+    return Posterior(tuple(batch.draws.take(batch.standing.rows) for batch in some), inspected, weights)
 
 
 def _finished(job: Job, estimate: Estimate) -> Estimate:

@@ -121,4 +121,4 @@ def steered_loads(
         covariance = maker.covariances[:, :, 0]
     seed = int(rng.integers(1 << 62))
     noise = Noise(seed) if channels.peak is None else PeakNoise(seed, moments, shifts[:, channels.peak])
-    return DrawnLoads(table, lives, events, paths, covariance, noise)
+    return DrawnLoads(table, events, paths, covariance, noise)
