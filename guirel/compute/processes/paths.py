@@ -297,7 +297,9 @@ class PathSet:
 
     def from_noise(self, noise: Floats) -> list[Paths]:
         if self._modes is not None:
-            return list(map(PathMaker.with_scores, self.makers, np.split(noise @ self._modes, len(self.makers), axis=1)))
+            return list(
+                map(PathMaker.with_scores, self.makers, np.split(noise @ self._modes, len(self.makers), axis=1))
+            )
         if self._mixing is None:
             parts = np.split(noise, np.cumsum([maker.size for maker in self.makers])[:-1].astype(int), axis=1)
             return [maker.from_noise(part) for maker, part in zip(self.makers, parts, strict=False)]

@@ -80,16 +80,29 @@ def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
 def all_starts(loads: tuple[Lasting, ...], ties: Ties, rng: np.random.Generator, lives: int) -> dict[str, Floats]:
     """Each load's own events, and those that another triggers."""
     starts = {load.name: own_starts(load, rng, lives) for load in loads}
+    for name in [*starts]:
+        add_triggered(loads, ties, starts, name, starts[name], rng)
+    return starts
+
+
+def add_triggered(
+    loads: tuple[Lasting, ...],
+    ties: Ties,
+    starts: dict[str, Floats],
+    cause: str,
+    causing: Floats,
+    rng: np.random.Generator,
+) -> None:
+    """Add to `starts` the events that these events of one load set off, (lives, events)."""
     lasts = {load.name: load.duration > 0 for load in loads}
-    for trigger in ties.triggers:
-        (cause, effect), period = trigger.between, loads[0].intensity.period
+    for trigger in (one for one in ties.triggers if one.between[0] == cause):
+        effect, period = trigger.between[1], loads[0].intensity.period
         # With no lag the two must meet, so one that lasts starts just before one that does not.
         nudge = AFTER ** (2 if not lasts[effect] else 1 if lasts[cause] else -1)
-        later = starts[cause] * nudge + trigger.lag * rng.standard_exponential(starts[cause].shape)
+        later = causing * nudge + trigger.lag * rng.standard_exponential(causing.shape)
         starts[effect] = in_order_of_time(
             np.hstack([starts[effect], np.where(rng.random(later.shape) < trigger.probability, later, np.inf)]), period
         )
-    return starts
 
 
 def with_one_more(starts: Floats, rows: Ints, when: Floats, period: float) -> Floats:

@@ -62,6 +62,9 @@ class Steering:
             rates[instants] = 1.0
         else:
             rates[[*acting, -1]] = [*(1 / loads[n].duration for n in acting), self.channels.drift_rate]
+        for cause, effect in self.channels.triggers:
+            if cause in acting:  # its events lead to those of the effect that matter
+                rates[cause], rates[effect] = rates[cause] + rates[effect], 0.0
         rates *= rates >= _LEAST_ANCHOR * rates.max()
         return rates / rates.sum()
 

@@ -24,8 +24,8 @@ _HERMITE_NODES, _HERMITE_WEIGHTS = np.sqrt(3) * np.array([-1.0, 0, 1]), np.array
 
 
 def has_own_timing(member: Member, load: Lasting) -> bool:
-    """Whether its events come as a Poisson process, of single events or of clusters, and set off no others."""
-    triggered = any(load.name in trigger.between for trigger in member.ties.triggers)
+    """Whether its events come as a Poisson process, singly or in clusters, and no other load sets them off."""
+    triggered = any(load.name == trigger.between[1] for trigger in member.ties.triggers)
     return not (load.interval or load.events.gaps or triggered or (load.clusters and load.events.rate_trend))
 
 
@@ -43,9 +43,15 @@ class Axes:
         self.counted = {
             load.name: load.events
             for load in member.event_loads
-            if member.shocks_of(load.events) and has_own_timing(member, load) and not load.clusters
+            if member.shocks_of(load.events)
+            and has_own_timing(member, load)
+            and not load.clusters
+            and not any(load.name in trigger.between for trigger in member.ties.triggers)
         }
-        keys = [*(("count", name) for name in self.counted), *product(("greatest", "others"), (one.entry.name for one in self.shocks))]
+        keys = [
+            *(("count", name) for name in self.counted),
+            *product(("greatest", "others"), (one.entry.name for one in self.shocks)),
+        ]
         first, stretches = len(member.variables), self.edges.size - 1
         self._columns = {key: slice(first + n * stretches, first + (n + 1) * stretches) for n, key in enumerate(keys)}
         self.size = first + len(keys) * stretches
@@ -79,7 +85,9 @@ class Axes:
             below = log_ndtr(others[..., None] / np.sqrt(rest) + np.sqrt(1 - 1 / rest) * _HERMITE_NODES)
             scores = ndtri_exp(top[..., None] + np.pad(below, ((0, 0), (0, 0), (1, 0))))
             damage = np.maximum(law_of(shock.entry.damage).from_score(scores), 0.0)
-            sums = np.minimum(counts, 1) * damage[..., 0] + np.maximum(counts - 1, 0) * (damage[..., 1:] @ _HERMITE_WEIGHTS)
+            sums = np.minimum(counts, 1) * damage[..., 0] + np.maximum(counts - 1, 0) * (
+                damage[..., 1:] @ _HERMITE_WEIGHTS
+            )
             totals = np.cumsum(sums, axis=1)
             draws = draws.with_history(shock.entry.name, GridHistory(self.edges, np.pad(totals, ((0, 0), (1, 0)))))
         return draws
@@ -98,7 +106,11 @@ class Axes:
         The greatest of n has Φ(z)ⁿ = Φ(its axis), and is any of them. Each other has Φ(z) = Φ(greatest)·Φ(η), where the
         η are standard normal, and their sum is √(n − 1) times its axis.
         """
-        noise, logs, lives = rng.standard_normal(starts.shape), np.full(starts.shape, np.log(0.5)), np.arange(len(starts))
+        noise, logs, lives = (
+            rng.standard_normal(starts.shape),
+            np.full(starts.shape, np.log(0.5)),
+            np.arange(len(starts)),
+        )
         greatest, others = (points[:, self._columns[key, shock.entry.name]].T for key in ("greatest", "others"))
         for top, total, first, last in zip(greatest, others, self.edges, self.edges[1:], strict=False):
             within = (starts >= first) & (starts < last)

@@ -66,6 +66,12 @@ class Channels:
         return [(names.index(one.between[0]), names.index(one.between[1]), one) for one in self.member.ties.causes]
 
     @cached_property
+    def triggers(self) -> set[tuple[int, int]]:
+        """The places of each cause and its effect."""
+        names = [load.name for load in self.loads]
+        return {(names.index(one.between[0]), names.index(one.between[1])) for one in self.member.ties.triggers}
+
+    @cached_property
     def correlation(self) -> Floats:
         """Of the scores at a typical moment."""
         found = (1 + NUGGET) * np.eye(self.count)

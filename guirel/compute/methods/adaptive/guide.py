@@ -14,7 +14,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.evidence import log_likelihood, proof_load_margin
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import feels, modes_of
-from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
+from guirel.compute.support.arrays import Floats, Ints, quiet
 
 _WINDOW_ENDS = (1.0, 0.4, 0.12, 0.7)
 """As shares of the years that are left, the most needed first. The first year is a window too."""

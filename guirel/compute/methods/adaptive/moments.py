@@ -7,15 +7,17 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from guirel.compute.methods.adaptive.aims import AimTable
+from guirel.compute.methods.adaptive.channels import Channels
 from guirel.compute.processes.lasting import Lasting
 from guirel.compute.processes.paths import Paths
 from guirel.compute.processes.tracks import AFTER, Marks
 from guirel.compute.simulation.noise import Noise
-from guirel.compute.support.arrays import Floats, Ints, Real, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
 PEAK_PURPOSE = 2
 """Under which the follower looks up the variate that decides whether a dynamic response fails a piece."""
-_LARGEST_EXPONENT = 600.0
+_LARGEST_EXPONENT = 70.0
+"""It keeps a ratio within single precision. A life with more stands for a chance under 1e-30."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ class DrawnEvents:
         """The event that began last, or −1."""
         return self._starts.count(lives, moments) - 1
 
+    def steered(self, lives: Ints, moments: Floats, triggered: Flags | bool) -> Ints:
+        """The latest event, or the next where the anchor is its trigger; −1 for none."""
+        found = self.latest(lives, np.where(triggered, moments / AFTER**5, moments)) + triggered
+        return np.where(found < np.isfinite(self.starts).sum(axis=1)[lives], found, -1) if np.any(triggered) else found
+
     @cached_property
     @quiet
     def _coverage(self) -> tuple[Floats, Times, Floats]:
@@ -81,7 +88,19 @@ class DrawnEvents:
         begun, ends, over = self._coverage
         ended = ends.count(lives, moments)
         covering = np.where(latest >= ended, begun[lives, latest + 1] - over[lives, ended], 0.0)
-        return np.maximum(covering, 0.0) + np.exp(-np.minimum(moments / self.load.duration, _LARGEST_EXPONENT))
+        return np.maximum(covering, 0.0) + np.exp(-np.minimum(moments / self.load.duration, 3 * _LARGEST_EXPONENT))
+
+
+def peak_moments(
+    channels: Channels, events: dict[int, DrawnEvents], anchors: Ints | int, lives: Ints, moments: Floats
+) -> Floats:
+    """The start of the piece whose peak is steered: the moment, or that at which an event that it triggers joins in."""
+    found = moments
+    for cause, effect in sorted(channels.triggers):
+        event = events[effect].steered(lives, moments, True)
+        joins = np.where(event >= 0, events[effect].starts[lives, event], np.inf)
+        found = np.where((anchors == cause) & (joins < moments + 2 * channels.loads[cause].duration), joins, found)
+    return found
 
 
 @dataclass(frozen=True)
@@ -94,7 +113,9 @@ class DrawnLoads:
     path_covariance: Floats
     noise: Noise
 
-    def _terms(self, anchor: int, lives: Ints, moments: Floats, own: Ints, rows: Ints, every: bool) -> tuple[Floats, Floats]:
+    def _terms(
+        self, anchor: int, lives: Ints, moments: Floats, own: Ints, rows: Ints, every: bool
+    ) -> tuple[Floats, Floats]:
         """The features of each moment, (features, moments), and their factors in the log ratio of these aims.
 
         The scores of the channels come first. Those that no aim shifts are left at 0, unless `every` one is wanted.
@@ -108,7 +129,7 @@ class DrawnLoads:
             hosted = index != anchor and hosts[:, index].any()
             if not (hosted or squares.any() or channels.causes or (every and not table.steering.fixed[index])):
                 continue
-            latest = own if index == anchor else events.latest(lives, moments)
+            latest = own if index == anchor else events.steered(lives, moments, (anchor, index) in channels.triggers)
             exists, flat = latest >= 0, lives * events.starts.shape[1] + latest
             scores[index] = events.marks.scores.take(flat) * exists
             if size is not None and events.marks.sizes is not None:
@@ -128,9 +149,14 @@ class DrawnLoads:
         for channel, paths in enumerate(self.paths, channels.continuous.start):
             scores[channel] = paths.on_grid[lives, np.rint(moments / paths.step).astype(np.intp)]
         if channels.peak is not None:
-            scores[channels.peak] = ndtri(self.noise.uniform(PEAK_PURPOSE, lives, moments))
+            peaks = peak_moments(channels, self.events, anchor, lives, moments)
+            scores[channels.peak] = ndtri(self.noise.uniform(PEAK_PURPOSE, lives, peaks))
             constant -= 0.5 * shifts[:, channels.peak] ** 2
-        return np.vstack([scores, *features, np.ones(lives.size)]), np.column_stack([shifts, *factors, constant])
+        if anchor in self.events and table.steering.insertable[anchor]:
+            features.append(np.log(np.maximum(self.events[anchor].load.events.rate(moments), 1e-30)))
+            factors.append(-np.ones(rows.size))
+        stacked = np.vstack([scores, *features, np.ones(lives.size)], dtype=np.float32)
+        return stacked, np.column_stack([shifts, *factors, constant]).astype(np.float32)
 
     def _moments(self, anchor: int, wanted: Ints) -> tuple[Ints, Floats, Ints, Ints, Floats]:
         """Of each moment that an anchor offers: its row, time and event, and its column in a table of chances."""
@@ -153,7 +179,7 @@ class DrawnLoads:
         """
         table, steering, count = self.table, self.table.steering, self.table.steering.channels.count
         ratios = np.tile(1.0 * (table.windows < 0), (wanted.size, 1))
-        sums = np.zeros((*ratios.shape, count)) if with_scores else None
+        sums = np.zeros((*ratios.shape, count * with_scores))
         for anchor in np.flatnonzero(table.anchors.any(axis=0)).tolist():
             lives, moments, own, columns, chances = self._moments(anchor, wanted)
             picked = anchor in self.events and not steering.insertable[anchor]
@@ -164,14 +190,18 @@ class DrawnLoads:
                     ratios[:, rows] += share * (np.bincount(lives[some], minlength=wanted.size) == 0)[:, None]
                 if not some.size:
                     continue
-                features, factors = self._terms(anchor, wanted[lives[some]], moments[some], own[some], rows, with_scores)
+                features, factors = self._terms(
+                    anchor, wanted[lives[some]], moments[some], own[some], rows, with_scores
+                )
                 firsts = np.flatnonzero(np.diff(lives[some], prepend=-1))
-                chance, at = chances[rows][:, columns[some]], np.ix_(lives[some[firsts]], rows)
+                at = np.ix_(wanted_rows := lives[some[firsts]], rows)
+                chance = chances[rows].astype(np.float32).take(columns[some], axis=1)
+                # Single precision is ample for a weight, and several times as quick.
                 terms = chance * np.exp(np.minimum(factors @ features, _LARGEST_EXPONENT))
-                if anchor in self.events and not picked:
-                    terms /= np.maximum(self.events[anchor].load.events.rate(moments[some]), 1e-30)
                 scale = share / (np.add.reduceat(chance, firsts, axis=1).T if picked else 1.0)
                 ratios[at] += scale * np.add.reduceat(terms, firsts, axis=1).T
-                for channel in np.flatnonzero(~steering.fixed) if sums is not None else ():
-                    sums[(*at, channel)] += scale * np.add.reduceat(terms * features[channel], firsts, axis=1).T  # type: ignore[index]
-        return ratios, None if sums is None else sums / np.maximum(ratios, 1e-300)[:, :, None]
+                for channel in np.flatnonzero(~steering.fixed) if with_scores else ():
+                    sums[wanted_rows[:, None], rows, channel] += (
+                        scale * np.add.reduceat(terms * features[channel], firsts, axis=1).T
+                    )
+        return ratios, sums / np.maximum(ratios, 1e-300)[:, :, None] if with_scores else None

@@ -10,7 +10,7 @@ from guirel.compute.methods.convergence.figures import ANNUAL_COV, service_life,
 from guirel.compute.methods.method import Estimate, Job
 from guirel.compute.support.arrays import Floats, quiet
 
-_EARLY_NEED, _WANTED_NEED = 0.06, 0.25
+_EARLY_NEED, _WANTED_NEED = 0.05, 0.12
 """The weight of an early time beside the horizon, and of one that was asked for. Errors go as the inverse root."""
 _EARLY_SHARES = (0.1, 0.3, 0.6)
 """Of the years that are left. The first year is looked at too."""
@@ -65,11 +65,13 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
             scatter = standing.weights.std() / standing.weights.mean()
             lives = sum(batch.draws.lives for batch in batches) * (1 - plain)
             plain = np.clip(scatter / (scatter + np.sqrt(lives * (terms[:, 0] ** 2).sum()) + 1e-9), *_STANDING_SHARES)
-        shares[aimed] = (1 - plain) * (_MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals / totals.sum())
+        shares[aimed] = (1 - plain) * (
+            _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals / totals.sum()
+        )
         shares[~aimed] *= plain / shares[~aimed].sum()
     scores = np.concatenate([batch.scores for batch in batches if batch.scores is not None])
     components = [replace(proposal.components[0], share=shares[0])]
-    for index in np.flatnonzero(shares > _LEAST_SHARE):
+    for index in np.flatnonzero(shares > _LEAST_SHARE).tolist():
         component = replace(proposal.components[index], share=shares[index])
         if aimed[index]:
             steered = scores[:, index] if proposal.table.windows[index] >= 0 else None

@@ -28,7 +28,7 @@ from guirel.compute.support.threads import in_order
 
 _PILOT_LIVES, _LARGEST_PILOT = 1024, 16384
 """The first pilot, which doubles while a refit promises to save more than it costs."""
-_WORTH_REFITTING, _MOST_REFITS = 8, 8
+_WORTH_REFITTING, _MOST_REFITS = 12, 8
 """The proposal is refitted while the lives still needed are so many times those of the pilot."""
 _SETBACK = 3.0
 """One batch that raises the lives needed so many times has found what the proposal had missed."""
@@ -96,7 +96,12 @@ class Sampler:
         others = len(integrated.loads) < len(job.member.event_loads) + len(job.member.continuous)
         conditional = chance if integrated.loads else None
         return Failures.of(
-            job.member, batch.draws.take(batch.failing.rows), batch.failing.weights * chance, conditional, horizon=job.horizon, some_simulated=others
+            job.member,
+            batch.draws.take(batch.failing.rows),
+            batch.failing.weights * chance,
+            conditional,
+            horizon=job.horizon,
+            some_simulated=others,
         )
 
     def stage(self, proposal: Proposal, pilot: int) -> Generator[Estimate | None, None, Proposal | None]:
@@ -151,7 +156,9 @@ class Sampler:
 
 def _posterior(batches: list[Batch]) -> Posterior:
     some = batches[: max(1, _POSTERIOR_LIVES // batches[0].draws.lives)]
-    inspected, weights = (np.concatenate([getattr(one.standing, key) for one in some]) for key in ("inspected", "weights"))
+    inspected, weights = (
+        np.concatenate([getattr(one.standing, key) for one in some]) for key in ("inspected", "weights")
+    )
     return Posterior(tuple(batch.draws.take(batch.standing.rows) for batch in some), inspected, weights)
 
 

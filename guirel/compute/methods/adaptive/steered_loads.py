@@ -4,24 +4,26 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from guirel.compute.methods.adaptive.aims import AimTable
-from guirel.compute.methods.adaptive.moments import DrawnEvents, DrawnLoads, PeakNoise
+from guirel.compute.methods.adaptive.moments import DrawnEvents, DrawnLoads, PeakNoise, peak_moments
 from guirel.compute.processes.lasting import Lasting
 from guirel.compute.processes.paths import LEAD, Paths, PathSet
-from guirel.compute.processes.tracks import all_starts, in_order_of_time, marks_for
+from guirel.compute.processes.tracks import add_triggered, all_starts, in_order_of_time, marks_for
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.support.arrays import Floats, Ints, quiet
 
 
-def _with_added(load: Lasting, starts: Floats, added: Floats, rng: np.random.Generator) -> Floats:
-    """With one more event in each life, or none where that is inf. An event of a cluster brings the others along."""
-    columns, period = [starts, added[:, None]], load.intensity.period
+def _add(table: AimTable, load: Lasting, starts: dict[str, Floats], added: Floats, rng: np.random.Generator) -> None:
+    """One more event in each life, or none where that is inf. It brings along its cluster, and what it triggers."""
+    columns, member = [added[:, None]], table.steering.member
     for direction in (-1, 1) if load.clusters else ():
         last = added
         while load.clusters and np.isfinite(last).any():
             goes_on = rng.random(last.size) < 1 - 1 / load.clusters.size
             last = np.where(goes_on, last + direction * load.clusters.gap * rng.standard_exponential(last.size), np.inf)
             columns.append(last[:, None])
-    return in_order_of_time(np.hstack(columns), period)
+    new = in_order_of_time(np.hstack(columns), member.period)
+    starts[load.name] = in_order_of_time(np.hstack([starts[load.name], new]), member.period)
+    add_triggered(member.event_loads, member.ties, starts, load.name, new, rng)
 
 
 def _starts(table: AimTable, points: Floats, rng: np.random.Generator) -> dict[str, Floats]:
@@ -47,7 +49,7 @@ def _moments(table: AimTable, labels: Ints, starts: dict[str, Floats], rng: np.r
         if not (rows := np.flatnonzero(anchors == index)).size:
             continue
         if steering.insertable[index]:
-            starts[load.name] = _with_added(load, starts[load.name], np.where(anchors == index, moments, np.inf), rng)
+            _add(table, load, starts, np.where(anchors == index, moments, np.inf), rng)
             continue
         own = starts[load.name][rows]
         odds = np.cumsum(table.density[labels[rows, None], steering.cells(own)], axis=1)
@@ -56,12 +58,15 @@ def _moments(table: AimTable, labels: Ints, starts: dict[str, Floats], rng: np.r
     return anchors, moments
 
 
-def _shift_events(table: AimTable, events: dict[int, DrawnEvents], shifts: Floats, moments: Floats) -> None:
+def _shift_events(
+    table: AimTable, events: dict[int, DrawnEvents], shifts: Floats, anchors: Ints, moments: Floats
+) -> None:
     """Each score moves by its covariance with the shifted one."""
     channels = table.steering.channels
     for index, own in events.items():
         rows = np.flatnonzero(np.isfinite(moments))
-        latest = own.latest(rows, moments[rows])
+        causes = [cause for cause, effect in channels.triggers if effect == index]
+        latest = own.steered(rows, moments[rows], np.isin(anchors[rows], causes))
         rows, latest = rows[latest >= 0], latest[latest >= 0]
         shift = shifts[rows, index, None]
         if index in channels.sizes and own.marks.sizes is not None:
@@ -105,7 +110,7 @@ def steered_loads(
         load, hosted = channels.loads[index], table.hosts[labels, index] & (anchors != index)
         begins = moments - load.duration * rng.standard_exponential(lives)
         added[index] = np.where(hosted & (begins > 0), begins, np.inf)
-        starts[load.name] = _with_added(load, starts[load.name], added[index], rng)
+        _add(table, load, starts, added[index], rng)
     drawn = {index: load for index, load in enumerate(channels.loads) if steering.drawn[index]}
     marks = marks_for(tuple(drawn.values()), starts, steering.member.ties, rng)
     events = {n: DrawnEvents(load, starts[load.name], own) for (n, load), own in zip(drawn.items(), marks, strict=True)}
@@ -114,11 +119,14 @@ def steered_loads(
         assert lengths is not None
         lengths[rows, events[index].latest(rows, begins[rows])] += (moments - begins)[rows] / drawn[index].duration
     shifts = table.shifts[labels]
-    _shift_events(table, events, shifts, moments)
+    _shift_events(table, events, shifts, anchors, moments)
     paths, covariance = maker.from_noise(rng.standard_normal((lives, maker.size))), np.zeros((0, 0))
     if paths:
         _shift_paths(paths, maker.covariances, shifts[:, channels.continuous], moments)
         covariance = maker.covariances[:, :, 0]
     seed = int(rng.integers(1 << 62))
-    noise = Noise(seed) if channels.peak is None else PeakNoise(seed, moments, shifts[:, channels.peak])
+    noise = Noise(seed)
+    if channels.peak is not None:
+        peaks = peak_moments(channels, events, anchors, np.arange(lives), np.minimum(moments, steering.member.period))
+        noise = PeakNoise(seed, np.where(np.isfinite(moments), peaks, np.inf), shifts[:, channels.peak])
     return DrawnLoads(table, events, paths, covariance, noise)
