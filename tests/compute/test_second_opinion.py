@@ -7,7 +7,7 @@ import guirel
 from guirel.cli import main
 from guirel.compute.second_opinion import second_opinion
 from guirel.compute.support.cancelling import finish
-from tests.support.projects import continuous, data, dead, project, pulse, q
+from tests.support.projects import continuous, data, dead, project, q
 
 LOW_BARRIER = data(1.9, [dead(), continuous(q("normal", 0.6, 0.4), "gaussian", 0.9, 5)], [])
 LOW_BARRIER["analysis"] = {"method": "phi2"}

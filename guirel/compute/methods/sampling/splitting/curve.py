@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -164,7 +165,8 @@ class SplitCurve:
         return chosen
 
     def _draw(self, batches: list[tuple[Integral, Part]]) -> Generator[None, None, None]:
-        tasks = [partial(part.draw, self._job.rng(5, self._batches + n)) for n, (_, part) in enumerate(batches)]
+        slack, streams = self._room / sum(part.cost for _, part in batches), count(self._batches)
+        tasks = [partial(part.draw, self._job.rng(5, next(streams)), slack * part.cost) for _, part in batches]
         self._batches += len(batches)
         for (integral, part), tally in zip(batches, (yield from self._meanwhile(tasks)), strict=True):
             part.add(tally)

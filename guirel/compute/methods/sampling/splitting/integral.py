@@ -44,7 +44,10 @@ def first_events(member: Member) -> int:
 class Part:
     """One of the independent estimates that add up to an integral. Its units are lives, or families of them."""
 
-    draw: Callable[[np.random.Generator], Tally]
+    draw: Callable[[np.random.Generator, float], Tally]
+    """A batch, in at most so many lives."""
+    cost: int
+    """The lives in a usual batch."""
     tally: Tally | None = None
     batches: int = 0
     unseen: float = 0.0
@@ -63,11 +66,6 @@ class Part:
         unseen = self.unseen**2 * np.nan_to_num(total / total[-1])
         variance = np.maximum(squares - total**2 / units, 0.0) * doubt + unseen
         return np.array([total / units, variance / units**2, np.cumsum(self.tally.step_squares) / units**2])
-
-    @property
-    def cost(self) -> float:
-        """The lives in a batch."""
-        return self.tally.evaluations / self.batches if self.tally else 0.0
 
 
 class Integral:
@@ -101,13 +99,13 @@ class Integral:
         while True:
             self.space = space = PlacedLives(member, self.end, events, rng, self._job.wanted)
             strata = range(space.encounters, -1, -1) if self._fails else [None]
-            self._most = (most - self.spent) * (1 - 1 / _USUAL_LEVELS) / len(strata)  # the rest is for the retry
+            each = (most - self.spent) * (1 - 1 / _USUAL_LEVELS) / len(strata)  # the rest is for the retry
             chains = np.clip(_NUMBERS_PER_STEP // space.dimensions, _LEAST_CHAINS, _MOST_CHAINS)
-            self._chains = int(max(1, min(chains, self._most / (CHAIN * _USUAL_LEVELS))))
+            self._chains = int(max(1, min(chains, each / (CHAIN * _USUAL_LEVELS))))
             self._aims = [Level(one, 1.0, 0.0, 0.0 if self._fails else np.inf) for one in strata]
             self.trials, self._negligible = [], -np.inf
             for aim in self._aims:
-                self.trials.append(trial := self._run(aim, rng))
+                self.trials.append(trial := self._run(aim, rng, each))
                 self._negligible = max(self._negligible, trial.log_scale + np.log(_NEGLIGIBLE * trial.weights.sum()))
             self.spent += sum(trial.evaluations for trial in self.trials)
             self._log_unit = self.trials[0].log_scale if self._log_unit is None else self._log_unit
@@ -115,7 +113,7 @@ class Integral:
             if self.mild_share <= _MILD_SHARE or events >= _MOST_EVENTS or 2 * self.spent > most:
                 break
             events *= 4
-        self.parts = [Part(partial(self._split, aim)) for aim in self._aims]
+        self.parts = self._strata()
         for part, trial in zip(self.parts, self.trials, strict=True):
             part.add(self._tally_of(trial, rng))
 
@@ -123,8 +121,8 @@ class Integral:
     def lacks_events(self) -> bool:
         return self.mild_share > _MILD_SHARE
 
-    def _run(self, aim: Level, rng: np.random.Generator) -> Found:
-        return through_levels(self.space, aim, self._chains, rng, most=self._most, negligible=self._negligible)
+    def _run(self, aim: Level, rng: np.random.Generator, most: float) -> Found:
+        return through_levels(self.space, aim, self._chains, rng, most=most, negligible=self._negligible)
 
     def _weights(self, found: Found) -> Floats:
         return found.weights * np.exp(found.log_scale - self.log_unit)
@@ -159,8 +157,12 @@ class Integral:
             return np.ones(len(points))
         return 1 / (1 + (self._reach / np.exp(log_likelihood - self.log_unit + self._envelope.log_ratio(points))) ** 2)
 
-    def _split(self, aim: Level, rng: np.random.Generator) -> Tally:
-        return self._tally_of(self._run(aim, rng), rng)
+    def _strata(self) -> list[Part]:
+        runs = zip(self._aims, self.trials, strict=True)
+        return [Part(partial(self._split, aim), trial.evaluations) for aim, trial in runs]
+
+    def _split(self, aim: Level, rng: np.random.Generator, most: float) -> Tally:
+        return self._tally_of(self._run(aim, rng, most), rng)
 
     @quiet
     def _tally_of(self, found: Found, rng: np.random.Generator) -> Tally:
@@ -178,7 +180,7 @@ class Integral:
         weights = np.exp(np.minimum(density[rows] - self.log_unit + self._envelope.log_ratio(lives.points), 300))
         return lives, weights / (1 + (weights / self._reach) ** 2) / count
 
-    def _direct(self, rng: np.random.Generator) -> Tally:
+    def _direct(self, rng: np.random.Generator, _: float) -> Tally:
         return self._tally(*self._from_envelope(rng), _DRAWS_A_CHAIN * self._chains, rng)
 
     def _tally(self, lives: Population, weights: Floats, units: int, rng: np.random.Generator) -> Tally:
@@ -218,11 +220,11 @@ class Integral:
             both = np.vstack([drawn.points, points]), np.concatenate([own, left])
             self._envelope = Envelope.about(self.space.layout, *both, effective(units), rng)
             self.spent += _DRAWS_A_CHAIN * self._chains
-        self.parts = [Part(partial(self._split, aim)) for aim in self._aims]
+        self.parts = self._strata()
         for part, trial in zip(self.parts, self.trials, strict=True):
             if self._weights(trial).sum() < _MINOR * typical:
                 part.add(self._tally_of(trial, rng))
-        self.parts.append(Part(self._direct, unseen=self._reach / 4))
+        self.parts.append(Part(self._direct, _DRAWS_A_CHAIN * self._chains, unseen=self._reach / 4))
 
     @property
     def cost_of_an_envelope(self) -> int:
