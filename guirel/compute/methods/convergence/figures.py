@@ -160,13 +160,14 @@ def cost_cov(project: Project, estimate: Estimate) -> float:
 def _figures(job: Job, estimate: Estimate) -> Iterator[tuple[str, float, float, int]]:
     """Each figure that must converge: its name, its COV, the COV that it needs, and the row that decides it."""
     project, target = job.member.project, job.settings.target_cov
+    cov, row = (0.0, -1) if job.quick else _roughest_year(project, estimate)  # a quick curve is never shown
+    if cov and not _lives_beyond_reach(project, estimate, cov):
+        yield f"the annual pf in year {estimate.times[row]:.3g}, near the target,", cov, _annual_aim(project), row
+        if cov > _annual_aim(project):  # the others can wait, for smoothing is costly
+            return
     life = service_life(project, estimate) if job.shows_life else ServiceLife()
     yield "the service life", life.cov, target, life.row
     yield "the expected cost", cost_cov(project, estimate), target, -1
-    if not job.quick:  # whose curve is never shown
-        cov, row = _roughest_year(project, estimate)
-        if not _lives_beyond_reach(project, estimate, cov):
-            yield f"the annual pf in year {estimate.times[row]:.3g}, near the target,", cov, _annual_aim(project), row
 
 
 def roughest_figure(job: Job, estimate: Estimate) -> tuple[str, float, int]:
