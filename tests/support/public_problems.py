@@ -1,4 +1,7 @@
-"""The 26 reliability problems of otbenchmark 0.2.1, each with the pf that it states or that a closed form gives."""
+"""The 26 reliability problems of otbenchmark 0.2.1, each with the pf that it states or that a closed form gives.
+
+Some stated values are themselves a few per cent off.
+"""
 
 import json
 from pathlib import Path
