@@ -4,6 +4,7 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
+from scipy.special import log_ndtr, ndtr, ndtri_exp
 
 from guirel.compute.probability.families import FROM_MOMENTS, Normal
 from guirel.compute.probability.gamma_beta import Gamma
@@ -18,6 +19,9 @@ from guirel.model.quantity import mean_of
 
 _LEAST_NEW_VARIANCE = 1e-3
 """An anchor gets a variable only if the earlier ones leave this share of its variance unexplained."""
+_PEAK_SCORE, _LEAST_PEAK, _MOST_PEAKS, _STEERED_ENOUGH = 4.0, 0.06, 20, 0.35
+"""A node gets a variable of its own where such a score could add such a share of the resistance to the loss, up to so
+many nodes, unless the other variables leave less than the last of its std."""
 _NOISE_STEPS, _LEAST_NOISE_STEPS = 20, 64
 """The steps in a correlation time, and in all, for straight lines to follow the peaks of a noisy loss."""
 _RATE_STEPS = 4
@@ -41,6 +45,10 @@ class _ScoreProcess(RandomLoss[ProcessEntry]):
     @abstractmethod
     def _free_scores(self, rng: np.random.Generator, lives: int) -> Floats: ...
 
+    def _peaks(self, scores: Floats) -> Floats:
+        """The loss that is added where one node alone has its score, if such nodes are to be steered."""
+        return 0 * scores
+
     def _read_at(self, age: float) -> Floats:
         """The weights of the sum that best stands for the loss at one age."""
         return self._weights * np.clip((age - self._ages[:-1]) / self._ages[1], 0, 1)
@@ -52,10 +60,8 @@ class _ScoreProcess(RandomLoss[ProcessEntry]):
         read = self.readings.ages(mean_of(self.entry.start), span)
         kernel = self._correlation(np.abs(np.arange(1.0 - size, size)))
         sums: list[tuple[Floats, Floats]] = []
-        for age in self._anchors(span):
-            weights = self._weights * (np.arange(size) < round(age / span * size, 9))
-            if age in read and (sums or not self.readings.whole_first):
-                weights = self._read_at(age)
+
+        def add(weights: Floats) -> None:
             links = np.convolve(kernel, weights, "valid")
             whole = weights @ links
             for earlier, earlier_links in sums:
@@ -63,6 +69,17 @@ class _ScoreProcess(RandomLoss[ProcessEntry]):
                 weights, links = weights - overlap * earlier, links - overlap * earlier_links
             if (variance := weights @ links) > _LEAST_NEW_VARIANCE * whole:
                 sums.append((weights / np.sqrt(variance), links / np.sqrt(variance)))
+
+        for age in self._anchors(span):
+            if age in read and (sums or not self.readings.whole_first):
+                add(self._read_at(age))
+            else:
+                add(self._weights * (np.arange(size) < round(age / span * size, 9)))
+        for _ in range(_MOST_PEAKS):
+            unsteered = np.sqrt(np.maximum(1 - sum(links**2 for _, links in sums), 0.0))
+            peaks = self._peaks(_PEAK_SCORE * unsteered) * (unsteered > _STEERED_ENOUGH)
+            if peaks.max() > _LEAST_PEAK:
+                add(1.0 * (np.arange(size) == peaks.argmax()))
         return np.array([weights for weights, _ in sums]), np.array([links for _, links in sums])
 
     def _own_laws(self) -> list[Law]:
@@ -117,6 +134,16 @@ class IncrementLoss(_ScoreProcess[IncrementProcess]):
             found[:, steps] = law.from_score(scores[:, steps])
         return found * self.increments[0]
 
+    @cached_property
+    def _leaps(self) -> bool:
+        """Whether the increments are so skewed that a great loss comes in one of them."""
+        high, low = (self._increments_at(np.full((1, self._weights.size), z)) for z in (_PEAK_SCORE, _PEAK_SCORE / 2))
+        return self._weights.size > 1 and not self.readings.whole_first and bool((high - 2 * low).max() > _LEAST_PEAK / 2)
+
+    def _own_laws(self) -> list[Law]:
+        """Where it leaps, two more variables give the score of the greatest increment and its place."""
+        return super()._own_laws() + [Normal(0.0, 1.0)] * 2 * self._leaps
+
     def _correlation(self, lags: Floats) -> Floats:
         return 1.0 * (lags == 0)
 
@@ -124,7 +151,13 @@ class IncrementLoss(_ScoreProcess[IncrementProcess]):
         return rng.standard_normal((lives, self._weights.size))
 
     def _history(self, steering: Floats, rng: np.random.Generator | None) -> GridHistory:
-        return GridHistory(self._ages, accumulated(self._increments_at(self._scores(steering, rng))))
+        scores = self._scores(steering[:, : len(self._sums[0])], rng)
+        if self._leaps:
+            # The greatest of n scores has Φ(z)ⁿ = Φ(u), and the others are normal below it.
+            logs, steps = log_ndtr(scores), scores.shape[1]
+            logs[np.arange(len(logs)), np.minimum(ndtr(steering[:, -1]) * steps, steps - 1).astype(np.intp)] = 0.0
+            scores = ndtri_exp(logs + log_ndtr(steering[:, -2:-1]) / steps)
+        return GridHistory(self._ages, accumulated(self._increments_at(scores)))
 
     def loss(self, draws: Draws, t: Real) -> Floats:
         return draws.history_at(self.entry.name, self.age(draws, t))
@@ -158,6 +191,9 @@ class NoisyLoss(_ScoreProcess[NoisyPowerLaw]):
 
     def _read_at(self, age: float) -> Floats:
         return np.maximum(1 - np.abs(self._ages - age) / self._ages[1], 0.0)
+
+    def _peaks(self, scores: Floats) -> Floats:
+        return self.entry.mean * self.entry.cov * self.growth(np.minimum(self._ages, self.period)) * scores
 
     def _correlation(self, lags: Floats) -> Floats:
         return self._spectrum.correlation(lags * self._ages[1])
@@ -201,6 +237,10 @@ class NoisyRateLoss(_ScoreProcess[NoisyRate]):
     @cached_property
     def _weights(self) -> Floats:
         return self.entry.mean * np.diff(self.growth(self._ages))
+
+    def _peaks(self, scores: Floats) -> Floats:
+        noise, steps = self.entry.noise, min(self.entry.correlation_time / self._ages[1], self._steps)
+        return self._weights * steps * np.expm1(noise * scores - noise**2 / 2) / (1 + noise * scores)
 
     def _correlation(self, lags: Floats) -> Floats:
         return np.exp(-lags * self._ages[1] / self.entry.correlation_time)

@@ -18,8 +18,12 @@ from guirel.compute.support.arrays import Floats, Ints, quiet
 
 _WINDOW_ENDS = (1.0, 0.4, 0.12, 0.7)
 """As shares of the years that are left, the most needed first. The first year is a window too."""
+_HEALING_WINDOWS = 12
+"""Each peak of a loss that falls again is a region of its own, which needs a short window."""
 _MOST_ACTIONS, _MOST_GOALS = 6, 150
 """So many times of maintenance end a window. There are fewer windows where the goals would be more than this."""
+_FEW_MEMBERS = 4
+"""Up to so many, a system with members to spare is searched once with each member among those that fail."""
 _CAUTION = 0.3
 """A life is taken to have met the greatest of this share of the earlier moments, which most lives have."""
 
@@ -38,6 +42,8 @@ def _window_edges(job: Job, edges: Floats, count: int) -> Ints:
     member, now = job.member, job.member.project.now
     actions = sorted({action.time for action in member.project.decision.maintenance if action.time > now})
     later = [now + share * (job.reach - now) for share in _WINDOW_ENDS]
+    if any(loss.heals and loss.width for loss in member.losses):
+        later += np.linspace(job.reach, now, _HEALING_WINDOWS + 1)[1:-1].tolist()
     ends = [now, job.reach, job.horizon, now + 1, *actions[:_MOST_ACTIONS], *later[1:]]
     places = np.abs(edges - np.array([t for t in ends if now <= t <= job.reach])[:, None]).argmin(axis=1)
     return np.array(sorted(list(dict.fromkeys([*places.tolist(), edges.size - 1][: max(places.size, 2)]))[: count + 1]))
@@ -71,11 +77,14 @@ class Guide:
         member = self.member = job.member
         self.steering, self.frame, channels = steering, frame, steering.channels
         self.size, self._modes = steering.axes.size + channels.count, modes_of(member)
+        structure = member.project.structure
+        if 0 < structure.spare < len(member.parts) - (structure.sharing == "none") and len(member.parts) <= _FEW_MEMBERS:
+            self._modes = member.parts
         self.score_factor = np.linalg.cholesky(channels.correlation)
         ways = [
             (index, scenario)
             for (index, mode), scenario in product(enumerate(self._modes), channels.scenarios())
-            if all(feels(mode, channels.loads[n].name) for n in scenario) and not job.damage_only
+            if (structure.spare or all(feels(mode, channels.loads[n].name) for n in scenario)) and not job.damage_only
         ] + [(len(self._modes), Scenario())] * bool(member.limit_name)
         windows = 1 if member.is_time_invariant else max(2, _MOST_GOALS // len(ways))
         self.windows = _window_edges(job, steering.edges, windows)
@@ -99,10 +108,12 @@ class Guide:
         member, structure = self.member, self.member.project.structure
         if mode == len(self._modes):
             return member.tolerance(draws, t)
-        if structure.spare and structure.sharing == "equal":
-            state = _shared_load_state(member, draws, t, effects)
-        else:
+        if not structure.spare:
             state = (member if mode < 0 else self._modes[mode]).state(draws, t, effects)
+        else:
+            state = (_shared_load_state if structure.sharing == "equal" else type(member).state)(member, draws, t, effects)
+            if mode >= 0 and (part := self._modes[mode]) is not member:  # that member is among those that fail
+                state = np.maximum(state, part.state_under(draws, t, effects) / part.typical_state)
         return member.with_damage_limit(draws, t, state) if mode < 0 else state
 
     def _distances(self, draws: Draws, scores: Floats, times: Floats, goals: Ints) -> Floats:

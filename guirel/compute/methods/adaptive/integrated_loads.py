@@ -14,7 +14,7 @@ from guirel.compute.simulation.following import Loading
 from guirel.compute.structure.barriers import beyond, continuous_effects, load_range
 from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Floats, Ints, Real, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
 CERTAIN = 700.0
 """The hazard of a life that has surely failed."""
@@ -22,26 +22,25 @@ _MOST_MEMBERS = 4
 """Each member is looked at throughout the life. With more, it is quicker to follow the few events that matter."""
 _DENSE = 3000
 """From so many events in a life, integrating a pulse load out is quicker whatever the limit state."""
-_FEW_EVENTS = 220
+_FEW_EVENTS = 1000
 """Where several loads have more in a life, looking at each piece costs more than the noise that it removes."""
 _SELDOM_IN_A_STEP, _PARTS_OF_A_STEP = 0.125, 4
 """Pulses that come more often in a step of a path feel the shape of its peaks, and the step is divided."""
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 _SAME_TIME, _JUST_AFTER_THE_START = 1e-13, 1e-12
 """As shares of the period: a piece that is only rounding, and the end of the piece that stands for t = 0."""
-_SEVERE = 4.5
-"""The score at which the loads are compared, to find the one that leads."""
+_SEVERE, _ALWAYS_ON_BONUS = 4.5, 1.5
+"""To find the load that leads: the score at which they are compared, and the extra weight of one that is always on."""
 
 
 @quiet
-def _tails(
-    member: Member, name: str, law: Law, draws: Draws, times: list[Floats], others: Mapping[str, Real]
-) -> tuple[Floats, Real]:
-    """The chances that the load is too high, and too low, at any of these times, beside these other effects."""
+def _safe_range(
+    member: Member, load: Lasting, draws: Draws, times: list[Floats], others: Mapping[str, Real]
+) -> tuple[Floats, Floats | None]:
+    """The effects that the load must stay below and above, at all these times, in a limit state that is linear in it."""
     if member.formula is None:
-        return law.sf(reduce(np.minimum, (member.state(draws, t, others) for t in times))), 0.0
-    if not all(part.is_affine for part in member.parts):
-        return beyond(*load_range(member, name, law, draws, times[0], others)), 0.0
+        return reduce(np.minimum, (member.state(draws, t, others) for t in times)), None
+    name, law = load.name, load.intensity.law(0.0)
     size = np.abs(law.from_score(1.0)) + np.abs(law.from_score(-1.0)) + 1e-100
     upper: Real = np.inf
     lower: Real = -np.inf
@@ -54,8 +53,21 @@ def _tails(
                 lower = np.maximum(lower, np.where(effect < 0, limit, -np.inf))
                 limit = np.where(effect > 0, limit, np.where((effect == 0) & (margin <= 0), -np.inf, np.inf))
             upper = np.minimum(upper, limit)
-    above = np.where(np.isinf(upper), np.less(upper, 0), law.sf(upper))
-    return above, np.where(np.isinf(lower), np.greater(lower, 0), law.cdf(lower)) if np.ndim(lower) else 0.0
+    return np.asarray(upper), np.asarray(lower) if np.ndim(lower) else None
+
+
+@quiet
+def _outside(law: Law, upper: Floats, lower: Floats | None) -> Floats:
+    above = np.where(np.isinf(upper), upper < 0, law.sf(upper))
+    return above if lower is None else np.minimum(above + np.where(np.isinf(lower), lower > 0, law.cdf(lower)), 1.0)
+
+
+def _failing_chance(member: Member, load: Lasting, draws: Draws, t: Floats, others: Mapping[str, Real]) -> Floats:
+    """Of one event at t, beside these other effects."""
+    law = load.intensity.law(t)
+    if all(part.is_affine for part in member.parts):
+        return _outside(law, *_safe_range(member, load, draws, [t], others))
+    return beyond(*load_range(member, load.name, law, draws, t, others))
 
 
 def _hazard_of(chance: Floats) -> Floats:
@@ -87,6 +99,10 @@ class Cuts:
         """The event of a load that began last, and whether it is on."""
         passed = np.cumsum(self._owners[:, :-1] == index + 1, axis=1)
         return (passed - 1, passed > 0) if self._gapless[index] else ((passed - 1) >> 1, passed & 1 > 0)
+
+    def begun_by(self, index: int) -> Flags:
+        """The pieces that begin at a node, or where this load comes or goes."""
+        return (self._owners[:, :-1] == 0) | (self._owners[:, :-1] == index + 1)
 
     def effects(self, without: int = -1) -> dict[str, Floats]:
         found = {}
@@ -142,8 +158,8 @@ class PoissonPulses(Integrated):
             t = cuts.starts + share * lengths
             others |= continuous_effects(member, t, [self._scores(loading, n, t) for n in range(len(paths))])
             for load in self.loads:
-                above, below = _tails(member, load.name, load.intensity.law(t), loading.draws, [t], others)
-                hazards = hazards + load.events.rate(t) * lengths / len(shares) * np.minimum(above + below, 1.0)
+                chance = _failing_chance(member, load, loading.draws, t, others)
+                hazards = hazards + load.events.rate(t) * lengths / len(shares) * chance
         return cuts.at_nodes(hazards + np.zeros((loading.draws.lives, 1)), np.searchsorted(nodes, times))
 
     def _scores(self, loading: Loading, index: int, t: Floats) -> Floats:
@@ -161,9 +177,9 @@ class InstantEvents(Integrated):
     def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
         starts, load = loading.tracks[0].starts, self.loads[0]
         t = np.minimum(starts, self.member.period)
-        above, below = _tails(self.member, load.name, load.intensity.law(t), loading.draws, [t], {})
+        chances = _failing_chance(self.member, load, loading.draws, t, {})
         slots = np.searchsorted(times, starts) + (times.size + 1) * np.arange(len(starts))[:, None]
-        hazards = np.bincount(slots.ravel(), _hazard_of(above + below).ravel(), len(starts) * (times.size + 1))
+        hazards = np.bincount(slots.ravel(), _hazard_of(chances).ravel(), len(starts) * (times.size + 1))
         return np.cumsum(hazards.reshape(len(starts), -1)[:, :-1], axis=1)
 
 
@@ -184,13 +200,24 @@ class LeadingLoad(Integrated):
         cuts = Cuts(loading.tracks, nodes := np.union1d(nodes, first))
         (event, on), others, ends = cuts.events(index), cuts.effects(index), [cuts.starts, cuts.ends]
         real = cuts.ends - cuts.starts > _SAME_TIME * member.period
-        began = np.take_along_axis(loading.tracks[index].starts, event, 1) if load.intensity.drifts else 0.0
-        tails = _tails(member, load.name, load.intensity.law(np.minimum(began, member.period)), draws, ends, others)
-        # Complex numbers are ordered by their real part first, so this maximum starts anew with each event.
-        so_far = [np.maximum.accumulate(event + 1j * (one * (on & real)), axis=1).imag for one in tails if np.ndim(one)]
-        within = _hazard_of(sum(so_far[1:], so_far[0]))
-        hazards = np.array(within)
-        hazards[:, 1:] -= within[:, :-1] * (event[:, 1:] == event[:, :-1])
+        shape, acting = (draws.lives, event.shape[1]), on & real
+        # Between two nodes, only the least margin of each event counts.
+        firsts = np.flatnonzero(np.broadcast_to(cuts.begun_by(index), shape))
+        lives, pieces = np.divmod(firsts, shape[1])
+        events = np.broadcast_to(event, shape)[lives, pieces]
+        number = np.cumsum((np.diff(events, prepend=-2) != 0) | (pieces == 0))
+
+        def least_so_far(limits: Floats) -> Floats:
+            """Complex numbers are ordered by their real part first, so this minimum starts anew with each event."""
+            keyed = -number.astype(complex)
+            keyed.imag = np.minimum.reduceat(np.broadcast_to(np.where(acting, limits, np.inf), shape).ravel(), firsts)
+            return np.minimum.accumulate(keyed).imag
+
+        upper, lower = _safe_range(member, load, draws, ends, others)
+        law = load.intensity.law(np.minimum(loading.tracks[index].starts[lives, events], member.period))
+        within = _hazard_of(_outside(law, least_so_far(upper), None if lower is None else -least_so_far(-lower)))
+        hazards = np.zeros(shape)
+        hazards[lives, pieces] = within - np.r_[0.0, within[:-1]] * (np.diff(number, prepend=0) == 0)
         if (bare := real & ~on).any():
             hazards += CERTAIN * (bare & (np.minimum(*(member.state(draws, t, others) for t in ends)) <= 0))
         return cuts.at_nodes(hazards, np.searchsorted(nodes, np.maximum(times, first)))
@@ -207,11 +234,15 @@ def _has_independent_sizes(member: Member, load: Lasting) -> bool:
 
 
 @quiet
-def _margin_under(member: Member, load: Lasting) -> float:
+def _leading(member: Member, loads: list[Lasting]) -> Lasting:
+    """The one whose scatter matters most. A load that is always on counts for more, for it is part of every failure."""
     draws, t = member.draw(np.zeros((1, len(member.variables)))), member.period / 2
-    return float(
-        member.state(draws, t, {load.name: load.intensity.law(t).from_score(_SEVERE * np.array([-1, 1]))}).min()
-    )
+
+    def scatter(load: Lasting) -> float:
+        states = member.state(draws, t, {load.name: load.intensity.law(t).from_score(_SEVERE * np.array([-1, 0, 1]))})[0]
+        return float((states[1] - states.min()) * (1 + _ALWAYS_ON_BONUS * load.on(t)))
+
+    return max(loads, key=scatter)
 
 
 def integrated_loads(member: Member, path_step: float) -> Integrated:
@@ -232,5 +263,5 @@ def integrated_loads(member: Member, path_step: float) -> Integrated:
     scale = member.written_time_scale
     few = len(loads) == 1 or sum(load.events.per_life for load in loads) < _FEW_EVENTS
     if few and all(load.duration for load in loads) and not (scale.turns or scale.moving):
-        return LeadingLoad(member, (min(able, key=lambda load: _margin_under(member, load)),))
+        return LeadingLoad(member, (_leading(member, able),))
     return Integrated(member)

@@ -68,12 +68,22 @@ class DrawnEvents:
         return np.where(found < np.isfinite(self.starts).sum(axis=1)[lives], found, -1) if np.any(triggered) else found
 
     @cached_property
+    def _ends(self) -> Floats:
+        """As far as the events' own lengths go, which the next event may cut short."""
+        assert self.marks.lengths is not None
+        return self.starts + self.load.duration * self.marks.lengths
+
+    @cached_property
+    def _reach(self) -> Floats:
+        """The latest end among the first so many events."""
+        return np.pad(np.maximum.accumulate(self._ends, axis=1), ((0, 0), (1, 0)))
+
+    @cached_property
     @quiet
     def _coverage(self) -> tuple[Floats, Times, Floats]:
         load, period = self.load, self.load.intensity.period
-        assert self.marks.lengths is not None
         rates = np.maximum(load.events.rate(np.minimum(self.starts, period)), 1e-12 * load.events.per_life / period)
-        odds, ends = (self.starts > 0) / (rates * load.duration), self.starts + load.duration * self.marks.lengths
+        odds, ends = (self.starts > 0) / (rates * load.duration), self._ends
         order = np.argsort(ends, axis=1, kind="stable")
         begun, over = (
             np.pad(np.cumsum(v, axis=1), ((0, 0), (1, 0))) for v in (odds, np.take_along_axis(odds, order, 1))
@@ -85,10 +95,11 @@ class DrawnEvents:
 
         The last term is the chance that the added event would have begun before t = 0, and so was left out.
         """
-        begun, ends, over = self._coverage
-        ended = ends.count(lives, moments)
-        covering = np.where(latest >= ended, begun[lives, latest + 1] - over[lives, ended], 0.0)
-        return np.maximum(covering, 0.0) + np.exp(-np.minimum(moments / self.load.duration, 3 * _LARGEST_EXPONENT))
+        covering, near = np.zeros(lives.size), np.flatnonzero(self._reach[lives, latest + 1] > moments)
+        if near.size:
+            (begun, ends, over), some = self._coverage, lives[near]
+            covering[near] = np.maximum(begun[some, latest[near] + 1] - over[some, ends.count(some, moments[near])], 0.0)
+        return covering + np.exp(-np.minimum(moments / self.load.duration, _LARGEST_EXPONENT))
 
 
 def peak_moments(

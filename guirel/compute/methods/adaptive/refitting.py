@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from guirel.compute.methods.adaptive.batch import Batch, Weighted
+from guirel.compute.methods.adaptive.mixture import Gaussian
 from guirel.compute.methods.adaptive.proposal import Component, Proposal
 from guirel.compute.methods.convergence.figures import ANNUAL_COV, service_life, years_near_the_target
 from guirel.compute.methods.method import Estimate, Job
@@ -14,6 +15,10 @@ _EARLY_NEED, _WANTED_NEED = 0.05, 0.12
 """The weight of an early time beside the horizon, and of one that was asked for. Errors go as the inverse root."""
 _EARLY_SHARES = (0.1, 0.3, 0.6)
 """Of the years that are left. The first year is looked at too."""
+_OUTLIER, _OUTLIER_RANK, _OUTLIER_SHARE, _MOST_OUTLIERS = 4.0, 20, 0.005, 4
+"""An outlier is so many times as important as the life of this rank, and has at least this share of the importance."""
+_MOST_NEW_SHARE = 0.1
+"""For the component about an outlier, whose weight says little of its region's."""
 _MEMORY = 0.25
 """The part of its share that a component keeps, lest one that was merely unlucky be starved."""
 _LEAST_SHARE = 2e-4
@@ -56,7 +61,12 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
     figures, needs = _targets(job, estimate)
     terms = failing.weights[:, None] * np.maximum(np.concatenate([batch.failed @ figures for batch in batches]), 0.0)
     terms /= np.maximum(terms.sum(axis=0), 1e-300)
-    responsible = failing.parts * (terms * needs).max(axis=1)[:, None]
+    importance = (terms * needs).max(axis=1)
+    importance /= max(importance.sum(), 1e-300)
+    # A life that stands far out was drawn where no component is. It gets one of its own, and is capped in the others.
+    cap = max(_OUTLIER_SHARE, _OUTLIER * np.sort(importance)[-_OUTLIER_RANK:].min(initial=1.0))
+    outliers = [row for row in np.argsort(-importance)[:_MOST_OUTLIERS] if importance[row] > cap]
+    responsible = failing.parts * np.minimum(importance, cap)[:, None]
     shares, aimed = proposal.shares.copy(), proposal.aimed
     if (totals := responsible.sum(axis=0)[aimed]).any():
         plain = shares[~aimed].sum()
@@ -78,7 +88,22 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
             components.append(_moved(component, failing.points, responsible[:, index], steered))
         elif index:
             components.append(_moved(component, standing.points, standing.parts[:, index] * standing.weights, None))
+    for row in outliers:
+        nearest = int((failing.parts[row] * aimed).argmax())
+        steered = scores[row, nearest] if proposal.table.windows[nearest] >= 0 else None
+        share = min(importance[row] / 2, _MOST_NEW_SHARE)
+        components.append(_about(proposal.components[nearest], failing.points[row], steered, share))
     return replace(proposal, components=components)
+
+
+def _about(nearest: Component, point: Floats, scores: Floats | None, share: float) -> Component:
+    """A component about one life. Of its scores, those near 0 are taken for noise."""
+
+    def clear(values: Floats) -> Floats:
+        return values * np.maximum(1 - 1 / np.maximum(values**2, 1e-300), 0.0)
+
+    aim = replace(nearest.aim, scores=clear(scores)) if nearest.aim and scores is not None else nearest.aim
+    return Component(Gaussian.unit(clear(point)), share, aim)
 
 
 def _joined(batches: list[Weighted]) -> Weighted:
