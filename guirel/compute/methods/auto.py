@@ -132,11 +132,12 @@ ROUTES = (
         ADAPTIVE, "any other model", "it takes the whole model, however rare failure is", lambda case: True
     ),
     Route(
-        SUBSET,
-        "`adaptive` has found no failure",
-        "steered lives found no failure",
-        lambda case: True,
+        INTEGRATION,
+        "`adaptive` has found no failure, and the integral can take the model",
+        "steered lives found no failure, and the integral is exact",
+        lambda case: case.takes(INTEGRATION) and not case.integral,
     ),
+    Route(SUBSET, "`adaptive` has found no failure", "steered lives found no failure", lambda case: True),
 )
 
 

@@ -138,7 +138,9 @@ class IncrementLoss(_ScoreProcess[IncrementProcess]):
     def _leaps(self) -> bool:
         """Whether the increments are so skewed that a great loss comes in one of them."""
         high, low = (self._increments_at(np.full((1, self._weights.size), z)) for z in (_PEAK_SCORE, _PEAK_SCORE / 2))
-        return self._weights.size > 1 and not self.readings.whole_first and bool((high - 2 * low).max() > _LEAST_PEAK / 2)
+        return (
+            self._weights.size > 1 and not self.readings.whole_first and bool((high - 2 * low).max() > _LEAST_PEAK / 2)
+        )
 
     def _own_laws(self) -> list[Law]:
         """Where it leaps, two more variables give the score of the greatest increment and its place."""

@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from guirel.compute.methods.adaptive.lives import Lives
-from guirel.compute.methods.adaptive.proposal import Proposal
+from guirel.compute.methods.adaptive.proposal import UNIT, Proposal
 from guirel.compute.probability.variables import Draws
 from guirel.compute.support.arrays import Floats, Ints, quiet
 
 GROUPS = 128
 """The error is the spread of so many independent groups of lives, and so is itself known to 6%."""
-_UNIT = 16
-"""So many lives are spread over the components in their shares, which removes most of the noise of choosing them."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ def draw_batch(
     lives: Lives, proposal: Proposal, count: int, level: float, rng: np.random.Generator, *, with_scores: bool
 ) -> Batch:
     """About `count` lives. `level` is taken off the log weights, so that unlikely evidence does not underflow."""
-    unit = min(_UNIT, count)
+    unit = min(UNIT, count)
     labels = proposal.labels(count // unit, unit, rng)
     points = proposal.gaussians.sample(labels, rng)
     outcome = lives.outcome(proposal.frame.centre + points @ proposal.frame.root, proposal.table, labels, rng)

@@ -8,7 +8,7 @@ import numpy as np
 from guirel.compute.methods.adaptive.guide import Guide
 from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
-_PARTICLES, _LEAST_PARTICLES, _MOST_PARTICLES = 3000, 30, 150
+_PARTICLES, _LEAST_PARTICLES, _MOST_PARTICLES = 3000, 30, 250
 """In all, and the bounds for one population."""
 _KEPT, _MOVES, _MOST_LEVELS = 0.2, 2, 40
 """The share that each level keeps, and the moves after it. The levels reach about 1e-28."""
@@ -29,8 +29,8 @@ _ALONG_THE_SPREAD, _SOME_AXES = 1, 2
 the difference of two particles, into any thin layer; the third draws afresh some axes that seem not to matter."""
 _UNIMPORTANT = np.log(1e-5)
 """A goal that is so much less likely than another of its window is not recorded."""
-_TRIED_STARTS = 4
-"""The first particles are picked from so many times as many, by their likelihood."""
+_TRIED_STARTS, _WIDER = 150_000, (0.8, 1.6)
+"""The random numbers from which the first particles are picked, and the range of factors on a scout's first scale."""
 
 
 @dataclass(frozen=True)
@@ -62,15 +62,19 @@ class Populations:
         self._clock = np.r_[0.0, np.cumsum(np.sqrt(np.diff(guide.steering.edges)))]
         windows = np.array([goal.window for goal in guide.goals])[self.goals]
         self._first, self._last = self._clock[guide.windows[windows]], self._clock[guide.windows[windows + 1]]
-        everyone, tried = np.arange(size), count * (_TRIED_STARTS if guide.member.project.evidence else 1)
-        self.points = self.scales[:, None, None] * rng.standard_normal((size, tried, guide.size))
-        self.times = self._new_times(everyone, tried)
-        self.distances, self.log_ratios = self._evaluate(everyone, self.points, self.times)
-        if tried > count:
-            odds = self.log_ratios / self.scales[:, None] ** 2 + rng.gumbel(size=self.times.shape)
-            picked = everyone[:, None], np.argsort(-odds, axis=1)[:, :count]
-            self.points, self.times = self.points[picked], self.times[picked]
-            self.distances, self.log_ratios = self.distances[picked], self.log_ratios[picked]
+        everyone, tried = np.arange(size), max(_TRIED_STARTS // (size * max(guide.size, 8)), 2 * count)
+        wider = self.scales[:, None] * np.where(self.scouts[:, None], rng.uniform(*_WIDER, (size, tried)), 1.0)
+        points, times = (
+            wider[..., None] * rng.standard_normal((size, tried, guide.size)),
+            self._new_times(everyone, tried),
+        )
+        distances, log_ratios = self._evaluate(everyone, points, times)
+        # The first particles are picked by their likelihood, and scouts that have failed already come before all.
+        odds = np.maximum(log_ratios / self.scales[:, None] ** 2, -1e6) + rng.gumbel(size=times.shape)
+        odds += 1e7 * (self.scouts[:, None] & (distances <= 0))
+        picked = everyone[:, None], np.argsort(-odds, axis=1)[:, :count]
+        self.points, self.times = points[picked], times[picked]
+        self.distances, self.log_ratios = distances[picked], log_ratios[picked]
 
     def _new_times(self, rows: Ints, count: int) -> Floats:
         clock = self._rng.uniform(self._first[rows, None], self._last[rows, None], (rows.size, count))

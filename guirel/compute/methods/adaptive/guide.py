@@ -24,6 +24,7 @@ _MOST_ACTIONS, _MOST_GOALS = 6, 150
 """So many times of maintenance end a window. There are fewer windows where the goals would be more than this."""
 _FEW_MEMBERS = 4
 """Up to so many, a system with members to spare is searched once with each member among those that fail."""
+_LEVEL_POINTS = 64
 _CAUTION = 0.3
 """A life is taken to have met the greatest of this share of the earlier moments, which most lives have."""
 
@@ -78,7 +79,10 @@ class Guide:
         self.steering, self.frame, channels = steering, frame, steering.channels
         self.size, self._modes = steering.axes.size + channels.count, modes_of(member)
         structure = member.project.structure
-        if 0 < structure.spare < len(member.parts) - (structure.sharing == "none") and len(member.parts) <= _FEW_MEMBERS:
+        if (
+            0 < structure.spare < len(member.parts) - (structure.sharing == "none")
+            and len(member.parts) <= _FEW_MEMBERS
+        ):
             self._modes = member.parts
         self.score_factor = np.linalg.cholesky(channels.correlation)
         ways = [
@@ -111,7 +115,9 @@ class Guide:
         if not structure.spare:
             state = (member if mode < 0 else self._modes[mode]).state(draws, t, effects)
         else:
-            state = (_shared_load_state if structure.sharing == "equal" else type(member).state)(member, draws, t, effects)
+            state = (_shared_load_state if structure.sharing == "equal" else type(member).state)(
+                member, draws, t, effects
+            )
             if mode >= 0 and (part := self._modes[mode]) is not member:  # that member is among those that fail
                 state = np.maximum(state, part.state_under(draws, t, effects) / part.typical_state)
         return member.with_damage_limit(draws, t, state) if mode < 0 else state
@@ -136,6 +142,12 @@ class Guide:
         for test in (entry for entry in member.project.evidence if entry.kind == "proof_load"):
             found = np.maximum(found, -proof_load_margin(member, draws, test)[:, 0] / self._scale_of(test.component))
         return found
+
+    def evidence_level(self, rng: np.random.Generator) -> float:
+        """About the greatest log weight that the evidence gives a life. Taken off all weights, it keeps them in range."""
+        points = rng.standard_normal((_LEVEL_POINTS, self.size))
+        level = self(points, np.full(_LEVEL_POINTS, self._start[0]), np.zeros(_LEVEL_POINTS, np.intp))[1].max()
+        return float(level) if np.isfinite(level) else 0.0
 
     def _scale_of(self, component: str | None) -> float:
         """A system with members to spare has them all on one scale."""

@@ -98,7 +98,9 @@ class DrawnEvents:
         covering, near = np.zeros(lives.size), np.flatnonzero(self._reach[lives, latest + 1] > moments)
         if near.size:
             (begun, ends, over), some = self._coverage, lives[near]
-            covering[near] = np.maximum(begun[some, latest[near] + 1] - over[some, ends.count(some, moments[near])], 0.0)
+            covering[near] = np.maximum(
+                begun[some, latest[near] + 1] - over[some, ends.count(some, moments[near])], 0.0
+            )
         return covering + np.exp(-np.minimum(moments / self.load.duration, _LARGEST_EXPONENT))
 
 

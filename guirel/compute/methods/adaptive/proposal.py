@@ -13,6 +13,8 @@ from guirel.compute.methods.adaptive.mixture import Gaussian, Gaussians
 from guirel.compute.methods.averaging.updating import PosteriorFrame
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
+UNIT = 16
+"""So many lives are spread over the components in their shares, which removes most of the noise of choosing them."""
 _SPLIT_VARIANCE, _MOST_SPLITS, _LEAST_POINTS = 2.2, 3, 8
 """Points that spread so much more than the prior lie in several regions, and are parted, down to so few."""
 _CORRELATED = 4
@@ -66,13 +68,17 @@ class Proposal:
 
     @cached_property
     def shares(self) -> Floats:
-        shares = np.array([component.share for component in self.components])
+        """With evidence, each unit has the same number of lives for the denominator, which spares it their noise."""
+        shares, aimed = np.array([component.share for component in self.components]), self.aimed
+        if self.steering.member.project.evidence and aimed.any():
+            plain = np.clip(np.rint(UNIT * shares[~aimed].sum() / shares.sum()), 1, UNIT - 1)
+            shares *= np.where(aimed, (UNIT - plain) / shares[aimed].sum(), plain / shares[~aimed].sum())
         return shares / shares.sum()
 
     def labels(self, units: int, each: int, rng: np.random.Generator) -> Ints:
         """The components of so many lives. Each unit has them in their shares, and is independent of the others."""
-        spots = (np.arange(each) + rng.random((units, 1))) / each
-        return np.searchsorted(np.cumsum(self.shares)[:-1], spots.ravel())
+        spots, order = (np.arange(each) + rng.random((units, 1))) / each, np.argsort(self.aimed, kind="stable")
+        return order[np.searchsorted(np.cumsum(self.shares[order])[:-1], spots.ravel())]
 
     @quiet
     def weigh(self, framed: Floats, ratios: Floats) -> tuple[Floats, Floats]:
