@@ -25,7 +25,7 @@ HOSTILE = '=HYPERLINK("x")<script>alert(1)</script>\x07\'"""'
 def result():
     loads = [dead(), pulse(name=HOSTILE, duration=0.01), pulse(name="wind", duration=0.001)]
     texts = {"title": HOSTILE, "notes": HOSTILE, "unit": "<b>{x}", "decision": {"target_beta": 3}}
-    return guirel.analyse(project(q("lognormal", 4, 0.1), loads, **texts))
+    return guirel.analyse(project(q("lognormal", 4, 0.1), loads, **texts), method="coincidence")
 
 
 def written(result, path):

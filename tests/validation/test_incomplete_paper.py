@@ -69,7 +69,8 @@ def test_with_a_random_resistance(load):
 
     result = guirel.analyse(model("unknown"), at=[20, 40])
     assert_same_curve(result, guirel.analyse(model("unknown"), method="monte_carlo", at=[20, 40]), rtol=0.02)
-    assert result.details[0].figures["pf, beta"] == pytest.approx(guirel.analyse(model("beta")).pf[-1], rel=0.01)
+    known = guirel.analyse(model("beta"), method=result.method)
+    assert result.details[0].figures["pf, beta"] == pytest.approx(known.pf[-1], rel=0.01)
     assert np.all(result.pf_lower < result.pf) and np.all(result.pf < result.pf_upper)
 
 

@@ -133,9 +133,9 @@ ROUTES = (
     ),
     Route(
         INTEGRATION,
-        "`adaptive` has found no failure, and the integral can take the model",
+        "`adaptive` has found no failure, there is no formula, and the integral can take the model",
         "steered lives found no failure, and the integral is exact",
-        lambda case: case.takes(INTEGRATION) and not case.integral,
+        lambda case: case.takes(INTEGRATION) and not (case.integral or case.member.formula),
     ),
     Route(SUBSET, "`adaptive` has found no failure", "steered lives found no failure", lambda case: True),
 )

@@ -66,6 +66,7 @@ CASES = {
     "markov_crossing": (smooth_load, 4.8),
     "joint_crossing": (smooth_load, 4.8),
     "path_integration": (rough_load, 4.8),
+    "adaptive": (annual_maxima, 4.2),
     "monte_carlo": (storms, 2.3),
     "importance": (storms, 3.6),
     "subset": (wasting, 1.45),

@@ -92,7 +92,7 @@ def test_a_curved_barrier_fails_the_check_and_bounds_nothing(method, resistance)
 def test_crossings_in_clumps_are_noticed():
     model = project(3.6, [smooth("a", lag=30), smooth("b", q("normal", 1, 0.1), 0.3)], [], 20)
     counted, auto = run(model, "outcrossing"), run(model, "auto", target_cov=0.05)
-    assert failed_its_check(counted) and auto.method == "importance" and counted.pf > 1.5 * auto.pf
+    assert failed_its_check(counted) and auto.method == "adaptive" and counted.pf > 1.5 * auto.pf
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,9 @@ def test_a_rule_or_a_rate_that_is_far_off_is_not_converged():
 
 
 def test_auto_says_when_its_approximation_cannot_be_checked():
-    result = run(project(4.5, [pulse(q("normal", 1, 0.3), 0.5, name, duration=2) for name in "ab"], [], 20), "auto")
+    """Only loads with too many events to simulate leave it no better way."""
+    loads = [pulse(q("normal", 1, 0.3), 1e4, name, duration=1e-4) for name in "ab"]
+    result = run(project(5.0, loads, [], 20), "auto")
     assert not result.converged and "could not be checked" in result.warnings[0]
 
 

@@ -171,7 +171,7 @@ def test_rare_failure_under_fully_correlated_intensities():
     model = project(4.0, deterioration=[], correlation=[{"kind": "intensities", "load": "live", "rho": 1}])
     result = guirel.analyse(model, at=[1, 50])
     one_event = stats.gumbel_r.sf(3, 0.6 - np.euler_gamma * 0.21 * 6**0.5 / np.pi, 0.21 * 6**0.5 / np.pi)
-    assert result.method == "conditional"
+    assert result.converged
     assert_agrees(result, -np.expm1(-result.times) * one_event)
 
 

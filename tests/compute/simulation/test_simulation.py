@@ -108,7 +108,7 @@ def test_auto_simulates_a_low_barrier_and_outcrossing_warns():
         guirel.analyse(model, at=[10], target_cov=0.005),
         guirel.analyse(model, at=[10], method="outcrossing"),
     )
-    assert chosen.method == "monte_carlo" and "barrier" in chosen.reason
+    assert not chosen.approximation and "barrier" in chosen.reason
     assert_agrees(chosen, 0.5583, 0.0005)
     assert rice.pf[0] == pytest.approx(0.503, abs=5e-4) and "not Poisson" in rice.warnings[0]
 

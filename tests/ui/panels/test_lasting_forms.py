@@ -8,7 +8,7 @@ from guirel.ui.panels.maximum_dialog import MaximumDialog
 def test_a_duration_is_typed_in_its_unit_and_too_long_a_one_is_refused_at_the_field(user):
     user.type(("loads", 1, "duration"), "8 h")
     assert user.document.project.loads[1].duration == pytest.approx(8 / 8766)
-    assert user.settle().method == "coincidence"
+    assert user.settle().converged
     user.type(("loads", 1, "duration"), "400 years")
     assert "cannot be above 1" in user.row("loads", 1, "duration").message.text()
 

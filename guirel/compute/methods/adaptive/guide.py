@@ -144,7 +144,7 @@ class Guide:
         return found
 
     def evidence_level(self, rng: np.random.Generator) -> float:
-        """About the greatest log weight that the evidence gives a life. Taken off all weights, it keeps them in range."""
+        """About the greatest log weight that the evidence gives a life. Taken off all, it keeps them in range."""
         points = rng.standard_normal((_LEVEL_POINTS, self.size))
         level = self(points, np.full(_LEVEL_POINTS, self._start[0]), np.zeros(_LEVEL_POINTS, np.intp))[1].max()
         return float(level) if np.isfinite(level) else 0.0

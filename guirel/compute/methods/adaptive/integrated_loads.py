@@ -37,7 +37,7 @@ _SEVERE, _ALWAYS_ON_BONUS = 4.5, 1.5
 def _safe_range(
     member: Member, load: Lasting, draws: Draws, times: list[Floats], others: Mapping[str, Real]
 ) -> tuple[Floats, Floats | None]:
-    """The effects that the load must stay below and above, at all these times, in a limit state that is linear in it."""
+    """The effects that the load must stay below and above at all these times, if the limit state is linear in it."""
     if member.formula is None:
         return reduce(np.minimum, (member.state(draws, t, others) for t in times)), None
     name, law = load.name, load.intensity.law(0.0)

@@ -11,6 +11,7 @@ from guirel.compute.methods.adaptive.exploration import explore
 from guirel.compute.methods.adaptive.guide import Guide
 from guirel.compute.methods.adaptive.integrated_loads import integrated_loads
 from guirel.compute.methods.adaptive.lives import Lives
+from guirel.compute.methods.adaptive.posterior import posterior_of
 from guirel.compute.methods.adaptive.proposal import Proposal, first_proposal
 from guirel.compute.methods.adaptive.refitting import refitted
 from guirel.compute.methods.adaptive.stage import METHOD_ID, Stage
@@ -81,7 +82,10 @@ class Sampler:
                     continue
                 estimate, looked = stage.estimate(self.spent), sums.lives
                 if ended or (estimate.converged and self.stages > 1 and not stage.is_worth_going_on(estimate)):
-                    yield _finished(job, estimate)
+                    posterior = (
+                        posterior_of(job, self.lives, proposal, self.level) if job.member.project.evidence else None
+                    )
+                    yield replace(_finished(job, estimate), posterior=posterior)
                     return None
                 yield replace(estimate, converged=False, progress=min(estimate.progress, 0.99))
                 before, needed = needed, sums.lives / max(estimate.progress, 1e-6)

@@ -8,7 +8,6 @@ from guirel.compute.methods.adaptive.batch import GROUPS, Batch, Sums
 from guirel.compute.methods.adaptive.lives import Lives
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure, upper_limit, with_figures
 from guirel.compute.methods.method import Estimate, Job
-from guirel.compute.structure.evidence import Posterior
 from guirel.compute.structure.failures import Failures, joined
 from guirel.compute.support.arrays import norm, quiet
 
@@ -18,7 +17,7 @@ _LEAST_LIVES = 2048
 _LARGEST_SHARE = 0.6
 """Of the target COV. While a single life has a larger share of pf, the error is not to be trusted."""
 _EXPLAINING_LIVES = 20_000
-"""The failures and the posterior are sampled from the first so many lives. More would only cost memory."""
+"""The failures that explain a result are taken from the first so many lives. More would only cost memory."""
 _CHEAP_WORK, _FIGURE_AIM = 6e6, 1 / 8
 """Up to so many numbers, a service life or a cost is taken to this share of the target COV."""
 
@@ -28,19 +27,10 @@ class Stage:
         self._job, self._lives, self._plain_share = job, lives, plain_share
         self.sums = Sums(lives.times.size, updated=bool(job.member.project.evidence))
         self._failures: Failures | None = None
-        self._posterior: Posterior | None = None
 
     def add(self, batch: Batch) -> None:
-        early = self.sums.lives < _EXPLAINING_LIVES
-        if early and self._job.explains:
+        if self._job.explains and self.sums.lives < _EXPLAINING_LIVES:
             self._failures = joined(self._failures, self._failures_of(batch))
-        if early and self._job.member.project.evidence:
-            known, new = self._posterior or Posterior((), np.zeros(0), np.zeros(0)), batch.standing
-            self._posterior = Posterior(
-                (*known.samples, batch.draws.take(new.rows)),
-                np.concatenate([known.inspected, new.inspected]),
-                np.concatenate([known.weights, new.weights]),
-            )
         self.sums.add(batch)
 
     def _failures_of(self, batch: Batch) -> Failures:
@@ -91,9 +81,7 @@ class Stage:
             approximation=self._lives.approximation,
             deviations=deviations,
         )
-        return replace(
-            beyond_the_limit(job, with_figures(job, found)), failures=self._failures, posterior=self._posterior
-        )
+        return replace(beyond_the_limit(job, with_figures(job, found)), failures=self._failures)
 
     def is_worth_going_on(self, converged: Estimate) -> bool:
         job = self._job

@@ -103,7 +103,7 @@ def test_the_second_moment_estimate_has_the_moments_of_a_normal_square_waves_max
 def test_dense_loads_warn_and_auto_goes_another_way():
     model = project(2.9, [pulse(NORMAL, 1, name, duration=0.9) for name in "ab"], [], 5)
     assert "too dense" in run(model, "coincidence").warnings[0]
-    assert run(model, "auto").method == "monte_carlo"
+    assert_same_curve(run(model, "auto"), run(model, "monte_carlo"))
 
 
 def test_every_kind_of_load_at_once_has_a_method():

@@ -59,9 +59,11 @@ def test_the_limit_on_samples_is_kept(problem, method, limit):
     assert result.samples <= limit or result.method == "integration"
 
 
-def test_conditional_simulation_keeps_it_too():
-    result = guirel.analyse(project(q("lognormal", 4, COV), [dead(), pulse()], [ageing(), WEAR]), max_samples=500)
-    assert result.method == "conditional" and result.samples <= 500 and not result.converged
+@pytest.mark.parametrize("method", ["conditional", "adaptive"])
+def test_the_methods_that_integrate_loads_out_keep_it_too(method):
+    model = project(q("lognormal", 4, COV), [dead(), pulse()], [ageing(), WEAR])
+    result = guirel.analyse(model, method=method, max_samples=500)
+    assert result.samples <= 500 and not result.converged
 
 
 def test_a_limit_that_cannot_be_kept_is_named():
