@@ -1,74 +1,78 @@
-"""`auto` against plain simulation on random models: python -m tests.benchmarks.random_models [SEED …]
+"""Random models, each by two routes: python -m tests.benchmarks.random_models rare|countable [SEED …]
 
-Failure must be common enough to simulate, and `auto` then often simulates too, which would prove little. In that case
-the method is tried that it would take if failure were rare.
+`rare` sets `auto` against the second opinion at a pf near 1e-6. `countable` sets `adaptive` against plain simulation,
+at a strength at which failures can be counted.
 """
 
 import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 import guirel
-from guirel.compute.analysis import Step, make_job
-from guirel.compute.methods.auto import AUTO, first_integral
-from guirel.compute.methods.choosing.route import failed_assumption
-from guirel.compute.methods.method import last_estimate
-from guirel.compute.methods.sampling.importance import IMPORTANCE
-from guirel.compute.methods.sampling.subset import SUBSET
+from guirel.compute.second_opinion import second_opinion
 from guirel.compute.simulation.whole_lives import simulator_for
-from guirel.compute.support.cancelling import Abandoned, abandoned_when, finish
-from guirel.compute.support.threads import one_blas_thread
-from tests.support.random_mixes import countable_mix
+from guirel.compute.structure.preparation import prepare
+from guirel.compute.support.cancelling import finish
+from tests.benchmarks.timing import in_yardsticks
+from tests.support.random_mixes import FIRST_MATCHED, countable_mix, rare_strength, strong_mix
+
+SEEDS = [*range(150), *range(FIRST_MATCHED, FIRST_MATCHED + 150)]
 
 
-def within(seconds, run, **options):
-    started = time.perf_counter()
-    with suppress(Abandoned), abandoned_when(lambda: time.perf_counter() > started + seconds), one_blas_thread:
-        return finish(last_estimate(run, **options))
+class Trial(NamedTuple):
+    seed: int
+    method: str
+    verdict: str
+    yardsticks: float
+    pf: float
+    gap: float
+    error: float
+    """Of the gap, from both routes."""
 
 
-def if_rare(job):
-    """None where it is plain simulation even so, or takes long."""
-    if integral := first_integral(job.member):
-        found = within(4, integral.run(job))
-        if found and not failed_assumption(job.member, found):
-            return found
-    sampler = next((method for method in (IMPORTANCE, SUBSET) if not method.refusal(job.member)), None)
-    return sampler and within(4, sampler.run(job))
+def judged(seed, result, yardsticks, pf, error):
+    """A miss is more than 3% and 3.5 standard errors of the two together."""
+    gap, error = result.pf[-1] / pf - 1, np.hypot(result.pf_error[-1], error) / pf
+    verdict = "UNCONVERGED" if not result.converged else "agrees" if abs(gap) <= 0.03 + 3.5 * error else "DIFFERS"
+    return Trial(seed, result.method, "unchecked" if np.isnan(gap) else verdict, yardsticks, result.pf[-1], gap, error)
 
 
-def trial(seed):
-    """A miss is more than 3% and 3.5 standard errors of the two together, at mid-life or at the end."""
-    model, started = countable_mix(seed), time.perf_counter()
-    job = make_job(model, at := [0.6 * model.period, model.period], 1)
-    found, whose = within(300, AUTO.run(job), until=lambda estimate: estimate.method == "monte_carlo"), "auto"
-    if found is None:
-        return seed, whose, "none", "TOO SLOW", "", np.nan
-    if found.method == "monte_carlo":
-        found, whose = if_rare(job), "if rare"
-    if found is None:
-        return seed, "auto", "monte_carlo", "is a simulation", f"{time.perf_counter() - started:.1f} s", 0.0
-    result = Step(job, found, at, time.perf_counter() - started).result()
-    lives = int(max(3e7 / simulator_for(job.member).cost, 10_000))
-    plain = guirel.analyse(model, method="monte_carlo", at=at, seed=2, target_cov=0.01, max_samples=lives, threads=1)
-    missed = np.any(np.abs(result.pf - plain.pf) > 0.03 * plain.pf + 3.5 * np.hypot(result.pf_error, plain.pf_error))
-    gap = 0.0 if plain.pf_is_limit[-1] else result.pf[-1] / plain.pf[-1] - 1
-    verdict = "agrees" if not missed else "differs, and warns" if found.warnings or not found.converged else "MISSES"
-    figures = f"{result.seconds:.1f} s {result.pf} {plain.pf} ± {plain.pf_error} ({plain.seconds:.1f} s)"
-    return seed, whose, result.method, verdict, figures, gap
+def timed(model, **options):
+    started = time.process_time()
+    result = guirel.analyse(model, threads=1, **options)
+    return result, in_yardsticks(time.process_time() - started)
+
+
+def rare(seed):
+    result, yardsticks = timed(strong_mix(seed, rare_strength(seed)))
+    other = finish(second_opinion(result, 1, target_cov=0.06))
+    return judged(seed, result, yardsticks, other.pf or np.nan, other.pf_error or np.nan)
+
+
+def countable(seed):
+    model = countable_mix(seed)
+    result, yardsticks = timed(model, method="adaptive", target_cov=0.015, max_samples=10**6, at=[model.period])
+    lives = int(max(3e7 / simulator_for(prepare(model)).cost, 10_000))
+    plain = guirel.analyse(model, method="monte_carlo", seed=2, target_cov=0.01, max_samples=lives, threads=1)
+    return judged(seed, result, yardsticks, np.nan if plain.pf_is_limit[-1] else plain.pf[-1], plain.pf_error[-1])
+
+
+def summarise(trials):
+    times, gaps = np.array([(one.yardsticks, one.gap) for one in trials]).T
+    scores = np.array([one.gap / one.error for one in trials])
+    print(dict(Counter(one.verdict for one in trials)), dict(Counter(one.method for one in trials)))
+    print(f"yardsticks: median {np.median(times):.0f}, longest {times.max():.0f}, over 1,000: {(times > 1000).sum()}")
+    print(f"median gap {np.nanmedian(gaps):+.2%}; in standard errors, the gaps have a std of {np.nanstd(scores):.2f}")
 
 
 if __name__ == "__main__":
-    tally, gaps = Counter(), {}
     with ProcessPoolExecutor() as pool:
-        for seed, whose, method, verdict, figures, gap in pool.map(trial, map(int, sys.argv[1:] or range(1100))):
-            print(seed, whose, method, verdict, figures, flush=True)
-            tally[whose, verdict] += 1
-            gaps.setdefault(method, []).append(gap)
-    print(dict(tally))
-    for method, found in gaps.items():
-        print(f"{method}: {len(found)} models, median gap {np.median(found):+.1%}")
+        found = []
+        for trial in pool.map({"rare": rare, "countable": countable}[sys.argv[1]], map(int, sys.argv[2:] or SEEDS)):
+            print(*trial, flush=True)
+            found.append(trial)
+    summarise(found)

@@ -26,6 +26,13 @@ def yardstick():
     return median_seconds(lambda: rng.standard_normal(1_000_000))
 
 
+def in_yardsticks(seconds):
+    """By a yardstick that is measured just now, for the speed of a shared machine drifts over a long run."""
+    rng, started = np.random.default_rng(0), time.process_time()
+    rng.standard_normal(3_000_000)
+    return 3 * seconds / (time.process_time() - started)
+
+
 def report(what, seconds, goal, remark=""):
     print(
         f"| {what} | {1e3 * seconds:.0f} ms | {seconds / yardstick():.1f} | {1e3 * goal:.0f} ms | {remark} |",

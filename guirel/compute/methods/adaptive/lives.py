@@ -53,7 +53,7 @@ class Lives:
         self.times = self.times[self.times <= member.period]
         self._nodes, steps = np.union1d(job.nodes, self.times), steps_needed(member)
         self._nodes = self._nodes[(self._nodes >= 0) & (self._nodes <= member.period)]
-        self._paths, grid = path_set(member, steps), np.linspace(0, member.period, steps + 1)
+        self.paths, grid = path_set(member, steps), np.linspace(0, member.period, steps + 1)
         self.integrated = integrated_loads(member, float(grid[1]))
         followed, channels = self.integrated.followed, Channels(member)
         self._follower = Follower(followed) if followed else None
@@ -63,7 +63,7 @@ class Lives:
         self.steering = Steering(Axes(member), channels, np.r_[0.0, edges[1:]], grid, drawn, fixed)
         events = events_a_life(member if self.integrated.has_events or not followed else followed)
         nodes = self._nodes.size if self.integrated.loads or member.lasting else self.times.size
-        self.width = 2 * events + nodes + self._paths.width + sum(loss.width for loss in member.losses)
+        self.width = 2 * events + nodes + self.paths.width + sum(loss.width for loss in member.losses)
         """The numbers in the widest array of one life."""
         self.block_lives = int(np.clip(_BLOCK_NUMBERS / self.width, 1, _MOST_LIVES))
 
@@ -74,7 +74,7 @@ class Lives:
     @quiet
     def outcome(self, points: Floats, table: AimTable, labels: Ints, rng: np.random.Generator) -> Outcome:
         member, axes, times = self.member, self.steering.axes, self.times
-        loads = steered_loads(table, labels, points, self._paths, rng)
+        loads = steered_loads(table, labels, points, self.paths, rng)
         tracks = [track_of(events.load, events.starts, events.marks, rng) for events in loads.events.values()]
         starts = {track.load.name: track.starts for track in tracks}
         draws = with_shocks(
