@@ -1,5 +1,6 @@
 """The automatic choice: the first of `ROUTES` that applies, and the next if that one shows itself wrong."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -60,6 +61,8 @@ def _is_static(case: Case) -> bool:
     return case.member.is_time_invariant and case.takes(IMPORTANCE)
 
 
+_AGAIN = replace(ADAPTIVE, id="auto", run=lambda job: run(job))
+"""The automatic choice, for a model that has been made simpler."""
 ROUTES = (
     Route(
         KRIGING,
@@ -98,20 +101,13 @@ ROUTES = (
         "the loads are integrated out given each history of loss",
         suits=lambda member: _needs_an_integral(member) and not is_left_to_sampling(member),
     ),
-    *(
-        Integral(
-            method,
-            "an integral is needed, and it can take the model once a brief load is instantaneous",
-            "one load is brief, and all else changes far more slowly",
-            suits=suits,
-            simplified=with_brief_load_as_instant,
-            variant=partial(on_simpler_loads, method),
-        )
-        for method, suits in (
-            (SQUARE_WAVE, _needs_an_integral),
-            (FERRY_BORGES, _needs_an_integral),
-            (ADAPTIVE, is_too_dense),
-        )
+    Integral(
+        _AGAIN,
+        "an integral is needed, and one load is so brief that it can be taken as instantaneous",
+        "one load is brief, and all else changes far more slowly",
+        suits=_needs_an_integral,
+        simplified=with_brief_load_as_instant,
+        variant=partial(on_simpler_loads, _AGAIN),
     ),
     Integral(
         COINCIDENCE,
