@@ -48,6 +48,9 @@ class BaseDeterioration(Part):
     component: MemberName = None
     source: Source = None
 
+    quantities: ClassVar[dict[str, str]] = {}
+    """What formulas can name beside its loss, as NAME_suffix: each suffix with its unit. `Loss.quantity` gives them."""
+
     def check_period(self, period: float) -> None:
         """Raise `Invalid` unless the entry suits a period this long."""
         for key in ("step", "correlation_time"):

@@ -5,7 +5,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from keyword import iskeyword
 
@@ -14,7 +14,10 @@ from guirel.model.base import suggestion
 MOST_CHARACTERS = 10_000
 MOST_NESTING = 50
 LARGEST_POWER = 100
-FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "tan", "abs", "erf", "min", "max", "own")
+FUNCTIONS = (
+    "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "abs", "floor",
+    "erf", "erfc", "gamma", "gammainc", "min", "max", "own",
+)  # fmt: skip
 _OPERATORS: dict[type[ast.AST], str] = {
     ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**", ast.And: "and", ast.Or: "or",
     ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!=",
@@ -33,12 +36,46 @@ class FormulaError(ValueError):
 
 @dataclass(frozen=True)
 class Step:
-    """One step on a stack: push a "number" or a "name", or apply an operation to the top `count` values."""
+    """One step on a stack: push a "number" or a "name", or apply an operation to the top `count` values.
+
+    A definition that is used again ends in a step to "keep" its value, and each later use is a step to "recall" it.
+    """
 
     operation: str
     value: float | str = 0.0
     count: int = 0
     position: int = 0
+    defined: "Defined | None" = field(default=None, compare=False, repr=False)
+    """What a "recall" stands for, so that any term of a formula can be written out on its own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Defined:
+    """A definition's steps, which recall the others, and what it uses through all of them."""
+
+    steps: tuple[Step, ...]
+    names: frozenset[str]
+    calls_own: bool
+
+    @classmethod
+    def of(cls, steps: tuple[Step, ...]) -> "Defined":
+        return cls(steps, frozenset(names_in(steps)), calls_own(steps))
+
+
+def written_out(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """With each definition's steps in place of its first use, so that the whole is no longer than its parts."""
+    found: list[Step] = []
+    pending, kept = list(reversed(steps)), set()
+    while pending:
+        step = pending.pop()
+        if step.defined and step.value not in kept:
+            pending += [Step("keep", step.value, 1), *reversed(step.defined.steps)]
+        else:
+            found.append(step)
+            if step.operation == "keep":
+                kept.add(step.value)
+    recalled = {step.value for step in found if step.defined}
+    return tuple(step for step in found if step.operation != "keep" or step.value in recalled)
 
 
 def symbol(name: str) -> str:
@@ -56,11 +93,12 @@ def renamed(text: str, old: str, new: str) -> str:
 
 
 def names_in(steps: tuple[Step, ...]) -> set[str]:
-    return {str(step.value) for step in steps if step.operation == "name"}
+    own = {str(step.value) for step in steps if step.operation == "name"}
+    return own.union(*(step.defined.names for step in steps if step.defined))
 
 
 def calls_own(steps: tuple[Step, ...]) -> bool:
-    return any(step.operation == "own" for step in steps)
+    return any(step.defined.calls_own if step.defined else step.operation == "own" for step in steps)
 
 
 def check_names(steps: tuple[Step, ...], known: Collection[str]) -> None:
@@ -72,7 +110,7 @@ def check_names(steps: tuple[Step, ...], known: Collection[str]) -> None:
             raise FormulaError(f"“{step.value}” is not a variable or a load. {hint}", step.position)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=1024)
 def parse(text: str) -> tuple[Step, ...]:
     """Raises `FormulaError`."""
     if len(text) > MOST_CHARACTERS:
@@ -171,12 +209,14 @@ def _read(node: ast.expr, position: int) -> tuple[Step, list[ast.expr]]:
                 raise FormulaError(f"“{name}” is not a function. {hint}", position)
             if name == "own" and not arguments:
                 raise FormulaError("own takes the inputs of your function", position)
-            if name != "own" and ((len(arguments) < 2) if name in ("min", "max") else len(arguments) != 1):
-                wanted = "two or more values" if name in ("min", "max") else "one value; numbers take a decimal point"
-                raise FormulaError(f"{name} takes {wanted}", position)
+            if name in ("min", "max") and len(arguments) < 2:
+                raise FormulaError(f"{name} takes two or more values", position)
+            if name not in ("own", "min", "max") and len(arguments) != 1 + (name == "gammainc"):
+                wanted = "two values, a and x" if name == "gammainc" else "one value"
+                raise FormulaError(f"{name} takes {wanted}; numbers take a decimal point", position)
             return applied(name, arguments)
         case ast.Tuple():
-            raise FormulaError("a comma belongs only in min and max; numbers take a decimal point", position)
+            raise FormulaError("a comma belongs only in a function's brackets; numbers take a decimal point", position)
         case ast.Call():
             raise FormulaError("only a function can stand before a bracket; a product needs its *", position)
     raise FormulaError("this is not allowed in a formula", position)

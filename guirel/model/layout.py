@@ -10,11 +10,14 @@ from guirel.model.errors import Place
 from guirel.model.evidence import Evidence
 from guirel.model.loads import Load
 from guirel.model.maintenance import Maintenance
-from guirel.model.structure import Component, Variable
+from guirel.model.structure import Component, Definition, Variable
 from guirel.model.studies import Study
 
 Data = dict[str, Any]
 COMPONENTS: Place = ("structure", "components")
+BY_NAME = {"variables": ("variable", "value"), "definitions": ("definition", "formula")}
+"""The lists that the file keeps by name in its structure: the kind of their entries, and the key of what is kept."""
+_LABELS = {"units": "unit", "descriptions": "description"}
 
 
 def _kinds(union: Any) -> dict[str, type[Part]]:
@@ -23,27 +26,38 @@ def _kinds(union: Any) -> dict[str, type[Part]]:
 
 
 KINDS = {"loads": _kinds(Load), "deterioration": _kinds(Deterioration), "correlation": _kinds(Correlation)}
-KINDS |= {"variables": {"variable": Variable}, "evidence": _kinds(Evidence)}
+KINDS |= {"variables": {"variable": Variable}, "definitions": {"definition": Definition}, "evidence": _kinds(Evidence)}
 KINDS |= {"maintenance": _kinds(Maintenance), "studies": _kinds(Study)}
 """For each list in a project, the class of each kind of entry."""
 
 
 def listed(data: Data) -> Data:
-    """The file's layout, with every list at the top, and the variables as named entries like any other."""
+    """The file's layout, with every list at the top, and variables and definitions as entries like any other."""
     structure = dict(data["structure"])
-    variables = [
-        {"kind": "variable", "name": name, "value": value} for name, value in structure.pop("variables", {}).items()
-    ]
+    labels = {key: structure.pop(plural, {}) for plural, key in _LABELS.items()}
+    lists = {
+        section: [
+            {"kind": kind, "name": name, key: value} | {own: of[name] for own, of in labels.items() if name in of}
+            for name, value in structure.pop(section, {}).items()
+        ]
+        for section, (kind, key) in BY_NAME.items()
+    }
     decision = dict(data.get("decision", {}))
-    lists = {"variables": variables, "maintenance": decision.pop("maintenance", [])}
+    lists["maintenance"] = decision.pop("maintenance", [])
     return {"evidence": [], "studies": []} | data | {"structure": structure, "decision": decision} | lists
 
 
 def filed(data: Data) -> Data:
     """The reverse of `listed`."""
-    variables = {entry["name"].strip(): entry["value"] for entry in data["variables"]}
-    return {key: value for key, value in data.items() if key not in ("variables", "maintenance")} | {
-        "structure": data["structure"] | {"variables": variables},
+    kept = {
+        section: {entry["name"].strip(): entry.get(key, "") for entry in data.get(section, ())}
+        for section, (_, key) in BY_NAME.items()
+    }
+    named = [entry for section in BY_NAME for entry in data.get(section, ())]
+    for plural, key in _LABELS.items():
+        kept[plural] = {entry["name"].strip(): entry[key].strip() for entry in named if entry.get(key, "").strip()}
+    return {key: value for key, value in data.items() if key not in (*BY_NAME, "maintenance")} | {
+        "structure": data["structure"] | kept,
         "decision": data["decision"] | {"maintenance": data["maintenance"]},
     }
 

@@ -1,6 +1,7 @@
 """The project: everything that one file holds."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import product
 from typing import Annotated, Any, Final, Literal, Self
 
@@ -13,13 +14,14 @@ from guirel.model.decision_checks import check_decisions
 from guirel.model.deterioration import Deterioration
 from guirel.model.errors import Place, ProjectError
 from guirel.model.evidence import Evidence
-from guirel.model.formula import FormulaError, check_names, names_in, parse
-from guirel.model.layout import COMPONENTS, Data, listed, value_at
+from guirel.model.formula import FormulaError, Step, calls_own, names_in, parse
+from guirel.model.layout import BY_NAME, COMPONENTS, Data, listed, value_at
 from guirel.model.loads import Load
 from guirel.model.maintenance import Costs
 from guirel.model.messages import problems_from
 from guirel.model.quantity import is_unknown
-from guirel.model.references import invariant_places, references, symbols, targets
+from guirel.model.references import invariant_places, references, targets
+from guirel.model.scope import Scope, formula_places, symbols
 from guirel.model.structure import Structure
 from guirel.model.studies import Study
 from guirel.model.text import with_text_mended
@@ -71,6 +73,7 @@ class Project(Part):
             if not load["trend"]:
                 del load["trend"]
         unused = {"variables": {}, "sharing": "none", "evidence": [], "studies": [], "maintenance": []}
+        unused |= {"definitions": {}, "units": {}, "descriptions": {}}
         for holder in (data, data["structure"], data["decision"]):
             for key in [key for key in holder if holder[key] == (unused | {"costs": Costs().model_dump()}).get(key)]:
                 del holder[key]
@@ -81,6 +84,16 @@ class Project(Part):
         """The time of the latest evidence, up to which the structure is known to have stood."""
         return max((entry.time for entry in self.evidence), default=0.0)
 
+    @property
+    def scope(self) -> Scope:
+        """What its formulas can name. `scope.steps(text, member's name)` checks a formula and gives its steps."""
+        return _formulas_of(self)[0]
+
+    @property
+    def formulas(self) -> dict[Place, tuple[Step, ...]]:
+        """The steps of each formula but the definitions, by its place in listed data."""
+        return _formulas_of(self)[1]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         data = listed(self.model_dump(mode="json", exclude_none=True))
@@ -88,13 +101,14 @@ class Project(Part):
             _check_names(data)
             _check_references(data)
             check_decisions(data)
+            scope, formulas = _read_formulas(data)
         except Invalid as error:
             section, index = error.place[:2]
             place = ("decision",) * (section == "maintenance") + error.place
-            place = ("structure", "variables", data["variables"][index]["name"]) if section == "variables" else place
+            place = ("structure", section, data[section][index]["name"]) if section in BY_NAME else place
             raise Invalid(str(error), *place) from None
         for index in range(len(self.structure.components)):
-            self._check_limit_state(data, index)
+            self._check_losses_act(index, scope, formulas)
         self._check_correlations_differ()
         self._check_unknown_losses()
         for section, entries in (("loads", self.loads), ("deterioration", self.deterioration)):
@@ -105,26 +119,18 @@ class Project(Part):
                     raise Invalid(str(error), section, index, *error.place) from None
         return self
 
-    def _check_limit_state(self, data: Data, index: int) -> None:
-        component = self.structure.components[index]
-        if component.limit_state is None:
+    def _check_losses_act(self, index: int, scope: Scope, formulas: dict[Place, tuple[Step, ...]]) -> None:
+        """Each deterioration of a member with a formula acts through R, its damage limit, or a name in some formula."""
+        component, place = self.structure.components[index], (*COMPONENTS, index, "limit_state")
+        if place not in formulas or component.damage_limit is not None:
             return
-        steps = parse(component.limit_state)
-        try:
-            check_names(steps, [*(word for word, _ in symbols(data, index)), "pi"])
-        except FormulaError as error:
-            raise Invalid(str(error), *COMPONENTS, index, "limit_state") from None
-        if (
-            any(entry.component in (None, component.name) for entry in self.deterioration)
-            and component.damage_limit is None
-            and not (component.resistance and "R" in names_in(steps))
-        ):
-            raise Invalid(
-                "deterioration acts on the resistance R, which this formula does not use",
-                *COMPONENTS,
-                index,
-                "limit_state",
-            )
+        if component.resistance and "R" in names_in(formulas[place]):
+            return
+        named = {scope.losses[word][0] for steps in formulas.values() for word in names_in(steps) & set(scope.losses)}
+        for number, entry in enumerate(self.deterioration):
+            if entry.component in (None, component.name) and number not in named:
+                cause = "deterioration acts on the resistance R, which this formula does not use"
+                raise Invalid(f"{cause}. Use R, or the loss of “{entry.name}” by its name", *place)
 
     def _check_correlations_differ(self) -> None:
         seen = set()
@@ -158,7 +164,26 @@ def _named(data: Data) -> Iterator[list[tuple[str, Place]]]:
     yield [(name, (*place[:-1], "name")) for name, place in invariant_places(data)]
     components = value_at(data, COMPONENTS)
     yield [(entry["name"], (*COMPONENTS, index, "name")) for index, entry in enumerate(components)]
-    yield from (symbols(data, index) for index, entry in enumerate(components) if "limit_state" in entry)
+    elsewhere = any(place[0] != "structure" for place in formula_places(data))
+    yield from (symbols(data, index) for index, entry in enumerate(components) if "limit_state" in entry or elsewhere)
+
+
+def _read_formulas(data: Data) -> tuple[Scope, dict[Place, tuple[Step, ...]]]:
+    scope, formulas = Scope(data), {}
+    for place in (place for place in formula_places(data) if place[0] != "definitions"):
+        member = value_at(data, (*place[:-1], "name" if place[0] == "structure" else "component"))
+        if place[0] != "structure" and calls_own(parse(value_at(data, place))):
+            raise Invalid("own(…) can be called only from a limit state or a definition: give it a definition", *place)
+        try:
+            formulas[place] = scope.steps(value_at(data, place), member)
+        except FormulaError as error:
+            raise Invalid(str(error), *place) from None
+    return scope, formulas
+
+
+@lru_cache(maxsize=8)
+def _formulas_of(project: Project) -> tuple[Scope, dict[Place, tuple[Step, ...]]]:
+    return _read_formulas(listed(project.model_dump(mode="json", exclude_none=True)))
 
 
 def _check_names(data: Data) -> None:

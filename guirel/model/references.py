@@ -12,6 +12,7 @@ from guirel.model.formula import renamed, symbol
 from guirel.model.inputs import inputs
 from guirel.model.layout import COMPONENTS, Data, RefusedName, entries, name_in_use, value_at
 from guirel.model.quantity import distribution_class
+from guirel.model.scope import formula_places, symbols
 
 
 def invariant_keys(part: type[Part]) -> list[str]:
@@ -50,18 +51,6 @@ def targets(data: Data) -> dict[str, list[str]]:
     }
 
 
-def symbols(data: Data, component: int = 0) -> list[tuple[str, Place]]:
-    """The words that a formula can use, each with the place of the name that gives it. pi is there unless taken."""
-    found: list[tuple[str, Place]] = [
-        (word, ()) for word in ("tR" if "resistance" in value_at(data, (*COMPONENTS, component)) else "t")
-    ]
-    for section in ("loads", "variables"):
-        found += [
-            (symbol(name_in_use(entry)), (section, index, "name")) for index, entry in enumerate(data.get(section, ()))
-        ]
-    return found
-
-
 def references(data: Data) -> Iterator[tuple[Place, str]]:
     """The place of each reference that is set, and the kind of thing it names."""
     for place, entry, part in entries(data):
@@ -79,8 +68,8 @@ def rename(data: Data, place: Place, typed: str) -> None:
     previous = name_in_use(entry)
     entry["name"] = typed
     variables = targets(data)["variable"]
-    with_formula = [component for component in value_at(data, COMPONENTS) if "limit_state" in component]
-    in_formula = bool(with_formula) and place[0] in ("loads", "variables")
+    formulas = list(formula_places(data))
+    in_formula = bool(formulas) and place[0] in ("loads", "variables", "definitions")
     spelt_alike = in_formula and [name for name, _ in symbols(data)].count(symbol(typed)) > 1
     if (
         not typed.strip()
@@ -92,8 +81,8 @@ def rename(data: Data, place: Place, typed: str) -> None:
         entry["name"].previous = previous
         return
     after = targets(data)
-    for component in with_formula if in_formula else []:
-        component["limit_state"] = renamed(component["limit_state"], previous, typed)
+    for at in formulas if in_formula else []:
+        value_at(data, at[:-1])[at[-1]] = renamed(value_at(data, at), previous, typed)
     for at, target in list(references(data)):
         new = dict(zip(before[target], after[target], strict=True))
         holder, value = value_at(data, at[:-1]), value_at(data, at)

@@ -2,13 +2,37 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from guirel.model.base import EFFECT, Formula, Invalid, Labels, Name, Number, Part, Percent, Refers, Unit, Whole
+from guirel.model.base import (
+    EFFECT,
+    Formula,
+    Invalid,
+    Labels,
+    Name,
+    Number,
+    Part,
+    Percent,
+    Refers,
+    Unit,
+    Whole,
+    suggestion,
+)
 from guirel.model.formula import calls_own, parse
 from guirel.model.quantity import Quantity, ShareQuantity, mean_of, require_mean
 
-MOST_VARIABLES, MOST_COMPONENTS = 500, 30
+MOST_VARIABLES, MOST_DEFINITIONS, MOST_COMPONENTS = 500, 200, 30
+
+
+def _parsed(text: str) -> str:
+    parse(text)
+    return text
+
+
+FormulaText = Annotated[str, AfterValidator(_parsed), Formula()]
+"""A field of this type has its names checked with the project, and follows their renaming."""
+UnitLabel = Annotated[str, Field(title="Unit", description="A label, such as mm. Nothing is converted.")]
+Description = Annotated[str, Field(title="Description", description="What it is, for the report.")]
 
 
 class Component(Part):
@@ -69,8 +93,23 @@ class Variable(Part):
     starter: ClassVar[dict[str, Any]] = {"name": "x", "value": {"family": "normal", "mean": 1.0, "cov": 0.1}}
 
     kind: Literal["variable"] = "variable"
-    name: Annotated[Name, Field(title="Name", description="Renaming updates the formula.")]
+    name: Annotated[Name, Field(title="Name", description="Renaming updates the formulas.")]
     value: Annotated[Quantity, Field(title="Distribution", description="Its value, in any consistent unit.")]
+    unit: UnitLabel = ""
+    description: Description = ""
+
+
+class Definition(Part):
+    """A named intermediate result, which the limit state and other formulas can use."""
+
+    label: ClassVar[str] = "Definition"
+    starter: ClassVar[dict[str, Any]] = {"name": "y", "formula": "1"}
+
+    kind: Literal["definition"] = "definition"
+    name: Annotated[Name, Field(title="Name", description="Renaming updates the formulas.")]
+    formula: Annotated[FormulaText, Field(title="Formula", description="It may use all that a limit state may.")]
+    unit: UnitLabel = ""
+    description: Description = ""
 
 
 class Function(Part):
@@ -93,6 +132,10 @@ class Function(Part):
 class Structure(Part):
     components: Annotated[tuple[Component, ...], Field(min_length=1, max_length=MOST_COMPONENTS)]
     variables: Annotated[dict[str, Quantity], Field(max_length=MOST_VARIABLES)] = Field(default_factory=dict)
+    definitions: Annotated[dict[str, FormulaText], Field(max_length=MOST_DEFINITIONS)] = Field(default_factory=dict)
+    units: dict[str, str] = Field(default_factory=dict)
+    """Of variables and definitions, by their names; and so are the descriptions."""
+    descriptions: dict[str, str] = Field(default_factory=dict)
     required: Annotated[
         Whole | None,
         Field(ge=1, title="Must stand", description="How many members. All, if empty; 1 is a parallel system."),
@@ -106,7 +149,8 @@ class Structure(Part):
 
     @property
     def runs_code(self) -> bool:
-        return any(calls_own(parse(component.limit_state)) for component in self.components if component.limit_state)
+        texts = [*(component.limit_state for component in self.components), *self.definitions.values()]
+        return any(calls_own(parse(text)) for text in texts if text)
 
     @property
     def spare(self) -> int:
@@ -121,7 +165,18 @@ class Structure(Part):
             raise Invalid("load can be shared only between members that have load effects, not formulas", "sharing")
         return self
 
-    @field_validator("variables")
+    @model_validator(mode="after")
+    def _labels_belong(self) -> Self:
+        known = [*self.variables, *self.definitions]
+        for key in ("units", "descriptions"):
+            for name in getattr(self, key):
+                if name not in known:
+                    raise Invalid(
+                        f"there is no variable or definition of this name. {suggestion(name, known)}", key, name
+                    )
+        return self
+
+    @field_validator("variables", "definitions")
     @classmethod
     def _named(cls, variables: dict[str, Any]) -> dict[str, Any]:
         for name in variables:

@@ -7,11 +7,11 @@ from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
-from scipy.special import erf, ndtr
+from scipy.special import erf, erfc, gamma, gammainc, ndtr
 
 from guirel.compute.formulas.own_function import ALLOWED, FunctionError
 from guirel.compute.support.arrays import Floats, Real, quiet
-from guirel.model.formula import Step, names_in
+from guirel.model.formula import Step, names_in, written_out
 from guirel.model.structure import Function
 
 UNDEFINED = -1e150
@@ -39,7 +39,9 @@ _COMPARISONS = {
 _OPERATIONS: dict[str, Callable[..., Real]] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": _power,
     "negative": np.negative, "positive": np.positive,
-    "sqrt": np.sqrt, "exp": np.exp, "log": np.log,
+    "sqrt": np.sqrt, "exp": np.exp, "log": np.log, "log10": np.log10, "keep": lambda value: value,
+    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan, "floor": np.floor,
+    "erfc": erfc, "gamma": gamma, "gammainc": gammainc,
     "sin": np.sin, "cos": np.cos, "tan": np.tan, "abs": np.abs, "erf": erf,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
@@ -78,6 +80,10 @@ class Formula:
     findings: Findings = field(default_factory=Findings)
     function: Function | None = None
 
+    def __post_init__(self) -> None:
+        # A term that is cut from a formula may recall what was kept outside it.
+        object.__setattr__(self, "steps", written_out(self.steps))
+
     @cached_property
     def names(self) -> set[str]:
         return names_in(self.steps)
@@ -89,9 +95,14 @@ class Formula:
     def terms(self, values: Mapping[str, Real]) -> Iterator[Real]:
         """The value of each step in turn. The last is the formula's. Iterate it with NumPy's warnings off."""
         stack: list[Real] = []
+        kept: dict[float | str, Real] = {}
         for step in self.steps:
             if step.count:
                 stack[-step.count :] = [self.apply(step, stack[-step.count :])]
+                if step.operation == "keep":
+                    kept[step.value] = stack[-1]
+            elif step.defined:
+                stack.append(kept[step.value])
             else:
                 stack.append(values[step.value] if isinstance(step.value, str) else np.float64(step.value))
             yield stack[-1]
@@ -109,10 +120,14 @@ class Formula:
     def is_affine_in(self, names: Collection[str]) -> bool:
         """Whether it is a sum of these, each times something free of them, and of something free of them."""
         degrees: list[int] = []
+        kept: dict[float | str, int] = {}
         for step in self.steps:
             operands = [degrees.pop() for _ in range(step.count)][::-1]
             if not operands:
-                degrees.append(int(step.value in names))
+                degrees.append(kept[step.value] if step.defined else int(step.value in names))
+            elif step.operation == "keep":
+                kept[step.value] = operands[0]
+                degrees.append(operands[0])
             elif step.operation in ("+", "-", "negative", "positive") or (step.operation == "if" and not operands[0]):
                 degrees.append(max(operands))
             elif step.operation == "*" or (step.operation == "/" and not operands[1]):

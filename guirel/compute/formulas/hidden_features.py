@@ -7,6 +7,7 @@ import numpy as np
 
 from guirel.compute.formulas.trajectories import INSTANT, Trajectories, divided, slope_reach
 from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
+from guirel.model.formula import names_in
 
 _SEEN = 0.05
 """A peak is seen once a node comes within this share of the term's range of it: eight nodes to a sine's cycle.
@@ -64,7 +65,7 @@ class Survey:
         stack: list[bool] = []
         for index, step in enumerate(lives.formula.steps):
             operands = [stack.pop() for _ in range(step.count)]
-            stack.append(any(operands) or (step.operation == "name" and step.value in lives.changing))
+            stack.append(any(operands) or not lives.changing.isdisjoint(names_in((step,))))
             self.watched += [index] * any(operands)
 
     def _stacked(self, terms: Sequence[Real], shape: tuple[int, int]) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 
 import numpy as np
-from scipy.special import erf
+from scipy.special import erf, erfc, gamma, gammainc
 
 from guirel.compute.formulas.formula import Formula
 from guirel.compute.support.arrays import Real, quiet
@@ -15,6 +15,8 @@ Range = tuple[Real, Real]
 """The least and the greatest value."""
 
 UNKNOWN: Range = (np.nan, np.nan)
+_GAMMA_LEAST_AT = 1.4616321449683623
+"""Above 0, Γ falls up to here and then rises."""
 
 
 def _span(*values: Real) -> Range:
@@ -48,6 +50,16 @@ def _power(base: Range, exponent: Range) -> Range:
 
 def _rising(function: Callable[..., Real]) -> Callable[..., Range]:
     return lambda *ranges: (function(*(a[0] for a in ranges)), function(*(a[1] for a in ranges)))
+
+
+def _falling(function: Callable[[Real], Real]) -> Callable[[Range], Range]:
+    return lambda a: (function(a[1]), function(a[0]))
+
+
+def _gamma(a: Range) -> Range:
+    """Not known from 0 down, where its poles are."""
+    least = np.where(np.greater(a[0], 0), gamma(np.clip(_GAMMA_LEAST_AT, *a)), np.nan)
+    return least, np.maximum(gamma(a[0]), gamma(a[1]))
 
 
 def _passes(a: Range, phase: float, cycle: float) -> Real:
@@ -104,6 +116,9 @@ _OPERATIONS: dict[str, Callable[..., Range]] = {
     "negative": lambda a: (np.negative(a[1]), np.negative(a[0])), "positive": lambda a: a,
     "sqrt": _rising(np.sqrt), "exp": _rising(np.exp), "log": _rising(np.log), "erf": _rising(erf),
     "abs": _size, "sin": _wave(np.sin, np.pi / 2), "cos": _wave(np.cos, 0.0), "tan": _tangent,
+    "log10": _rising(np.log10), "asin": _rising(np.arcsin), "acos": _falling(np.arccos), "atan": _rising(np.arctan),
+    "floor": _rising(np.floor), "erfc": _falling(erfc), "gamma": _gamma,
+    "gammainc": lambda a, x: (gammainc(a[1], x[0]), gammainc(a[0], x[1])),
     "if": _choice, "and": _all, "or": _any,
     "min": _rising(lambda *values: reduce(np.minimum, values)),
     "max": _rising(lambda *values: reduce(np.maximum, values)),
@@ -123,9 +138,12 @@ def enclosures(formula: Formula, ranges: Mapping[str, Range]) -> Iterator[Range]
     A range whose two ends are one object is a single value, and what follows from such values alone is just evaluated.
     """
     stack: list[Range] = []
+    kept: dict[float | str, Range] = {}
     for step in formula.steps:
         operands = [stack.pop() for _ in range(step.count)][::-1]
-        if not operands:
+        if step.operation in ("keep", "recall"):
+            stack.append(kept.setdefault(step.value, *operands) if operands else kept[step.value])
+        elif not operands:
             stack.append(ranges[step.value] if isinstance(step.value, str) else (np.float64(step.value),) * 2)
         elif all(low is high for low, high in operands):
             stack.append((formula.apply(step, [low for low, _ in operands]),) * 2)

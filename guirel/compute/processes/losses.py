@@ -43,6 +43,10 @@ class Loss(ABC, Generic[_Entry]):
     @abstractmethod
     def loss(self, draws: Draws, t: Real) -> Real: ...
 
+    def quantity(self, suffix: str, draws: Draws, t: Real) -> Real:
+        """One of its entry's `quantities`. In each life it only rises or only falls with t, unless the loss `heals`."""
+        raise NotImplementedError(suffix)
+
     def variable(self, key: str) -> str:
         return f"{self.parameters or self.entry.name}.{key}"
 

@@ -20,10 +20,11 @@ from guirel.compute.processes.lasting import Lasting, Ties
 from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.structure.named_losses import NamedLoss
 from guirel.compute.structure.stages import JUST_AFTER, Stage
-from guirel.compute.support.arrays import Floats, Ints, Real
+from guirel.compute.support.arrays import Floats, Ints, Real, quiet
 from guirel.compute.support.cancelling import checkpoint
-from guirel.model.formula import calls_own, symbol
+from guirel.model.formula import Step, calls_own, symbol
 from guirel.model.project import Project
 from guirel.model.quantity import is_unknown
 from guirel.model.structure import Component
@@ -91,6 +92,10 @@ class Member:
     formula: Formula | None = None
     """The limit state, where it is not the resistance less the load effects. Every load in it has the effect 1."""
     time_search: TimeScaleSearch = field(default_factory=TimeScaleSearch)
+    named_losses: Mapping[str, NamedLoss] = field(default_factory=dict)
+    """What formulas can name of the deteriorations, by their words."""
+    all_permanents: tuple[Permanent, ...] = ()
+    """As formulas name them: with the effect 1, even those that have none on the member."""
 
     @property
     def parts(self) -> "tuple[Member, ...]":
@@ -148,8 +153,9 @@ class Member:
     @cached_property
     def changing_words(self) -> frozenset[str]:
         """The names in its formula that change with time in one life, the varying loads aside."""
-        words = {"t", *["R"] * bool(self.losses), *(symbol(p.name) for p in self.permanents if p.intensity.drifts)}
-        return frozenset(words & self.formula.names if self.formula else ())
+        words = {"t", *(symbol(load.name) for load in self.permanents if load.intensity.drifts)}
+        words |= {"R"} if self.losses and self.component.resistance is not None else set()
+        return frozenset(words.union(self.named_losses) & self.formula.names if self.formula else ())
 
     @cached_property
     def has_time_scale(self) -> bool:
@@ -158,7 +164,9 @@ class Member:
             return any(part.has_time_scale for part in self.parts)
         if not self.formula or self.uses_time:
             return self.uses_time
-        return not (calls_own(self.formula.steps) or self.formula.is_affine_in(self.changing_words))
+        # One loss may be set against another, and their sum then turns though it is linear in each.
+        opposed = len(self.changing_words) > 1 and not self.changing_words.isdisjoint(self.named_losses)
+        return not calls_own(self.formula.steps) and (opposed or not self.formula.is_affine_in(self.changing_words))
 
     @property
     def time_scale(self) -> TimeScale:
@@ -259,6 +267,14 @@ class Member:
         scales = {name: 1.0 if self.formula else self.component.effect_of(name) for name in loads}
         return self.state(draws, t, {name: scales[name] * value for name, value in loads.items()})
 
+    @quiet
+    def value_of(self, formula: str | tuple[Step, ...], draws: Draws, t: Real) -> Floats:
+        """Any formula of the project, with R this member's and the varying loads 0: (lives, times). It may be NaN."""
+        steps = self.project.scope.steps(formula, self.component.name) if isinstance(formula, str) else formula
+        own = Formula(steps, function=self.project.structure.function)
+        result = own.evaluate({word: self._sources[word][0](draws, t, {}) for word in own.names})
+        return np.broadcast_to(result, np.broadcast_shapes((draws.lives, 1), np.shape(t), result.shape))
+
     def trajectories(self, draws: Draws, effects: Effects) -> Trajectories:
         """Its formula along time in these lives."""
         assert self.formula is not None
@@ -271,7 +287,11 @@ class Member:
 
     @cached_property
     def _words(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:
-        """For each word of the formula: where its value comes from, and the normal score of a value."""
+        return {word: found for word, found in self._sources.items() if self.formula and word in self.formula.names}
+
+    @cached_property
+    def _sources(self) -> dict[str, tuple[_Source, Callable[[Floats], Real]]]:
+        """For each word that a formula can use: where its value comes from, and the normal score of a value."""
 
         def scored(law: Law) -> Callable[[Floats], Real]:
             return (lambda values: 0.0) if isinstance(law, Fixed) else law.to_score
@@ -285,6 +305,9 @@ class Member:
         def permanent(load: Permanent) -> _Source:
             return lambda draws, t, effects: load.effect(draws, t)
 
+        def lost(loss: NamedLoss) -> _Source:
+            return lambda draws, t, effects: loss.value(draws, t)
+
         laws, plain = self.variables.laws, scored(Fixed(0.0))
         words: dict[str, tuple[_Source, Callable[[Floats], Real]]] = {
             "pi": (lambda draws, t, effects: np.pi, plain),
@@ -294,15 +317,20 @@ class Member:
                 plain if self.losses else scored(laws[self.resistance_name]),
             ),
         }
+        words |= {word: (lost(loss), plain) for word, loss in self.named_losses.items()}
         words |= {symbol(load.name): (varying(load.name), plain) for load in self.project.loads}
         words |= {symbol(load.name): (varying(load.name), scored(load.intensity.law(0.0))) for load in self.continuous}
-        words |= {symbol(load.name): (permanent(load), scored(load.intensity.law(0.0))) for load in self.permanents}
+        words |= {symbol(load.name): (permanent(load), scored(load.intensity.law(0.0))) for load in self.all_permanents}
         words |= {
             symbol(name): (constant(name), scored(laws[name]))
             for name in self.project.structure.variables
             if name in laws
         }
-        return {word: found for word, found in words.items() if self.formula and word in self.formula.names}
+        return words
+
+    def loss_ranges(self, draws: Draws, times: Floats) -> dict[str, Range]:
+        """Bounds between each two times on the words of its formula that are deteriorations'."""
+        return {word: loss.between(draws, times) for word, loss in self.named_losses.items() if word in self._words}
 
     def tolerance(self, draws: Draws, t: Real) -> Floats:
         """The loss that is left before the damage limit. Only for a member that has one."""
@@ -338,6 +366,7 @@ class Member:
         ranges: dict[str, Range] = {word: (source(draws, 0.0, {}),) * 2 for word, (source, _) in self._words.items()}
         ranges |= {symbol(name): reach for name, reach in effects.items()} | {"t": (0.0, self.period)}
         ranges |= {symbol(p.name): (-_HUGE, p.highest(draws)) for p in self.permanents if p.intensity.drifts}
-        if self.losses or len(self.stages) > 1:
+        ranges |= self.loss_ranges(draws, np.array([0.0, self.period]))
+        if self.component.resistance is not None and (self.losses or len(self.stages) > 1):
             ranges["R"] = (self._weakest(draws)[0], _HUGE)
         return least_value(self.formula, ranges) + np.zeros((draws.lives, 1))

@@ -22,6 +22,7 @@ from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.series import Series, correlated_series
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.structure.member import Member, Permanent
+from guirel.compute.structure.named_losses import named_losses
 from guirel.compute.structure.probes import time_scale_search
 from guirel.compute.structure.stages import Stage, readings_of, stages_of
 from guirel.compute.structure.system import System
@@ -36,7 +37,7 @@ from guirel.model.correlation import (
 )
 from guirel.model.deterioration import Shock
 from guirel.model.errors import ProjectError
-from guirel.model.formula import parse, symbol
+from guirel.model.formula import names_in, symbol
 from guirel.model.loads import ContinuousLoad, DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.project import Project
 from guirel.model.quantity import LARGEST_COV, std_of
@@ -64,7 +65,8 @@ def prepare(project: Project) -> Member:
     """
     components, several = project.structure.components, len(project.structure.components) > 1
     function = project.structure.function
-    formulas = {c.name: Formula(parse(c.limit_state), function=function) for c in components if c.limit_state}
+    steps = project.scope.steps
+    formulas = {c.name: Formula(steps(c.limit_state, c.name), function=function) for c in components if c.limit_state}
     used = {name for formula in formulas.values() for name in formula.names}
     laws: dict[str, Law] = {}
     weights: dict[str, float] = {}
@@ -99,9 +101,7 @@ def prepare(project: Project) -> Member:
     kind = partial(System, all_stages=stages) if several else Member
     member = kind(
         project,
-        _variables(
-            project, stages, used, laws | {n: law for loss in all_losses for n, law in loss.laws().items()}, weights
-        ),
+        _variables(project, stages, laws | {n: law for loss in all_losses for n, law in loss.laws().items()}, weights),
         components[0],
         stages[0],
         next((f"{c.name}.damage_limit" for c in components if c.damage_limit is not None), None),
@@ -115,6 +115,8 @@ def prepare(project: Project) -> Member:
         lasting,
         ties,
         Formula((), function=function) if several else formulas.get(components[0].name),
+        named_losses=named_losses(project, stages),
+        all_permanents=tuple(replace(load, intensity=replace(load.intensity, effect=1.0)) for load in permanents),
     )
     return replace(member, time_search=time_scale_search(member))
 
@@ -122,7 +124,6 @@ def prepare(project: Project) -> Member:
 def _variables(
     project: Project,
     stages: tuple[tuple[Stage, ...], ...],
-    used: set[str],
     others: dict[str, Law],
     weights: dict[str, float],
 ) -> Variables:
@@ -132,6 +133,7 @@ def _variables(
         resistance = 1.0 if component.resistance is None else component.resistance
         laws |= {stage.resistance_name: law_of(resistance) for stage in own}
         weights = weights | {own[0].resistance_name: std_of(resistance)}
+    used = {name for steps in project.formulas.values() for name in names_in(steps)}
     tied = {name for entry in project.correlation for name in getattr(entry, "between", ())}
     laws |= {name: law_of(value) for name, value in structure.variables.items() if symbol(name) in used or name in tied}
     laws |= others

@@ -41,6 +41,16 @@ class Stage:
                 total = total + loss.loss(draws, np.maximum(np.subtract(t, self.start), 0.0) if self.start else t)
         return total
 
+    def only(self, position: int) -> "Stage":
+        """With only one of its losses."""
+        return replace(self, losses=(self.losses[position],))
+
+    def quantity(self, position: int, suffix: str, draws: Draws, t: Real) -> Floats:
+        """One of its losses as a formula names it: the loss itself, or with a suffix another of its quantities."""
+        if not suffix:
+            return self.only(position).loss(draws, t)
+        return np.asarray(self.losses[position].quantity(suffix, draws, np.maximum(np.subtract(t, self.start), 0.0)))
+
     @cached_property
     def _steady(self) -> "Stage":
         """With only the losses that never fall."""

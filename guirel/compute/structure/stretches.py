@@ -75,6 +75,7 @@ def least_state(member: Member, draws: Draws, times: Floats, effects: Mapping[st
         ranges: dict[str, Range] = {"pi": (np.pi,) * 2, "t": (times[..., :-1], times[..., 1:])}
         ranges |= {"R": resistance_range(member, draws, times)} if "R" in member.formula.names else {}
         ranges |= {symbol(load.name): loads.get(load.name, (0.0,) * 2) for load in member.project.loads}
+        ranges |= member.loss_ranges(draws, times)
         named = (name for name in member.project.structure.variables if name in draws.values)
         least = least_value(member.formula, ranges | {symbol(name): (draws.values[name],) * 2 for name in named})
     return np.broadcast_to(least, (draws.lives, times.shape[-1] - 1))

@@ -11,7 +11,6 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.stages import Stage
 from guirel.compute.support.arrays import Floats, Real
-from guirel.model.formula import parse
 
 FAILURES = "\nfailures"
 """Among the values of draws: when each member has failed, (lives, members), and inf for those that stand."""
@@ -42,7 +41,8 @@ class System(Member):
             limit = None if component.damage_limit is None else f"{component.name}.damage_limit"
             own = _fields_of(self, component=component, stages=stages, limit_name=limit)
             if component.limit_state:
-                parts.append(replace(Member(**own), formula=replace(self.formula, steps=parse(component.limit_state))))
+                steps = self.project.scope.steps(component.limit_state, component.name)
+                parts.append(replace(Member(**own), formula=replace(self.formula, steps=steps)))
             elif min((component.effects or {}).values(), default=0) < 0:
                 parts.append(LoadSharingMember(**own))
             else:

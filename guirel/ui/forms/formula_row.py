@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCompleter, QTextEdit
 from guirel.model.errors import Place
 from guirel.model.formula import FUNCTIONS, symbol
 from guirel.model.layout import name_in_use
-from guirel.model.references import symbols
+from guirel.model.scope import symbols
 from guirel.ui.common.theme import tone
 from guirel.ui.forms.editors import ParagraphEdit
 from guirel.ui.forms.rows import Row, Sheet, Spec

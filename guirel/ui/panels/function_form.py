@@ -11,7 +11,7 @@ from guirel.files.named_paths import AGREED
 from guirel.files.snapshot import Snapshot
 from guirel.model.formula import symbol
 from guirel.model.layout import Data, value_at
-from guirel.model.references import symbols
+from guirel.model.scope import symbols
 from guirel.model.structure import Function, Variable
 from guirel.ui.common import dialogs
 from guirel.ui.common.consent import ask_for_network

@@ -17,7 +17,7 @@ from guirel.compute.probability.characteristic import characteristic_value, mean
 from guirel.compute.structure.preparation import prepare
 from guirel.model.base import LARGEST, Part
 from guirel.model.errors import Place, Problem, ProjectError
-from guirel.model.layout import Data, RefusedName, entries, filed, listed
+from guirel.model.layout import BY_NAME, Data, RefusedName, entries, filed, listed
 from guirel.model.messages import problems_from
 from guirel.model.numbers import format_number, parse_number
 from guirel.model.project import Project, validate
@@ -81,12 +81,12 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
     data = deepcopy(draft)
     problems: list[Problem] = []
     unsolved = []
-    # The file keeps variables by name, so two of one name would be one there.
-    for index, variable in enumerate(data["variables"]):
-        if isinstance(variable["name"], RefusedName):
-            cause = "this name is already used" if variable["name"].strip() else "a name is needed"
-            problems.append(Problem(("variables", index, "name"), cause))
-            variable["name"] = variable["name"].previous
+    # The file keeps variables and definitions by name, so two of one name would be one there.
+    for place, entry, _ in entries(data):
+        if place[0] in BY_NAME and isinstance(entry["name"], RefusedName):
+            cause = "this name is already used" if entry["name"].strip() else "a name is needed"
+            problems.append(Problem((*place, "name"), cause))
+            entry["name"] = entry["name"].previous
     for place, entered, kind in _distributions(data):
         try:
             _work_out_mean(entered, kind, point_may_group)
@@ -105,10 +105,10 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
 def _listed_place(data: Data, place: Place) -> Place:
     if place[:2] == ("decision", "maintenance"):
         return place[1:]
-    if place[:2] != ("structure", "variables") or len(place) < 3:
+    if len(place) < 3 or place[0] != "structure" or (section := str(place[1])) not in BY_NAME:
         return place
-    index = next(index for index, variable in enumerate(data["variables"]) if variable["name"].strip() == place[2])
-    return ("variables", index, "value", *place[3:])
+    index = next(index for index, entry in enumerate(data[section]) if entry["name"].strip() == place[2])
+    return (section, index, BY_NAME[section][1], *place[3:])
 
 
 def _work_out_mean(entered: Data, kind: type[Distribution], point_may_group: bool) -> None:
