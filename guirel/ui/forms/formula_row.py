@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCompleter, QTextEdit
 
 from guirel.model.errors import Place
 from guirel.model.formula import FUNCTIONS, symbol
-from guirel.model.layout import name_in_use
-from guirel.model.scope import symbols
+from guirel.model.layout import COMPONENTS, name_in_use
+from guirel.model.scope import loss_words, symbols
 from guirel.ui.common.theme import tone
 from guirel.ui.forms.editors import ParagraphEdit
 from guirel.ui.forms.rows import Row, Sheet, Spec
@@ -23,7 +23,6 @@ class FormulaEdit(ParagraphEdit):
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         font.setPointSizeF(self.font().pointSizeF())
         self.setFont(font)
-        self.setFixedHeight(5 * self.fontMetrics().lineSpacing())
         self.words = QStringListModel(self)
         self.completer = QCompleter(self.words, self)
         self.completer.setWidget(self)
@@ -84,19 +83,25 @@ class FormulaRow(Row):
             f"{spec.help}\n+ - * / ^, pi, {', '.join(FUNCTIONS)}, and: a if x < y else b.\nCtrl+Space lists the names."
         )
         super().__init__(sheet, place, Spec(spec.title, help), self.edit, bold=True, below=True)
+        self._is_limit_state = place[:2] == COMPONENTS
+        self.edit.setFixedHeight(3 * self.edit.fontMetrics().lineSpacing() + 4)
         self.edit.textEdited.connect(self._store)
 
     def _store(self, text: str) -> None:
-        self.document.set(self.place, text if text.strip() else None, self.spec.title, self.edit.visit)
+        self.document.set(
+            self.place, text if text.strip() or not self._is_limit_state else None, self.spec.title, self.edit.visit
+        )
 
     def refresh(self) -> None:
         draft = self.document.draft
         if self.document.value(self.place) is not None or self.edit.toPlainText().strip():
             self.edit.display(self.document.value(self.place, ""))
-        default = " - ".join(["R", *(symbol(name_in_use(load)) for load in draft["loads"])])
-        self.edit.setPlaceholderText(f"Empty means: {default}")
+        if self._is_limit_state:
+            default = " - ".join(["R", *(symbol(name_in_use(load)) for load in draft["loads"])])
+            self.edit.setPlaceholderText(f"Empty means: {default}")
         words = [
-            *(word for word, _ in symbols(draft, int(self.place[2]))),
+            *(word for word, _ in symbols(draft, int(self.place[2]) if self._is_limit_state else 0)),
+            *(word for word, _, _ in loss_words(draft)),
             "pi",
             *(f"{name}(" for name in FUNCTIONS),
             "if",
