@@ -30,6 +30,8 @@ class Aim:
     """That the moment lies in each cell: (cells,)."""
     scores: Floats
     """The mean score of each channel at the moment: (channels,)."""
+    damaging: bool = False
+    """Whether the moment is the event that does most damage, of the scenario's one load, and failure may come later."""
 
 
 class Steering:
@@ -54,14 +56,19 @@ class Steering:
         """A time beyond the period is in one more cell."""
         return np.searchsorted(self.edges, times, "right") - 1
 
-    def anchors(self, scenario: Scenario) -> Floats:
-        """The chance of each event load, and at last of a fixed instant: in proportion to how often each changes."""
-        loads, rates = self.channels.loads, np.zeros(len(self.channels.loads) + 1)
-        acting = [n for n in self.channels.acting(scenario) if self.drawn[n]]
+    def anchors(self, aim: Aim) -> Floats:
+        """The chance of each event load, of a fixed instant, and of each load's most damaging event.
+
+        The first two go by how often each changes.
+        """
+        loads, rates = self.channels.loads, np.zeros(2 * len(self.channels.loads) + 1)
+        if aim.damaging:
+            return np.eye(rates.size)[len(loads) + 1 + min(aim.scenario)]
+        acting = [n for n in self.channels.acting(aim.scenario) if self.drawn[n]]
         if instants := [n for n in acting if not loads[n].duration]:
             rates[instants] = 1.0
         else:
-            rates[[*acting, -1]] = [*(1 / loads[n].duration for n in acting), self.channels.drift_rate]
+            rates[[*acting, len(loads)]] = [*(1 / loads[n].duration for n in acting), self.channels.drift_rate]
         for cause, effect in self.channels.triggers:
             if cause in acting:  # its events lead to those of the effect that matter
                 rates[cause], rates[effect] = rates[cause] + rates[effect], 0.0
@@ -83,7 +90,7 @@ class Steering:
         """Whether plain lives would do as well."""
         drawn = [n for n in aim.scenario if self.drawn[n]]
         seldom = any(self.insertable[n] and self.channels.loads[n].events.per_life < _FEW_EVENTS for n in drawn)
-        return not (self.shifts(aim).any() or len(drawn) > 1 or seldom)
+        return not (self.shifts(aim).any() or aim.damaging or len(drawn) > 1 or seldom)
 
 
 class AimTable:
@@ -92,11 +99,14 @@ class AimTable:
     def __init__(self, steering: Steering, aims: Sequence[Aim | None]) -> None:
         rows, loads, edges = len(aims), len(steering.channels.loads), steering.edges
         self.steering, self.windows = steering, np.full(rows, -1)
-        self.anchors, self.hosts = np.zeros((rows, loads + 1)), np.zeros((rows, loads), bool)
+        self.anchors, self.hosts = np.zeros((rows, 2 * loads + 1)), np.zeros((rows, loads), bool)
         self.shifts, chances = np.zeros((rows, steering.channels.count)), np.zeros((rows, edges.size - 1))
         for row, aim in enumerate(aims):
             if aim and not steering.is_idle(aim):
-                self.anchors[row], self.hosts[row] = steering.anchors(aim.scenario), steering.hosts(aim.scenario)
+                self.anchors[row], self.hosts[row] = (
+                    steering.anchors(aim),
+                    steering.hosts(aim.scenario) & (not aim.damaging),
+                )
                 self.shifts[row], chances[row], self.windows[row] = steering.shifts(aim), aim.chances, aim.window
         self.cumulative = np.pad(np.cumsum(chances, axis=1), ((0, 0), (1, 0)))
         self.density = np.pad(chances / np.diff(edges), ((0, 0), (0, 1)))

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp, pdtrc
 
+from guirel.compute.probability.copulas import copula_score
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
@@ -14,7 +15,7 @@ from guirel.compute.processes.random_losses import GridHistory
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.processes.tracks import in_order_of_time
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Floats, Ints, quiet
+from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
 _EARLY = 0.2
 """This share of the years that are left is a stretch of its own, so that early failures can be steered too."""
@@ -48,6 +49,13 @@ class Axes:
             and not load.clusters
             and not any(load.name in trigger.between for trigger in member.ties.triggers)
         }
+        self.tied = {
+            index: shock
+            for index, load in enumerate(member.event_loads)
+            for shock in member.shocks_of(load.events)
+            if shock.load_tau
+        }
+        """By the place of its load, a shock whose damage depends on the intensity."""
         keys = [
             *(("count", name) for name in self.counted),
             *product(("greatest", "others"), (one.entry.name for one in self.shocks)),
@@ -74,8 +82,11 @@ class Axes:
         scores = points[:, self._columns["count", name]].T
         return np.array(list(map(np.searchsorted, self._count_scores[name], scores))).T
 
-    def typical(self, points: Floats, rng: np.random.Generator | None = None) -> Draws:
-        """Lives whose shock damage grows evenly within each stretch, for a search."""
+    def typical(self, points: Floats, rng: np.random.Generator | None = None, struck: Real = 0.0) -> Draws:
+        """Lives whose shock damage grows evenly within each stretch, for a search.
+
+        `struck` is the score of the intensity of the event with the greatest damage, (lives, stretches).
+        """
         draws = self.draw(points, rng)
         for shock in self.shocks:
             name = shock.load.name
@@ -84,6 +95,7 @@ class Axes:
             top, rest = log_ndtr(greatest) / np.maximum(counts, 1.0), np.maximum(counts - 1, 1.0)[..., None]
             below = log_ndtr(others[..., None] / np.sqrt(rest) + np.sqrt(1 - 1 / rest) * _HERMITE_NODES)
             scores = ndtri_exp(top[..., None] + np.pad(below, ((0, 0), (0, 0), (1, 0))))
+            scores[..., 0] = copula_score(shock.copula, shock.load_tau, struck + 0 * top, scores[..., 0])
             damage = np.maximum(law_of(shock.entry.damage).from_score(scores), 0.0)
             sums = np.minimum(counts, 1) * damage[..., 0] + np.maximum(counts - 1, 0) * (
                 damage[..., 1:] @ _HERMITE_WEIGHTS
@@ -100,8 +112,10 @@ class Axes:
             columns.append(np.where(np.arange(arrivals.shape[1]) < counts[:, None], load.time_of(arrivals), np.inf))
         return in_order_of_time(np.hstack(columns), self.member.period)
 
-    def damage_scores(self, shock: ShockLoss, starts: Floats, points: Floats, rng: np.random.Generator) -> Floats:
-        """Of each event: (lives, events).
+    def damage_scores(
+        self, shock: ShockLoss, starts: Floats, points: Floats, rng: np.random.Generator
+    ) -> tuple[Floats, Flags]:
+        """Each event's own score of damage, and whether it is the greatest of its stretch: (lives, events) each.
 
         The greatest of n has Φ(z)ⁿ = Φ(its axis), and is any of them. Each other has Φ(z) = Φ(greatest)·Φ(η), where the
         η are standard normal, and their sum is √(n − 1) times its axis.
@@ -112,6 +126,7 @@ class Axes:
             np.arange(len(starts)),
         )
         greatest, others = (points[:, self._columns[key, shock.entry.name]].T for key in ("greatest", "others"))
+        is_greatest = np.zeros(starts.shape, bool)
         for top, total, first, last in zip(greatest, others, self.edges, self.edges[1:], strict=False):
             within = (starts >= first) & (starts < last)
             count, rest = within.sum(axis=1), within.copy()
@@ -121,4 +136,5 @@ class Axes:
             moved = noise + ((total * np.sqrt(some) - (noise * rest).sum(axis=1)) / some)[:, None]
             logs[within] = np.repeat(log_ndtr(top) / np.maximum(count, 1), count)
             logs[rest] += log_ndtr(moved[rest])
-        return ndtri_exp(logs)
+            is_greatest |= within & ~rest
+        return ndtri_exp(logs), is_greatest

@@ -14,7 +14,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.evidence import log_likelihood, proof_load_margin
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import feels, modes_of
-from guirel.compute.support.arrays import Floats, Ints, quiet
+from guirel.compute.support.arrays import Floats, Ints, Real, quiet
 
 _WINDOW_ENDS = (1.0, 0.4, 0.12, 0.7)
 """As shares of the years that are left, the most needed first. The first year is a window too."""
@@ -35,6 +35,8 @@ class Goal:
 
     mode: int | None
     scenario: Scenario = frozenset()
+    damaging: bool = False
+    """Whether the scenario's one load acts by the damage of an event, and not by the event itself."""
     window: int = 0
 
 
@@ -85,11 +87,13 @@ class Guide:
         ):
             self._modes = member.parts
         self.score_factor = np.linalg.cholesky(channels.correlation)
-        ways = [
+        plain = [
             (index, scenario)
             for (index, mode), scenario in product(enumerate(self._modes), channels.scenarios())
             if (structure.spare or all(feels(mode, channels.loads[n].name) for n in scenario)) and not job.damage_only
         ] + [(len(self._modes), Scenario())] * bool(member.limit_name)
+        ways = [(mode, scenario, False) for mode, scenario in plain]
+        ways += [(mode, Scenario([load]), True) for mode, on in plain if not on for load in steering.axes.tied]
         windows = 1 if member.is_time_invariant else max(2, _MOST_GOALS // len(ways))
         self.windows = _window_edges(job, steering.edges, windows)
         self.goals = [Goal(*way, window) for way, window in product(ways, range(self.windows.size - 1))]
@@ -98,9 +102,12 @@ class Guide:
         self._start = steering.edges[self.windows[[goal.window for goal in self.goals]]]
         self._on = np.zeros((len(self.goals), len(channels.loads)), bool)
         for row, goal in enumerate(self.goals):
-            self._on[row, channels.acting(goal.scenario)] = True
+            self._on[row, channels.acting(Scenario() if goal.damaging else goal.scenario)] = True
+        self._damaging = np.array([min(goal.scenario) if goal.damaging else -1 for goal in self.goals])
         self._active = np.array([channels.active(goal.scenario) for goal in self.goals])
-        rates = np.array([channels.moments_a_year(goal.scenario) for goal in self.goals])
+        rates = np.array(
+            [channels.moments_a_year(Scenario() if goal.damaging else goal.scenario) for goal in self.goals]
+        )
         self.chances = rates * np.diff(steering.edges[self.windows])[[goal.window for goal in self.goals]]
         """How many moments each goal has in its window."""
         earlier = _CAUTION * rates * self._start
@@ -149,6 +156,14 @@ class Guide:
         level = self(points, np.full(_LEVEL_POINTS, self._start[0]), np.zeros(_LEVEL_POINTS, np.intp))[1].max()
         return float(level) if np.isfinite(level) else 0.0
 
+    def _struck(self, scores: Floats, times: Floats, goals: Ints) -> Real:
+        """The score of the most damaging event in each stretch, as far as a goal steers it."""
+        if not self.steering.axes.tied:
+            return 0.0
+        loads, edges = self._damaging[goals], self.steering.axes.edges
+        within = (times[:, None] > edges[:-1]) & (times[:, None] <= edges[1:])
+        return within * (scores[np.arange(goals.size), loads] * (loads >= 0))[:, None]
+
     def _scale_of(self, component: str | None) -> float:
         """A system with members to spare has them all on one scale."""
         return self.member.part(component).typical_state if self.member.project.structure.spare else 1.0
@@ -159,8 +174,8 @@ class Guide:
         framed = points[:, : self.steering.axes.size]
         updated = bool(self.member.project.evidence)
         plain = self.frame.centre + framed @ self.frame.root if updated else framed
-        draws = self.steering.axes.typical(plain)
         scores = (points[:, framed.shape[1] :] @ self.score_factor.T) * self._active[goals]
+        draws = self.steering.axes.typical(plain, None, self._struck(scores, times, goals))
         found = np.nan_to_num(self._distances(draws, scores, times, goals), nan=np.inf)
         if not updated:
             return found, np.zeros(found.size)

@@ -76,13 +76,7 @@ class Lives:
         member, axes, times = self.member, self.steering.axes, self.times
         loads = steered_loads(table, labels, points, self.paths, rng)
         tracks = [track_of(events.load, events.starts, events.marks, rng) for events in loads.events.values()]
-        starts = {track.load.name: track.starts for track in tracks}
-        draws = with_shocks(
-            member,
-            axes.draw(points, rng),
-            tracks,
-            lambda shock, _: axes.damage_scores(shock, starts[shock.load.name], points, rng),
-        )
+        draws = with_shocks(member, axes.draw(points, rng), tracks, lambda shock, _: loads.damages[shock])
         loading, standing = Loading(draws, tracks, loads.paths, loads.noise), proof_load_likelihood(member, draws)
         if self._follower:
             left = [track for track in tracks if track.load not in self.integrated.loads]

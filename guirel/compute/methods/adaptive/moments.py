@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -10,14 +11,15 @@ from guirel.compute.methods.adaptive.aims import AimTable
 from guirel.compute.methods.adaptive.channels import Channels
 from guirel.compute.processes.lasting import Lasting
 from guirel.compute.processes.paths import Paths
+from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.processes.tracks import AFTER, Marks
 from guirel.compute.simulation.noise import Noise
 from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
 
 PEAK_PURPOSE = 2
 """Under which the follower looks up the variate that decides whether a dynamic response fails a piece."""
-_LARGEST_EXPONENT = 70.0
-"""It keeps a ratio within single precision. A life with more stands for a chance under 1e-30."""
+_LARGEST_EXPONENT = 65.0
+"""It keeps a ratio within single precision. A life with more stands for a chance under 1e-28."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,20 @@ def peak_moments(
     return found
 
 
+class Moments(NamedTuple):
+    """All that one anchor offers in some lives. The first four arrays have an entry for each moment."""
+
+    load: int
+    rows: Ints
+    times: Floats
+    events: Ints
+    columns: Ints
+    chances: Floats
+    """Of each aim, in each column."""
+    rates: Floats | None
+    """Of the load at each moment, where its events are added and not picked."""
+
+
 @dataclass(frozen=True)
 class DrawnLoads:
     """The varying loads of some lives. `events` is by the load's place, for those that are drawn."""
@@ -125,6 +141,10 @@ class DrawnLoads:
     paths: list[Paths]
     path_covariance: Floats
     noise: Noise
+    damages: dict[ShockLoss, Floats]
+    """Each event's own score of damage."""
+    most_damaging: dict[int, Floats]
+    """The starts of the events with the greatest such score in their stretch, and inf for the others."""
 
     def _terms(
         self, anchor: int, lives: Ints, moments: Floats, own: Ints, rows: Ints, every: bool
@@ -165,21 +185,21 @@ class DrawnLoads:
             peaks = peak_moments(channels, self.events, anchor, lives, moments)
             scores[channels.peak] = ndtri(self.noise.uniform(PEAK_PURPOSE, lives, peaks))
             constant -= 0.5 * shifts[:, channels.peak] ** 2
-        if anchor in self.events and table.steering.insertable[anchor]:
-            features.append(np.log(np.maximum(self.events[anchor].load.events.rate(moments), 1e-30)))
-            factors.append(-np.ones(rows.size))
         stacked = np.vstack([scores, *features, np.ones(lives.size)], dtype=np.float32)
         return stacked, np.column_stack([shifts, *factors, constant]).astype(np.float32)
 
-    def _moments(self, anchor: int, wanted: Ints) -> tuple[Ints, Floats, Ints, Ints, Floats]:
-        """Of each moment that an anchor offers: its row, time and event, and its column in a table of chances."""
-        table, steering = self.table, self.table.steering
-        if anchor not in self.events:
-            lives, columns = np.divmod(np.arange(wanted.size * steering.instants.size), steering.instants.size)
-            return lives, steering.instants[columns], columns, columns, table.at_instants
-        starts = self.events[anchor].starts[wanted]
-        lives, own = np.nonzero(np.isfinite(starts) & ((starts > 0) | (not steering.insertable[anchor])))
-        return lives, (moments := starts[lives, own]), own, steering.cells(moments), table.density
+    def _moments(self, anchor: int, wanted: Ints) -> Moments:
+        table, steering, loads = self.table, self.table.steering, len(self.table.steering.channels.loads)
+        if anchor == loads:
+            rows, columns = np.divmod(np.arange(wanted.size * steering.instants.size), steering.instants.size)
+            return Moments(anchor, rows, steering.instants[columns], columns, columns, table.at_instants, None)
+        load = anchor % (loads + 1)
+        starts = (self.most_damaging[load] if anchor > loads else self.events[load].starts)[wanted]
+        added = anchor == load and steering.insertable[load]
+        rows, own = np.nonzero(np.isfinite(starts) & ((starts > 0) | (not added)))
+        times = starts[rows, own]
+        rates = np.maximum(self.events[load].load.events.rate(times), 1e-12) if added else None
+        return Moments(load, rows, times, own, steering.cells(times), table.density, rates)
 
     @quiet
     def ratios(self, wanted: Ints, *, with_scores: bool) -> tuple[Floats, Floats | None]:
@@ -194,8 +214,8 @@ class DrawnLoads:
         ratios = np.tile(1.0 * (table.windows < 0), (wanted.size, 1))
         sums = np.zeros((*ratios.shape, count * with_scores))
         for anchor in np.flatnonzero(table.anchors.any(axis=0)).tolist():
-            lives, moments, own, columns, chances = self._moments(anchor, wanted)
-            picked = anchor in self.events and not steering.insertable[anchor]
+            load, lives, moments, own, columns, chances, rates = self._moments(anchor, wanted)
+            picked = load in self.events and rates is None
             for window in np.unique(table.windows[table.anchors[:, anchor] > 0]):
                 rows = np.flatnonzero((table.windows == window) & (table.anchors[:, anchor] > 0))
                 some, share = np.flatnonzero(chances[rows].max(axis=0)[columns]), table.anchors[rows, anchor]
@@ -203,14 +223,14 @@ class DrawnLoads:
                     ratios[:, rows] += share * (np.bincount(lives[some], minlength=wanted.size) == 0)[:, None]
                 if not some.size:
                     continue
-                features, factors = self._terms(
-                    anchor, wanted[lives[some]], moments[some], own[some], rows, with_scores
-                )
+                features, factors = self._terms(load, wanted[lives[some]], moments[some], own[some], rows, with_scores)
                 firsts = np.flatnonzero(np.diff(lives[some], prepend=-1))
                 at = np.ix_(wanted_rows := lives[some[firsts]], rows)
                 chance = chances[rows].astype(np.float32).take(columns[some], axis=1)
                 # Single precision is ample for a weight, and several times as quick.
                 terms = chance * np.exp(np.minimum(factors @ features, _LARGEST_EXPONENT))
+                if rates is not None:
+                    terms /= rates[some].astype(np.float32)
                 scale = share / (np.add.reduceat(chance, firsts, axis=1).T if picked else 1.0)
                 ratios[at] += scale * np.add.reduceat(terms, firsts, axis=1).T
                 for channel in np.flatnonzero(~steering.fixed) if with_scores else ():

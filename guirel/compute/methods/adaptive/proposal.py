@@ -159,7 +159,7 @@ def _log_sizes(guide: Guide, regions: list[Region], fits: list[Gaussian], rng: n
     logs = np.where(distances <= 0, log_ratios - gaussians.own_log_ratios(points, labels), -np.inf)
     spans = np.array([np.diff(edges)[np.unique(region.cells)].sum() for region in regions])
     windows = np.diff(edges[guide.windows])[[guide.goals[goal].window for goal in goals]]
-    moments = np.where([not guide.goals[goal].scenario for goal in goals], 1.0, 0.0)
+    moments = np.where([not guide.goals[goal].scenario or guide.goals[goal].damaging for goal in goals], 1.0, 0.0)
     moments = np.maximum(guide.chances[goals] * spans / windows, moments)
     return np.logaddexp.reduce(logs.reshape(-1, _TRIALS), axis=1) + np.log(moments)
 
@@ -169,11 +169,16 @@ def _aim(guide: Guide, region: Region, centre: Floats) -> Aim | None:
     if goal.mode is None:
         return None
     lengths, even = np.diff(steering.edges), np.zeros(steering.edges.size - 1)
+    scores = guide.score_factor @ centre[steering.axes.size :]
+    if goal.damaging:  # each stretch of the shocks is a window of its own
+        stretches = np.searchsorted(steering.axes.edges, steering.edges[:-1] + lengths / 2)
+        stretch = int(stretches[int(np.median(region.cells))])
+        even = lengths * (stretches == stretch)
+        return Aim(goal.scenario, guide.windows.size + stretch, even / even.sum(), scores, damaging=True)
     within = slice(*guide.windows[goal.window : goal.window + 2])
     even[within] = lengths[within]
     found = np.bincount(region.cells, minlength=lengths.size) * np.sqrt(even)
     chances = _EVEN_TIMES * even / even.sum() + (1 - _EVEN_TIMES) * found / max(found.sum(), 1e-300)
-    scores = guide.score_factor @ centre[steering.axes.size :]
     return Aim(goal.scenario, goal.window, chances / chances.sum(), scores)
 
 

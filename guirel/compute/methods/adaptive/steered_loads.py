@@ -38,6 +38,13 @@ def _starts(table: AimTable, points: Floats, rng: np.random.Generator) -> dict[s
     return starts
 
 
+def _picked(table: AimTable, labels: Ints, starts: Floats, rng: np.random.Generator) -> Floats:
+    """One of each life's starts, by its aim's density; inf where none lies in the window."""
+    odds = np.cumsum(table.density[labels[:, None], table.steering.cells(starts)], axis=1)
+    picked = (odds > rng.random((labels.size, 1)) * odds[:, -1:]).argmax(axis=1)
+    return np.where(odds[:, -1] > 0, starts[np.arange(labels.size), picked], np.inf)
+
+
 def _moments(table: AimTable, labels: Ints, starts: dict[str, Floats], rng: np.random.Generator) -> tuple[Ints, Floats]:
     """Each life's anchor and moment, which is inf where it stays plain. `starts` gains the anchors that are added."""
     steering, loads = table.steering, table.steering.channels.loads
@@ -51,10 +58,7 @@ def _moments(table: AimTable, labels: Ints, starts: dict[str, Floats], rng: np.r
         if steering.insertable[index]:
             _add(table, load, starts, np.where(anchors == index, moments, np.inf), rng)
             continue
-        own = starts[load.name][rows]
-        odds = np.cumsum(table.density[labels[rows, None], steering.cells(own)], axis=1)
-        picked = (odds > rng.random((rows.size, 1)) * odds[:, -1:]).argmax(axis=1)
-        moments[rows] = np.where(odds[:, -1] > 0, own[np.arange(rows.size), picked], np.inf)
+        moments[rows] = _picked(table, labels[rows], starts[load.name][rows], rng)
     return anchors, moments
 
 
@@ -118,6 +122,13 @@ def steered_loads(
         rows, lengths = np.flatnonzero(np.isfinite(begins)), events[index].marks.lengths
         assert lengths is not None
         lengths[rows, events[index].latest(rows, begins[rows])] += (moments - begins)[rows] / drawn[index].duration
+    damages, most_damaging = {}, {}
+    for shock in steering.axes.shocks:
+        damages[shock], greatest = steering.axes.damage_scores(shock, starts[shock.load.name], points, rng)
+        for index in (index for index, tied in steering.axes.tied.items() if tied is shock):
+            most_damaging[index] = np.where(greatest, events[index].starts, np.inf)
+            rows = np.flatnonzero((anchors == len(channels.loads) + 1 + index) & np.isfinite(moments))
+            anchors[rows], moments[rows] = index, _picked(table, labels[rows], most_damaging[index][rows], rng)
     shifts = table.shifts[labels]
     _shift_events(table, events, shifts, anchors, moments)
     paths, covariance = maker.from_noise(rng.standard_normal((lives, maker.size))), np.zeros((0, 0))
@@ -129,4 +140,4 @@ def steered_loads(
     if channels.peak is not None:
         peaks = peak_moments(channels, events, anchors, np.arange(lives), np.minimum(moments, steering.member.period))
         noise = PeakNoise(seed, np.where(np.isfinite(moments), peaks, np.inf), shifts[:, channels.peak])
-    return DrawnLoads(table, events, paths, covariance, noise)
+    return DrawnLoads(table, events, paths, covariance, noise, damages, most_damaging)
