@@ -128,6 +128,17 @@ def test_a_damage_limit_that_only_many_or_great_shocks_reach():
     assert_accurate(guirel.analyse(model, at=at, target_cov=0.012), exact)
 
 
+def test_a_damage_that_is_tied_to_the_intensity():
+    """The copula leaves the law of each damage as it is, so the same sum holds."""
+    shocks = {"name": "hits", "kind": "shock", "load": "live", "damage": q("gamma", 0.02, 1.0)}
+    tie = {"kind": "shock_damage", "deterioration": "hits", "copula": "gaussian", "tau": 0.5}
+    model = project(100.0, [pulse(rate=0.04)], [shocks], 50, {"damage_limit": 0.45}, correlation=[tie])
+    counts = np.arange(1, 80)
+    exact = stats.poisson.pmf(counts, 2) @ stats.gamma.sf(0.45, counts, scale=0.02)
+    assert exact < 1e-5
+    assert_agrees(guirel.analyse(model, at=[50], target_cov=0.06), exact)
+
+
 def test_the_years_after_an_inspection_are_good_to_a_tenth():
     """A linear loss is measured in year 20; the member falls under its permanent load alone."""
     loss, strength = stats.norm(0.2, 0.04), stats.lognorm(np.sqrt(np.log(1.01)), scale=1.85 / np.sqrt(1.01))

@@ -82,10 +82,13 @@ class Axes:
         scores = points[:, self._columns["count", name]].T
         return np.array(list(map(np.searchsorted, self._count_scores[name], scores))).T
 
-    def typical(self, points: Floats, rng: np.random.Generator | None = None, struck: Real = 0.0) -> Draws:
+    def typical(
+        self, points: Floats, rng: np.random.Generator | None = None, struck: Real = 0.0, summed: Real = 0.0
+    ) -> Draws:
         """Lives whose shock damage grows evenly within each stretch, for a search.
 
-        `struck` is the score of the intensity of the event with the greatest damage, (lives, stretches).
+        `struck` is the score of the intensity of the event with the greatest damage, (lives, stretches), and
+        `summed` the standard normal sum of all intensities' scores, (lives, 1).
         """
         draws = self.draw(points, rng)
         for shock in self.shocks:
@@ -95,7 +98,9 @@ class Axes:
             top, rest = log_ndtr(greatest) / np.maximum(counts, 1.0), np.maximum(counts - 1, 1.0)[..., None]
             below = log_ndtr(others[..., None] / np.sqrt(rest) + np.sqrt(1 - 1 / rest) * _HERMITE_NODES)
             scores = ndtri_exp(top[..., None] + np.pad(below, ((0, 0), (0, 0), (1, 0))))
-            scores[..., 0] = copula_score(shock.copula, shock.load_tau, struck + 0 * top, scores[..., 0])
+            each = summed / np.sqrt(np.maximum(counts.sum(axis=-1, keepdims=True), 1.0)) + 0 * top
+            scores[..., 0] = copula_score(shock.copula, shock.load_tau, struck + each, scores[..., 0])
+            scores[..., 1:] += np.sin(np.pi / 2 * shock.load_tau) * each[..., None]
             damage = np.maximum(law_of(shock.entry.damage).from_score(scores), 0.0)
             sums = np.minimum(counts, 1) * damage[..., 0] + np.maximum(counts - 1, 0) * (
                 damage[..., 1:] @ _HERMITE_WEIGHTS

@@ -33,7 +33,7 @@ class Channels:
     """One channel for the latest event of each of the `event_loads`, and then one for each continuous load.
 
     A dynamic load whose response has a random size adds a channel for that, and all dynamic loads share one for the
-    height of the response's peak.
+    height of the response's peak. A load whose damage depends on its intensity adds one for the sum of all its scores.
     """
 
     member: Member
@@ -56,9 +56,23 @@ class Channels:
     def peak(self) -> int | None:
         return self.continuous.stop + len(self.sizes) if any(load.response for load in self.loads) else None
 
+    @cached_property
+    def sums(self) -> dict[int, int]:
+        """By the load's place. Only independent scores are summed."""
+        shared = {name for cause in self.member.ties.causes for name in cause.between}
+        tied = [
+            index
+            for index, load in enumerate(self.loads)
+            if any(shock.load_tau for shock in self.member.shocks_of(load.events))
+            and not (load.events.sizes or load.name in shared)
+        ]
+        return {
+            load: self.continuous.stop + len(self.sizes) + (self.peak is not None) + n for n, load in enumerate(tied)
+        }
+
     @property
     def count(self) -> int:
-        return self.continuous.stop + len(self.sizes) + (self.peak is not None)
+        return self.continuous.stop + len(self.sizes) + (self.peak is not None) + len(self.sums)
 
     @cached_property
     def causes(self) -> list[tuple[int, int, CommonCause]]:
@@ -102,7 +116,7 @@ class Channels:
         """The channels that count in a scenario."""
         found, acting = np.zeros(self.count, bool), self.acting(scenario)
         found[self.continuous] = True
-        found[[*acting, *(self.sizes[n] for n in acting if n in self.sizes)]] = True
+        found[[*acting, *self.sums.values(), *(self.sizes[n] for n in acting if n in self.sizes)]] = True
         if self.peak is not None:
             found[self.peak] = any(self.loads[n].response for n in acting)
         return found
@@ -123,9 +137,9 @@ class Channels:
         names = {self.loads[n].name: n for n in acting}
         for trigger in (one for one in self.member.ties.triggers if set(one.between) <= set(names)):
             cause, effect = (names[name] for name in trigger.between)
-            lasts = max(self.loads[cause].duration, self.loads[effect].duration)
+            lasts = self.loads[cause].duration or (not trigger.lag) * self.loads[effect].duration
             host = cause if cause in shares else effect
-            shares[host] = max(shares[host], trigger.probability * lasts / (lasts + trigger.lag) / len(shares))
+            shares[host] = max(shares[host], trigger.probability * lasts / (lasts + trigger.lag or 1.0) / len(shares))
         return float((self._mean_rates[instants[0]] if instants else changes) * np.prod(list(shares.values())))
 
     def scenarios(self) -> list[Scenario]:
@@ -145,15 +159,17 @@ class Channels:
 
         A dynamic response is at the peak of its event, on that `side` of the static part.
         """
-        found = {}
+        found, stds = {}, {}
         for index, load in enumerate(self.loads):
-            effect = load.intensity.effect_at(t, scores[..., index])
+            found[load.name] = effect = np.where(on[..., index], load.intensity.effect_at(t, scores[..., index]), 0.0)
             if load.response:
-                std = load.response.std(effect, scores[..., self.sizes[index]] if index in self.sizes else 0.0)
-                cycles = load.response.frequency * load.duration / (2 * np.pi) + _FIRST_PEAK
-                height = np.sqrt(2 * np.maximum(np.log(cycles / -log_ndtr(scores[..., self.peak])), 0.0))
-                effect = effect + side * std * height
-            found[load.name] = np.where(on[..., index], effect, 0.0)
+                size = scores[..., self.sizes[index]] if index in self.sizes else 0.0
+                stds[load] = load.response.std(effect, size) * on[..., index]
+        together = np.sqrt(sum(std**2 for std in stds.values())) + 1e-300
+        for load, std in stds.items():
+            cycles = (load.response.frequency if load.response else 0.0) * load.duration / (2 * np.pi) + _FIRST_PEAK
+            height = np.sqrt(2 * np.maximum(np.log(cycles / -log_ndtr(scores[..., self.peak])), 0.0))
+            found[load.name] = found[load.name] + side * height * std**2 / together
         for channel, one in enumerate(self.member.continuous, self.continuous.start):
             found[one.name] = one.intensity.effect_at(t, scores[..., channel])
         return found

@@ -175,7 +175,8 @@ class Guide:
         updated = bool(self.member.project.evidence)
         plain = self.frame.centre + framed @ self.frame.root if updated else framed
         scores = (points[:, framed.shape[1] :] @ self.score_factor.T) * self._active[goals]
-        draws = self.steering.axes.typical(plain, None, self._struck(scores, times, goals))
+        summed = scores[:, list(self.steering.channels.sums.values())[:1]].sum(axis=1, keepdims=True)
+        draws = self.steering.axes.typical(plain, None, self._struck(scores, times, goals), summed)
         found = np.nan_to_num(self._distances(draws, scores, times, goals), nan=np.inf)
         if not updated:
             return found, np.zeros(found.size)

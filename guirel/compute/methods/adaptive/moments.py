@@ -69,6 +69,17 @@ class DrawnEvents:
         found = self.latest(lives, np.where(triggered, moments / AFTER**5, moments)) + triggered
         return np.where(found < np.isfinite(self.starts).sum(axis=1)[lives], found, -1) if np.any(triggered) else found
 
+    @property
+    def shares(self) -> Floats:
+        """Of each of a life's n events in the standard normal sum of their scores: 1/√n."""
+        exists = np.isfinite(self.starts)
+        return exists / np.sqrt(np.maximum(exists.sum(axis=1, keepdims=True), 1))
+
+    @cached_property
+    def summed(self) -> Floats:
+        """That sum, and 1/√n or 0: (2, lives)."""
+        return np.array([((shares := self.shares) * self.marks.scores).sum(axis=1), shares[:, 0]])
+
     @cached_property
     def _ends(self) -> Floats:
         """As far as the events' own lengths go, which the next event may cut short."""
@@ -160,7 +171,13 @@ class DrawnLoads:
             size = channels.sizes.get(index)
             squares = shifts[:, index] ** 2 + (0 if size is None else shifts[:, size] ** 2)
             hosted = index != anchor and hosts[:, index].any()
-            if not (hosted or squares.any() or channels.causes or (every and not table.steering.fixed[index])):
+            if not (
+                hosted
+                or squares.any()
+                or channels.causes
+                or index in channels.sums
+                or (every and not table.steering.fixed[index])
+            ):
                 continue
             latest = own if index == anchor else events.steered(lives, moments, (anchor, index) in channels.triggers)
             exists, flat = latest >= 0, lives * events.starts.shape[1] + latest
@@ -169,6 +186,10 @@ class DrawnLoads:
                 scores[size] = events.marks.sizes.take(flat) * exists
             features.append(exists)
             factors.append(-0.5 * squares)
+            if (total := channels.sums.get(index)) is not None:
+                scores[total], inverse_root = events.summed[:, lives]
+                features += [inverse_root > 0, inverse_root * exists]
+                factors += [-0.5 * shifts[:, total] ** 2, -shifts[:, total] * shifts[:, index]]
             if hosted:
                 features.append(np.log(events.host_ratio(lives, moments, latest)))
                 factors.append(hosts[:, index])

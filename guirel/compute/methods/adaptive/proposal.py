@@ -29,7 +29,7 @@ _SAME_REGION = 1.5
 """Scouts that end within this distance of a known region, beyond the noise of both, have found nothing new."""
 _TRIALS = 96
 """The points of the guide that size each region."""
-_NEGLIGIBLE, _MOST_COMPONENTS = 1e-3, 128
+_NEGLIGIBLE, _MOST_COMPONENTS = 2e-4, 128
 """A region is dropped below this share of its window's likeliest, or beyond so many."""
 _FLATTENING = 0.7
 """The first shares follow the rough sizes to this power, so that an underrated region still gets its points."""

@@ -69,6 +69,8 @@ def _shift_events(
     channels = table.steering.channels
     for index, own in events.items():
         rows = np.flatnonzero(np.isfinite(moments))
+        if index in channels.sums:
+            own.marks.scores[rows] += shifts[rows, channels.sums[index], None] * own.shares[rows]
         causes = [cause for cause, effect in channels.triggers if effect == index]
         latest = own.steered(rows, moments[rows], np.isin(anchors[rows], causes))
         rows, latest = rows[latest >= 0], latest[latest >= 0]

@@ -16,6 +16,8 @@ from guirel.compute.structure.member import Member
 
 Attempt = Generator[Estimate | None, None, bool]
 """A run that returns whether it has answered. If not, the next route that applies takes over."""
+_FAIR_TRIAL, _ROUGH_ERROR = 4000, 0.015
+"""An integral that still has this error after so many points has a step in its integrand."""
 
 
 @dataclass
@@ -129,9 +131,11 @@ class WatchedAdaptive(Route):
 
 
 def _trouble(case: Case, estimate: Estimate) -> str | None:
-    stuck = estimate.progress >= 1 and not (estimate.converged or estimate.method == ADAPTIVE.id)
+    row = np.searchsorted(estimate.times, case.job.horizon)
+    tried = not estimate.converged and (estimate.progress >= 1 or estimate.samples >= _FAIR_TRIAL)
+    rough = tried and estimate.error[row] > _ROUGH_ERROR * estimate.pf[row] and not (estimate.bounds or estimate.reason)
     return failed_assumption(case.member, estimate, case.tolerance) or (
-        "the integral did not converge" if stuck else None
+        "the integral converges slowly" if rough else None
     )
 
 
