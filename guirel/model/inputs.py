@@ -33,7 +33,7 @@ class Input:
         return tuple(found) if isinstance(found := value_at(data, self.place), dict) else ()
 
     def put(self, data: Data, value: Any, *, scaled: bool = False) -> None:
-        """A new mean keeps the spread as it is given, or with `scaled` its COV."""
+        """A new mean keeps the spread as it is given, or with `scaled` scales the whole law, limits and all."""
         holder: Any = data
         for step in self.place[:-1]:
             holder = holder.setdefault(step, {}) if isinstance(holder, dict) else holder[step]
@@ -45,6 +45,8 @@ class Input:
         else:
             keys = ("std", "nominal", "lower", "upper") if scaled and old["mean"] else ()
             holder[self.place[-1]] = old | {"mean": value} | {k: old[k] * value / old["mean"] for k in keys if k in old}
+            if keys and old.get("truncate"):
+                holder[self.place[-1]]["truncate"] = [end and end * value / old["mean"] for end in old["truncate"]]
 
 
 @cache

@@ -131,6 +131,8 @@ class BaseLoad(Part):
         if not isinstance(intensity, Distribution) or not std_of(intensity):
             if trend.std:
                 raise Invalid("a fixed intensity has no spread to change", "trend", "std")
+            if isinstance(intensity, Distribution) and intensity.truncate and trend.mean:
+                raise Invalid("an intensity with a trend and no spread cannot be truncated", "intensity", "truncate")
             return
         if trend.std and intensity.family in FIXED_COV:
             raise Invalid(f"the std of the {intensity.family} family follows its mean", "trend", "std")

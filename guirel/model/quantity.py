@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from guirel.model.base import Invalid, Number, Part, Percent, Ratio, Source
 
@@ -30,15 +30,17 @@ Family = Literal[
 FIXED_COV = {"exponential": 1.0, "rayleigh": math.sqrt(4 / math.pi - 1)}
 """The families with one parameter, and the COV that each always has."""
 POSITIVE = frozenset({"lognormal", "frechet", "weibull", "gamma", *FIXED_COV})
-OWN_KEYS = {"lower": "beta", "upper": "beta", "shape": "gev", "weights": "unknown"}
-"""Keys that belong to one family only."""
+SHIFTABLE = ("lognormal", "gamma", "weibull")
+OWN_KEYS = {"lower": ("beta", *SHIFTABLE), "upper": ("beta",), "shape": ("gev",), "weights": ("unknown",)}
+"""Keys that belong to some families only."""
 LARGEST_COV = 20.0
 # A spread below this share of the mean is lost in rounding, and counts as none.
 SMALLEST_COV = 1e-12
+_TRUNCATE = Field(title="Truncated", description="The law is cut here and renormalised; an empty side stays open.")
 
 
 class Distribution(Part):
-    """A random variable. Mean and spread are those of the variable itself, never of its logarithm."""
+    """A random variable. Mean and spread are its own before any truncation, never those of its logarithm."""
 
     family: Annotated[Family, Field(title="Distribution")]
     mean: Annotated[Number, Field(title="Mean", description="The mean of the variable itself.")]
@@ -52,6 +54,7 @@ class Distribution(Part):
         Number | None,
         Field(ge=-5, lt=0.5, title="Shape ξ", description="Positive for a heavy tail. From 0.5 there is no std."),
     ] = None
+    truncate: Annotated[tuple[Number | None, Number | None] | None, _TRUNCATE] = None
     nominal: Annotated[
         Number | None, Field(title="Nominal", description="The code or drawing value. Mean = bias × nominal.")
     ] = None
@@ -73,15 +76,38 @@ class Distribution(Part):
         """The range of a beta distribution."""
         return 0.0 if self.lower is None else self.lower, 1.0 if self.upper is None else self.upper
 
+    @property
+    def shift(self) -> float:
+        """Where a lognormal, gamma or Weibull law starts."""
+        return (self.lower or 0.0) if self.family in SHIFTABLE else 0.0
+
+    @property
+    def cut(self) -> tuple[float, float]:
+        """The range that truncation keeps; an open side is infinite."""
+        low, high = self.truncate or (None, None)
+        return -math.inf if low is None else low, math.inf if high is None else high
+
+    @field_validator("truncate", mode="before")
+    @classmethod
+    def _two_sides(cls, sides: Any) -> Any:
+        if sides is not None and not (isinstance(sides, list | tuple) and len(sides) == 2):
+            raise ValueError("must be [low, high], with null for a side that stays open")
+        return None if sides is None or list(sides) == [None, None] else sides
+
     def objection(self, mean: float, std: float) -> tuple[str, str] | None:
         """The key at fault and the cause, if this family has no member with these moments."""
         spread_key = "cov" if self.std is None else "std"
         name = FAMILY_LABELS[self.family]
         if std == 0 and self.family not in FIXED_COV:
-            return None
-        if self.family in POSITIVE and mean <= 0:
+            kept = self.cut[0] <= mean <= self.cut[1]
+            return None if kept else ("truncate", f"the truncation is empty: with no spread the only value is {mean:g}")
+        if self.shift and mean <= self.shift:
+            return "mean", f"the mean must be above the lower limit, {self.shift:g}"
+        if self.shift and std > LARGEST_COV * (mean - self.shift):
+            return spread_key, f"the std can be at most {LARGEST_COV:g} times the mean's distance from the lower limit"
+        if self.family in POSITIVE and not self.shift and mean <= 0:
             return "mean", f"the mean of the {name} distribution must be above 0"
-        if self.family in POSITIVE and std > LARGEST_COV * mean:
+        if self.family in POSITIVE and not self.shift and std > LARGEST_COV * mean:
             return spread_key, f"the COV of the {name} distribution can be at most {LARGEST_COV:.0%}"
         if self.family == "inverse_lognormal" and mean >= 1:
             return "mean", "the mean of an inverse lognormal distribution must be below 1"
@@ -97,9 +123,12 @@ class Distribution(Part):
 
     @model_validator(mode="after")
     def _exists(self) -> Self:
-        for key, family in OWN_KEYS.items():
-            if getattr(self, key, None) is not None and self.family != family:
-                raise Invalid(f"only the {family} family has this key", key)
+        for key, (*others, last) in OWN_KEYS.items():
+            if getattr(self, key, None) is not None and self.family not in OWN_KEYS[key]:
+                named = f"{', '.join(others)} and {last} families have" if others else f"{last} family has"
+                raise Invalid(f"only the {named} this key", key)
+        if self.cut[0] >= self.cut[1]:
+            raise Invalid(f"the truncation is empty: {self.cut[0]:g} is not below {self.cut[1]:g}", "truncate")
         if self.family == "gev" and self.shape is None:
             raise Invalid("the gev family needs its shape ξ", "shape")
         if self.family == "beta" and self.limits[0] >= self.limits[1]:
@@ -138,6 +167,7 @@ class Share(Distribution):
     upper: Annotated[
         Ratio | None, Field(title="Upper limit", description="The greatest value; 100% if empty."), Percent()
     ] = None
+    truncate: Annotated[tuple[Ratio | None, Ratio | None] | None, _TRUNCATE, Percent()] = None
     nominal: Annotated[Ratio | None, Field(title="Nominal", description="Mean = bias × nominal."), Percent()] = None
 
 
@@ -173,6 +203,8 @@ class LossShare(Share):
         key = "cov" if self.std is None else "std"
         if not 0 < mean < 1:
             return "mean", "must lie between 0 and 1 (100%)"
+        if self.truncate is not None:
+            return "truncate", "an unknown family cannot be truncated; give the moments that the loss really has"
         if self.fractile is not None:
             return "fractile", "an unknown family has no fractiles"
         if std**2 > mean * (1 - mean) * (1 + 1e-12):
@@ -218,6 +250,7 @@ def distribution_class(annotation: Any) -> type[Distribution] | None:
 
 
 def mean_of(quantity: float | Distribution) -> float:
+    """As stated, before any truncation, like `std_of`. The variable's real ones come from `moments_of`."""
     return quantity.mean if isinstance(quantity, Distribution) else quantity
 
 

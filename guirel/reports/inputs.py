@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
 
-from guirel.compute.probability.families import law_of
+from guirel.compute.probability.families import law_of, moments_of
 from guirel.model.base import Labels, Part, Percent, Time, Unit, mark_of
 from guirel.model.numbers import format_duration, format_number
 from guirel.model.project import Project
@@ -22,6 +22,9 @@ def _value_text(value: Any, field: FieldInfo, unit: str) -> str:
     if isinstance(value, float):
         ratio = mark_of(field, Percent) is not None
         return format_duration(value) if mark_of(field, Time) else f"{format_number(value, ratio=ratio)} {unit}".strip()
+    if field.title == "Truncated":
+        low, high = (end if end is None else _value_text(end, field, "") for end in value)
+        return f"to {low} … {high}" if low and high else f"below {low}" if low else f"above {high}"
     if isinstance(value, dict):
         return "; ".join(f"{name}: {format_number(effect)}" for name, effect in value.items()) or "none"
     if isinstance(value, tuple):
@@ -38,8 +41,10 @@ def _distribution_text(value: Distribution, unit: str) -> str:
         for title, text in _rows(value, "", ("family", "source"))
     )
     native = ", ".join(f"{name} = {number:.5g}" for name, number in law_of(value).parameters().items())
+    if value.truncate:
+        native += "; once truncated, mean = {:.5g} and std = {:.5g}".format(*moments_of(value))
     words = f"{FAMILY_LABELS[value.family]}: {given}{f' [{unit}]' if unit else ''}"
-    return "\n".join(filter(None, [words, native and f"({native})", value.source]))
+    return "\n".join(filter(None, [words, native and f"({native.removeprefix('; ')})", value.source]))
 
 
 def _rows(part: Part, unit: str, without: tuple[str, ...] = ("kind", "name")) -> Iterator[tuple[str, str]]:

@@ -21,7 +21,7 @@ from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.chart_data import Chart, ChartTask, Series
 from guirel.compute.support.words import counted_from, span_text
 from guirel.model.project import Project
-from guirel.model.quantity import FIXED_COV, mean_of, std_of
+from guirel.model.quantity import FIXED_COV
 
 
 def curves_chart(job: Job, title: str, note: str, curves: dict[str, Estimate]) -> Chart:
@@ -123,7 +123,10 @@ def crossing_models(job: Job) -> ChartTask:
 def _with_normal_load(member: Member) -> Project:
     data, intensity = member.project.to_dict(), member.continuous[0].intensity
     entry = next(load for load in data["loads"] if load["name"] == member.continuous[0].name)
-    entry["intensity"] = {"family": "normal", "mean": mean_of(intensity.quantity), "std": std_of(intensity.quantity)}
+    (mean, std), (last_mean, last_std) = intensity.moments(0.0), intensity.moments(member.period)
+    entry["intensity"] = {"family": "normal", "mean": mean, "std": std}
     if cov := FIXED_COV.get(getattr(intensity.quantity, "family", "")):  # there the std follows the mean
         entry["trend"] = {"mean": intensity.trend.mean, "std": cov * intensity.trend.mean}
+    if getattr(intensity.quantity, "truncate", None):
+        entry["trend"] = {"mean": (last_mean - mean) / member.period, "std": (last_std - std) / member.period}
     return Project.from_dict(data)

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from guirel.compute.load_sums.levels import Levels, Table
+from guirel.compute.probability.families import moments_of
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, Real, quiet
-from guirel.model.quantity import std_of
 
 _BLOCK = 1 << 15
 """Times × lives × cells in one turn. Many arrays of that size are alive at once, and should stay in the cache."""
@@ -66,7 +66,7 @@ class Cells:
 
 
 def _spread(load: Lasting) -> float:
-    return abs(load.intensity.effect) * std_of(load.intensity.quantity)
+    return abs(load.intensity.effect) * moments_of(load.intensity.quantity)[1]
 
 
 class SquareWave:

@@ -6,16 +6,17 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.formulas.formula import Findings
-from guirel.compute.probability.families import Normal, law_of
+from guirel.compute.probability.families import Normal, law_of, moments_of
 from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import Nataf
+from guirel.compute.probability.truncation import deep_cuts
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.simulation.lives import draw_members, history_width
 from guirel.compute.structure.evidence import UNLIKELY, standardised_residuals
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import feels
 from guirel.model.formula import symbol
-from guirel.model.quantity import Distribution, mean_of
+from guirel.model.quantity import Distribution
 
 _REAL_PART = 0.01
 """A share of pf, of a mean or of the draws. Below it, an artefact of the model is not worth a warning."""
@@ -34,6 +35,7 @@ def model_warnings(member: Member) -> list[str]:
     return [
         *_losses(member),
         *_large_covs(member),
+        *deep_cuts(member.project),
         *_drifting_shapes(member),
         *_idle_loads(member),
         *_idle_triggers(member),
@@ -77,7 +79,7 @@ def _losses(member: Member) -> Iterator[str]:
     for loss in member.losses[: len(member.project.deterioration)]:
         name = loss.entry.name
         if isinstance(size := laws.get(loss.variable("loss")), Truncated):
-            stated, mean = mean_of(loss.entry.loss), _mean(size)
+            stated, mean = moments_of(loss.entry.loss)[0], _mean(size)
             if abs(mean - stated) > _REAL_PART * stated:
                 yield f"Truncation to 0–100% moves the mean loss of “{name}” from {stated:.2%} to {mean:.2%}."
         if loss.heals and loss.width:
@@ -109,7 +111,7 @@ def _negative_values(name: str, key: str, value: Distribution) -> Iterator[str]:
     else:
         yield (
             f"The {key} of “{name}” is negative in {negative:.0%} of draws. Those count as 0, "
-            f"which moves its mean from {value.mean:.3g} to {_cut_at_zero(law):.3g}."
+            f"which moves its mean from {moments_of(value)[0]:.3g} to {_cut_at_zero(law):.3g}."
         )
 
 

@@ -27,6 +27,8 @@ def mean_for(template: Distribution, value: float, fractile: float) -> float | N
     cov = FIXED_COV.get(template.family, template.cov)
     if not (cov or template.std):
         return value
+    if not template.cut[0] < value < template.cut[1]:
+        return None
 
     def stds(means: Floats) -> Floats:
         return cov * np.abs(means) if cov else np.full(means.size, template.std)
@@ -37,7 +39,8 @@ def mean_for(template: Distribution, value: float, fractile: float) -> float | N
     lower, upper = template.limits
     # A wide first scan: by stds about the value, by ratios of it, and between the limits of the family.
     spread = value + (template.std or 0) * np.linspace(-12, 12, 49)
-    means = np.unique([*value * np.geomspace(1e-3, 1e4, 141), *spread, *np.linspace(lower, upper, 101)])
+    ratios = template.shift + (value - template.shift) * np.geomspace(1e-3, 1e4, 141)
+    means = np.unique([*ratios, *spread, *np.linspace(lower, upper, 101)])
     means = means[[std > 0 and not template.objection(mean, std) for mean, std in zip(means, stds(means), strict=True)]]
     for _ in range(_REFINEMENTS):
         miss = misses(means) if means.size else means

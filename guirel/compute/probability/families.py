@@ -8,7 +8,8 @@ import numpy as np
 
 from guirel.compute.probability import extremes
 from guirel.compute.probability.gamma_beta import Beta, Gamma
-from guirel.compute.probability.law import Fixed, FromNormal, Law, Scaled, normal_pdf
+from guirel.compute.probability.law import Fixed, FromNormal, Law, Scaled, Shifted, Truncated, normal_pdf
+from guirel.compute.probability.nataf import moments
 from guirel.compute.probability.two_moments import weight_free_law
 from guirel.compute.support.arrays import Floats, Real, quiet
 from guirel.model.quantity import Distribution, is_unknown, mean_of, std_of
@@ -113,9 +114,16 @@ FROM_MOMENTS: dict[str, Callable[[Real, Real], Law]] = {
 
 
 def law_with_moments(quantity: float | Distribution, mean: Real, std: Real) -> Law:
-    """The member of the quantity's family that has this mean and std."""
+    """The member of the quantity's family that has this mean and std, and is then truncated as the quantity is."""
     if not isinstance(quantity, Distribution) or not quantity.spread:
         return Fixed(mean)
+    whole = _whole_law(quantity, mean, std)
+    return Truncated(whole, *quantity.cut) if quantity.truncate else whole
+
+
+def _whole_law(quantity: Distribution, mean: Real, std: Real) -> Law:
+    if quantity.shift:
+        return Shifted(FROM_MOMENTS[quantity.family](mean - quantity.shift, std), 1.0, quantity.shift)
     if quantity.family == "beta":
         return Beta.from_moments(mean, std, *quantity.limits)
     if is_unknown(quantity):
@@ -129,3 +137,10 @@ def law_with_moments(quantity: float | Distribution, mean: Real, std: Real) -> L
 def law_of(quantity: float | Distribution) -> Law:
     """The distribution of a project's quantity; a plain number gives a `Fixed` one."""
     return law_with_moments(quantity, mean_of(quantity), std_of(quantity))
+
+
+@lru_cache(maxsize=256)
+def moments_of(quantity: float | Distribution) -> tuple[float, float]:
+    """The mean and std that the variable really has. Only a truncation makes them differ from those stated."""
+    law = law_of(quantity)
+    return moments(law) if isinstance(law, Truncated) else (mean_of(quantity), std_of(quantity))

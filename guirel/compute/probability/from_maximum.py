@@ -37,6 +37,8 @@ def event_moments(
     """The mean and COV of one event of the template's family. Raises ValueError if none gives this maximum."""
     if template.family in ("beta", "inverse_lognormal"):
         raise ValueError("this family has fixed limits and cannot be scaled to a maximum; choose another")
+    if template.truncate or template.shift:
+        raise ValueError("a law with fixed limits cannot be scaled to a maximum; take its limits away first")
     if events <= 0 or mean <= 0:
         raise ValueError("the load needs events, and the maximum a mean above 0")
     own = FIXED_COV.get(template.family)

@@ -5,13 +5,14 @@ arrays, as for a load with a trend, and broadcast against the argument.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from guirel.compute.support.arrays import Floats, Real, quiet
+from guirel.compute.support.arrays import Flags, Floats, Real, quiet
 
 FARTHEST_SCORE = 37.5
 """The tail beyond this normal score, 5e-308, is the last that a float can hold."""
@@ -139,45 +140,81 @@ class Scaled(Law):
         return np.sign(self.factor) * self.base.to_score(self._undo(x))
 
 
+class Shifted(Scaled):
+    """A law that starts at `shift` instead of at 0."""
+
+    def parameters(self) -> dict[str, Real]:
+        return {name.replace("ln", "ln(X − lower)"): value for name, value in self.base.parameters().items()}
+
+
 @dataclass(frozen=True)
 class Truncated(Law):
-    """A law cut to a range and renormalised (Wang, Li, Pang and Zou 2016, eq. 8)."""
+    """A law cut to a range and renormalised (Wang, Li, Pang and Zou 2016, eq. 8).
+
+        F(x) = (F₀(x) − F₀(lower)) / (F₀(upper) − F₀(lower))
+
+    Each difference is taken in the nearer tail of F₀, so that a range far out keeps its digits. An end may be infinite.
+    """
 
     base: Law
     lower: float
     upper: float
 
-    @cached_property
-    def _cut(self) -> tuple[float, float, float]:
-        """The probability below, within and above the range."""
-        below, above = float(self.base.cdf(self.lower)), float(self.base.sf(self.upper))
-        return below, 1 - below - above, above
+    def _tails(self, end: float) -> tuple[Real, Real]:
+        return (float(end > 0), float(end < 0)) if np.isinf(end) else (self.base.cdf(end), self.base.sf(end))
 
-    @property
-    def kept(self) -> float:
-        return self._cut[1]
+    @cached_property
+    def _ends(self) -> tuple[Real, Real, Real, Real]:
+        """The probability below the range, from its start up, up to its end, and above it."""
+        return *self._tails(self.lower), *self._tails(self.upper)
+
+    @cached_property
+    def kept(self) -> Floats:
+        """The probability within the range."""
+        below, onwards, up_to, above = self._ends
+        return np.where(below > 0.5, onwards - above, np.where(above > 0.5, up_to - below, 1 - below - above))
+
+    @quiet
+    def _share(self, mass: Floats, none: Flags, whole: Flags) -> Floats:
+        """Exactly 0 and 1 from the ends on, whatever the rounding."""
+        return np.where(none, 0.0, np.where(whole, 1.0, np.clip(mass / self.kept, 0, 1)))
 
     def cdf(self, x: Real) -> Floats:
-        return np.clip((self.base.cdf(x) - self._cut[0]) / self.kept, 0, 1)
+        below, onwards, _, _ = self._ends
+        mass = _either(below > 0.5, lambda: onwards - self.base.sf(x), lambda: self.base.cdf(x) - below)
+        return self._share(mass, np.less_equal(x, self.lower), np.greater_equal(x, self.upper))
 
     def sf(self, x: Real) -> Floats:
-        return np.clip((self.base.sf(x) - self._cut[2]) / self.kept, 0, 1)
+        _, _, up_to, above = self._ends
+        mass = _either(above > 0.5, lambda: up_to - self.base.cdf(x), lambda: self.base.sf(x) - above)
+        return self._share(mass, np.greater_equal(x, self.upper), np.less_equal(x, self.lower))
 
+    @quiet
     def pdf(self, x: Real) -> Floats:
         return np.where(np.less(x, self.lower) | np.greater(x, self.upper), 0.0, self.base.pdf(x) / self.kept)
 
     def ppf(self, p: Real) -> Floats:
-        return np.clip(self.base.ppf(self._cut[0] + self.kept * p), self.lower, self.upper)
+        return self.from_score(ndtri(p))
 
     def isf(self, p: Real) -> Floats:
-        return np.clip(self.base.isf(self._cut[2] + self.kept * p), self.lower, self.upper)
+        return self.from_score(-ndtri(p))
 
     @quiet
     def from_score(self, score: Real) -> Floats:
-        below, kept, above = self._cut
-        if below or above:
-            tail = kept * ndtr(-np.abs(score))
-            under = np.where(np.less(score, 0), below + tail, 1 - above - tail)
-            over = np.where(np.less(score, 0), 1 - below - tail, above + tail)
-            score = np.clip(np.sign(under - over) * -ndtri(np.minimum(under, over)), -FARTHEST_SCORE, FARTHEST_SCORE)
-        return np.clip(self.base.from_score(score), self.lower, self.upper)
+        below, _, _, above = self._ends
+        if np.any(below) or np.any(above):
+            tail, low = ndtr(-np.abs(score)), np.less(score, 0)
+            under = below + self.kept * np.where(low, tail, 1 - tail)
+            over = above + self.kept * np.where(low, 1 - tail, tail)
+            score = np.sign(under - over) * -ndtri(np.minimum(under, over))
+        return np.clip(self.base.from_score(np.clip(score, -FARTHEST_SCORE, FARTHEST_SCORE)), self.lower, self.upper)
+
+    def parameters(self) -> dict[str, Real]:
+        return self.base.parameters()
+
+
+def _either(chosen: Flags | bool, first: Callable[[], Floats], second: Callable[[], Floats]) -> Floats:
+    """`np.where`, without computing a side that is never chosen."""
+    if np.all(chosen):
+        return first()
+    return np.where(chosen, first(), second()) if np.any(chosen) else second()

@@ -7,7 +7,8 @@ import numpy as np
 
 from guirel.compute.probability.chaos import Chaos, hermite_coefficients, rising_range
 from guirel.compute.probability.families import law_of, law_with_moments
-from guirel.compute.probability.law import Fixed, Law, Scaled
+from guirel.compute.probability.law import Fixed, Law, Scaled, Truncated
+from guirel.compute.probability.nataf import moments
 from guirel.compute.processes.drifting_table import SLOW_FAMILIES, DriftingTable
 from guirel.compute.support.arrays import Floats, Real
 from guirel.model.loads import Trend
@@ -25,7 +26,7 @@ class Intensity:
     """The distribution of a load's size at each time, and of its effect, which is `effect` times that size.
 
     A trend keeps the family, and moves the mean and the std linearly with t. The parameters of a drifting law then have
-    the shape of t.
+    the shape of t. The limits of a truncated or shifted law stay where they are.
     """
 
     quantity: float | Distribution
@@ -62,8 +63,15 @@ class Intensity:
     def exact_law(self, t: Real) -> Law:
         if not self.drifts:
             return law_of(self.quantity)
-        mean, std = mean_of(self.quantity) + self.trend.mean * t, std_of(self.quantity) + self.trend.std * t
-        return law_with_moments(self.quantity, mean, std)
+        return law_with_moments(self.quantity, *self._stated(t))
+
+    def moments(self, t: float) -> tuple[float, float]:
+        """The mean and std that the load itself really has at a time."""
+        law = self.exact_law(t)
+        return moments(law) if isinstance(law, Truncated) else self._stated(t)  # type: ignore[return-value]
+
+    def _stated(self, t: Real) -> tuple[Real, Real]:
+        return mean_of(self.quantity) + self.trend.mean * t, std_of(self.quantity) + self.trend.std * t
 
     def law(self, t: Real) -> Law:
         """The law of its effect at each time."""

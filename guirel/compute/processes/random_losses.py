@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from guirel.compute.probability.families import law_of
+from guirel.compute.probability.families import law_of, moments_of
 from guirel.compute.probability.gamma_beta import Beta, Gamma
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
@@ -19,7 +19,6 @@ from guirel.compute.processes.anchors import SAME_AGE
 from guirel.compute.processes.losses import Loss, power
 from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.model.deterioration import GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate
-from guirel.model.quantity import mean_of
 
 ProcessEntry = TypeVar("ProcessEntry", GammaProcess, IncrementProcess, NoisyPowerLaw, NoisyRate)
 STEPS = 128
@@ -104,7 +103,7 @@ class RandomLoss(Loss[ProcessEntry]):
         return float(np.clip(self.period - self._earliest, _SHORTEST_SPAN * self.period, _LONGEST_SPAN * self.period))
 
     def _anchors(self, span: float) -> list[float]:
-        return self.readings.anchors(mean_of(self.entry.start), self._earliest, span)
+        return self.readings.anchors(moments_of(self.entry.start)[0], self._earliest, span)
 
     @cached_property
     def _ages(self) -> Floats:
@@ -156,7 +155,7 @@ class GammaLoss(RandomLoss[GammaProcess]):
     def _ages(self) -> Floats:
         """An even grid, with a node at every anchor and every reading."""
         span, ages = self._span, np.linspace(0, self._span, STEPS + 1)
-        for age in self._anchors(span) + self.readings.ages(mean_of(self.entry.start), span):
+        for age in self._anchors(span) + self.readings.ages(moments_of(self.entry.start)[0], span):
             if np.abs(ages - age).min() > SAME_AGE * span / 2:
                 ages = np.insert(ages, np.searchsorted(ages, age), age)
         return ages

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
-from guirel.compute.probability.families import FROM_MOMENTS, Normal
+from guirel.compute.probability.families import FROM_MOMENTS, Normal, moments_of
 from guirel.compute.probability.gamma_beta import Gamma
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
@@ -15,7 +15,6 @@ from guirel.compute.processes.random_losses import STEPS, GridHistory, ProcessEn
 from guirel.compute.processes.spectra import Spectrum
 from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.model.deterioration import IncrementProcess, NoisyPowerLaw, NoisyRate
-from guirel.model.quantity import mean_of
 
 _LEAST_NEW_VARIANCE = 1e-3
 """An anchor gets a variable only if the earlier ones leave this share of its variance unexplained."""
@@ -57,7 +56,7 @@ class _ScoreProcess(RandomLoss[ProcessEntry]):
     def _sums(self) -> tuple[Floats, Floats]:
         """Weights of uncorrelated sums of unit variance, and each score's covariance with each sum."""
         size, span = self._weights.size, float(self._ages[-1])
-        read = self.readings.ages(mean_of(self.entry.start), span)
+        read = self.readings.ages(moments_of(self.entry.start)[0], span)
         kernel = self._correlation(np.abs(np.arange(1.0 - size, size)))
         sums: list[tuple[Floats, Floats]] = []
 

@@ -6,13 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from guirel.compute.probability.copulas import copula_score
-from guirel.compute.probability.families import law_of
+from guirel.compute.probability.families import law_of, moments_of
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.support.arrays import Floats, Ints, Real
 from guirel.model.deterioration import Shock
-from guirel.model.quantity import mean_of
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class ShockLoss(Loss[Shock]):
     def loss(self, draws: Draws, t: Real) -> Floats:
         if self.entry.name in draws.histories:
             return draws.history_at(self.entry.name, np.asarray(t))
-        return mean_of(self.entry.damage) * self.load.count(t)
+        return moments_of(self.entry.damage)[0] * self.load.count(t)
 
     def damages(self, draws: Draws, scores: Floats, noise: Floats) -> Floats:
         """The damage of each event, from the score of its effect and an independent one: (lives, events)."""

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from guirel.compute.probability.families import moments_of
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.structure.member import Member
-from guirel.model.quantity import mean_of
 from guirel.model.references import invariant_keys
 
 
@@ -22,7 +22,7 @@ def varying_loads(member: Member) -> dict[str, Intensity]:
 
 
 def stated_means(member: Member) -> dict[str, float]:
-    """Of each variable, as the project gives it."""
+    """Of each variable, as the project gives it, after its own truncation."""
     found: dict[str, Any] = dict(member.project.structure.variables)
     found |= {load.name: load.intensity for load in member.project.loads if load.name in member.variables.laws}
     for part in member.parts:
@@ -30,7 +30,7 @@ def stated_means(member: Member) -> dict[str, float]:
         found |= {part.limit_name: part.component.damage_limit} if part.limit_name else {}
     for loss in member.losses:
         found |= {loss.variable(key): getattr(loss.entry, key) for key in invariant_keys(type(loss.entry))}
-    return {name: mean_of(found[name]) for name in member.variables.names if name in found}
+    return {name: moments_of(found[name])[0] for name in member.variables.names if name in found}
 
 
 def shocks(member: Member) -> list[str]:

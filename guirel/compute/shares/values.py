@@ -15,7 +15,6 @@ from guirel.compute.shares.strengths import Strengths, tail_mean
 from guirel.compute.structure.failures import Failures, greatest_losses, lifespans
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
-from guirel.model.quantity import mean_of
 
 _LOAD_SCORES = np.linspace(-9, 9, 181)
 """Where the value of a load that fails the member is looked for."""
@@ -127,7 +126,7 @@ class Values:
         if name not in loads:
             return None, None
         intensity, time = loads[name], self.typical_time
-        mean = mean_of(intensity.quantity) + intensity.trend.mean * time
+        mean = intensity.moments(time)[0]
         if name in failures.load_values:
             return mean, self._median(failures.load_values[name])
         # Otherwise it follows from the limit state, where the other values make one failing structure together.

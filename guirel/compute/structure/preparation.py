@@ -9,8 +9,9 @@ import numpy as np
 
 from guirel.compute.formulas.formula import Formula
 from guirel.compute.probability.extremes import Exponential
-from guirel.compute.probability.families import law_of
+from guirel.compute.probability.families import law_of, moments_of
 from guirel.compute.probability.law import Law
+from guirel.compute.probability.truncation import check_truncations
 from guirel.compute.probability.variables import Variables
 from guirel.compute.processes import losses, random_losses, score_losses
 from guirel.compute.processes.coherence import coherence_of
@@ -63,6 +64,7 @@ def prepare(project: Project) -> Member:
     It sorts the loads by kind, gives each quantity its distribution, and converts the correlations to those of normal
     scores. It raises `ProjectError` for what only numerics can find wrong. The result is cached, and so shared.
     """
+    check_truncations(project)
     components, several = project.structure.components, len(project.structure.components) > 1
     function = project.structure.function
     steps = project.scope.steps
@@ -90,7 +92,7 @@ def prepare(project: Project) -> Member:
             permanents.append(Permanent(load.name, intensity))
             if intensity.random or load.kind == "permanent":
                 laws[load.name] = law_of(load.intensity)
-                weights[load.name] = abs(intensity.effect) * std_of(load.intensity)
+                weights[load.name] = abs(intensity.effect) * moments_of(load.intensity)[1]
     first_losses = _losses(project, pulses)
     stages = tuple(stages_of(project, component.name, first_losses) for component in components)
     all_losses = tuple(dict.fromkeys([*first_losses, *(loss for own in stages for s in own for loss in s.losses)]))
@@ -132,7 +134,7 @@ def _variables(
     for component, own in zip(structure.components, stages, strict=True):
         resistance = 1.0 if component.resistance is None else component.resistance
         laws |= {stage.resistance_name: law_of(resistance) for stage in own}
-        weights = weights | {own[0].resistance_name: std_of(resistance)}
+        weights = weights | {own[0].resistance_name: moments_of(resistance)[1]}
     used = {name for steps in project.formulas.values() for name in names_in(steps)}
     tied = {name for entry in project.correlation for name in getattr(entry, "between", ())}
     laws |= {name: law_of(value) for name, value in structure.variables.items() if symbol(name) in used or name in tied}

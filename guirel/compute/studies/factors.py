@@ -12,7 +12,8 @@ from guirel.compute.load_sums.rules import Maxima
 from guirel.compute.load_sums.varying_maxima import varying_maxima
 from guirel.compute.methods.catalogue import METHODS
 from guirel.compute.probability.design_points import search
-from guirel.compute.probability.families import law_of, law_with_moments
+from guirel.compute.probability.families import law_of, law_with_moments, moments_of
+from guirel.compute.probability.truncation import emptiness
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.studies.variants import Number, Runs, StudyError, beta_cell, solve, value_of, varied
@@ -73,8 +74,9 @@ def _actions(project: Project, study: Factors) -> dict[str, Action]:
                 f"“{row.name}” is no random variable of the formula. "
                 f"{suggestion(row.name, project.structure.variables)}"
             )
-        if objection := quantity.objection(row.mean, row.std):
-            raise StudyError(f"The companion of “{row.name}”: {objection[1]}")
+        objection = quantity.objection(row.mean, row.std)
+        if cause := objection[1] if objection else emptiness(law_with_moments(quantity, row.mean, row.std)):
+            raise StudyError(f"The companion of “{row.name}”: {cause}")
         own = member.variables.laws[row.name].from_score
         nominal = _nominal(quantity.model_dump(exclude_none=True), own, float(own(_CHARACTERISTIC)))
         actions[row.name] = Action(own, law_with_moments(quantity, row.mean, row.std).from_score, nominal)
@@ -154,6 +156,8 @@ class Situation:
             default = (
                 float(own(ndtri(_RESISTANCE_FRACTILE)))
                 if name == self.member.resistance_name
+                else moments_of(Distribution(**quantity))[0]
+                if quantity and "truncate" in quantity
                 else quantity["mean"]
                 if quantity
                 else float(own(0.0))

@@ -8,11 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton
 
 from guirel.compute.probability.characteristic import characteristic_value
-from guirel.compute.probability.families import law_of
+from guirel.compute.probability.families import law_of, moments_of
+from guirel.compute.probability.law import Truncated
+from guirel.compute.probability.truncation import emptiness
 from guirel.model.errors import Place
 from guirel.model.layout import Data, value_at
 from guirel.model.numbers import format_number, parse_number
-from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, Distribution, FamilyWeights
+from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, SHIFTABLE, Distribution, FamilyWeights
 from guirel.ui.common.theme import Text
 from guirel.ui.forms.rows import ChoiceRow, NumberRow, Sheet, Spec
 from guirel.ui.state.draft import distribution_at
@@ -30,6 +32,15 @@ _STARTING_LIMIT = 0.4
 
 def _rounded(value: float) -> float:
     return float(f"{value:.8g}")
+
+
+class _CutRow(NumberRow):
+    """One side of `truncate`."""
+
+    def store(self, value: str | float, visit: object) -> None:
+        sides = list(self.document.value(self.place[:-1]) or (None, None))
+        sides[int(self.place[-1])] = None if value == "" else value
+        self.document.set(self.place[:-1], sides, self.spec.title, visit)
 
 
 class QuantityRows:
@@ -57,7 +68,14 @@ class QuantityRows:
         )
         self._value = NumberRow(sheet, place, replace(spec, title="Value", required=spec.default is None))
         how = Spec("Given by", "The numbers that you have. Changing this keeps the distribution.")
-        self._way_row = ChoiceRow(sheet, (*place, "way"), how, self._ways, current=self._way, choose=self._set_way)
+        self.limits = QToolButton()
+        self.limits.setText("Limits")
+        self.limits.setToolTip("Truncate the law, or let it start elsewhere than at 0")
+        self.limits.setCheckable(True)
+        self.limits.clicked.connect(self._set_limited)
+        self._way_row = ChoiceRow(
+            sheet, (*place, "way"), how, self._ways, current=self._way, choose=self._set_way, side=self.limits
+        )
 
         def declared(key: str, *, sized: bool = True, required: bool = True) -> Spec:
             return Spec.of(kind.model_fields[key], unit=spec.unit if sized else "", required=required)
@@ -75,6 +93,11 @@ class QuantityRows:
             "shape": declared("shape", sized=False),
         }
         self._rows = {key: NumberRow(sheet, (*place, key), row_spec) for key, row_spec in specs.items()}
+        cut = replace(declared("truncate", required=False), default=None)
+        self._cuts = [
+            _CutRow(sheet, (*place, "truncate", side), replace(cut, title=title))
+            for side, title in enumerate(("Cut off below", "Cut off above"))
+        ]
         self._weights = []
         if "weights" in kind.model_fields:
             for key, field in FamilyWeights.model_fields.items():
@@ -108,7 +131,14 @@ class QuantityRows:
     def _update(self) -> None:
         entered, way = self._entered(), self._way()
         shown = {key for key in entered if key != "mean" or way in ("cov", "std")}
-        shown |= {key for key, family in OWN_KEYS.items() if family == entered.get("family")}
+        shown |= {key for key, families in OWN_KEYS.items() if entered.get("family") in families}
+        limited = "truncate" in entered or (self._family() in SHIFTABLE and "lower" in entered)
+        if self._family() in SHIFTABLE and not limited:
+            shown.remove("lower")
+        self.limits.setChecked(limited)
+        self.limits.setEnabled(limited or self._family() != "unknown")
+        for cut in self._cuts:
+            cut.set_shown(limited)
         self._value.set_shown(self._family() == "fixed")
         for weight in self._weights:
             weight.set_shown(self._family() == "unknown")
@@ -123,7 +153,16 @@ class QuantityRows:
         parts = [f"{name} = {value:.5g}" for name, value in law_of(distribution).parameters().items()]
         if way not in ("cov", "std"):
             parts.insert(0, f"mean = {format_number(distribution.mean, ratio=self._spec.ratio, digits=5)}")
+        if isinstance(law := law_of(distribution), Truncated) and not emptiness(law):
+            mean, std = (format_number(one, ratio=self._spec.ratio, digits=4) for one in moments_of(distribution))
+            parts += [f"the cut keeps {100 * law.kept:.4g}%", f"with mean {mean}", f"std {std}"]
         return ", ".join(part.replace(" ", "\u00a0") for part in parts)
+
+    def _set_limited(self, limited: bool) -> None:
+        entered, keys = self._entered(), ("truncate", "lower") if self._family() in SHIFTABLE else ("truncate",)
+        self._kept = {key: value for key, value in self._kept.items() if key not in keys}
+        others = {key: value for key, value in entered.items() if key not in keys}
+        self._store(entered | {"truncate": [None, None]} if limited else others)
 
     def _store(self, value: Any) -> None:
         self._document.set(self._place, value, self._spec.title)
@@ -148,18 +187,21 @@ class QuantityRows:
         before = self._entered()
         if "cov" in before or "std" in before:
             self._kept = {key: value for key, value in self._kept.items() if key not in ("cov", "std")}
-        self._kept |= {key: before[key] for key in ("cov", "std", *OWN_KEYS) if key in before} | {"mean": mean}
+        for key in ("truncate", "lower") if before and self._family() in OWN_KEYS["lower"] else ():
+            self._kept.pop(key, None)  # one that was cleared must not come back
+        self._kept |= {key: before[key] for key in ("cov", "std", "truncate", *OWN_KEYS) if key in before}
+        self._kept["mean"] = mean
         if family in ("none", "fixed"):
             self._store(mean if family == "fixed" else None)
             return
         # A start or an ageing exponent of 0 has no COV, and few families allow it.
         entered = before | self._kept | {"family": family} | ({"mean": ""} if mean == 0 and not before else {})
-        dropped = (
-            ("cov", "std") if family in FIXED_COV else ("characteristic", "fractile") if family == "unknown" else ()
-        )
-        entered = {
-            key: value for key, value in entered.items() if OWN_KEYS.get(key, family) == family and key not in dropped
-        }
+        dropped = {key for key, families in OWN_KEYS.items() if family not in families}
+        dropped |= {"cov", "std"} if family in FIXED_COV else set()
+        dropped |= {"characteristic", "fractile", "truncate"} if family == "unknown" else set()
+        if family in SHIFTABLE and "upper" in entered:
+            dropped.add("lower")  # a beta law's limit is no wish to shift another
+        entered = {key: value for key, value in entered.items() if key not in dropped}
         if family not in FIXED_COV and "cov" not in entered and "std" not in entered:
             entered["cov"] = _STARTING_COV
         if family == "gev":
