@@ -25,6 +25,9 @@ def check_decisions(data: Data) -> None:
         if value_at(entry, ("loss", "family")) == "unknown" and (data["evidence"] or renewed):
             cause = "evidence and replacements need a loss of known family"
             raise Invalid(cause, "deterioration", index, "loss", "family")
+    restarted = any(action["kind"] in ("repair", "replace") for action in data["maintenance"])
     for index, entry in enumerate(data["correlation"]):
-        if entry["kind"] == "gradual_shock" and entry["tau"] and data["maintenance"]:
-            raise Invalid("this correlation is not modelled across maintenance", "correlation", index, "tau")
+        if entry["kind"] == "gradual_shock" and entry["tau"] and restarted:
+            raise Invalid(
+                "this correlation is not modelled across a repair or a replacement", "correlation", index, "tau"
+            )

@@ -72,6 +72,9 @@ class Project(Part):
             load["trend"] = {key: change for key, change in load["trend"].items() if change}
             if not load["trend"]:
                 del load["trend"]
+        for entry in (*data["decision"]["maintenance"], *data["studies"]):
+            if entry["kind"] in ("repair", "plan") and entry["share"] == 1:
+                del entry["share"]
         unused = {"variables": {}, "sharing": "none", "evidence": [], "studies": [], "maintenance": []}
         unused |= {"definitions": {}, "units": {}, "descriptions": {}}
         for holder in (data, data["structure"], data["decision"]):

@@ -11,6 +11,7 @@ from guirel.model.errors import Place
 from guirel.model.formula import renamed, symbol
 from guirel.model.inputs import inputs
 from guirel.model.layout import COMPONENTS, Data, RefusedName, entries, name_in_use, value_at
+from guirel.model.maintenance import CHANGEABLE
 from guirel.model.quantity import distribution_class
 from guirel.model.scope import formula_places, symbols
 
@@ -48,6 +49,10 @@ def targets(data: Data) -> dict[str, list[str]]:
         "shock": [name_in_use(loss) for loss in losses if loss["kind"] == "shock"],
         "gradual loss": [name_in_use(loss) for loss in losses if loss["kind"] != "shock"],
         "variable": [name for name, _ in invariant_places(data)],
+        CHANGEABLE: [
+            *(f"{name_in_use(part)}.resistance" for part in value_at(data, COMPONENTS) if "resistance" in part),
+            *(name_in_use(entry) for entry in (*loads, *data.get("variables", ()))),
+        ],
     }
 
 

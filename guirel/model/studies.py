@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from guirel.model.base import Invalid, Labels, Name, Number, Part, Ratio, Refers, TablePath, Unit, Whole
+from guirel.model.base import Invalid, Labels, Name, Number, OnlyFor, Part, Ratio, Refers, TablePath, Unit, Whole
 from guirel.model.evidence import MemberName, Year
-from guirel.model.maintenance import Cost
+from guirel.model.maintenance import CHANGEABLE, CHANGED, FACTOR, Cost, RepairedShare
 from guirel.model.quantity import Quantity, mean_of, require_mean
 
 _INPUT = "A distribution's name stands for its mean."
@@ -111,13 +111,31 @@ class Plan(BaseStudy):
     starter: ClassVar[dict[str, Any]] = {"cost": 10.0}
 
     kind: Literal["plan"] = "plan"
-    action: Annotated[Literal["repair", "replace"], Field(title="Action"), Labels(("Repair", "Replacement"))] = "repair"
+    action: Annotated[
+        Literal["repair", "replace", "protect", "change"],
+        Field(title="Action"),
+        Labels(("Repair", "Replacement", "Protection", "Strengthening or load restriction")),
+    ] = "repair"
+    share: Annotated[RepairedShare, OnlyFor("action", ("repair",))] = 1.0
+    of: Annotated[Name | None, CHANGED, Refers(CHANGEABLE), OnlyFor("action", ("change",))] = None
+    factor: Annotated[Quantity, FACTOR, OnlyFor("action", ("change",))] = 1.0
     cost: Annotated[Cost, Field(title="Cost of each")]
     most: Annotated[Whole, Field(ge=1, le=3, title="At most", description="So many actions.")] = 3
     step: Annotated[
         Number, Field(gt=0, title="To the nearest", description="Times are multiples of this."), Unit("years")
     ] = 1.0
-    component: Annotated[MemberName, Field(description="All, if none is chosen.")] = None
+    component: Annotated[
+        MemberName, Field(description="All, if none is chosen."), OnlyFor("action", ("repair", "replace", "protect"))
+    ] = None
+
+    @model_validator(mode="after")
+    def _says_what_changes(self) -> Self:
+        if self.action == "change":
+            if self.of is None:
+                raise Invalid("choose what the factor multiplies", "of")
+            mean = mean_of(self.factor)
+            require_mean(self.factor, 0 <= mean != 1, "a plan needs a factor other than 1, and not negative", "factor")
+        return self
 
 
 class Lifetime(BaseStudy):

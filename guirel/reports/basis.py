@@ -191,9 +191,13 @@ FEATURES = {
         "pf(t) = E[L·(F(t) − F(now))] / E[L·(1 − F(now))]",
     ),
     "maintenance": Basis(
-        "A repair restarts the loss; a replacement also draws the member anew. pf carries on across both.",
+        "Each action acts just after its time, and pf carries on across it. A repair removes its share of the loss "
+        "and restarts the loss's clock; a replacement also draws the member anew. A protection holds the losses until "
+        "the next of those. A change multiplies a resistance, a load or a variable by a factor that is drawn once; "
+        "that of a resistance ends when the member is replaced.",
         "cost = initial + Σ costᵢ·(1 + r)^−tᵢ + failure·∫ (1 + r)^−t dpf(t)",
     ),
+    "load_change": Basis("A change of a varying load multiplies its whole effect, also in an event that is under way."),
     "variables": _NATAF,
     "processes": _NATAF,
     "intensities": _NATAF,

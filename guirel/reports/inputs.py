@@ -5,8 +5,9 @@ from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
 
+from guirel.compute.notes.premises import noun_of
 from guirel.compute.probability.families import law_of, moments_of
-from guirel.model.base import Labels, Part, Percent, Time, Unit, mark_of
+from guirel.model.base import Labels, OnlyFor, Part, Percent, Time, Unit, mark_of
 from guirel.model.numbers import format_duration, format_number
 from guirel.model.project import Project
 from guirel.model.quantity import FAMILY_LABELS, Distribution
@@ -51,6 +52,8 @@ def _rows(part: Part, unit: str, without: tuple[str, ...] = ("kind", "name")) ->
     for key, field in type(part).model_fields.items():
         value, title = getattr(part, key), field.title or key.capitalize()
         if key in without or value is None or value == () or (isinstance(value, Part) and value == field.default):
+            continue
+        if (only := mark_of(field, OnlyFor)) and getattr(part, only.key) not in only.values:
             continue
         if isinstance(value, Part) and not isinstance(value, Distribution):
             yield from ((f"{title}: {inner}", text) for inner, text in _rows(value, unit))
@@ -98,5 +101,5 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
     for heading, entries in lists.items():
         for entry in entries:
             name = f" “{entry.name}”" if hasattr(entry, "name") else ""
-            sections.append((f"{heading}{name}: {entry.label.lower()}", list(_rows(entry, unit))))
+            sections.append((f"{heading}{name}: {noun_of(project, entry)}", list(_rows(entry, unit))))
     return [*sections, ("Analysis", list(_rows(project.analysis, unit)))]

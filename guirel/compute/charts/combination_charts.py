@@ -101,11 +101,12 @@ def timeline_series(course: LimitStatePaths, tracks: list[Track], life: int, end
     times = pieces.starts[:, None] + (np.minimum(pieces.ends, end) - pieces.starts)[:, None] * np.linspace(0, 1, 3)
     effects = {name: np.broadcast_to(effect, times.shape) for name, effect in pieces.effects(times).items()}
     state = np.clip(pieces.state(times, effects), -1e100, 1e100)
-    total = state if member.formula else member.resistance(course.draws.take(pieces.lives), times) - state
+    draws = course.draws.take(pieces.lives)
+    total = state if member.formula else member.resistance(draws, times) - state
     series = [Series("limit state" if member.formula else "all loads", times.ravel(), total.ravel(), "thin", 6)]
     if not member.formula:
         series += [
-            Series(name, times.ravel(), effect.ravel(), "thin", n)
+            Series(name, times.ravel(), member.changes.applied(name, draws, times, effect).ravel(), "thin", n)
             for n, (name, effect) in enumerate(effects.items(), 1)
         ]
     # A load that is always on coincides with everything, which is not worth a mark.

@@ -12,6 +12,7 @@ from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.shares.inputs import varying_loads
 from guirel.compute.structure.member import Member
 from guirel.compute.support.cancelling import finish
 from guirel.compute.support.chart_data import Chart, ChartTask
@@ -54,12 +55,14 @@ def studies(member: Member) -> dict[str, Study]:
         found["Poisson, Markov and Vanmarcke crossings"] = comparisons.crossing_models
     if not TURKSTRA.refusal(member):
         found["Code rules against the accurate answer"] = combination_charts.code_rules
-    if member.lasting and not member.formula:
+    changed = [name for name in varying_loads(member) if name in member.changes]  # the maxima are of loads as given
+    if member.lasting and not (member.formula or changed):
         found["Lifetime maximum"] = partial(combination_charts.lifetime_maximum, gumbel_paper=False)
         found["Lifetime maximum on Gumbel paper"] = partial(combination_charts.lifetime_maximum, gumbel_paper=True)
     independent = tuple(load for load in member.pulses if load.intensity.random and not (load.sizes or load.gaps))
     for load in independent + tuple(load for load in member.continuous if not load.spectrum.rough):
-        found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
+        if load.name not in changed:
+            found[f"Maximum of “{load.name}”"] = _at_once(partial(load_charts.maximum_chart, load=load))
     return found | ({} if SADDLEPOINT.refusal(member) else {MINIMUM: minimum_distribution})
 
 

@@ -116,7 +116,7 @@ def deterioration_previews(member: Member, index: int) -> list[Chart]:
         charts.append(replace(initiation_chart(member, loss, 4000), title="Initiation", note=""))
     return (
         [*charts, chart("All losses", member.loss(draws, times))]
-        if len(member.stages[0].losses) > 1 or len(member.stages) > 1
+        if len(member.stages[0].losses) > 1 or len(member.stages) > 1 or member.stages[0].protected < member.period
         else charts
     )
 

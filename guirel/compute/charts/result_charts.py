@@ -8,13 +8,16 @@ from scipy.special import ndtr
 
 from guirel.compute.figures.curve import beta_of
 from guirel.compute.methods.convergence.figures import BAND
+from guirel.compute.notes.premises import noun_of
 from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, Series
-from guirel.compute.support.words import counted_from
+from guirel.compute.support.words import counted_from, list_text
 from guirel.compute.verdict import life_text, verdict_of
 
+_MOST_NAMED_ACTIONS = 4
+"""More times of action would crowd the legend."""
 _CURVE_NAMES = {
     "cumulative": "this model",
     "point_in_time": "point in time, not cumulative",
@@ -70,6 +73,7 @@ def result_chart(result: Result, measure: Measure, others: Sequence[Series] = ()
         *(_since(project.now, one) for one in _result_series(result, measure)),
         *others,
         *_target_series(result, measure),
+        *_action_series(result, measure),
     )
     y_label, log = measure.title if measure.basis else "Density (1/year)", measure.basis and not measure.as_beta
     y_label = y_label if measure.basis == "annual" else counted_from(y_label, project)
@@ -110,6 +114,21 @@ def _result_series(result: Result, measure: Measure) -> list[Series]:
         limit = measure.shown(np.where(result.pf_is_limit, values, np.nan))
         series.append(Series("limit: too few failures seen", times, limit, "dashed"))
     return series
+
+
+def _action_series(result: Result, measure: Measure) -> list[Series]:
+    """A point on the curve at each action that is still to come."""
+    project, nouns = result.project, dict[float, list[str]]()
+    for action in sorted(project.decision.maintenance, key=lambda action: action.time):
+        if max(project.now, result.times[0]) <= action.time <= result.times[-1]:
+            nouns.setdefault(action.time, []).append(noun_of(project, action))
+    groups = {f"{list_text(list(dict.fromkeys(own)))}, year {time:g}": [time] for time, own in nouns.items()}
+    groups = groups if len(groups) <= _MOST_NAMED_ACTIONS else {"actions": list(nouns)}
+    values = measure.curve(result)[0]
+    return [
+        Series(name, np.array(times), measure.shown(np.interp(times, result.times, values)), "points", 2 + index)
+        for index, (name, times) in enumerate(groups.items())
+    ]
 
 
 def _target_series(result: Result, measure: Measure) -> list[Series]:

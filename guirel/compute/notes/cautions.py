@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.formulas.formula import Findings
+from guirel.compute.notes.premises import noun_of
 from guirel.compute.probability.families import Normal, law_of, moments_of
 from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import Nataf
@@ -197,17 +198,36 @@ def _has_random_loss(part: Member) -> bool:
     )
 
 
+def _depends_on(part: Member, name: str) -> bool:
+    if name == part.resistance_name:
+        return _uses_resistance(part)
+    known = part.component.limit_state or any(load.name == name for load in part.project.loads)
+    return bool(known) and feels(part, name)
+
+
 def _idle_maintenance(member: Member) -> Iterator[str]:
+    varied = {*member.variables.names, *member.changes.factors}
     for action in member.project.decision.maintenance:
+        name = f"The {noun_of(member.project, action)} in year {action.time:g}"
+        if action.kind == "change":
+            if action.factor == 1:
+                yield f"{name} has no effect on pf, for its factor is 1."
+            elif not any(_depends_on(part, action.of) for part in member.parts):
+                yield f"{name} has no effect on pf, for no limit state depends on “{action.of}”."
+            yield from (
+                f"{name} leaves the damage of “{entry.name}” as it is, which has a distribution of its own."
+                for entry in member.project.deterioration
+                if entry.kind == "shock" and entry.load == action.of
+            )
+            continue
         parts = [part for part in member.parts if action.component in (None, part.component.name)]
-        name = f"The {action.label.lower()} in year {action.time:g}"
         acts = any(
             (_loses(part) and (_uses_resistance(part) or part.limit_name))
-            or (action.kind == "replace" and _uses_resistance(part) and part.resistance_name in member.variables.names)
+            or (action.kind == "replace" and _uses_resistance(part) and part.resistance_name in varied)
             for part in parts
         )
         if not acts:
-            what = "a deterioration" if action.kind == "repair" else "a deterioration or a random resistance"
+            what = "a deterioration" if action.kind != "replace" else "a deterioration or a random resistance"
             yield (
                 f"{name} has no effect on pf, for it does not act on {what} that the limit state depends on. "
                 "It renews no variable of a formula, and does not restart its t."

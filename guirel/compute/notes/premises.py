@@ -6,9 +6,11 @@ from collections.abc import Iterator, Sequence
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.words import duration_text, list_text, span_text
 from guirel.model.analysis import TARGET_PRESETS
+from guirel.model.base import Part
 from guirel.model.evidence import Evidence, Inspection, ProofLoad, Survived
-from guirel.model.maintenance import Maintenance
+from guirel.model.maintenance import Action, Change, Maintenance, Repair
 from guirel.model.project import Project
+from guirel.model.quantity import mean_of, std_of
 
 _MOST_DESCRIBED, _MOST_DATED = 2, 5
 """Entries of one kind beyond these are only dated, and then only counted, so that the sentence stays readable."""
@@ -56,10 +58,15 @@ def rests_on(project: Project, subject: str = "This") -> str:
     return f"{subject} rests on {list_text(premises)}." if premises else ""
 
 
+def noun_of(project: Project, entry: Part) -> str:
+    """What an entry is called in a sentence: a change may be a strengthening, say."""
+    return entry.noun([load.name for load in project.loads]) if isinstance(entry, Action) else entry.label.lower()
+
+
 def _named(project: Project, entries: Sequence[Evidence | Maintenance], adjective: str = "") -> Iterator[str]:
-    for label in dict.fromkeys(entry.label for entry in entries):
-        alike = sorted((entry for entry in entries if entry.label == label), key=lambda entry: entry.time)
-        noun, years = adjective + label.lower(), list(dict.fromkeys(f"{entry.time:g}" for entry in alike))
+    for label in dict.fromkeys(noun_of(project, entry) for entry in entries):
+        alike = sorted((entry for entry in entries if noun_of(project, entry) == label), key=lambda entry: entry.time)
+        noun, years = adjective + label, list(dict.fromkeys(f"{entry.time:g}" for entry in alike))
         if len(alike) <= _MOST_DESCRIBED:
             yield from (f"the {noun} in year {entry.time:g}{_particulars(project, entry)}" for entry in alike)
         else:
@@ -74,4 +81,8 @@ def _particulars(project: Project, entry: Evidence | Maintenance) -> str:
         words.append(f"{100 * entry.loss:g}% loss")
     if isinstance(entry, ProofLoad):
         words.append(f"{entry.effect:g} {project.unit}".strip())
+    if isinstance(entry, Repair) and entry.share < 1:
+        words.append(f"{100 * entry.share:g}% of the loss")
+    if isinstance(entry, Change):
+        words.append(f"“{entry.of}” × {mean_of(entry.factor):g}{' on average' * bool(std_of(entry.factor))}")
     return f" ({', '.join(words)})" if words else ""

@@ -28,6 +28,7 @@ def stated_means(member: Member) -> dict[str, float]:
     for part in member.parts:
         found |= {stage.resistance_name: part.component.resistance for stage in part.stages}
         found |= {part.limit_name: part.component.damage_limit} if part.limit_name else {}
+    found |= member.changes.quantities
     for loss in member.losses:
         found |= {loss.variable(key): getattr(loss.entry, key) for key in invariant_keys(type(loss.entry))}
     return {name: moments_of(found[name])[0] for name in member.variables.names if name in found}

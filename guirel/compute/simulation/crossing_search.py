@@ -147,7 +147,7 @@ class LimitStatePaths:
         of a step, and crosses there with the probability exp(−2ab/v).
         """
         if self.follows_formula:
-            nodes = np.union1d(self.grid, self.member.time_scale.nodes)
+            nodes = np.unique([*self.grid, *self.member.time_scale.nodes, *self.member.changes.sides])
             return np.concatenate([self._by_nodes(some, nodes) for some in batches(lives, _AT_NODES // nodes.size)])
         if self.rough:
             return self._by_bridges(lives, noise)
@@ -156,6 +156,8 @@ class LimitStatePaths:
         if self.grid.size == 1:
             return failure
         lowest = np.minimum(state[:, :-1], state[:, 1:])
+        if self.paths:  # the ends of a step tell little of it if a change lies between them
+            lowest[:, np.searchsorted(self.grid, self.member.changes.times, "right") - 1] = -np.inf
         near = np.flatnonzero(lowest.min(axis=1) <= _DIP * np.abs(np.diff(state, 2, axis=1)).max(axis=1))
         standing = np.logical_and.accumulate(state[near, :-1] > 0, axis=1)
         rows, steps = np.nonzero(standing & (lowest[near] <= dips(state[near])))
@@ -164,7 +166,7 @@ class LimitStatePaths:
         return failure
 
     def _by_bridges(self, lives: Ints, noise: Noise) -> Floats:
-        if not (own := self.member.time_scale.close_nodes).size:
+        if not (own := np.union1d(self.member.time_scale.close_nodes, self.member.changes.sides)).size:
             return self._bridged_failures(lives, lives, noise)
         nodes, found = np.union1d(self.grid, own), []
         for some in batches(lives, _AT_NODES // nodes.size):
@@ -201,9 +203,12 @@ class LimitStatePaths:
 
     def _search_steps(self, lives: Ints, steps: Ints) -> Floats:
         times = self.grid[steps, None] * (1 - _FRACTIONS) + self.grid[steps + 1, None] * _FRACTIONS
-        effects = continuous_effects(
-            self.member, times, [paths.within(lives, steps, _FRACTIONS) for paths in self.paths]
-        )
+        if self.paths and (sides := self.member.changes.sides):  # no failure may come before the change that causes it
+            times = np.sort(np.hstack([times, np.clip(sides, times[:, :1], times[:, -1:])]), axis=1)
+            effects = self.effects_at(lives, times)
+        else:
+            scores = [paths.within(lives, steps, _FRACTIONS) for paths in self.paths]
+            effects = continuous_effects(self.member, times, scores)
 
         def margin(rows: Ints, when: Floats) -> Floats:
             return self.member.margin(self.draws.take(lives[rows]), when)

@@ -208,6 +208,7 @@ class Follower:
             return
         draws, components = loading.draws.take(lives), member.project.structure.components
         loads = at_instants(course, loading.tracks, lives, times[:, 0]).effects(times)
+        loads = {name: member.changes.applied(name, draws, times, effect) for name, effect in loads.items()}
         loads |= {load.name: load.effect(draws, times) for load in member.permanents}
         own = np.array(
             [sum((c.effect_of(name) * value for name, value in loads.items()), 0 * times) for c in components]

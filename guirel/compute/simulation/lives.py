@@ -153,7 +153,7 @@ def bounds(member: Member, draws: Draws, scores: Sequence[Floats]) -> tuple[Floa
     """Lower bounds on each life's margin for a pulse, limit state between pulses and tolerance: (lives, 1) each."""
     least, tolerance = member.worst(draws)
     reaches = {load.name: _reach(load, nodes) for load, nodes in zip(member.continuous, scores, strict=True)}
-    least = least - sum(highest for _, highest in reaches.values())
+    least = least - sum(member.changes.reach(name, draws, reach)[1] for name, reach in reaches.items())
     between = member.least_formula(draws, reaches) if member.formula and not member.is_time_invariant else least
     return least, between, tolerance
 
@@ -213,7 +213,7 @@ class Simulator:
         for weak in batches(np.flatnonzero(between <= 0), BLOCK_ELEMENTS // self.grid.size):
             block.failure[weak] = np.minimum(block.failure[weak], course.first_failures(weak, noise))
         for pulses in member.pulses:
-            threshold = pulses.intensity.least_score(least)[:, 0]
+            threshold = pulses.intensity.least_score(member.changes.least_undone(pulses.name, draws, least))[:, 0]
             runs = pulses.events(rng, lives, pulses.run_length(BLOCK_ELEMENTS // lives))
             for events in [drawn[pulses.name]] if pulses.name in drawn else runs:
                 checkpoint()

@@ -159,6 +159,7 @@ class MemberFollower:
     def _beyond(self, track: Track, draws: Draws, lives: Ints, room: Floats, reach: Range) -> tuple[Ints, Ints]:
         """The events whose effect could use up the `room` of these lives: (the place among them, the event)."""
         member, factor = self.member, np.ones((lives.size, 1))
+        room = member.changes.least_undone(track.load.name, draws, room[:, None])[:, 0]
         if isinstance(member, LoadSharingMember):
             factor = factor * member.factors(draws, np.inf)[track.load.name]
         rows = np.flatnonzero(np.maximum(factor * reach[0], factor * reach[1]).max(axis=1) >= room)

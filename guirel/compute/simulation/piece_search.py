@@ -208,7 +208,7 @@ class PieceSearch:
         ])  # fmt: skip
 
         def state_at(scores: Floats) -> Floats:
-            if not self.member.formula:
+            if not (self.member.formula or self.member.changes.factors):
                 return state - (stds * scores).sum(axis=0)
             moved = {
                 t.load.name: effects[t.load.name] + std * z

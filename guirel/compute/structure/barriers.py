@@ -33,7 +33,8 @@ def barriers(member: Member, load: Pulses | Continuous, draws: Draws, t: Real) -
     one, which is None if no life has any.
     """
     if member.formula is None:
-        return load.intensity.law(t).to_score(member.margin(draws, t)), None
+        margin = member.changes.undone(load.name, draws, t, member.margin(draws, t))
+        return load.intensity.law(t).to_score(margin), None
     return load_range(member, load.name, load.intensity.law(t), draws, t, {})
 
 

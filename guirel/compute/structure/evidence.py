@@ -41,7 +41,8 @@ def proof_load_margin(member: Member, draws: Draws, test: ProofLoad) -> Floats:
     """The limit state of each life under this proof load: (lives, 1)."""
     part = member.part(test.component)
     state = (
-        part.state_under(draws, test.time, {test.load: test.effect})
+        # A proof load is as large as it is stated, whatever has been done to the load that it acts as.
+        part.state_under(draws, test.time, {test.load: test.effect / part.changes.factor(test.load, draws, test.time)})
         if test.load
         else part.margin(draws, test.time) - test.effect
     )

@@ -120,7 +120,7 @@ def lifespans(member: Member, horizon: float) -> dict[Loss[Any], float]:
     spans: dict[Loss[Any], float] = {}
     for stage in (stage for part in member.parts for stage in part.stages):
         for loss in (loss for loss in stage.losses if loss.width):
-            spans[loss] = max(spans.get(loss, 0.0), min(stage.end, horizon) - stage.start)
+            spans[loss] = max(spans.get(loss, 0.0), min(stage.end, stage.protected, horizon) - stage.start)
     return spans
 
 

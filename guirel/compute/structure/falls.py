@@ -50,7 +50,7 @@ def static_failure_times(
 
 
 def _last_loss(member: Member) -> PowerLoss | None:
-    if len(member.stages) > 1:
+    if len(member.stages) > 1 or member.stages[0].protected < member.period:
         return None
     last = member.variables.names[-1]
     return next((loss for loss in member.losses if isinstance(loss, PowerLoss) and loss.size_variable == last), None)
@@ -108,10 +108,11 @@ def _linear_limits(member: Member, draws: Draws, times: Floats) -> list[tuple[Fl
     carried, growth = member.permanent_effect(draws, times), loss.growth(draws, times) if loss else np.zeros(())
     limits = [(-growth, member.tolerance(draws, times))] if member.limit_name else []
     if last == member.resistance_name:
-        return [*limits, (np.maximum(1 - member.loss(draws, times), 0.0), -carried)]
+        left = np.maximum(1 - member.loss(draws, times), 0.0)
+        return [*limits, (member.changes.applied(last, draws, times, left), -carried)]
     if loss is None:
         effect = next(load.intensity.effect for load in member.permanents if load.name == last)
-        return [*limits, (np.array(-effect), member.margin(draws, times))]
+        return [*limits, (member.changes.applied(last, draws, times, np.array(-effect)), member.margin(draws, times))]
     # A loss comes last only beside a fixed resistance. With nothing left, a lifting load still leaves a margin.
-    slope = np.where(carried < 0, 0.0, -draws.values[member.resistance_name] * growth)
+    slope = np.where(carried < 0, 0.0, -member.initial_resistance(draws, times) * growth)
     return [*limits, (slope, member.margin(draws, times))]

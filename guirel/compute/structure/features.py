@@ -19,6 +19,9 @@ TIES = frozenset({"duration_intensity", "clusters", "load_intensities", "trigger
 DECISIONS = frozenset({"evidence", "maintenance"})
 """What any curve that is conditioned on the variables, and follows the margin in time, can take."""
 EVERYTHING = WITHOUT_DURATIONS | TIES | DECISIONS | {"duration", "shaped", "sequence", "dynamic", "redundancy"}
+LOAD_CHANGE = frozenset({"load_change"})
+"""A varying load's law can then no longer be read against the margin as it is."""
+EVERYTHING |= LOAD_CHANGE
 
 
 @lru_cache(maxsize=4)
@@ -46,6 +49,7 @@ def features_of(member: Member) -> dict[str, str]:
     found += [("formula", "a formula as the limit state")] if member.formula else []
     found += [("evidence", "evidence")] if project.evidence else []
     found += [("maintenance", "maintenance")] if project.decision.maintenance else []
+    found += [("load_change", f"the change of “{name}”") for name in member.changes.factors if name in varying]
     found += [
         (
             "rough",

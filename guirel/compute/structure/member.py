@@ -20,6 +20,7 @@ from guirel.compute.processes.lasting import Lasting, Ties
 from guirel.compute.processes.losses import Loss, PowerLoss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.structure.changes import Changes
 from guirel.compute.structure.named_losses import NamedLoss
 from guirel.compute.structure.stages import JUST_AFTER, Stage
 from guirel.compute.support.arrays import Floats, Ints, Real, quiet
@@ -45,8 +46,12 @@ class Permanent:
 
     name: str
     intensity: Intensity
+    changes: Changes = field(default_factory=Changes)
 
     def effect(self, draws: Draws, t: Real) -> Floats:
+        return self.changes.applied(self.name, draws, t, self.unchanged_effect(draws, t))
+
+    def unchanged_effect(self, draws: Draws, t: Real) -> Floats:
         if not self.intensity.random:
             return self.intensity.law(t).from_score(0.0)
         if self.intensity.drifts:
@@ -56,9 +61,11 @@ class Permanent:
     def highest(self, draws: Draws) -> Floats:
         """An upper bound on each life's effect over the whole period."""
         if not self.intensity.drifts:
-            return self.effect(draws, 0.0)
-        score = draws.scores[self.name] if self.intensity.random else np.zeros((1, 1))
-        return self.intensity.highest(np.sign(self.intensity.effect) * score)
+            highest = self.effect(draws, 0.0)
+        else:
+            score = draws.scores[self.name] if self.intensity.random else np.zeros((1, 1))
+            highest = self.intensity.highest(np.sign(self.intensity.effect) * score)
+        return np.asarray(self.changes.reach(self.name, draws, (highest, highest))[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +103,8 @@ class Member:
     """What formulas can name of the deteriorations, by their words."""
     all_permanents: tuple[Permanent, ...] = ()
     """As formulas name them: with the effect 1, even those that have none on the member."""
+    changes: Changes = field(default_factory=Changes)
+    """The factors of actions. The effects that `state` is given are those before any change: it applies them itself."""
 
     @property
     def parts(self) -> "tuple[Member, ...]":
@@ -208,7 +217,7 @@ class Member:
     def kinks(self) -> list[float]:
         """The times at which every life's limit state bends or jumps."""
         losses = [time for part in self.parts for stage in part.stages for time in stage.kinks()]
-        return losses + self.written_time_scale.switches.tolist()
+        return losses + self.changes.sides + self.written_time_scale.switches.tolist()
 
     @property
     def renewal_times(self) -> list[float]:
@@ -234,7 +243,7 @@ class Member:
         initial = draws.values[self.resistance_name]
         for stage in (stage for stage in self.stages if stage.tag):
             initial = np.where(np.greater(t, stage.start), draws.values[stage.resistance_name], initial)
-        return initial
+        return self.changes.applied(self.resistance_name, draws, t, initial)
 
     def resistance(self, draws: Draws, t: Real) -> Floats:
         return self.initial_resistance(draws, t) * np.maximum(1 - self.loss(draws, t), 0.0)
@@ -250,6 +259,7 @@ class Member:
         """The limit state under these effects of the varying loads, by name; the others are 0. Failure is ≤ 0."""
         checkpoint()
         if self.formula is None:
+            effects = self.changes.on_loads(draws, t, effects)
             return reduce(np.subtract, effects.values(), self.resistance(draws, t) - self.permanent_effect(draws, t))
         values = {word: source(draws, t, effects) for word, (source, _) in self._words.items()}
         result = self.formula.evaluate(values)
@@ -297,10 +307,10 @@ class Member:
             return (lambda values: 0.0) if isinstance(law, Fixed) else law.to_score
 
         def varying(name: str) -> _Source:
-            return lambda draws, t, effects: effects.get(name, 0.0)
+            return lambda draws, t, effects: self.changes.applied(name, draws, t, np.asarray(effects.get(name, 0.0)))
 
         def constant(name: str) -> _Source:
-            return lambda draws, t, effects: draws.values[name]
+            return lambda draws, t, effects: self.changes.applied(name, draws, t, draws.values[name])
 
         def permanent(load: Permanent) -> _Source:
             return lambda draws, t, effects: load.effect(draws, t)
@@ -358,7 +368,8 @@ class Member:
         losses = [stage.most(draws) for stage in self.stages]
         initials = [draws.values[stage.resistance_name] for stage in self.stages]
         left = [np.minimum(r, r * np.maximum(1 - lost, 0.0)) for r, lost in zip(initials, losses, strict=True)]
-        return reduce(np.minimum, left), reduce(np.maximum, losses)
+        least, _ = self.changes.reach(self.resistance_name, draws, (reduce(np.minimum, left),) * 2)
+        return np.asarray(least), reduce(np.maximum, losses)
 
     def least_formula(self, draws: Draws, effects: Mapping[str, Range]) -> Floats:
         """A lower bound on the formula while the varying loads keep to these ranges, or else are 0: (lives, 1)."""
@@ -367,6 +378,8 @@ class Member:
         ranges |= {symbol(name): reach for name, reach in effects.items()} | {"t": (0.0, self.period)}
         ranges |= {symbol(p.name): (-_HUGE, p.highest(draws)) for p in self.permanents if p.intensity.drifts}
         ranges |= self.loss_ranges(draws, np.array([0.0, self.period]))
-        if self.component.resistance is not None and (self.losses or len(self.stages) > 1):
+        for name in (name for name in self.changes.factors if symbol(name) in ranges):
+            ranges[symbol(name)] = self.changes.reach(name, draws, ranges[symbol(name)])
+        if self.component.resistance is not None and (self.losses or self.renewal_times):
             ranges["R"] = (self._weakest(draws)[0], _HUGE)
         return least_value(self.formula, ranges) + np.zeros((draws.lives, 1))

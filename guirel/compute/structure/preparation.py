@@ -22,6 +22,7 @@ from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.series import Series, correlated_series
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.structure.changes import changes_of
 from guirel.compute.structure.member import Member, Permanent
 from guirel.compute.structure.named_losses import named_losses
 from guirel.compute.structure.probes import time_scale_search
@@ -70,7 +71,8 @@ def prepare(project: Project) -> Member:
     steps = project.scope.steps
     formulas = {c.name: Formula(steps(c.limit_state, c.name), function=function) for c in components if c.limit_state}
     used = {name for formula in formulas.values() for name in formula.names}
-    laws: dict[str, Law] = {}
+    changes = changes_of(project)
+    laws: dict[str, Law] = {name: law_of(factor) for name, factor in changes.quantities.items()}
     weights: dict[str, float] = {}
     permanents, pulses, continuous = [], {}, []
     for index, load in enumerate(project.loads):
@@ -89,7 +91,7 @@ def prepare(project: Project) -> Member:
         elif isinstance(load, ContinuousLoad) and intensity.random:
             continuous.append(_continuous(index, load, intensity))
         else:
-            permanents.append(Permanent(load.name, intensity))
+            permanents.append(Permanent(load.name, intensity, changes))
             if intensity.random or load.kind == "permanent":
                 laws[load.name] = law_of(load.intensity)
                 weights[load.name] = abs(intensity.effect) * moments_of(load.intensity)[1]
@@ -119,6 +121,7 @@ def prepare(project: Project) -> Member:
         Formula((), function=function) if several else formulas.get(components[0].name),
         named_losses=named_losses(project, stages),
         all_permanents=tuple(replace(load, intensity=replace(load.intensity, effect=1.0)) for load in permanents),
+        changes=changes,
     )
     return replace(member, time_search=time_scale_search(member))
 

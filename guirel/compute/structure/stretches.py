@@ -28,8 +28,8 @@ def drift_range(value: Callable[[Floats], Floats], times: Floats) -> Range:
 
 def _permanent_range(load: Permanent, draws: Draws, times: Floats) -> Range:
     if load.intensity.drifts:
-        return drift_range(lambda t: load.effect(draws, t), times)
-    return (load.effect(draws, 0.0),) * 2
+        return drift_range(lambda t: load.unchanged_effect(draws, t), times)
+    return (load.unchanged_effect(draws, 0.0),) * 2
 
 
 def _by_stage(member: Member, times: Floats, of: Callable[[Stage, Floats], Range]) -> Range:
@@ -54,7 +54,7 @@ def resistance_range(member: Member, draws: Draws, times: Floats) -> Range:
         first, last = (initial * np.maximum(1 - lost, 0.0) for lost in stage.loss_range(draws, within))
         return np.minimum(first, last), np.maximum(first, last)
 
-    return _by_stage(member, times, in_stage)
+    return member.changes.reach(member.resistance_name, draws, _by_stage(member, times, in_stage), times)
 
 
 def least_state(member: Member, draws: Draws, times: Floats, effects: Mapping[str, Range]) -> Floats:
@@ -63,6 +63,7 @@ def least_state(member: Member, draws: Draws, times: Floats, effects: Mapping[st
     A member that shares load is bounded only from the latest failure on.
     """
     loads = {load.name: _permanent_range(load, draws, times) for load in member.permanents} | dict(effects)
+    loads = {name: member.changes.reach(name, draws, reach, times) for name, reach in loads.items()}
     least: Real
     if isinstance(member, LoadSharingMember):
         factors = member.factors(draws, np.inf)
@@ -77,5 +78,6 @@ def least_state(member: Member, draws: Draws, times: Floats, effects: Mapping[st
         ranges |= {symbol(load.name): loads.get(load.name, (0.0,) * 2) for load in member.project.loads}
         ranges |= member.loss_ranges(draws, times)
         named = (name for name in member.project.structure.variables if name in draws.values)
-        least = least_value(member.formula, ranges | {symbol(name): (draws.values[name],) * 2 for name in named})
+        ranges |= {symbol(name): member.changes.reach(name, draws, (draws.values[name],) * 2, times) for name in named}
+        least = least_value(member.formula, ranges)
     return np.broadcast_to(least, (draws.lives, times.shape[-1] - 1))

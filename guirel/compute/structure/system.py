@@ -135,6 +135,7 @@ class LoadSharingMember(Member):
 
     def state(self, draws: Draws, t: Real, effects: Mapping[str, Real]) -> Floats:
         state, factors = self.resistance(draws, t), self.factors(draws, t)
+        effects = self.changes.on_loads(draws, t, effects)
         for name, value in ({load.name: load.effect(draws, t) for load in self.permanents} | dict(effects)).items():
             state = state - factors[name] * value
         return state

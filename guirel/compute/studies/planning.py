@@ -10,8 +10,8 @@ from guirel.compute.result import Result
 from guirel.compute.studies.variants import Runs, StudyError, beta_cell, changed, governing_beta
 from guirel.compute.support.chart_data import Chart, Charts, Series
 from guirel.compute.support.words import list_text
-from guirel.model.layout import Data
-from guirel.model.maintenance import Repair, Replacement
+from guirel.model.layout import KINDS, Data
+from guirel.model.maintenance import Change, Maintenance, Protection
 from guirel.model.project import Project
 from guirel.model.studies import Plan
 
@@ -29,15 +29,21 @@ class Outcome:
 
 
 def planned_actions(project: Project, study: Plan, times: list[float]) -> list[Data]:
-    """What has been done by the latest evidence stays, and what is planned for other members."""
-    kept = [
-        a
-        for a in project.decision.maintenance
-        if a.time <= project.now or (study.component and a.component not in (None, study.component))
-    ]
-    kind = Repair if study.action == "repair" else Replacement
-    actions = [*kept, *(kind(time=time, cost=study.cost, component=study.component) for time in times)]
-    return [action.model_dump(exclude_none=True) for action in actions]
+    """What has been done by the latest evidence stays, and so does what is planned of another sort or elsewhere."""
+    kept = [a for a in project.decision.maintenance if a.time <= project.now or not _gives_way(a, study)]
+    kind = KINDS["maintenance"][study.action]
+    keys = study.model_dump(include=set(kind.model_fields) - {"kind"}, exclude_none=True)
+    actions = [action.model_dump(exclude_none=True) for action in kept]
+    actions += [{"kind": study.action, "time": time, **keys} for time in times]
+    return [{key: value for key, value in action.items() if (key, value) != ("share", 1)} for action in actions]
+
+
+def _gives_way(action: Maintenance, study: Plan) -> bool:
+    """Whether the study's plans take this action's place. Repairs and replacements are one sort."""
+    if isinstance(action, Change):
+        return study.action == "change" and action.of == study.of
+    alike = study.action == "protect" if isinstance(action, Protection) else study.action in ("repair", "replace")
+    return alike and (not study.component or action.component in (None, study.component))
 
 
 class Planner:
@@ -136,7 +142,7 @@ def _conclusion(project: Project, planner: Planner, best: Slots) -> str:
 
 
 def best_plan(project: Project, study: Plan) -> Charts:
-    """The times of repair or replacement with the least expected cost, subject to β ≥ target.
+    """The times of the study's action with the least expected cost, subject to β ≥ target.
 
     Each number of actions is searched in turn; the search is local, and can miss a narrow optimum. If no plan keeps the
     target, the safest is chosen. The front is the Pareto front of cost against β among the plans tried.

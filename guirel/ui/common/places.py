@@ -3,20 +3,33 @@
 from guirel.model.base import Part
 from guirel.model.errors import Place
 from guirel.model.layout import COMPONENTS, KINDS, Data, value_at
+from guirel.model.maintenance import change_noun
+from guirel.model.numbers import parse_number
 from guirel.model.project import Project
 from guirel.model.quantity import distribution_class
+from guirel.model.references import targets
 from guirel.model.structure import Component
+
+
+def _typed(number: float | str) -> str:
+    return f"{number:g}" if isinstance(number, float) else str(number)
+
+
+def _change_words(draft: Data, entry: Data) -> str:
+    try:
+        factor = parse_number(str(value_at(entry, ("factor", "mean"), entry.get("factor"))))
+    except ValueError:
+        factor = None
+    return f"{change_noun(entry['of'], factor, targets(draft)['load'])}: {entry['of']}"
 
 
 def entry_title(draft: Data, place: Place) -> str:
     entry = value_at(draft, place)
     label = KINDS[str(place[0])][entry["kind"]].label
+    if entry["kind"] == "change":
+        return f"year {_typed(entry.get('time', ''))} · {_change_words(draft, entry)}"
     if "time" in entry and place[0] != "studies":
-        return (
-            f"year {entry['time']:g} · {label.lower()}"
-            if isinstance(entry["time"], float)
-            else f"year {entry['time']} · {label.lower()}"
-        )
+        return f"year {_typed(entry['time'])} · {label.lower()}"
     if place[0] == "studies":
         return " · ".join([label, *(entry[key] for key in ("input", "second") if key in entry)])
     if "between" in entry:

@@ -62,12 +62,15 @@ class Form(QWidget):
                 first = len(self.sheet.rows)
                 self._add_field((*place, key), part.model_fields[key])
                 if only := mark_of(part.model_fields[key], OnlyFor):
-                    self.sheet.updates.append(
-                        partial(self._show_if, self.sheet.rows[first], (*place, only.key), only.values)
-                    )
+                    rows, chosen = self.sheet.rows[first:], (*place, only.key)
+                    # The field's own updates come between these two, and may hide some of its rows.
+                    self.sheet.updates.insert(0, partial(rows[0].set_shown, True))
+                    self.sheet.updates.append(partial(self._hide_unless, rows, chosen, part, only))
 
-    def _show_if(self, row: Row, place: Place, values: tuple[str, ...]) -> None:
-        row.set_shown(self._document.value(place) in values)
+    def _hide_unless(self, rows: list[Row], place: Place, part: type[Part], only: OnlyFor) -> None:
+        if (self._document.value(place) or part.model_fields[only.key].default) not in only.values:
+            for row in rows:
+                row.set_shown(False)
 
     def _add_field(self, place: Place, field: FieldInfo) -> None:
         sheet, spec, kind = self.sheet, Spec.of(field), field.annotation

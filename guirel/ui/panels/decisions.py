@@ -9,6 +9,7 @@ from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import Row
 from guirel.ui.panels.lists import ListPanel
+from guirel.ui.panels.new_entries import usual_changes
 from guirel.ui.state.document import Document
 
 
@@ -21,7 +22,15 @@ class EvidencePanel(ListPanel):
 class MaintenancePanel(ListPanel):
     title = "Maintenance"
     sections = ("maintenance",)
-    when_empty = "Nothing is planned. Add a repair or a replacement, or let a study find the best times."
+    when_empty = "Nothing is planned. Add an action, such as a repair or a strengthening, or let a study find its time."
+
+    def offer(self, kind: str) -> None:
+        """A change is offered under the names that engineers know it by."""
+        if kind != "change":
+            super().offer(kind)
+            return
+        for label, lack, entry in usual_changes(self.document.draft):
+            self.add_choice(label, lack, kind, entry)
 
     def edits(self, place: Place) -> bool:
         return place[:2] == ("decision", "costs") or super().edits(place)

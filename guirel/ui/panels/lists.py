@@ -109,19 +109,26 @@ class ListPanel(Panel):
 
     def _fill_add_menu(self) -> None:
         self.add_menu.clear()
-        for kind, part in KINDS[self.section].items():
-            lack = lack_for(self.document.draft, part)
-            action = self.add_menu.addAction(
-                f"{part.label} (needs {lack})" if lack else part.label, partial(self.add, kind)
-            )
-            action.setToolTip((part.__doc__ or "").splitlines()[0])
-            action.setEnabled(not lack)
+        for kind in KINDS[self.section]:
+            self.offer(kind)
 
-    def add(self, kind: str) -> None:
+    def offer(self, kind: str) -> None:
+        part = KINDS[self.section][kind]
+        self.add_choice(part.label, lack_for(self.document.draft, part), kind, {})
+
+    def add_choice(self, label: str, lack: str | None, kind: str, values: Data) -> None:
+        action = self.add_menu.addAction(f"{label} (needs {lack})" if lack else label, lambda: self.add(kind, **values))
+        action.setToolTip((KINDS[self.section][kind].__doc__ or "").splitlines()[0])
+        action.setEnabled(not lack)
+
+    def add(self, kind: str, **values: object) -> None:
         place = (self.section, len(self.document.value((self.section,))))
-        self.document.edit(
-            "add an entry", place, partial(add_entry, project=self.document.project, section=self.section, kind=kind)
-        )
+
+        def change(draft: Data) -> None:
+            add_entry(draft, self.document.project, self.section, kind)
+            draft[self.section][-1] |= values
+
+        self.document.edit("add an entry", place, change)
         self.reveal((*place, "name"))
 
     def _remove(self) -> None:

@@ -1,7 +1,7 @@
 """What a new entry starts with, so that it is valid and of a sensible size from the first moment."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from itertools import combinations, count
 from typing import Any, get_origin
@@ -11,6 +11,7 @@ from guirel.model.decision_checks import ABOUT_ONE_MEMBER
 from guirel.model.errors import Place
 from guirel.model.inputs import inputs
 from guirel.model.layout import COMPONENTS, KINDS, Data, name_in_use, value_at
+from guirel.model.maintenance import CHANGEABLE
 from guirel.model.project import Project
 from guirel.model.quantity import mean_of
 from guirel.model.references import invariant_places, targets
@@ -52,6 +53,18 @@ def lack_for(draft: Data, part: type[Part]) -> str | None:
     """What the project lacks for an entry of this kind."""
     found = _free_references(draft, part)
     return found if isinstance(found, str) else None
+
+
+def usual_changes(draft: Data) -> Iterator[tuple[str, str | None, Data]]:
+    """For each: its label, what the project lacks for it, and its starting values. The factors are only assumed."""
+    names = targets(draft)
+    others = {*names["load"], *map(name_in_use, draft["variables"])}
+    for label, lack, choices, factor in (
+        ("Strengthening", "a resistance", [name for name in names[CHANGEABLE] if name not in others], 1.2),
+        ("Load restriction", "a load", names["varying load"] + names["load"], 0.8),
+        ("Change of a variable", "a variable", [name_in_use(entry) for entry in draft["variables"]], 1.0),
+    ):
+        yield (label, None, {"of": choices[0], "factor": factor}) if choices else (label, lack, {})
 
 
 def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:

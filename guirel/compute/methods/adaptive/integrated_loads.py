@@ -39,7 +39,8 @@ def _safe_range(
 ) -> tuple[Floats, Floats | None]:
     """The effects that the load must stay below and above at all these times, if the limit state is linear in it."""
     if member.formula is None:
-        return reduce(np.minimum, (member.state(draws, t, others) for t in times)), None
+        limits = (member.changes.undone(load.name, draws, t, member.state(draws, t, others)) for t in times)
+        return reduce(np.minimum, limits), None
     name, law = load.name, load.intensity.law(0.0)
     size = np.abs(law.from_score(1.0)) + np.abs(law.from_score(-1.0)) + 1e-100
     upper: Real = np.inf

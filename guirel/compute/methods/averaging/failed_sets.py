@@ -68,15 +68,17 @@ class FailedSets:
             after = np.take_along_axis(step, after, axis=0)
         return after
 
-    def _jumps(self, margins: Floats, times: Floats) -> list[tuple[Floats, Ints]]:
+    def _jumps(self, draws: Draws, times: Floats) -> list[tuple[Floats, Ints]]:
         """For each load and set: the rate of events that fail the next member, and the set that they then leave."""
-        found, t = [], times[:, None]
+        found, t, margins = [], times[:, None], self._margins(draws, times)
         for load in self._member.pulses:
             effects = (self._carries @ [part.component.effect_of(load.name) for part in self._member.parts])[
                 ..., None, None
             ]
             levels = np.where(effects > 0, margins / effects, np.where(margins <= 0, -np.inf, np.inf))
-            least = levels.min(axis=1)
+            least = levels.min(axis=1) / np.transpose(
+                np.atleast_2d(self._member.changes.factor(load.name, draws, times))
+            )
             rates = load.rate(t) * np.where(
                 np.isinf(least), least < 0, load.intensity.law(t).sf(np.nan_to_num(least, posinf=0, neginf=0))
             )
@@ -99,7 +101,7 @@ class FailedSets:
         """The chance of entering each set at t = 0, and in each step: (sets, times, lives)."""
         middles, lengths = 0.5 * (times[1:] + times[:-1]), np.diff(times)[:, None]
         collapsed = self._collapsed(self._margins(draws, times))
-        jumps = self._jumps(self._margins(draws, middles), middles) if middles.size else []
+        jumps = self._jumps(draws, middles) if middles.size else []
         entering, (step, life) = np.zeros(collapsed.shape), np.indices((times.size, draws.lives), sparse=True)
         entering[0, 0] = 1.0
         for state in np.flatnonzero(~self._down).tolist():

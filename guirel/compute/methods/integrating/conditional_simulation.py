@@ -9,7 +9,7 @@ from guirel.compute.methods.averaging.failed_sets import chain_objection
 from guirel.compute.methods.integrating import outcrossing
 from guirel.compute.methods.integrating.integration import surveyed_pulses
 from guirel.compute.methods.method import Job, Method, Run
-from guirel.compute.structure.features import DECISIONS, WITHOUT_DURATIONS, dependent_event_loads
+from guirel.compute.structure.features import DECISIONS, LOAD_CHANGE, WITHOUT_DURATIONS, dependent_event_loads
 from guirel.compute.structure.member import Member
 
 
@@ -42,7 +42,7 @@ CONDITIONAL = Method(
     id="conditional",
     title="Conditional simulation",
     summary="For random deterioration, shocks and correlated loads; quick at small probabilities.",
-    handles=(WITHOUT_DURATIONS - {"rough"}) | DECISIONS | {"redundancy"},
+    handles=(WITHOUT_DURATIONS - {"rough"}) | DECISIONS | LOAD_CHANGE | {"redundancy"},
     run=run,
     objection=lambda member: ADAPTIVE.objection(member) if is_left_to_sampling(member) else None,
 )

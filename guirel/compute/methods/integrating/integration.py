@@ -14,7 +14,7 @@ from guirel.compute.methods.method import Job, Method, Run
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.structure.barriers import barriers, beyond
-from guirel.compute.structure.features import BASIC, DECISIONS
+from guirel.compute.structure.features import BASIC, DECISIONS, LOAD_CHANGE
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, simpson
 
@@ -25,7 +25,10 @@ def hazard(member: Member, loads: tuple[Pulses, ...], draws: Draws, times: Float
         first, *others = (load.rate(times) * beyond(*barriers(member, load, draws, times)) for load in loads)
     else:
         margin = member.margin(draws, times)
-        first, *others = (load.rate(times) * load.intensity.law(times).sf(margin) for load in loads)
+        first, *others = (
+            load.rate(times) * load.intensity.law(times).sf(member.changes.undone(load.name, draws, times, margin))
+            for load in loads
+        )
     return sum(others, first)
 
 
@@ -65,7 +68,7 @@ INTEGRATION = Method(
     id="integration",
     title="Hazard integration",
     summary="Exact and instant for independent pulse loads, at any probability.",
-    handles=BASIC | DECISIONS | {"pulse", "redundancy"},
+    handles=BASIC | DECISIONS | LOAD_CHANGE | {"pulse", "redundancy"},
     objection=chain_objection,
     run=run,
 )

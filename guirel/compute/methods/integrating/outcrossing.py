@@ -15,7 +15,7 @@ from guirel.compute.methods.averaging.total_probability import TotalProbability
 from guirel.compute.methods.method import APPROXIMATION_TOLERANCE, Job, Method, Run
 from guirel.compute.probability.law import normal_pdf
 from guirel.compute.probability.variables import Draws
-from guirel.compute.structure.features import BASIC, DECISIONS, SMOOTH
+from guirel.compute.structure.features import BASIC, DECISIONS, LOAD_CHANGE, SMOOTH
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.planes import exposed_shares, has_flat_barriers, planes_of
 from guirel.compute.support.arrays import Floats, Real, quiet
@@ -261,7 +261,7 @@ OUTCROSSING = Method(
     id="outcrossing",
     title="Outcrossing rate",
     summary="Instant for continuous loads. An approximation, close unless the barrier is low.",
-    handles=BASIC | SMOOTH | DECISIONS,
+    handles=BASIC | SMOOTH | DECISIONS | LOAD_CHANGE,
     run=partial(by_crossings, method="outcrossing"),
     objection=lambda member: None if member.continuous else "needs a continuous load with a random intensity",
 )

@@ -219,7 +219,8 @@ class PlacedLives:
     ) -> Floats:
         state = part.resistance(draws, times)
         for name, value in (
-            {one.name: one.effect(draws, times) for one in self.member.permanents} | dict(loads)
+            {one.name: one.effect(draws, times) for one in self.member.permanents}
+            | dict(part.changes.on_loads(draws, times, loads))
         ).items():
             state = state - (part.component.effect_of(name) + passed[name]) * value
         return state
