@@ -50,6 +50,7 @@ def analyse(
     threads: int | None = None,
     details: bool = False,
     compare: bool = False,
+    plot: Sequence[str] | None = None,
     studies: bool = False,
     verify: bool = False,
     limit_state: Callable[..., Any] | None = None,
@@ -59,7 +60,8 @@ def analyse(
     """Compute a project's failure curve. Options that are given override the project's `analysis` section.
 
     `at` picks the times to report; `details` adds the charts that explain the result, and `compare`
-    one of every method that fits. `studies` runs the project's studies, and `verify` seeks a second opinion.
+    one of every method that fits. `plot` adds one of each of these definitions or formulas over time.
+    `studies` runs the project's studies, and `verify` seeks a second opinion.
     `limit_state` is your own function, of single numbers or, if `vectorised`, of arrays. Raises `ProjectError`
     for a wrong model or option and `MethodError` for a method that cannot take the model. A result that
     did not reach its target is returned with `converged` false. `allow_network` lets a study open
@@ -70,8 +72,12 @@ def analyse(
     data["analysis"] |= {key: value for key, value in options.items() if value is not None}
     function = None if limit_state is None else OwnFunction(limit_state, _bind(data, limit_state, vectorised), threads)
     with allowed(function) if function else nullcontext(), network_allowed(project, allow_network):
-        last = None
-        for step in steps(Project.from_dict(data), at, threads):
+        last, project = None, Project.from_dict(data)
+        if plot:  # a wrong name is refused before the run
+            from guirel.compute.charts.definition_charts import asked_lines, line_charts
+
+            lines = asked_lines(project, [plot] if isinstance(plot, str) else plot)
+        for step in steps(project, at, threads):
             last = step or last
         assert last is not None
         result = last.result()
@@ -81,6 +87,9 @@ def analyse(
 
             whole, known = make_job(result.project, threads=threads), {chart.title for chart in result.details}
             result = replace(result, details=result.details + all_details(whole, known))
+        if plot:
+            charts = finish(line_charts(make_job(result.project, threads=threads), lines))
+            result = replace(result, details=result.details + charts)
         if compare:
             from guirel.compute.charts.method_comparison import compare_methods
 

@@ -53,6 +53,7 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     add("--allow-code", action="store_true", help="run the Python function that the project names")
     add("--allow-network", action="store_true", help="open the files that the project names on the network")
     add("--details", action="store_true", help="add comparisons, fitted parameters and a sample life")
+    add("--plot", metavar="NAME", action="append", help="add a definition or a formula over time; may be repeated")
     add("--compare", action="store_true", help="add a comparison of every method that fits")
 
 

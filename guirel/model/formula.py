@@ -4,7 +4,7 @@ import ast
 import re
 import unicodedata
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from keyword import iskeyword
@@ -84,12 +84,18 @@ def symbol(name: str) -> str:
     return f"_{word}" if word[:1].isdigit() else f"{word}_" if iskeyword(word) else word
 
 
-def renamed(text: str, old: str, new: str) -> str:
-    def replace(word: re.Match[str]) -> str:
-        called = text[word.end() :].lstrip().startswith("(")
-        return symbol(new) if symbol(word[0]) == symbol(old) and not called and not iskeyword(word[0]) else word[0]
+def _is_name(word: re.Match[str]) -> bool:
+    return not (iskeyword(word[0]) or word.string[word.end() :].lstrip().startswith("("))
 
-    return _WORD.sub(replace, text)
+
+def words_in(text: str) -> set[str]:
+    """The names in a text that need not be a whole formula yet."""
+    return {symbol(word[0]) for word in _WORD.finditer(text) if _is_name(word)}
+
+
+def renamed(text: str, words: Mapping[str, str]) -> str:
+    """With each of these words replaced by its new one."""
+    return _WORD.sub(lambda word: words.get(symbol(word[0]), word[0]) if _is_name(word) else word[0], text)
 
 
 def names_in(steps: tuple[Step, ...]) -> set[str]:

@@ -97,6 +97,12 @@ class Project(Part):
         """The steps of each formula but the definitions, by its place in listed data."""
         return _formulas_of(self)[1]
 
+    @property
+    def words_in_use(self) -> set[str]:
+        """All that its formulas name, those of the definitions too."""
+        defined = (definition.names for definition in self.scope.definitions.values())
+        return set[str]().union(*map(names_in, self.formulas.values()), *defined)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         data = listed(self.model_dump(mode="json", exclude_none=True))

@@ -13,7 +13,7 @@ from guirel.model.inputs import inputs
 from guirel.model.layout import COMPONENTS, Data, RefusedName, entries, name_in_use, value_at
 from guirel.model.maintenance import CHANGEABLE
 from guirel.model.quantity import distribution_class
-from guirel.model.scope import formula_places, symbols
+from guirel.model.scope import formula_places, meanings, symbols, words_written
 
 
 def invariant_keys(part: type[Part]) -> list[str]:
@@ -69,11 +69,12 @@ def rename(data: Data, place: Place, typed: str) -> None:
     """Give the entry at `place` a new name, and update whatever refers to it."""
     entry = value_at(data, place)
     others = [other for other in value_at(data, place[:-1]) if other is not entry]
-    before = targets(data)
+    before, written = targets(data), words_written(data)
+    in_use = {key: word for key, word in meanings(data).items() if word in written}
     previous = name_in_use(entry)
     entry["name"] = typed
     variables = targets(data)["variable"]
-    formulas = list(formula_places(data))
+    formulas, words = list(formula_places(data)), meanings(data)
     in_formula = bool(formulas) and place[0] in ("loads", "variables", "definitions")
     spelt_alike = in_formula and [name for name, _ in symbols(data)].count(symbol(typed)) > 1
     if (
@@ -81,13 +82,15 @@ def rename(data: Data, place: Place, typed: str) -> None:
         or typed.strip() in map(name_in_use, others)
         or len(set(variables)) < len(variables)
         or spelt_alike
+        or not in_use.keys() <= words.keys()  # a word in some formula would lose its meaning
     ):
         entry["name"] = RefusedName(typed)
         entry["name"].previous = previous
         return
     after = targets(data)
-    for at in formulas if in_formula else []:
-        value_at(data, at[:-1])[at[-1]] = renamed(value_at(data, at), previous, typed)
+    respelt = {word: words[key] for key, word in in_use.items() if words[key] != word}
+    for at in formulas:
+        value_at(data, at[:-1])[at[-1]] = renamed(value_at(data, at), respelt)
     for at, target in list(references(data)):
         new = dict(zip(before[target], after[target], strict=True))
         holder, value = value_at(data, at[:-1]), value_at(data, at)

@@ -6,7 +6,17 @@ from graphlib import CycleError, TopologicalSorter
 
 from guirel.model.base import Formula, Invalid
 from guirel.model.errors import Place
-from guirel.model.formula import Defined, FormulaError, Step, check_names, names_in, parse, symbol, written_out
+from guirel.model.formula import (
+    Defined,
+    FormulaError,
+    Step,
+    check_names,
+    names_in,
+    parse,
+    symbol,
+    words_in,
+    written_out,
+)
 from guirel.model.layout import COMPONENTS, KINDS, Data, entries, name_in_use, value_at
 
 BUILT_IN = ("t", "R", "pi")
@@ -47,6 +57,26 @@ def loss_words(data: Data) -> list[tuple[str, int, str]]:
         if (word := symbol(f"{name_in_use(entry)}_{suffix}")) not in {own for own, _, _ in found}
     ]
     return [one for one in found if one[0] not in taken]
+
+
+def meanings(data: Data) -> dict[tuple[Place, str], str]:
+    """The word for each entry and suffix that a formula can name. One that stands for two things names neither."""
+    found = {(place[:2], "" if place else word): word for word, place in symbols(data)}
+    found |= {(("deterioration", index), suffix): word for word, index, suffix in loss_words(data)}
+    counts = Counter(found.values())
+    return {key: word for key, word in found.items() if counts[word] == 1} | (
+        {} if counts["pi"] else {((), "pi"): "pi"}
+    )
+
+
+def words_of(data: Data, place: Place) -> dict[str, str]:
+    """The words for the entry at a place, by their suffixes."""
+    return {suffix: word for (own, suffix), word in meanings(data).items() if own == place}
+
+
+def words_written(data: Data) -> set[str]:
+    """The names in all formulas, right or wrong."""
+    return {word for place in formula_places(data) for word in words_in(value_at(data, place))}
 
 
 class Scope:

@@ -5,12 +5,16 @@ from typing import Any, get_args
 
 from pydantic.fields import FieldInfo
 
+from guirel.compute.charts.at_means import definitions_at_the_means
 from guirel.compute.notes.premises import noun_of
 from guirel.compute.probability.families import law_of, moments_of
+from guirel.compute.support.chart_data import with_unit
+from guirel.compute.support.words import means_text
 from guirel.model.base import Labels, OnlyFor, Part, Percent, Time, Unit, mark_of
 from guirel.model.numbers import format_duration, format_number
 from guirel.model.project import Project
 from guirel.model.quantity import FAMILY_LABELS, Distribution
+from guirel.model.structure import Structure
 
 Rows = list[tuple[str, str]]
 
@@ -61,6 +65,23 @@ def _rows(part: Part, unit: str, without: tuple[str, ...] = ("kind", "name")) ->
             yield title, _value_text(value, field, unit)
 
 
+def _variables(structure: Structure) -> Iterator[tuple[str, str]]:
+    for name, value in structure.variables.items():
+        lines = (structure.descriptions.get(name), _value_text(value, FieldInfo(), ""))
+        yield with_unit(name, structure.units.get(name, "")), "\n".join(filter(None, lines))
+
+
+def _definitions(project: Project) -> Iterator[tuple[str, str]]:
+    structure = project.structure
+    for (name, formula), ends in zip(structure.definitions.items(), definitions_at_the_means(project), strict=True):
+        lines = (
+            structure.descriptions.get(name),
+            f"= {formula}",
+            None if ends is None else means_text(ends, project.period),
+        )
+        yield with_unit(name, structure.units.get(name, "")), "\n".join(filter(None, lines))
+
+
 def input_sections(project: Project) -> list[tuple[str, Rows]]:
     unit, structure = project.unit, project.structure
     general = [
@@ -76,7 +97,7 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
                     _rows(
                         structure.model_copy(update={"required": len(structure.components) - structure.spare}),
                         unit,
-                        ("components", "variables", "function"),
+                        ("components", "variables", "definitions", "units", "descriptions", "function"),
                     )
                 ),
             )
@@ -89,9 +110,9 @@ def input_sections(project: Project) -> list[tuple[str, Rows]]:
             ("The function own(…), which is not part of the project file", list(_rows(structure.function, unit, ())))
         )
     if structure.variables:
-        sections.append(
-            ("Variables", [(name, _value_text(v, FieldInfo(), "")) for name, v in structure.variables.items()])
-        )
+        sections.append(("Variables", list(_variables(structure))))
+    if structure.definitions:
+        sections.append(("Definitions", list(_definitions(project))))
     lists: dict[str, tuple[Part, ...]] = {
         "Load": project.loads,
         "Deterioration": project.deterioration,

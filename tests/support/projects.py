@@ -65,3 +65,11 @@ def system(members, loads, deterioration=(), period=20, required=None, sharing="
 
 def project(*args, **kwargs):
     return guirel.Project.from_dict(data(*args, **kwargs))
+
+
+def sheet(limit_state, definitions=None, variables=None, loads=(), deterioration=(), period=50, **more):
+    """A member with no resistance. Further keys are the structure's where it has them, and else the project's."""
+    structure = {"components": [{"name": "member", "limit_state": limit_state}]}
+    structure |= {"definitions": definitions or {}, "variables": variables or {}}
+    structure |= {key: more.pop(key) for key in ("components", "required", "units", "descriptions") if key in more}
+    return data(1, list(loads), list(deterioration), period, **more) | {"structure": structure}

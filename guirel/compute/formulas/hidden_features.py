@@ -40,7 +40,7 @@ def switches_of(test: Trajectories, grid: Floats) -> Floats:
         open_ = changes | np.not_equal(low, high)
         row, step = np.nonzero(open_ if open_.sum() <= _MOST_SWITCHING_STEPS else changes)
         starts, ends = times[row, step], times[row, step + 1]
-        if not starts.size or (ends - starts).max() < 0.1 * INSTANT * grid[-1]:
+        if not 0 < starts.size <= _MOST_SWITCHING_STEPS or (ends - starts).max() < 0.1 * INSTANT * grid[-1]:
             break
     # An equality holds at one instant only, which is a number as somebody would type it.
     typed = np.array([float(f"{t:.8g}") for t in starts[~changes[row, step]][:100]])

@@ -12,6 +12,7 @@ from guirel.model.formula import Step, calls_own, names_in
 
 _FIXED = " fixed"
 """No user can write this name."""
+_JUMPS = ("compare", "floor")
 
 
 def term_starts(steps: Sequence[Step]) -> list[int]:
@@ -71,14 +72,14 @@ def is_linear_in_fixed_terms(lives: Trajectories, grid: Floats) -> bool:
 def jumps_at_random(lives: Trajectories, grid: Floats) -> bool:
     steps = _with_fixed_terms_named(lives, grid)
     starts, changing = term_starts(steps), lives.changing | {_FIXED}
-    return any(s.operation == "compare" and changing & names_in(steps[starts[n] : n]) for n, s in enumerate(steps))
+    return any(s.operation in _JUMPS and changing & names_in(steps[starts[n] : n]) for n, s in enumerate(steps))
 
 
 def switch_tests(term: Trajectories) -> Iterator[Trajectories]:
-    """A condition for each jump and each kink that the term can have."""
+    """For each jump and each kink that the term can have, a term that changes its value just there."""
     steps, starts, above = term.formula.steps, term_starts(term.formula.steps), Step("compare", ">", 2)
     for index, step in enumerate(steps):
-        if step.operation == "compare":
+        if step.operation in _JUMPS:
             yield term.with_steps(steps[starts[index] : index + 1])
         elif step.operation in ("abs", "min", "max"):
             operands = [steps[starts[end] : end + 1] for end in _operands(steps, starts, index)]

@@ -207,6 +207,7 @@ def _depends_on(part: Member, name: str) -> bool:
 
 def _idle_maintenance(member: Member) -> Iterator[str]:
     varied = {*member.variables.names, *member.changes.factors}
+    named = [loss.stages for part in member.parts for loss in part.losses_named]
     for action in member.project.decision.maintenance:
         name = f"The {noun_of(member.project, action)} in year {action.time:g}"
         if action.kind == "change":
@@ -222,7 +223,7 @@ def _idle_maintenance(member: Member) -> Iterator[str]:
             continue
         parts = [part for part in member.parts if action.component in (None, part.component.name)]
         acts = any(
-            (_loses(part) and (_uses_resistance(part) or part.limit_name))
+            (_loses(part) and (_uses_resistance(part) or part.limit_name or part.stages in named))
             or (action.kind == "replace" and _uses_resistance(part) and part.resistance_name in varied)
             for part in parts
         )

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from guirel.compute.formulas.intervals import Range
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.paths import Paths
 from guirel.compute.processes.tracks import Track
 from guirel.compute.simulation.cells import Cells, earliest_first
@@ -43,8 +45,13 @@ def _effects(member: Member) -> dict[str, float]:
     return {load.name: load.intensity.effect for loads in (member.event_loads, member.continuous) for load in loads}
 
 
+def _losses_felt(member: Member) -> list[Loss[Any]]:
+    stages = [*member.stages, *(stage for named in member.losses_named for stage in named.stages)]
+    return [loss for stage in stages for loss in stage.losses]
+
+
 def _strength_variables(member: Member) -> set[str]:
-    names = {name for stage in member.stages for loss in stage.losses for name in loss.laws()}
+    names = {name for loss in _losses_felt(member) for name in loss.laws()}
     return names | {stage.resistance_name for stage in member.stages}
 
 
@@ -56,7 +63,7 @@ class MemberFollower:
         self._pieces = PieceSearch(member, grid) if member.lasting else None
         own, shared = (_effects(one) for one in (member, whole))
         self._scales = {name: effect / (shared[name] or 1.0) for name, effect in own.items()}
-        losses = [loss for stage in member.stages for loss in stage.losses]
+        losses = _losses_felt(member)
         self._histories, self._heals = {loss.entry.name for loss in losses}, any(loss.heals for loss in losses)
         self._others = set().union(*map(_strength_variables, whole.parts)) - _strength_variables(member)
         self._nodes = np.unique(

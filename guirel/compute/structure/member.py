@@ -278,11 +278,16 @@ class Member:
         return self.state(draws, t, {name: scales[name] * value for name, value in loads.items()})
 
     @quiet
-    def value_of(self, formula: str | tuple[Step, ...], draws: Draws, t: Real) -> Floats:
-        """Any formula of the project, with R this member's and the varying loads 0: (lives, times). It may be NaN."""
+    def value_of(
+        self, formula: str | tuple[Step, ...], draws: Draws, t: Real, loads: Mapping[str, Real] = {}
+    ) -> Floats:
+        """Any formula of the project, which may be NaN: (lives, times).
+
+        R is this member's. `loads` are the intensities of the varying loads, which are otherwise 0.
+        """
         steps = self.project.scope.steps(formula, self.component.name) if isinstance(formula, str) else formula
         own = Formula(steps, function=self.project.structure.function)
-        result = own.evaluate({word: self._sources[word][0](draws, t, {}) for word in own.names})
+        result = own.evaluate({word: self._sources[word][0](draws, t, loads) for word in own.names})
         return np.broadcast_to(result, np.broadcast_shapes((draws.lives, 1), np.shape(t), result.shape))
 
     def trajectories(self, draws: Draws, effects: Effects) -> Trajectories:
@@ -337,6 +342,11 @@ class Member:
             if name in laws
         }
         return words
+
+    @cached_property
+    def losses_named(self) -> list[NamedLoss]:
+        """Those that its formula names, which may be another member's."""
+        return [loss for word, loss in self.named_losses.items() if word in self._words]
 
     def loss_ranges(self, draws: Draws, times: Floats) -> dict[str, Range]:
         """Bounds between each two times on the words of its formula that are deteriorations'."""

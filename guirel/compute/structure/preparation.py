@@ -39,7 +39,7 @@ from guirel.model.correlation import (
 )
 from guirel.model.deterioration import Shock
 from guirel.model.errors import ProjectError
-from guirel.model.formula import names_in, symbol
+from guirel.model.formula import symbol
 from guirel.model.loads import ContinuousLoad, DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.project import Project
 from guirel.model.quantity import LARGEST_COV, std_of
@@ -138,7 +138,7 @@ def _variables(
         resistance = 1.0 if component.resistance is None else component.resistance
         laws |= {stage.resistance_name: law_of(resistance) for stage in own}
         weights = weights | {own[0].resistance_name: moments_of(resistance)[1]}
-    used = {name for steps in project.formulas.values() for name in names_in(steps)}
+    used = project.words_in_use
     tied = {name for entry in project.correlation for name in getattr(entry, "between", ())}
     laws |= {name: law_of(value) for name, value in structure.variables.items() if symbol(name) in used or name in tied}
     laws |= others

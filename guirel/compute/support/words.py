@@ -1,7 +1,7 @@
 """Figures as they are written in sentences and tables."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from guirel.model.project import Project
 
@@ -55,3 +55,16 @@ def counted_from(label: str, project: Project) -> str:
 
 def list_text(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def value_text(value: float, digits: int = 4) -> str:
+    """A formula's value, in full up to a million."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "−" * (value < 0) + "∞"
+    return f"{float(f'{value:.{digits}g}') + 0.0:g}"
+
+
+def means_text(ends: Iterable[float], period: float) -> str:
+    """A formula's values at the means, at the start and at the end of the period."""
+    first, last = map(value_text, ends)
+    return f"At the means: {first}" + f" in year 0, {last} in year {period:g}" * (first != last)

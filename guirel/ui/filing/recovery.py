@@ -100,7 +100,7 @@ class Recovery(QObject):
         buttons = Button.Open | Button.Discard | Button.Cancel
         answer = dialogs.ask(self._window, f"Guirel ended with unsaved work in “{name}”. Open it?", more, buttons)
         if answer == Button.Open:
-            self._document.restore(project, data["draft"], path, data["file"]["digest"])
+            self._document.restore(project, {"definitions": []} | data["draft"], path, data["file"]["digest"])
         if answer == Button.Discard or (answer == Button.Open and self.write()):
             copy.unlink()
         return answer == Button.Open

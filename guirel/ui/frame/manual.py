@@ -31,6 +31,7 @@ Topic = tuple[str, str, tuple[str, ...]]
 _SECTIONS = {
     "structure": "structure",
     "variables": "structure",
+    "definitions": "structure",
     "loads": "loads",
     "deterioration": "deterioration",
     "correlation": "correlation",
@@ -73,7 +74,7 @@ def field_topic(draft: Data, place: Place) -> Topic:
     holder: Any = value_at(draft, place[:-1])
     if place[-1] in _QUANTITY_KEYS and isinstance(holder, dict) and "family" in holder and "kind" not in holder:
         return "file-format", "quantities-q", (holder["family"] if place[-1] == "family" else str(place[-1]),)
-    if place[-1] == "limit_state":
+    if place[-1] in ("limit_state", "formula"):
         return "file-format", "formulas", ()
     keys = tuple(step for step in place[1:] if isinstance(step, str) and step not in ("components", "family", "value"))
     if place[0] in _SECTIONS:

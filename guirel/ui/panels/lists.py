@@ -13,6 +13,7 @@ from guirel.model.errors import Place
 from guirel.model.layout import KINDS, Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
 from guirel.model.references import remove
+from guirel.model.scope import words_of, words_written
 from guirel.ui.common.places import entry_title
 from guirel.ui.common.theme import Text
 from guirel.ui.forms.editors import push_button
@@ -49,7 +50,7 @@ class ListPanel(Panel):
         if len(KINDS[self.section]) > 1:
             self.add_button.setMenu(self.add_menu)
         else:
-            self.add_button.clicked.connect(partial(self.add, *KINDS[self.section]))
+            self.add_button.clicked.connect(lambda: self.add(*KINDS[self.section]))
         self.remove_button.clicked.connect(self._remove)
         buttons = QVBoxLayout()
         buttons.addWidget(self.add_button)
@@ -135,12 +136,14 @@ class ListPanel(Panel):
         def count() -> int:
             return sum(len(self.document.value((section,))) for section in KINDS)
 
-        before = count()
+        before, named = count(), words_of(self.document.draft, self.place)
         self.document.edit("remove an entry", self.place, partial(remove, place=self.place))
         if more := before - count() - 1:
             self.document.remarked.emit(
                 f"Also removed what could not do without it: {more} more. Undo brings all back."
             )
+        if left := sorted(words_written(self.document.draft).intersection(named.values())):
+            self.document.remarked.emit(f"A formula still names “{left[0]}”. Mend it, or undo.")
 
     def _change_kind(self, kind: str) -> None:
         entry = self._entry() or {}

@@ -9,12 +9,14 @@ from typing import Any, get_origin
 from guirel.model.base import Part, Refers, mark_of
 from guirel.model.decision_checks import ABOUT_ONE_MEMBER
 from guirel.model.errors import Place
+from guirel.model.formula import renamed
 from guirel.model.inputs import inputs
-from guirel.model.layout import COMPONENTS, KINDS, Data, name_in_use, value_at
+from guirel.model.layout import BY_NAME, COMPONENTS, KINDS, Data, name_in_use, value_at
 from guirel.model.maintenance import CHANGEABLE
 from guirel.model.project import Project
 from guirel.model.quantity import mean_of
 from guirel.model.references import invariant_places, targets
+from guirel.model.scope import words_of
 
 
 def _free_references(draft: Data, part: type[Part]) -> Data | str:
@@ -72,8 +74,8 @@ def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
     references = _free_references(draft, part)
     entry = {"kind": kind, **deepcopy(part.starter), **({} if isinstance(references, str) else references)}
     if "name" in entry:
-        others = (*draft[section], *draft["loads"], *draft["variables"])
-        entry["name"] = _free_name(entry["name"], others, " " * (section != "variables"))
+        others = (*draft[section], *draft["loads"], *draft["variables"], *draft["definitions"], *draft["deterioration"])
+        entry["name"] = _free_name(entry["name"], others, " " * (section not in BY_NAME))
     if section == "loads":
         size = float(f"{0.1 * mean_of(project.structure.components[0].resistance or 10.0):.1g}")
         entry["intensity"] = size if kind == "permanent" else {"family": "gumbel", "mean": size, "cov": 0.3}
@@ -109,6 +111,10 @@ def add_member(draft: Data, like: int) -> None:
     for loss in [loss for loss in draft["deterioration"] if loss["component"] == own]:
         copy = deepcopy(loss) | {"name": _free_name(name_in_use(loss), draft["deterioration"]), "component": name}
         draft["deterioration"].append(copy)
+        if "limit_state" in components[-1]:  # its formula names its own losses
+            old, new = (words_of(draft, ("deterioration", draft["deterioration"].index(one))) for one in (loss, copy))
+            words = {word: new[suffix] for suffix, word in old.items() if suffix in new}
+            components[-1]["limit_state"] = renamed(components[-1]["limit_state"], words)
 
 
 def _free_name(name: str, others: Iterable[Data], space: str = " ") -> str:

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from guirel.compute.analysis import make_job
+from guirel.compute.charts.definition_charts import line_chart, offered_lines
 from guirel.compute.charts.details import Study, studies
 from guirel.compute.charts.sample_life import sample_life
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
@@ -107,6 +108,8 @@ class DetailsView(StudyView):
 
     def renew(self) -> None:
         offered = studies(prepare(self.project)) if self.project else {}
+        lines = offered_lines(self.project) if self.project else []
+        offered |= {line.title: partial(line_chart, line=line) for line in lines}
         offered = {title: study for title, study in offered.items() if title not in self.found}
         titles = [*self.found, *offered]
         title = self.choice.value if self.choice.value in titles else next(iter(titles), "")

@@ -81,9 +81,9 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
     data = deepcopy(draft)
     problems: list[Problem] = []
     unsolved = []
-    # The file keeps variables and definitions by name, so two of one name would be one there.
+    # What refers to an entry has not followed a name that was refused, so that name must not be checked in its place.
     for place, entry, _ in entries(data):
-        if place[0] in BY_NAME and isinstance(entry["name"], RefusedName):
+        if isinstance(entry.get("name"), RefusedName):
             cause = "this name is already used" if entry["name"].strip() else "a name is needed"
             problems.append(Problem((*place, "name"), cause))
             entry["name"] = entry["name"].previous

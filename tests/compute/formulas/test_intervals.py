@@ -15,7 +15,8 @@ SHAPES = [
     *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "/", "**", "<", ">=", "==", "!=", "and", "or")),
     *("({} if {} else {})", "({} < {} <= {})", "({})**-2"),
     *(f"{name}({{}})" for name in ("-", "sqrt", "exp", "log", "erf", "abs", "sin", "cos", "tan")),
-    *("min({}, {})", "max({}, {})", "({})**2", "({})**3", "({})**-1", "({})**0.5"),
+    *(f"{name}({{}})" for name in ("log10", "asin", "acos", "atan", "floor", "erfc", "gamma")),
+    *("gammainc({}, {})", "min({}, {})", "max({}, {})", "({})**2", "({})**3", "({})**-1", "({})**0.5"),
 ]
 
 
@@ -28,7 +29,7 @@ def random_formula(rng, depth):
 @np.errstate(all="ignore")
 def test_no_point_lies_below_the_bound():
     rng, known = np.random.default_rng(0), 0
-    for _ in range(600):
+    for _ in range(900):
         steps = parse(text := f"{random_formula(rng, 3)} + 0")
         ranges = {name: np.sort(np.round(rng.normal(1, 1.5, (2, 20, 1)), 1), axis=0) for name in "xy"}
         points = {
@@ -40,7 +41,7 @@ def test_no_point_lies_below_the_bound():
         least = least_value(Formula(steps), {name: tuple(ends) for name, ends in ranges.items()})
         assert np.all((least <= values) | np.isclose(least, values) | (least <= 0) & (values > 1e300)), text
         known += np.mean(least > -1e300)
-    assert known > 200
+    assert known > 300
 
 
 def test_the_bound_is_sharp_where_each_word_comes_once():

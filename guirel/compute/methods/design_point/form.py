@@ -39,7 +39,8 @@ def _recovers(member: Member, line: Linearisation) -> bool:
     if member.time_scale.turns:
         return True
     drifts = any(load.intensity.drifts for load in member.permanents)
-    if not (member.uses_time or member.renewal_times or drifts) or not line.solved.all():
+    named = any(part.losses_named for part in member.parts)
+    if not (member.uses_time or member.renewal_times or drifts or named) or not line.solved.all():
         return False
     chances = ndtr(-line.beta)
     earlier = [
