@@ -76,7 +76,7 @@ def _definitions(project: Project) -> Iterator[tuple[str, str]]:
     for (name, formula), ends in zip(structure.definitions.items(), definitions_at_the_means(project), strict=True):
         lines = (
             structure.descriptions.get(name),
-            f"= {formula}",
+            "= " + " ".join(formula.split()),
             None if ends is None else means_text(ends, project.period),
         )
         yield with_unit(name, structure.units.get(name, "")), "\n".join(filter(None, lines))

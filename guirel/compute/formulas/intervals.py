@@ -62,6 +62,11 @@ def _gamma(a: Range) -> Range:
     return least, np.maximum(gamma(a[0]), gamma(a[1]))
 
 
+def _gamma_share(a: Range, x: Range) -> Range:
+    """It falls with a and rises with x."""
+    return np.where(np.greater(a[0], 0), gammainc(a[1], x[0]), np.nan), gammainc(a[0], x[1])
+
+
 def _passes(a: Range, phase: float, cycle: float) -> Real:
     """Whether the range holds the phase plus some whole cycles."""
     return np.floor((a[1] - phase) / cycle) >= np.ceil((a[0] - phase) / cycle)
@@ -118,7 +123,7 @@ _OPERATIONS: dict[str, Callable[..., Range]] = {
     "abs": _size, "sin": _wave(np.sin, np.pi / 2), "cos": _wave(np.cos, 0.0), "tan": _tangent,
     "log10": _rising(np.log10), "asin": _rising(np.arcsin), "acos": _falling(np.arccos), "atan": _rising(np.arctan),
     "floor": _rising(np.floor), "erfc": _falling(erfc), "gamma": _gamma,
-    "gammainc": lambda a, x: (gammainc(a[1], x[0]), gammainc(a[0], x[1])),
+    "gammainc": _gamma_share,
     "if": _choice, "and": _all, "or": _any,
     "min": _rising(lambda *values: reduce(np.minimum, values)),
     "max": _rising(lambda *values: reduce(np.maximum, values)),

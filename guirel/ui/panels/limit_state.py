@@ -150,9 +150,9 @@ class LimitStatePanel(ListPanel):
             if item := self.entries.topLevelItem(index):
                 item.setToolTip(0, f"<p>{escape(item.text(0))}</p><p>{escape(entry.get('description', ''))}</p>")
 
-    def add(self, kind: str) -> None:
+    def add(self, kind: str, **values: object) -> None:
         self.tabs.setCurrentIndex(self.sections.index(f"{kind}s"))
-        super().add(kind)
+        super().add(kind, **values)
 
     def pictures(self, member: Member) -> list[Chart]:
         if self.section == "variables" or self.entries.row < 0:

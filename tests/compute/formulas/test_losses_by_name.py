@@ -12,6 +12,7 @@ from guirel.compute.charts.at_means import at_the_means
 from guirel.compute.structure.preparation import prepare
 from guirel.reports.inputs import input_sections
 from tests.support.checks import assert_agrees, assert_same_curve
+from tests.support.marks import with_thorough
 from tests.support.projects import ageing, dead, member, pulse, q, sheet
 from tests.support.random_members import with_definitions
 from tests.support.random_mixes import countable_mix
@@ -36,7 +37,7 @@ def test_a_random_history_by_name_at_a_rare_pf(method):
     assert_agrees(_run(model, method=method, at=[50], target_cov=0.1), _wear(50).sf(0.38))
 
 
-@pytest.mark.parametrize("method", ["auto", "form", "kriging"])
+@pytest.mark.parametrize("method", with_thorough(["auto", "form", "kriging"], ["kriging"]))
 def test_a_variable_called_r_beside_a_named_loss(method):
     model = sheet("R - 0.4 - ageing", {}, {"R": NORMAL}, deterioration=[ageing(q("normal", 0.15, 0.2))])
     exact = stats.norm.cdf(-0.45 / np.hypot(0.1, 0.03))
@@ -65,7 +66,9 @@ def test_shock_damage_by_name():
     assert_agrees(_run(model, at=[50], target_cov=0.1), stats.poisson(10).sf(25))
 
 
-@pytest.mark.parametrize(("method", "x"), [("auto", 0.5), ("monte_carlo", 0.75)])
+@pytest.mark.parametrize(
+    ("method", "x"), [("auto", 0.5), pytest.param("monte_carlo", 0.75, marks=pytest.mark.thorough)]
+)
 def test_a_brief_spell_made_with_floor_in_a_shared_definition(method, x):
     definitions = {"phase": "t/7.3 - floor(t/7.3)", "spell": "floor(phase + 0.002)*phase"}
     result = _run(sheet(f"x - {x}*spell", definitions, {"x": NORMAL}), method=method, at=[7, 50], target_cov=0.05)
@@ -113,7 +116,7 @@ def _ends(chart):
     return [one.y[-1] for name in ("5%", "median", "95%") for one in chart.series if one.name == name]
 
 
-@pytest.mark.parametrize("method", ["auto", "monte_carlo", "subset"])
+@pytest.mark.parametrize("method", with_thorough(["auto", "monte_carlo", "subset"], ["monte_carlo", "subset"]))
 def test_the_band_is_given_the_evidence(method):
     seen = [{"kind": "inspection", "time": 25, "loss": 0.09, "error": 0.01}]
     model = sheet("0.17 - wear", {"lost": "100*wear"}, deterioration=[WEAR], evidence=seen, units={"lost": "%"})
