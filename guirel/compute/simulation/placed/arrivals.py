@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri, pdtr
+from scipy.special import ndtr, ndtri, pdtr
 
 from guirel.compute.processes.lasting import Lasting
 from guirel.compute.processes.pulses import Pulses
@@ -52,7 +52,7 @@ def room_for(expected: float, *, all_count: bool = False, bunching: float = 1.0)
 
 def exponential(axes: Floats) -> Floats:
     """Unit exponential variates, which fall as the axes rise."""
-    return -log_ndtr(axes)
+    return -np.log1p(-np.minimum(ndtr(-axes), _MOST_TAIL))
 
 
 def _score_of(tail: Floats, side: float) -> Floats:

@@ -82,6 +82,7 @@ class PlacedLoad:
         self.thinned: list[RankedRun] = []
         self.sources = self._stretches(member, most) if self.is_free else self._whole()
         self.runs = [source for source in self.sources if isinstance(source, RankedRun)]
+        self.is_always_on = any(isinstance(one, arrivals.Intervals) and one.is_always_on for one in self.sources)
         self.own_slots = self.slots = sum(source.slots for source in self.sources)
         self.triggered: list[tuple[Trigger, Ints]] = []
 

@@ -10,37 +10,35 @@ from guirel.compute.processes.intensity import Intensity
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats
 
-_TIMES, _SCORES = 33, np.linspace(-10, 10, 801)
-"""The table of a law that drifts. Straight lines between these nodes are good to 1e-4 of a std."""
+_TIMES, _SCORES = 33, np.linspace(-16, 16, 1281)
+"""The nodes of the table. Straight lines between them are good to 1e-4 of a std; 1e-57 of the events lie beyond."""
 _PROBED_SCORES = np.array([-4.0, -2.0, 0.0, 4.0])
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class EffectOf:
-    """The effect at each time and score. A law that drifts has new parameters at each, so it is read from a table."""
+    """The effect at each time and score, from a table. Quantiles are slow, and far more so if the law drifts."""
 
     intensity: Intensity
 
     @cached_property
-    def _table(self) -> Floats:
-        times = np.linspace(0, self.intensity.period, _TIMES)[:, None]
-        return self.intensity.law(times).from_score(_SCORES) + np.zeros((_TIMES, _SCORES.size))
+    def _table(self) -> tuple[Floats, Floats]:
+        """The effects and their rises to the next score, each flattened from (times, scores)."""
+        times = np.linspace(0, self.intensity.period, _TIMES if self.intensity.drifts else 1)[:, None]
+        values = self.intensity.law(times).from_score(_SCORES) + np.zeros((times.size, _SCORES.size))
+        return values.ravel(), np.diff(values, axis=1, append=values[:, -1:]).ravel()
 
     def __call__(self, times: Floats, scores: Floats) -> Floats:
-        intensity = self.intensity
+        intensity, (values, rises) = self.intensity, self._table
+        place = (np.clip(scores, _SCORES[0], _SCORES[-1]) - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
+        index = place.astype(np.intp)
+        place -= index
         if not intensity.drifts:
-            return intensity.law(0.0).from_score(scores)
-        if np.abs(scores).max(initial=0) >= _SCORES[-1]:
-            return intensity.law(np.minimum(times, intensity.period)).from_score(scores)
+            return values.take(index) + place * rises.take(index)
         when = np.minimum(times / intensity.period, 1 - _ROUNDING) * (_TIMES - 1)
-        place = (scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
-        row, column = when.astype(np.intp), place.astype(np.intp)
-        index, table, share = row * _SCORES.size + column, self._table.ravel(), place - column
-        early, late = (
-            (low := table.take(first)) + share * (table.take(first + 1) - low)
-            for first in (index, index + _SCORES.size)
-        )
+        index = index + (row := when.astype(np.intp)) * _SCORES.size
+        early, late = (values.take(one) + place * rises.take(one) for one in (index, index + _SCORES.size))
         return early + (when - row) * (late - early)
 
 

@@ -1,31 +1,31 @@
 """The least value of one member's limit state in each life, and when it first fails."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from guirel.compute.simulation.placed.arrivals import exponential
-from guirel.compute.simulation.placed.moments import BRIEF, Course, Moments
+from guirel.compute.simulation.placed.moments import Course, Moments, StateOf, random_share
+from guirel.compute.simulation.placed.peaks import Peaks
 from guirel.compute.structure.member import Member
-from guirel.compute.structure.response_crossings import response_crossings
-from guirel.compute.support.arrays import Flags, Floats, Ints
-
-State = Callable[[Floats, Mapping[str, Floats]], Floats]
-"""A limit state of some lives, at their times and under these effects."""
-StateOf = Callable[[Ints | None], State]
-"""That of these lives, or of all."""
+from guirel.compute.support.arrays import Flags, Floats
 
 _QUARTERS, _PASSES = np.array([0.25, 0.5, 0.75]), 12
 """Each pass at least halves the stretch that holds a trough."""
-_DIP = 0.5
+_DIP = 0.4
 """A trough within a piece lies no further below its ends than this share of the largest change over any piece."""
 _SCORE_STEP = 0.2
 """The difference in a rough load's score that gives the limit state's slope: about the way that is left to failure."""
-_IN_AN_EVENT = np.linspace(0, 1, 17)
-"""Where a dynamic response is looked at within a piece, unless nothing changes in it."""
-_LEAST_BARRIER = 1e-3
+
+
+@dataclass(frozen=True)
+class Seen:
+    """Some lives, with the moments off their line and the peaks of their dynamic responses."""
+
+    course: Course
+    others: list[Moments]
+    peaks: Peaks | None
 
 
 @dataclass
@@ -48,10 +48,12 @@ def lowest_of(times: Floats, values: Floats, now: float, counts: Flags | None = 
     """Of values at some moments, (lives, moments), of which only those that `count` are real."""
     values = values if counts is None else np.where(counts, values, np.inf)
     rows, times = np.arange(len(values)), np.broadcast_to(times, values.shape)
-    first, failed = np.full(rows.size, np.inf), np.flatnonzero(values.min(axis=1) <= 0)
-    first[failed] = np.where(values[failed] <= 0, times[failed], np.inf).min(axis=1)
-    values = np.where(times > now, values, np.inf) if now >= 0 else values
-    worst = values.argmin(axis=1)
+    worst, first = values.argmin(axis=1), np.full(rows.size, np.inf)
+    if (failed := np.flatnonzero(values[rows, worst] <= 0)).size:
+        own = np.where(values[failed] <= 0, times[failed], np.inf)
+        first[failed] = own[np.arange(failed.size), own.argmin(axis=1)]
+    if now >= 0:
+        worst = (values := np.where(times > now, values, np.inf)).argmin(axis=1)
     return Lowest(values[rows, worst], times[rows, worst], first)
 
 
@@ -78,24 +80,21 @@ class Search:
             found = found.lowered(self._lowest(moments.times, self._values(moments), moments.real))
         return found
 
-    def throughout(self, others: Sequence[Moments]) -> Lowest:
-        """Along the line, within its pieces, and at these other moments."""
+    def throughout(self, others: Sequence[Moments], peaks: Peaks | None) -> Lowest:
+        """Along the line, within its pieces, at these other moments, and at the peaks of dynamic responses."""
         plan, line = self._course.plan, self._course.line
         found = self._lowest(line.times, values := self._values(line))
         found = found.lowered(self.at(others)) if others else found
+        if peaks:
+            found = found.lowered(self._lowest(peaks.times, peaks.least(self._part, self._state_of)))
         if not plan.ordered or line.times.shape[1] < 2:
             return found
         lengths = np.diff(line.times, axis=1)
         real = lengths > 1.5 * plan.instant
-        if plan.rough or plan.dynamic:
-            # A piece fails at a random time within it, which the last digits of its noise give.
-            within = line.times[:, :-1] + lengths * (1 - 1e4 * self._course.noise[0, :, :-1] % 1)
-            if plan.rough:
-                found = found.lowered(self._lowest(within, self._bridged(values, lengths), real))
-            if plan.dynamic:
-                found = found.lowered(self._lowest(within, self._at_peaks(real)))
-        if plan.searches:
-            self._search_troughs(found, values, real)
+        if plan.rough:
+            within = line.times[:, :-1] + lengths * random_share(self._course.noise[0, :, :-1])
+            return found.lowered(self._lowest(within, self._bridged(values, lengths), real))
+        self._search_troughs(found, values, real)
         return found
 
     def _bridged(self, values: Floats, lengths: Floats) -> Floats:
@@ -108,62 +107,10 @@ class Search:
                 shifted = Moments(course.line.times, course.line.effects | {load.name: moved[load.name]})
                 slope[:] = (self._values(shifted) - values) * np.sqrt(2 * load.spectrum.scale) / _SCORE_STEP
         pace = np.sqrt(np.abs((np.tensordot(member.coherence.gamma, slopes, 1) * slopes).sum(axis=0)))
-        noise = exponential(-course.noise[int(course.plan.dynamic), :, :-1])
+        noise = exponential(-course.noise[0, :, :-1])
         before, after = values[:, :-1], values[:, 1:]
         reach = np.sqrt((after - before) ** 2 + 2 * pace[:, :-1] * pace[:, 1:] * lengths * noise)
         return np.fmin(0.5 * (before + after - reach), after)
-
-    def _at_peaks(self, real: Flags) -> Floats:
-        """The limit state at the peak of the dynamic responses in each piece; inf where none acts.
-
-        A piece fails if its hazard H passes a unit exponential E. With the barrier β, in stds, ln H is nearly a
-        constant less β²/2. So the peak ξ = √(β² + 2·ln(H/E)) hardly depends on β, and passes it if H > E.
-        """
-        course, times = self._course, self._course.line.times
-        dynamic = [(events, events.load.response) for events in course.events.values() if events.load.response]
-        latest = [events.latest(np.arange(self._lives), times[:, :-1]) for events, _ in dynamic]
-        found = np.full(real.shape, np.inf)
-        rows, pieces = np.nonzero(real & np.any([since < 0 for _, since in latest], axis=0))
-        if not rows.size:
-            return found
-        start, end = times[rows, pieces, None], times[rows, pieces + 1, None]
-        when = start + (end - start) * (_IN_AN_EVENT[[0, -1]] if self._is_steady() else _IN_AN_EVENT)
-        effects, state = course.effects_at(rows, when), self._state_of(rows)
-        if course.plan.rough:
-            for load in course.plan.member.continuous:
-                ends = (course.line.effects[load.name][rows, pieces + side, None] for side in (0, 1))
-                effects[load.name] = next(ends) * (end - when) / (end - start) + next(ends) * (when - start) / (
-                    end - start
-                )
-        stds, frequencies = [], []
-        for (events, response), (index, since) in zip(dynamic, latest, strict=True):
-            own = index[rows, pieces, None]
-            std = np.where(since[rows, pieces, None] < 0, np.asarray(events.stds).take(own), 0.0)
-            stds.append(std * np.sqrt(response.variance_share(*events.share_gone(own, when))) + 0 * when)
-            frequencies.append(response.frequency_at(std))
-
-        def state_at(scores: Floats) -> Floats:
-            names = (events.load.name for events, _ in dynamic)
-            swung = {name: effects[name] + std * z for name, std, z in zip(names, stds, scores, strict=True)}
-            return state(when, effects | swung) + 0 * when
-
-        at_rest = state_at(np.zeros(len(dynamic)))
-        rate, beyond = response_crossings(self._part, [one for _, one in dynamic], frequencies, at_rest, state_at)
-        hazard = np.trapezoid(rate, when, axis=1) - np.log1p(-beyond[:, 0]) * course.at_a_change[rows, pieces]
-        barrier = np.maximum(-ndtri(beyond.max(axis=1)), _LEAST_BARRIER)
-        peak = np.sqrt(barrier**2 + 2 * np.log(hazard / exponential(course.noise[0, rows, pieces])))
-        least = at_rest.min(axis=1)
-        found[rows, pieces] = least - np.abs(least) * np.nan_to_num(peak / barrier, posinf=2.0)
-        return found
-
-    def _is_steady(self) -> bool:
-        """Whether nothing changes much within a dynamic event."""
-        member = self._course.plan.member
-        longest = max(load.duration for load in member.lasting if load.response)
-        shaped = any(
-            load.shape != "rectangular" or (load.response and load.response.modulated) for load in member.lasting
-        )
-        return longest <= BRIEF * member.period and not (shaped or member.time_scale.turns)
 
     def _search_troughs(self, found: Lowest, values: Floats, real: Flags) -> None:
         """Narrow down on the least value of each piece that comes near 0 before the life has failed."""

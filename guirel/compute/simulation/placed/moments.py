@@ -3,12 +3,13 @@
 They are the events as they come, the times at which the model jumps, and nodes that no other method has.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from guirel.compute.probability.variables import NUGGET, Draws
+from guirel.compute.processes.lasting import Lasting
 from guirel.compute.processes.paths import Paths
 from guirel.compute.simulation.lives import path_set
 from guirel.compute.simulation.placed.arrivals import INSTANT
@@ -18,21 +19,48 @@ from guirel.compute.simulation.placed.load_effects import EffectOf
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, Ints
 
+State = Callable[[Floats, Mapping[str, Floats]], Floats]
+"""A limit state of some lives, at their times and under these effects."""
+StateOf = Callable[[Ints | None], State]
+"""That of these lives, or of all."""
+
 _STEP, _LEAST_STEPS = 0.4, 41
 """A path's step, as a share of the time in which its score typically moves by one, and the fewest steps."""
 _OFFSET = (3 - 5**0.5) / 2
 """Where in a step a node lies: at the golden section, which no round grid meets."""
 _BEND_NODES = 16
 """They find the trough of a limit state that bends slowly."""
-BRIEF = 3e-4
-"""Of the period. A resistance changes too little in so short a pulse to matter, so its start stands for it."""
+_BRIEF, _BRIEF_BY_FORMULA, _BRIEF_BY_PATH = 3e-4, 0.02, 0.002
+"""Nothing changes much within a pulse that is shorter than these shares of the period, of the finest step that a
+formula needs, and of the time in which a continuous load's score moves by one.
+"""
 _SHARES = {"rectangular": [], "triangular": [0.5], "sine": [0.3, 0.42, 0.5, 0.58, 0.7]}
 """Where within a pulse it is looked at."""
 
 
 def path_steps(member: Member) -> int:
     pace = max((load.spectrum.pace for load in member.continuous), default=0.0)
-    return max(_LEAST_STEPS, int(np.ceil(member.period * pace / _STEP)) | 1)
+    return max(_LEAST_STEPS, _healing_steps(member), int(np.ceil(member.period * pace / _STEP))) | 1
+
+
+def _healing_steps(member: Member) -> int:
+    return max((loss.width for loss in member.losses if loss.heals), default=0)
+
+
+def is_brief(member: Member, load: Lasting) -> bool:
+    """Whether only the other events can change the limit state within one of its pulses."""
+    scale = member.time_scale
+    finest = min(scale.finest, np.diff(scale.grid).max()) if scale.turns else scale.finest
+    spectra = [other.spectrum for other in member.continuous]
+    if load.response and any(one.rough for one in spectra):
+        return False  # it reads the path from the line
+    paths = [_BRIEF_BY_PATH**2 / one.scale if one.rough else _BRIEF_BY_PATH / one.pace for one in spectra]
+    return bool(load.duration <= min(_BRIEF * member.period, _BRIEF_BY_FORMULA * finest, *paths))
+
+
+def random_share(noise: Floats) -> Floats:
+    """Where in its piece a failure falls: a uniform number from the last digits of the piece's own noise."""
+    return 1 - 1e4 * noise % 1
 
 
 def _within(nodes: Floats, count: int) -> Floats:
@@ -51,7 +79,7 @@ class Moments:
 
 @dataclass(frozen=True)
 class Course:
-    """Some lives. If the plan is `ordered`, the `line` is in order of time, and no load jumps within a piece of it."""
+    """Some lives. If the plan is `ordered`, the `line` is in order of time, and only brief pulses come within a piece."""
 
     plan: "Plan"
     draws: Draws
@@ -61,14 +89,25 @@ class Course:
     scores: list[Floats]
     """Of the continuous loads, along the line."""
     noise: Floats
-    """What each piece takes, by the moment that begins it: (numbers, lives, moments)."""
-    at_a_change: Flags
-    """The moments of the line that are no mere nodes."""
+    """What each piece takes under rough paths, by the moment that begins it: (numbers, lives, moments)."""
 
-    def effects_at(self, rows: Ints, times: Floats, noise: Sequence[Floats] = ()) -> dict[str, Floats]:
+    def effects_at(
+        self, rows: Ints, times: Floats, noise: Sequence[Floats] = (), but: Container[str] = ()
+    ) -> dict[str, Floats]:
         """Of the loads that last and the continuous ones: (n,), (n, k) -> each (n, k). Rough paths take `noise`."""
-        found = {name: events.effect_at(rows, times) for name, events in self.events.items() if events.load.duration}
+        lasting = ((name, own) for name, own in self.events.items() if own.load.duration and name not in but)
+        found = {name: events.effect_at(rows, times) for name, events in lasting}
         return found | self.plan.continuous_effects(times, _scores_at(self.paths, rows, times, noise))
+
+    def effects_within(self, rows: Ints, times: Floats) -> dict[str, Floats]:
+        """Likewise, with rough paths as straight lines between the moments of the line."""
+        if not self.plan.rough:
+            return self.effects_at(rows, times)
+        shift = 2 * self.plan.member.period
+        line = (self.line.times + shift * np.arange(self.draws.lives)[:, None]).ravel()
+        scores = [np.interp(times + shift * rows[:, None], line, own.ravel()) for own in self.scores]
+        found = {name: own.effect_at(rows, times) for name, own in self.events.items() if own.load.duration}
+        return found | self.plan.continuous_effects(times, scores)
 
 
 def _scores_at(paths: list[Paths], rows: Ints, times: Floats, noise: Sequence[Floats] = ()) -> list[Floats]:
@@ -84,36 +123,36 @@ class Plan:
 
     def __init__(self, member: Member, loads: PlacedLoads, layout: Layout, end: float, wanted: Sequence[float]) -> None:
         self.member, self.end, self.instant = member, end, INSTANT * member.period
-        self._lasting = [load for load in loads.by_name.values() if load.load.duration]
-        self._instantaneous = [load for load in loads.by_name.values() if not load.load.duration]
+        every = loads.by_name.values()
+        self._lasting = [one for one in every if one.load.shape == "sine" or not is_brief(member, one.load)]
+        # A brief dynamic load is looked at with its response alone.
+        self._apart = [one for one in every if one not in self._lasting and not one.load.response]
         self._effects = {load.name: EffectOf(load.intensity) for load in member.continuous}
         self.rough = any(load.spectrum.rough for load in member.continuous)
-        self.dynamic = any(load.response for load in member.lasting)
         drifts = any(load.intensity.drifts for load in member.permanents)
         bends = member.has_time_scale or drifts or any(loss.heals for loss in member.losses)
         sines = any(load.shape == "sine" for load in member.lasting)
         self.searches = not self.rough and bool(bends or member.continuous or sines)
         """Whether a smooth trough can lie within a piece."""
-        self.ordered = self.searches or self.rough or self.dynamic
+        self.ordered = self.searches or self.rough
         self._paths = path_set(member, steps := path_steps(member))
         self._path_axes = layout.add(self._paths.size, Role.SIZE)
         grid = np.linspace(0, member.period, steps + 1) if member.continuous else np.zeros(0)
         self._grid = grid[grid <= end]
-        nodes = self._own_nodes(bends or member.has_histories or self.dynamic)
-        self._others = np.setdiff1d([*nodes, *(t for t in wanted if t < end and self.ordered)], self._grid)
-        self._numbers = self.dynamic + self.rough * (1 + len(member.continuous))
-        self._node_axes = self._add(layout, self._numbers, self._grid.size + self._others.size)
+        nodes = self._own_nodes(bends or member.has_histories or any(one.load.response for one in self._lasting))
+        self._others = np.setdiff1d([*nodes, *(t for t in wanted if t < end and self.rough)], self._grid)
+        self.nodes = np.concatenate([self._grid, self._others])
+        self._numbers = self.rough * (1 + len(member.continuous))
+        self._node_axes = self._add(layout, self._numbers, self.nodes.size)
         self._piece_axes = [
             [self._add(layout, self._numbers, load.slots) for _ in range(len(self._shares(load)) + 2)]
             for load in self._lasting
         ]
-        self._event_axes = [
-            self._add(layout, self.rough * len(member.continuous), load.slots) for load in self._instantaneous
-        ]
+        self._event_axes = [self._add(layout, self.rough * len(member.continuous), load.slots) for load in self._apart]
         self._mixing = np.linalg.cholesky(member.coherence.gamma + NUGGET * np.eye(len(member.continuous)))
-        self.width = self._node_axes.shape[1] + sum(load.slots for load in self._instantaneous)
+        self.width = self._node_axes.shape[1]
         """About the moments of one life."""
-        for load in self._lasting:
+        for load in (*self._lasting, *self._apart):
             self.width += load.slots * len(self._edges(load, np.zeros(1), np.ones(1)))
 
     @staticmethod
@@ -125,8 +164,8 @@ class Plan:
         if member.is_time_invariant and not member.project.evidence:
             return np.zeros(1)
         nodes = [0.0, self.end, *member.kinks(), *(entry.time for entry in member.project.evidence)]
-        healing = max((loss.width for loss in member.losses if loss.heals), default=0)
-        if bends and (count := max(healing, _BEND_NODES)) > self._grid.size:
+        healing = _healing_steps(member)
+        if bends and (count := max(healing, _BEND_NODES)) > self._grid.size * member.period / (self.end or 1):
             nodes += _within(np.array([0, member.period if healing else self.end]), count).tolist()
         if scale.nodes.size > scale.switches.size:
             nodes += _within(scale.nodes, 4 if self.rough else 2 if scale.turns else 1).tolist()
@@ -141,8 +180,9 @@ class Plan:
         load, shares = placed.load, self._shares(placed)
         edges: list[tuple[Floats, int | None]] = [(starts, 0)]
         edges += [(starts + share * (ends - starts), 2 + index) for index, share in enumerate(shares)]
-        outside = (self.ordered or placed.harm.relieves) and not getattr(placed.sources[0], "is_always_on", False)
-        if outside or self.ordered or load.duration > BRIEF * self.member.period:
+        on_line = placed in self._lasting
+        outside = load.duration and not placed.is_always_on and (placed.harm.relieves or (on_line and self.ordered))
+        if outside or on_line:
             edges.insert(0, (ends - self.instant, None))
         return [(starts - self.instant, None), (ends, 1), *edges] if outside else edges
 
@@ -151,8 +191,7 @@ class Plan:
 
     def course(self, points: Floats, draws: Draws, events: dict[str, Events]) -> Course:
         rows, paths = np.arange(len(points)), self._paths.from_noise(points[:, self._path_axes])
-        nodes = np.concatenate([self._grid, self._others])
-        blocks, noise = [nodes[None]], [points[:, self._node_axes]]
+        blocks, noise = [self.nodes[None]], [points[:, self._node_axes]]
         for placed, axes in zip(self._lasting, self._piece_axes, strict=True):
             own = events[placed.load.name]
             for times, kind in self._edges(placed, own.starts, own.ends):
@@ -173,9 +212,10 @@ class Plan:
             numbers = np.array([_sorted(one, order) for one in numbers])
         if self.rough:
             self._add_bridges(scores, times, order, numbers[-len(paths) :])
-        effects = {load.load.name: events[load.load.name].effect_at(rows, times) for load in self._lasting}
+        spread = np.broadcast_to(times, (rows.size, times.shape[1]))
+        effects = {name: own.effect_at(rows, spread) for name, own in events.items() if own.load.duration}
         line = Moments(times, effects | self.continuous_effects(times, scores))
-        return Course(self, draws, paths, events, line, scores, numbers, (order >= nodes.size) | (times == 0))
+        return Course(self, draws, paths, events, line, scores, numbers)
 
     def _add_bridges(self, scores: list[Floats], times: Floats, order: Ints, noise: Floats) -> None:
         """Between the nodes of its grid, a path with no derivative is its mean plus a Brownian bridge."""
@@ -193,12 +233,14 @@ class Plan:
                 path += np.sqrt(2 * load.spectrum.scale) * (walk[:, :-1] - first - gone * (last - first))
 
     def at_events(self, course: Course, points: Floats) -> list[Moments]:
-        """The instantaneous events of each load, on top of what else acts then."""
+        """The brief events of each load, on top of what else acts then."""
         found = []
-        for placed, axes in zip(self._instantaneous, self._event_axes, strict=True):
+        for placed, axes in zip(self._apart, self._event_axes, strict=True):
             own = course.events[placed.load.name]
-            noise = [of_slots(points, row, own.slots) for row in axes]
-            found.append(self._on_top(course, own.starts, {placed.load.name: own.values}, noise))
+            edges = [times for times, _ in self._edges(placed, own.starts, own.ends)]
+            noise = [np.tile(of_slots(points, row, own.slots), len(edges)) for row in axes]
+            known = {placed.load.name: own.values} if len(edges) == 1 else {}
+            found.append(self._on_top(course, np.hstack(edges), known, noise))
         return found
 
     def closer(self, course: Course, points: Floats, times: Floats, rng: np.random.Generator) -> list[Moments]:
@@ -207,7 +249,7 @@ class Plan:
         found = [self._on_top(course, np.broadcast_to(times, (lives, times.size)), {})]
         shares = np.concatenate([np.geomspace(1e-3, 0.1, _BEND_NODES), np.linspace(0, 1, 2 * _BEND_NODES + 1)])
         edges = np.union1d(times, now + (self.end - now) * shares)
-        for placed in self._instantaneous:
+        for placed in self._apart:
             for run in (run for run in placed.thinned if run.span[1] > now):
                 when, scores = run.milder(points, edges, rng)
                 noise = rng.standard_normal((self.rough * len(course.paths), *when.shape))
@@ -215,9 +257,9 @@ class Plan:
         return found
 
     def _on_top(self, course: Course, times: Floats, own: dict[str, Floats], noise: Sequence[Floats] = ()) -> Moments:
-        when = np.minimum(times, self.end)
+        when = np.fmax(np.fmin(times, self.end), 0.0)
         noise = list(np.tensordot(self._mixing, noise, 1)) if len(noise) else noise
-        return Moments(when, course.effects_at(np.arange(len(times)), when, noise) | own, times <= self.end)
+        return Moments(when, course.effects_at(np.arange(len(times)), when, noise, own) | own, times <= self.end)
 
 
 def _sorted(values: Floats, order: Ints) -> Floats:

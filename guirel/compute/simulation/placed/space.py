@@ -1,8 +1,7 @@
 """The map from a point in standard normal space to a whole life, and to how near that life comes to failure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import combinations
 from typing import cast
 
@@ -15,12 +14,14 @@ from guirel.compute.simulation.lives import path_objection
 from guirel.compute.simulation.placed.axes import AxesAsGenerator, Layout, Role
 from guirel.compute.simulation.placed.events import Events, PlacedLoads
 from guirel.compute.simulation.placed.load_effects import harm_of
-from guirel.compute.simulation.placed.lowest import Lowest, Search, State
-from guirel.compute.simulation.placed.moments import Course, Moments, Plan, path_steps
+from guirel.compute.simulation.placed.lowest import Seen
+from guirel.compute.simulation.placed.members import Members
+from guirel.compute.simulation.placed.moments import Plan, path_steps
+from guirel.compute.simulation.placed.peaks import PeakAxes
 from guirel.compute.structure.evidence import log_likelihood, proof_load_likelihood
 from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Floats, Ints, quiet
+from guirel.compute.support.arrays import Floats, quiet
 
 MOST_STEPS, MOST_EVENTS = 20_000, 5000
 """The time steps of all continuous loads, and the events that cannot be thinned. Both bound the axes of a life."""
@@ -93,10 +94,10 @@ class PlacedLives:
         harms = {load.name: harm_of(member, load.name, load.intensity, probes, times) for load in member.event_loads}
         self.loads = PlacedLoads(member, layout, end, most, harms)
         self._plan = Plan(member, self.loads, layout, end, wanted if len(wanted) <= _MOST_WANTED else ())
-        self.dimensions, structure = len(layout), member.project.structure
-        self._shares_load = structure.sharing == "equal" and structure.spare > 0
+        dynamic = any(load.response for load in member.lasting)
+        self._peaks = PeakAxes(member, self.loads, layout, self._plan.nodes, end) if dynamic else None
+        self.dimensions, self._members = len(layout), Members(member, self._now)
         self._batch = int(np.clip(BLOCK_ELEMENTS // 2 // max(self.dimensions, self._plan.width), 16, _LARGEST_BATCH))
-        self._scales = np.ones((len(member.parts), 2))
         self._meetings = self._possible_meetings()
         runs = [run for load in self.loads.by_name.values() for run in load.runs]
         self._rare_runs = [run for run in runs if 1e-100 < run.expected < _SELDOM and run.span[1] > self._now]
@@ -107,9 +108,9 @@ class PlacedLives:
     @property
     def cost(self) -> float:
         """Roughly the work of one life, in random numbers."""
-        searches = len(self.member.parts) * (1 + self._shares_load * self.member.project.structure.spare)
-        each = 1 + self._plan.ordered + 2 * self._plan.rough + 4 * self._plan.dynamic
-        return 30 + 4 * self.dimensions + self._plan.width * (searches * each + 2 * len(self.member.lasting))
+        plan, peaks = self._plan, self._peaks.width * (4 if self.member.is_affine else 8) if self._peaks else 0
+        search = 10 + peaks + plan.width * (1 + plan.ordered + 2 * plan.rough)
+        return 20 + 4 * self.dimensions + search * self._members.searches + 2 * plan.width * len(self.member.lasting)
 
     def _possible_meetings(self) -> list[tuple[str, ...]]:
         """The larger sets come first, for they imply their parts. Two instantaneous events never meet."""
@@ -119,14 +120,11 @@ class PlacedLives:
 
     @quiet
     def _calibrate(self, points: Floats) -> None:
-        """Bring all ways to fail to one scale, lest the levels follow one that is near 0 but never reaches it."""
-        course = self._course(points)
-        others = self._plan.at_events(course, points)
-        for index in range(len(self._scales) if len(self._scales) > 1 or self.member.limit_name else 0):
-            for mode, found in enumerate(self._modes(course, others, index, None, None)):
-                size = float(np.median(np.abs(found.least)))
-                self._scales[index, mode] = size if 0 < size < np.inf else 1.0
-        chances = {names: np.mean(self._gap(course.events, names) <= 0) for names in self._meetings}
+        """From some plain lives: the scale of each way to fail, and which loads seldom meet."""
+        seen = self._seen(points)
+        if len(self.member.parts) > 1 or self.member.limit_name:
+            self._members.calibrate(seen)
+        chances = {names: np.mean(self._gap(seen.course.events, names) <= 0) for names in self._meetings}
         rare = (names for names, chance in chances.items() if chance < _SELDOM)
         self._meetings = sorted(rare, key=lambda names: (-len(names), chances[names]))
 
@@ -144,9 +142,10 @@ class PlacedLives:
                 found[name] = ndtri_exp(-tail * sum(run.expected * run.share for run in runs))
         return found
 
-    def _course(self, points: Floats) -> Course:
+    def _seen(self, points: Floats) -> Seen:
         events, draws = self.loads.events(points, self.draws(points))
-        return self._plan.course(points, draws, events)
+        course = self._plan.course(points, draws, events)
+        return Seen(course, self._plan.at_events(course, points), self._peaks(course, points) if self._peaks else None)
 
     def _batches(self, points: Floats) -> list[Floats]:
         return np.array_split(np.ascontiguousarray(points), -(-len(points) // self._batch))
@@ -158,8 +157,8 @@ class PlacedLives:
         return Outcome(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
     def _outcome(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        member, course = self.member, self._course(points)
-        severity, failure, members = self._system(course, self._plan.at_events(course, points))
+        member, course = self.member, (seen := self._seen(points)).course
+        severity, failure, members = self._members.fate(seen)
         gaps = [self._gap(course.events, names) for names in self._meetings]
         gaps += [run.absence(points) for run in self._rare_runs]
         likelihood = np.zeros(len(points))
@@ -178,9 +177,9 @@ class PlacedLives:
         if self.member.is_time_invariant:
             return np.zeros(len(points))
         for some in np.array_split(points, -(-len(points) // min(self._batch, BLOCK_ELEMENTS // (times.size + 256)))):
-            course = self._course(some)
-            others = self._plan.at_events(course, some) + self._plan.closer(course, some, times, rng)
-            found.append(self._system(course, others)[1])
+            seen = self._seen(some)
+            seen.others.extend(self._plan.closer(seen.course, some, times, rng))
+            found.append(self._members.fate(seen)[1])
         return np.clip(np.concatenate(found), np.nextafter(self._now, np.inf), self.end)
 
     def _gap(self, events: dict[str, Events], names: tuple[str, ...]) -> Floats:
@@ -193,82 +192,3 @@ class PlacedLives:
                 since = np.max([other.latest(rows, np.minimum(starts, self.end))[1] for other in others], axis=0)
                 gap = np.minimum(gap, np.where(starts <= self.end, since, period).min(axis=1))
         return gap + period * sum(np.maximum(events[name].absence, 0) for name in names)
-
-    def _modes(
-        self, course: Course, others: list[Moments], index: int, passed: dict[str, Floats] | None, since: Floats | None
-    ) -> list[Lowest]:
-        """One member's strength, and its damage limit if it has one. `passed` are the effects that it took over."""
-        part, several = self.member.parts[index], len(self.member.parts) > 1
-
-        def strength(rows: Ints | None) -> State:
-            draws = course.draws if rows is None else course.draws.take(rows)
-            if passed is None:
-                return partial(part.state_under if several else part.state, draws)
-            return partial(
-                self._sharing, part, draws, {n: one if rows is None else one[rows] for n, one in passed.items()}
-            )
-
-        found = [Search(course, part, strength, self._now, since).throughout(others)]
-        if part.limit_name:
-            tolerance = Search(course, part, lambda _: lambda t, _: part.tolerance(course.draws, t), self._now, since)
-            found.append(tolerance.at([course.line, *others]))
-        return found
-
-    def _sharing(
-        self, part: Member, draws: Draws, passed: dict[str, Floats], times: Floats, loads: Mapping[str, Floats]
-    ) -> Floats:
-        state = part.resistance(draws, times)
-        for name, value in (
-            {one.name: one.effect(draws, times) for one in self.member.permanents}
-            | dict(part.changes.on_loads(draws, times, loads))
-        ).items():
-            state = state - (part.component.effect_of(name) + passed[name]) * value
-        return state
-
-    def _members(
-        self,
-        course: Course,
-        others: list[Moments],
-        passed: dict[str, Floats] | None = None,
-        since: Floats | None = None,
-    ) -> tuple[Floats, Floats, Floats]:
-        """The fields of each member's `Lowest`, on one scale: (members, lives) each."""
-        found = []
-        for index, scales in enumerate(self._scales):
-            modes = self._modes(course, others, index, passed, since)
-            scaled = [Lowest(one.least / scale, one.when, one.first) for one, scale in zip(modes, scales, strict=False)]
-            found.append(scaled[0].lowered(scaled[-1]) if scaled[1:] else scaled[0])
-        least, when, first = (np.array([getattr(one, key) for one in found]) for key in ("least", "when", "first"))
-        return least, when, first
-
-    def _system(self, course: Course, others: list[Moments]) -> tuple[Floats, Floats, Floats]:
-        """The severity, and when the structure and each member fail: (lives,), (lives,) and (members, lives).
-
-        With s members to spare it is the (s + 1)-th to fail that decides. Where they share load, they fail one by one,
-        and the severity is that of the step that is farthest from happening. If no member fails in some step, the
-        nearest one is taken to fail at its worst moment.
-        """
-        spare, (least, when, first) = self.member.project.structure.spare, self._members(course, others)
-        if not self._shares_load:
-            least = np.where(first <= self._now, -np.inf, least)
-            return np.sort(least, axis=0)[spare], np.sort(first, axis=0)[spare], first
-        lives, components = np.arange(course.draws.lives), self.member.project.structure.components
-        effects = {
-            load.name: np.array([c.effect_of(load.name) for c in components]) for load in self.member.project.loads
-        }
-        gone, severity, members = (
-            np.zeros(least.shape, bool),
-            np.full(lives.size, -np.inf),
-            np.full(least.shape, np.inf),
-        )
-        for step in range(spare + 1):
-            least, first = np.where(gone, np.inf, least), np.where(gone, np.inf, first)
-            fails = np.isfinite(first).any(axis=0)
-            chosen = np.where(fails, first.argmin(axis=0), least.argmin(axis=0))
-            time = np.where(fails, first[chosen, lives], when[chosen, lives])
-            severity = np.maximum(severity, np.where(fails & (time <= self._now), -np.inf, least.min(axis=0)))
-            gone[chosen, lives], members[chosen, lives] = True, np.where(severity <= 0, time, np.inf)
-            if step < spare:
-                passed = {name: (own @ gone)[:, None] / (len(gone) - step - 1) for name, own in effects.items()}
-                least, when, first = self._members(course, others, passed, time[:, None])
-        return severity, members[chosen, lives], members
