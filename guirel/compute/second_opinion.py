@@ -22,7 +22,7 @@ TOLERANCE, STANDARD_ERRORS = 0.03, 3.5
 """Two results disagree if they lie further apart than this share and so many standard errors."""
 CONFIRMING = 0.1
 """A result is confirmed only if the gap and two standard errors together are within this share of pf."""
-_WORK, _STEERED_WORK, _COV = 1e8, 1.5e9, 0.015
+_WORK, _STEERED_WORK, _COV = 1e8, 1.2e9, 0.015
 """A count and a steered check end after about so many random numbers, or at this COV, well within what confirms."""
 _COUNTED_COV, _DISPUTING_COV = 0.025, 0.05
 """Failures are counted if that can reach the first COV. A steered check that disagrees goes on to the second."""

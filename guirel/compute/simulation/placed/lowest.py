@@ -15,6 +15,8 @@ _QUARTERS, _PASSES = np.array([0.25, 0.5, 0.75]), 12
 """Each pass at least halves the stretch that holds a trough."""
 _DIP = 0.4
 """A trough within a piece lies no further below its ends than this share of the largest change over any piece."""
+_JUMP = 200
+"""In instants. A shorter piece lies across a jump of the model, as at a repair."""
 _SCORE_STEP = 0.2
 """The difference in a rough load's score that gives the limit state's slope: about the way that is left to failure."""
 
@@ -90,7 +92,7 @@ class Search:
         if not plan.ordered or line.times.shape[1] < 2:
             return found
         lengths = np.diff(line.times, axis=1)
-        real = lengths > 1.5 * plan.instant
+        real = lengths > _JUMP * plan.instant
         if plan.rough:
             within = line.times[:, :-1] + lengths * random_share(self._course.noise[0, :, :-1])
             return found.lowered(self._lowest(within, self._bridged(values, lengths), real))

@@ -79,7 +79,7 @@ class Moments:
 
 @dataclass(frozen=True)
 class Course:
-    """Some lives. If the plan is `ordered`, the `line` is in order of time, and only brief pulses come within a piece."""
+    """Some lives. If the plan is `ordered`, so is the `line`, and only brief pulses come within a piece of it."""
 
     plan: "Plan"
     draws: Draws

@@ -15,7 +15,7 @@ from guirel.compute.structure.response_crossings import response_crossings
 from guirel.compute.support.arrays import Flags, Floats, Ints, Real
 
 _STEADY, _CHANGING, _MODULATED = np.array([0.5]), np.linspace(0, 1, 5), np.linspace(0, 1, 17)
-"""Where a piece is looked at: if nothing changes within it, if only slow things do, and under a shape or an envelope."""
+"""Where a piece is looked at: if nothing changes in it, if only slow things do, and under a shape or an envelope."""
 _WITHIN_A_SHAPE = 0.005
 """A shaped pulse hardly changes during an event that is shorter than this share of it."""
 _LEAST_BARRIER = 1e-3

@@ -31,6 +31,8 @@ _SELDOM = 0.1
 """What happens in fewer lives than this share is sought on purpose."""
 _LARGEST_BATCH = 4096
 """More lives, laid end to end, would lose an instant to rounding."""
+_TROUGH_COST = 50
+"""The work of narrowing down on a life's troughs, and a third of that of reading a path there."""
 _MOST_WANTED = 12
 """So many of the times that were asked for cut the line."""
 
@@ -110,6 +112,7 @@ class PlacedLives:
         """Roughly the work of one life, in random numbers."""
         plan, peaks = self._plan, self._peaks.width * (4 if self.member.is_affine else 8) if self._peaks else 0
         search = 10 + peaks + plan.width * (1 + plan.ordered + 2 * plan.rough)
+        search += _TROUGH_COST * plan.searches * (1 + 3 * len(self.member.continuous))
         return 20 + 4 * self.dimensions + search * self._members.searches + 2 * plan.width * len(self.member.lasting)
 
     def _possible_meetings(self) -> list[tuple[str, ...]]:

@@ -185,7 +185,7 @@ class SplitCurve:
         if not (batches := self._next_batches(row, factor)) or (not found_any and self._spent >= _FRUITLESS):
             return False
         if (integral := batches[0][0]).takes_an_envelope(factor / _WORTH_AN_ENVELOPE, self._room):
-            yield from self._meanwhile([integral.fit_envelope])
+            yield from self._meanwhile([partial(integral.fit_envelope, self._room)])
             batches = [(integral, part) for part in integral.parts if not part.batches]
         yield from self._draw(batches)
         return True

@@ -1,23 +1,33 @@
 """A density about the lives that splitting has found, from which more of them can be drawn at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from guirel.compute.methods.sampling.splitting.levels import resampled
 from guirel.compute.simulation.placed.axes import Layout, Role
 from guirel.compute.support.arrays import Floats, Ints
 
 _CLEAR = 4.5
 """An axis is steered if the lives' mean on it is so many standard errors from 0."""
-_FITTED_LIVES, _GROUPS, _ROUNDS = 1500, 4, 8
+_FITTED_LIVES, _GROUPS, _ROUNDS = 2000, 6, 8
 """The lives that are fitted, the most groups that they are split into, and the rounds that sort them into those."""
-_LIVES_A_GROUP = 15
-"""The effective lives that a group needs."""
+_LIVES_AN_AXIS = 4
+"""The effective lives that a group needs for each axis."""
 _WIDENING = 1.6
 """Of a narrow variance, for the lives thin out more slowly than a normal law does."""
 _SHARES = (0.1, 0.25, 0.65)
 """Of the draws: from a wide law about all the lives, from a fitted one, and from those of the groups."""
+
+
+def effective(weights: Floats) -> float:
+    return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
+
+
+def resampled(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
+    """Systematic resampling: the rows of so many lives of equal weight."""
+    edges = np.cumsum(weights / weights.sum())
+    return np.minimum(np.searchsorted(edges, (np.arange(count) + rng.random()) / count), np.flatnonzero(weights)[-1])
 
 
 @dataclass(frozen=True)
@@ -50,13 +60,18 @@ class Envelope:
     shares: Floats
 
     @classmethod
-    def about(
+    def steering(
         cls, layout: Layout, points: Floats, weights: Floats, lives: float, rng: np.random.Generator
     ) -> "Envelope":
         """From weighted points, (n, dimensions), that are worth so many independent `lives`."""
         points = points[resampled(weights, _FITTED_LIVES, rng)]
         shifted = np.flatnonzero(np.abs(points.mean(axis=0)) > _CLEAR / np.sqrt(lives := min(lives, _FITTED_LIVES)))
         steered = np.unique([*layout.of(Role.MAIN), *layout.telling, *shifted]).astype(np.intp)
+        return cls.about(steered, points, lives, rng)
+
+    @classmethod
+    def about(cls, steered: Ints, points: Floats, lives: float, rng: np.random.Generator) -> "Envelope":
+        """On these axes, from points of equal weight."""
         points = points[:, steered]
         whole = _Normal.about(points, np.ones(len(points)), lives)
         groups, shares = _groups(points, whole, lives, rng)
@@ -72,14 +87,40 @@ class Envelope:
 
     def log_ratio(self, points: Floats) -> Floats:
         """ln of the standard normal density over its own: (n, dimensions) -> (n,)."""
-        own = points[:, self.steered]
-        densities = [np.log(share) + law.log_density(own) for share, law in zip(self.shares, self.laws, strict=True)]
-        return -0.5 * np.einsum("ij,ij->i", own, own) - np.logaddexp.reduce(densities, axis=0)
+        return self._parts(points[:, self.steered])[0]
+
+    def _parts(self, own: Floats) -> tuple[Floats, Floats]:
+        """The `log_ratio`, and each law's share of the density: (n,), (laws, n)."""
+        total, shares = _mixed(self.laws, self.shares, own)
+        return -0.5 * np.einsum("ij,ij->i", own, own) - total, shares
+
+    def step(self, own: Floats, size: float, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """A step on the steered axes that keeps its own law, and the change of `log_ratio`: (n, steered), (n,).
+
+        A point takes one of the laws, by their shares of the density there, and moves as that law's autoregression.
+        """
+        (before, shares), moved = self._parts(own), np.empty(own.shape)
+        chosen = (np.cumsum(shares, axis=0)[:-1] < rng.random(len(own))).sum(axis=0)
+        noise, kept = size * rng.standard_normal(own.shape), np.sqrt(1 - size**2)
+        for index, law in enumerate(self.laws):
+            rows = chosen == index
+            moved[rows] = law.mean + kept * (own[rows] - law.mean) + (noise[rows] * law.stds) @ law.axes.T
+        return moved, self._parts(moved)[0] - before
+
+
+def _mixed(laws: Sequence[_Normal], shares: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """A mixture's log density, up to the constant of a standard normal one, and each law's share: (n,), (laws, n)."""
+    logs = np.array([np.log(share) + law.log_density(points) for share, law in zip(shares, laws, strict=True)])
+    densities = np.exp(logs - (peak := logs.max(axis=0)))
+    return peak + np.log(total := densities.sum(axis=0)), densities / total
 
 
 def _groups(points: Floats, whole: _Normal, lives: float, rng: np.random.Generator) -> tuple[list[_Normal], Floats]:
     """A mixture's laws and shares, by expectation and maximisation from points that lie far apart."""
-    centres, count = [points[rng.integers(len(points))]], int(np.clip(lives / _LIVES_A_GROUP, 1, _GROUPS))
+    centres, count = (
+        [points[rng.integers(len(points))]],
+        int(np.clip(lives / (_LIVES_AN_AXIS * (whole.mean.size + 2)), 1, _GROUPS)),
+    )
     distances = np.full(len(points), np.inf)
     while (
         len(centres) < count and (distances := np.minimum(distances, ((points - centres[-1]) ** 2).sum(axis=1))).any()
@@ -88,8 +129,7 @@ def _groups(points: Floats, whole: _Normal, lives: float, rng: np.random.Generat
     laws = [_Normal(centre, whole.axes, np.ones(centre.size)) for centre in centres]
     shares = np.full(len(laws), 1 / len(laws))
     for _ in range(_ROUNDS):
-        logs = np.array([np.log(share) + law.log_density(points) for share, law in zip(shares, laws, strict=True)])
-        belongs = np.exp(logs - np.logaddexp.reduce(logs, axis=0))
+        belongs = _mixed(laws, shares, points)[1]
         belongs = belongs[belongs.sum(axis=1) >= 1]
         shares = belongs.sum(axis=1) / belongs.sum()
         laws = [_Normal.about(points, row, lives * share) for row, share in zip(belongs, shares, strict=True)]

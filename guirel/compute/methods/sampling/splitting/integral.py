@@ -9,8 +9,8 @@ import numpy as np
 from guirel.compute.methods.convergence.batches import Tally
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.sampling.splitting.chains import CHAIN, Population
-from guirel.compute.methods.sampling.splitting.envelope import Envelope
-from guirel.compute.methods.sampling.splitting.levels import Found, Level, effective, resampled, through_levels
+from guirel.compute.methods.sampling.splitting.envelope import Envelope, effective, resampled
+from guirel.compute.methods.sampling.splitting.levels import Found, Level, through_levels
 from guirel.compute.simulation.placed.space import PlacedLives
 from guirel.compute.structure.evidence import Posterior
 from guirel.compute.structure.failures import Failures, concatenated
@@ -27,10 +27,18 @@ _MILD_SHARE, _RETRIED_LIVES = 0.02, 1000
 """The share of the failures that may hang on the milder half of those events, and the lives that tell."""
 _NEGLIGIBLE, _MINOR = 1e-3, 0.02
 """A stratum is given up once it holds less than the first share of pf, and keeps its trial run below the second."""
-_DRAWS_A_CHAIN, _REFITS = 12, 2
-"""The size of a batch from the envelope, and the batches that only serve to fit it better."""
+_DRAWS_A_CHAIN = 12
+"""The size of a batch from the envelope."""
+_MOST_REFITS, _FITTING_LIVES = 10, 30
+"""So many batches may only serve to fit it better, until they are worth so many lives for each steered axis."""
 _LEAST_REACH, _MOST_REACH = 20.0, 800.0
 """The range of the weight, over the mean one, from which a life is left to splitting."""
+_UNSEEN_FAMILY = 0.2
+"""A run that sees nothing beyond the envelope is still in doubt by this share of a typical family's weight."""
+_FAMILIES, _LONGEST_STRIDE = 12, 4
+"""A run whose lives descend from fewer families is erratic. Its chains then take more steps between two lives."""
+_LIVES_A_FAMILY = 3
+"""What a family is worth in a fit, for its lives have spread out since the first."""
 _TIMED_LIVES = 2500
 """Lives that weigh less than one part in so many are thinned out before their time of failure is sought."""
 
@@ -86,6 +94,7 @@ class Integral:
         self._envelope: Envelope | None = None
         self._reach, self.spent, self._log_unit = 0.0, 0, log_unit
         self.parts: list[Part] = []
+        self._stride = 1
 
     @property
     def log_unit(self) -> float:
@@ -113,7 +122,7 @@ class Integral:
             if self.mild_share <= _MILD_SHARE or events >= _MOST_EVENTS or 2 * self.spent > most:
                 break
             events *= 4
-        self.parts = self._strata()
+        self.parts, self._typical = self._strata(), float(sum(self._weights(trial).sum() for trial in self.trials))
         for part, trial in zip(self.parts, self.trials, strict=True):
             part.add(self._tally_of(trial, rng))
 
@@ -122,7 +131,9 @@ class Integral:
         return self.mild_share > _MILD_SHARE
 
     def _run(self, aim: Level, rng: np.random.Generator, most: float) -> Found:
-        return through_levels(self.space, aim, self._chains, rng, most=most, negligible=self._negligible)
+        return through_levels(
+            self.space, aim, self._chains, rng, stride=self._stride, most=most, negligible=self._negligible
+        )
 
     def _weights(self, found: Found) -> Floats:
         return found.weights * np.exp(found.log_scale - self.log_unit)
@@ -159,7 +170,7 @@ class Integral:
 
     def _strata(self) -> list[Part]:
         runs = zip(self._aims, self.trials, strict=True)
-        return [Part(partial(self._split, aim), trial.evaluations) for aim, trial in runs]
+        return [Part(partial(self._split, aim), self._stride * trial.evaluations) for aim, trial in runs]
 
     def _split(self, aim: Level, rng: np.random.Generator, most: float) -> Tally:
         return self._tally_of(self._run(aim, rng, most), rng)
@@ -172,16 +183,17 @@ class Integral:
 
     @quiet
     def _from_envelope(self, rng: np.random.Generator) -> tuple[Population, Floats]:
-        """A batch of lives, and their weights w·s over its size."""
+        """Those of a batch that are among the lives sought, and their weights w."""
         assert self._envelope is not None
         count = _DRAWS_A_CHAIN * self._chains
         density, lives = self._log_density(self._envelope.draw(count, self.space.dimensions, rng))
         lives = lives.take(rows := np.flatnonzero(np.isfinite(density)))
         weights = np.exp(np.minimum(density[rows] - self.log_unit + self._envelope.log_ratio(lives.points), 300))
-        return lives, weights / (1 + (weights / self._reach) ** 2) / count
+        return lives, weights
 
     def _direct(self, rng: np.random.Generator, _: float) -> Tally:
-        return self._tally(*self._from_envelope(rng), _DRAWS_A_CHAIN * self._chains, rng)
+        (lives, weights), count = self._from_envelope(rng), _DRAWS_A_CHAIN * self._chains
+        return self._tally(lives, weights / (1 + (weights / self._reach) ** 2) / count, count, rng)
 
     def _tally(self, lives: Population, weights: Floats, units: int, rng: np.random.Generator) -> Tally:
         """Each family is a unit. Light lives are thinned by Russian roulette, which keeps the mean."""
@@ -199,37 +211,50 @@ class Integral:
         np.add.at(curves, (rows, columns), units * weights)
         return replace(Tally.of(np.cumsum(curves, axis=1), units, units), units=units, failures=failures)
 
-    @property
-    def _typical(self) -> float:
-        return float(sum(self._weights(trial).sum() for trial in self.trials))
-
     @quiet
-    def fit_envelope(self) -> None:
+    def fit_envelope(self, room: float) -> None:
         """The runs that it is fitted to cannot tell what it misses, so all but the minor ones are dropped."""
-        rng = self._job.rng(4, self.stream)
-        (points, weights, likelihood, families), typical = self._pooled(), self._typical
+        rng, spare, rough = self._job.rng(4, self.stream), room - self.cost_of_an_envelope, self._typical
+        points, weights, likelihood, families = self._pooled()
         lives = effective(np.bincount(families, weights))
-        cost = sum(trial.evaluations for trial in self.trials) / lives
-        self._reach = typical * float(np.clip(cost / 2, _LEAST_REACH, _MOST_REACH))
-        # The lives of a family have spread out since its first one.
-        self._envelope = Envelope.about(self.space.layout, points, weights, 3 * lives, rng)
-        for _ in range(_REFITS):
-            drawn, own = self._from_envelope(rng)
-            left = weights * self._left_to_splitting(points, likelihood)
-            units = np.concatenate([own, np.repeat(np.bincount(families, left) / 3, 3)])
-            both = np.vstack([drawn.points, points]), np.concatenate([own, left])
-            self._envelope = Envelope.about(self.space.layout, *both, effective(units), rng)
-            self.spent += _DRAWS_A_CHAIN * self._chains
-        self.parts = self._strata()
+        self._stride = int(
+            np.clip(min(round(_FAMILIES / lives), spare / 2 / self.cost_of_an_envelope), 1, _LONGEST_STRIDE)
+        )
+        reach = float(np.clip(sum(trial.evaluations for trial in self.trials) / lives / 2, _LEAST_REACH, _MOST_REACH))
+        self._envelope = Envelope.steering(self.space.layout, points, weights, _LIVES_A_FAMILY * lives, rng)
+        drawn, sizes, count = points[:0], weights[:0], _DRAWS_A_CHAIN * self._chains
+        for batch in range(1, int(min(_MOST_REFITS, 1 + spare / 4 / count)) + 1):
+            self._reach, (new, own) = reach * self._typical, self._from_envelope(rng)
+            # Each batch comes from a better envelope than the last, and counts for more.
+            own, drawn = 2 * np.minimum(own, self._reach) / count, np.vstack([drawn, new.points])
+            sizes = np.concatenate([(batch - 1) * sizes, own]) / (batch + 1)
+            left = weights / rough * self._left_to_splitting(points, likelihood)
+            if left.sum() < 0.5 and effective(sizes) > lives:
+                self._typical = float(sizes.sum() / (1 - left.sum()))
+            left *= self._typical
+            worth = effective(
+                np.append(sizes, np.repeat(np.bincount(families, left), _LIVES_A_FAMILY) / _LIVES_A_FAMILY)
+            )
+            both = np.vstack([drawn, points]), np.append(sizes, left)
+            self._envelope, self.spent = Envelope.steering(self.space.layout, *both, worth, rng), self.spent + count
+            if worth >= _FITTING_LIVES * self._envelope.steered.size:
+                break
+        self._reach, self.parts = reach * self._typical, self._strata()
         for part, trial in zip(self.parts, self.trials, strict=True):
-            if self._weights(trial).sum() < _MINOR * typical:
+            if self._weights(trial).sum() < _MINOR * rough:
                 part.add(self._tally_of(trial, rng))
-        self.parts.append(Part(self._direct, _DRAWS_A_CHAIN * self._chains, unseen=self._reach / 4))
+            family = self._family_weight(trial) * self._typical / rough / self._stride
+            part.unseen = _UNSEEN_FAMILY * self._chains * CHAIN * family
+        self.parts.append(Part(self._direct, count, unseen=self._reach / 4))
+
+    def _family_weight(self, found: Found) -> float:
+        weights = np.bincount(found.lives.families, self._weights(found))
+        return float(weights @ weights / weights.sum()) if weights.any() else 0.0
 
     @property
     def cost_of_an_envelope(self) -> int:
-        """The lives that it takes to fit one, and to have every part anew."""
-        return sum(trial.evaluations for trial in self.trials) + (_REFITS + 1) * _DRAWS_A_CHAIN * self._chains
+        """The fewest lives that it takes to fit one, and to have every part anew."""
+        return sum(trial.evaluations for trial in self.trials) + 2 * _DRAWS_A_CHAIN * self._chains
 
     def takes_an_envelope(self, factor: float, room: float) -> bool:
         """Whether one is cheaper than so many times the runs so far, and the lives that are left allow it."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from guirel.compute.methods.sampling.splitting.chains import CHAIN, Population, Walker
+from guirel.compute.methods.sampling.splitting.envelope import effective, resampled
 from guirel.compute.simulation.placed.space import Outcome, PlacedLives
 from guirel.compute.support.arrays import Flags, Floats, bisect, quiet
 
@@ -49,16 +50,6 @@ class Found:
     """The share of the first lives that stood until the latest evidence."""
 
 
-def effective(weights: Floats) -> float:
-    return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0
-
-
-def resampled(weights: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Systematic resampling: the rows of so many lives of equal weight."""
-    edges = np.cumsum(weights / weights.sum())
-    return np.minimum(np.searchsorted(edges, (np.arange(count) + rng.random()) / count), np.flatnonzero(weights)[-1])
-
-
 def _limit(values: Floats, weights: Floats, share: float, last: float) -> float:
     """The next limit, which keeps about this share of the weight. On a plateau it lies just below, if anything does."""
     order = np.flatnonzero(weights)[np.argsort(values[weights > 0])]
@@ -96,7 +87,14 @@ def _next(level: Level, aim: Level, outcome: Outcome, weights: Floats) -> Level:
 
 @quiet
 def through_levels(
-    space: PlacedLives, aim: Level, chains: int, rng: np.random.Generator, *, most: float, negligible: float = -np.inf
+    space: PlacedLives,
+    aim: Level,
+    chains: int,
+    rng: np.random.Generator,
+    *,
+    stride: int,
+    most: float,
+    negligible: float = -np.inf,
 ) -> Found:
     """Sequential Monte Carlo: subset simulation (Au and Beck 2001), after a tempering of the likelihood.
 
@@ -105,13 +103,13 @@ def through_levels(
     Each Eₖ is the mean over a level's chains. A run that would take more than `most` lives, or whose integral falls
     below exp(`negligible`), goes from its last level straight to the aim.
     """
-    count, walker = chains * CHAIN, Walker(space, rng)
+    count, each, walker = chains * CHAIN, chains * (CHAIN - 1) * stride, Walker(space, stride, rng)
     points = rng.standard_normal((count, space.dimensions))
     lives, level = Population(points, space.outcome(points), np.arange(count)), Level(aim.stratum)
     log_scale, spent, stood = 0.0, count, float(np.isfinite(lives.outcome.log_likelihood).mean())
     for number in range(_MOST_LEVELS + 1):
         before = level.log_density(lives.outcome)
-        goes_on = number < _MOST_LEVELS and spent + count - chains <= most and bool(np.isfinite(before).any())
+        goes_on = number < _MOST_LEVELS and spent + each <= most and bool(np.isfinite(before).any())
         goes_on &= log_scale > negligible or level.power < 1
         level = _next(level, aim, lives.outcome, 1.0 * np.isfinite(before)) if goes_on else aim
         logs = np.where(np.isfinite(before), level.log_density(lives.outcome) - before, -np.inf)
@@ -122,6 +120,6 @@ def through_levels(
         if level == aim:
             break
         lives = walker.grow(lives.take(resampled(weights, chains, rng)), level.log_density)
-        spent += count - chains
+        spent += each
     rows = np.flatnonzero(weights)
     return Found(lives.take(rows), weights[rows] / weights.sum(), log_scale, spent, stood)
