@@ -55,10 +55,8 @@ class Members:
     def _shared(
         self, part: Member, draws: Draws, passed: _Passed, times: Floats, loads: Mapping[str, Floats]
     ) -> Floats:
-        state, permanent = (
-            part.resistance(draws, times),
-            {p.name: p.effect(draws, times) for p in self._member.permanents},
-        )
+        state = part.resistance(draws, times)
+        permanent = {load.name: load.effect(draws, times) for load in self._member.permanents}
         for name, value in (permanent | dict(part.changes.on_loads(draws, times, loads))).items():
             state = state - (part.component.effect_of(name) + passed[name]) * value
         return state
