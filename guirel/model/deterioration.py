@@ -268,17 +268,3 @@ class Shock(BaseDeterioration):
     def _in_range(self) -> Self:
         require_mean(self.damage, 0 <= mean_of(self.damage) <= 1, "must lie between 0 and 1 (100%)", "damage")
         return self
-
-
-Deterioration = Annotated[
-    PowerLaw
-    | GammaProcess
-    | Corrosion
-    | Shock
-    | LossTable
-    | HullCorrosion
-    | IncrementProcess
-    | NoisyPowerLaw
-    | NoisyRate,
-    Field(discriminator="kind"),
-]

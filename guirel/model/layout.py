@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from guirel.model.base import Part
 from guirel.model.correlation import Correlation
-from guirel.model.deterioration import Deterioration
+from guirel.model.deterioration_kinds import Deterioration
 from guirel.model.errors import Place
 from guirel.model.evidence import Evidence
 from guirel.model.loads import Load

@@ -11,7 +11,7 @@ from guirel.model.analysis import Analysis, Decision
 from guirel.model.base import Hidden, Invalid, Number, Paragraphs, Part, Unit, suggestion
 from guirel.model.correlation import Correlation
 from guirel.model.decision_checks import check_decisions
-from guirel.model.deterioration import Deterioration
+from guirel.model.deterioration_kinds import Deterioration
 from guirel.model.errors import Place, ProjectError
 from guirel.model.evidence import Evidence
 from guirel.model.formula import FormulaError, Step, calls_own, names_in, parse

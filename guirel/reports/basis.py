@@ -146,6 +146,9 @@ METHODS = {
 }
 
 _NATAF = Basis("Correlations are Pearson's. They act through a Gaussian copula, after Nataf's conversion.")
+_FIB = "fib Bulletin 34; the area of a pit after Val and Melchers."
+_BARS = "Rust then penetrates them by p, at the rate times the wet share, and in a pit times the pitting factor."
+_AREA = "all round: loss = 1 − (1 − 2r)²;  in a pit: loss = (2/π)·(asin r + 2r²·acos r − r·√(1 − r²));  r = p/diameter"
 FEATURES = {
     "pulse": Basis("Pulses come as a Poisson process of rate λ(t), each with its own intensity S."),
     "duration": Basis(
@@ -172,6 +175,40 @@ FEATURES = {
     "corrosion": Basis(
         "Corrosion starts at tᵢ by Fick's law, and then eats the bar's area.",
         "threshold = surface·erfc(cover/2√(D·(t₀/tᵢ)^ageing·tᵢ))\nloss(t) = 1 − (1 − 2·rate·(t − tᵢ)/diameter)²",
+    ),
+    "carbonation": Basis(
+        "The bars depassivate when the depth of carbonation reaches their cover. " + _BARS,
+        "depth = √(2·k_e·k_c·(k_t·R⁻¹ + ε_t)·CO₂·t)·(t₀/t)^w,  t₀ = 28 days\n"
+        "k_e = ((1 − RH⁵)/(1 − 0.65⁵))^2.5,  k_c = (curing days/7)^b_c,  w = (driving rain·rainy days)^b_w/2\n" + _AREA,
+        _FIB,
+    ),
+    "chloride_ingress": Basis(
+        "The bars depassivate when the chloride content at them reaches the critical one. " + _BARS,
+        "content = initial + (surface − initial)·erfc((cover − Δx)/2√(D·t))\n"
+        "D = exp(b_e·(1/293 K − 1/T))·migration·(t₀/t)^a,  t₀ = 28 days\n" + _AREA,
+        _FIB,
+    ),
+    "atmospheric_corrosion": Basis(
+        "Bare steel loses r in its first year, which is given or follows from the deposits P of SO₂ and S of chloride. "
+        "After a stated age the depth may go on at the rate then reached.",
+        "depth = factor·r·(t − coating life)^b,  loss = faces·depth/thickness\n"
+        "r = 1.77·P^0.52·exp(0.020·RH + f) + 0.102·S^0.62·exp(0.033·RH + 0.040·T) in µm\n"
+        "f = 0.150·(T − 10) up to 10 °C, and −0.054·(T − 10) above",
+        "ISO 9223 and ISO 9224 (2012).",
+    ),
+    "miner_fatigue": Basis(
+        "Miner's sum over the stress ranges S; those below the cut-off do no damage. "
+        "How the resistance falls before the sum reaches its limit is an assumption.",
+        "sum = cycles·t·E[1/N(S)],  loss = min(sum/limit, 1)^weakening\n"
+        "N = K/S^m, and below a knee N = K·knee^(m₂ − m)/S^m₂",
+        "JCSS Probabilistic Model Code, Part 3, Fatigue.",
+    ),
+    "crack_growth": Basis(
+        "A crack grows by Paris' law under the stress ranges S, with a constant geometry factor Y and no threshold. "
+        "That the resistance falls in step with its size is an assumption.",
+        "size = (a₀^e + e·C·(Y·√π)^m·E[S^m]·cycles·t)^(1/e),  e = 1 − m/2\n"
+        "loss = (size − a₀)/(critical − a₀), at most 1",
+        "Straub (2009), Journal of Engineering Mechanics 135(10).",
     ),
     "increment_process": Basis(
         "Independent increments, whose sums have a mean and a variance that grow as powers of age."

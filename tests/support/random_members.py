@@ -1,5 +1,6 @@
 """Functions that each add some kinds of entry, at random, to a project from `random_mixes`."""
 
+from tests.support.mechanisms import mechanism
 from tests.support.projects import q
 from tests.support.random_mixes import pick
 
@@ -40,3 +41,24 @@ def with_definitions(data, rng):
     return data | {
         "structure": structure | {"components": components, "variables": variables, "definitions": definitions}
     }
+
+
+def with_mechanisms(data, rng):
+    """One more deterioration, which takes a real share within the period. A lone member may also fail by its margin."""
+    members, speed = data["structure"]["components"], 40 / data["period"]
+    bars = {"bars": pick(rng, ["uniform", "pitting"]), "rate": q("lognormal", 0.02 * speed, 0.5)}
+    ranges = pick(rng, [{"stress": 40.0}, {"ranges": "weibull", "stress": 22.0}]) | {"cycles": 1e6 * speed}
+    choices = {
+        "carbonation": bars | {"cover": q("normal", 24, 0.25), "driving_rain": pick(rng, [0, 0.05])},
+        "chloride_ingress": bars | {"cover": q("normal", 45, 0.2), "convection": q("uniform", 8, 0.4)},
+        "atmospheric_corrosion": {"exposure": pick(rng, ["first_year", "climate"]), "thickness": 6.0},
+        "miner_fatigue": ranges | {"slopes": pick(rng, [1, 2]), "knee": 45.0, "weakening": pick(rng, [1, 4])},
+        "crack_growth": ranges | {"cycles": 1.5e5 * speed, "exponent": pick(rng, [2.88, q("normal", 2.8, 0.03)])},
+    }
+    kind = pick(rng, list(choices))
+    entry = mechanism(kind, **choices[kind], name="mechanism", component=members[0]["name"])
+    if len(members) == 1 and kind != "atmospheric_corrosion" and rng.random() < 0.4:
+        loads = " - ".join(["R", *(load["name"] for load in data["loads"])])
+        members = [members[0] | {"limit_state": f"min({members[0].get('limit_state', loads)}, mechanism_margin)"}]
+    structure = data["structure"] | {"components": members}
+    return data | {"structure": structure, "deterioration": [*data["deterioration"], entry]}

@@ -12,6 +12,7 @@ from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
 from guirel.compute.methods.method import Job
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.processes.mechanisms.concrete import BarLoss
 from guirel.compute.shares.inputs import varying_loads
 from guirel.compute.structure.member import Member
 from guirel.compute.support.cancelling import finish
@@ -43,7 +44,7 @@ def studies(member: Member) -> dict[str, Study]:
     found = decision_charts(member)
     found |= {"Failure modes": loss_charts.failure_modes} if member.limit_name and plain else {}
     for loss in member.losses[: len(member.project.deterioration)]:
-        if isinstance(loss, CorrosionLoss):
+        if isinstance(loss, CorrosionLoss | BarLoss):
             found[f"Initiation of “{loss.entry.name}”"] = _at_once(partial(loss_charts.initiation_chart, loss=loss))
     if comparisons.has_gumbel_form(member):
         found["Gumbel closed form"] = comparisons.gumbel_form

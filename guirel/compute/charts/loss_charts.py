@@ -1,6 +1,7 @@
 """Charts of the deterioration: when corrosion starts, and how the two failure modes share the failures."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,34 @@ from guirel.compute.methods.integrating.integration import INTEGRATION
 from guirel.compute.methods.integrating.outcrossing import OUTCROSSING
 from guirel.compute.methods.method import Job, last_estimate
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
+from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.processes.mechanisms.base import MechanismLoss
+from guirel.compute.processes.mechanisms.concrete import BarLoss
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import quiet
+from guirel.compute.support.arrays import Floats, quiet
 from guirel.compute.support.chart_data import Chart, ChartTask, Series
 
+_ROOM = 2.0
+"""A course is drawn up to so many times its bound, since a crack that runs away would flatten all else."""
 
-def initiation_chart(member: Member, loss: CorrosionLoss, lives: int = 200_000) -> Chart:
+
+def course_chart(loss: MechanismLoss[Any], draws: Draws, times: Floats) -> Chart:
+    """A mechanism's depth or size with no maintenance, and the value at which it has come too far."""
+    title = loss.course.capitalize()
+    values = np.broadcast_to(loss.quantity(loss.course, draws, times), (draws.lives, times.size))
+    bounds = []
+    if loss.bound:
+        bound = float(np.median(loss.value(draws, loss.bound)))
+        values = np.minimum(values, _ROOM * bound)
+        bounds = [Series(loss.bound, times[[0, -1]], np.full(2, bound), "dashed", 1)]
+    low, median, high = np.quantile(values, [0.05, 0.5, 0.95], axis=0)
+    band = [Series("5–95%", times, high, "area", base=low)] if np.any(high > low) else []
+    label = loss.entry.quantities[loss.course] or title
+    return Chart(title, "Year", label, (*band, Series("median", times, median), *bounds))
+
+
+def initiation_chart(member: Member, loss: CorrosionLoss | BarLoss[Any], lives: int = 200_000) -> Chart:
     draws = member.variables.draw(np.random.default_rng(0).standard_normal((lives, len(member.variables))))
     onsets = np.sort(np.broadcast_to(loss.onset(draws), (lives, 1)).ravel())
     times = np.linspace(0, member.period, 201)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.charts.loss_charts import initiation_chart
+from guirel.compute.charts.loss_charts import course_chart, initiation_chart
 from guirel.compute.probability.extremes import Exponential
 from guirel.compute.probability.families import law_of
 from guirel.compute.probability.law import Fixed, Law
@@ -14,6 +14,8 @@ from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.lasting import Response
 from guirel.compute.processes.losses import CorrosionLoss
+from guirel.compute.processes.mechanisms.base import MechanismLoss
+from guirel.compute.processes.mechanisms.concrete import BarLoss
 from guirel.compute.processes.series import correlated_series
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.processes.tracks import all_starts
@@ -112,7 +114,9 @@ def deterioration_previews(member: Member, index: int) -> list[Chart]:
         return Chart(title, "Year", "Loss (%)", tuple(series))
 
     charts = [chart("This loss", loss.loss(draws, times))]
-    if isinstance(loss, CorrosionLoss):
+    if isinstance(loss, MechanismLoss):
+        charts = [course_chart(loss, draws, times), *charts[: getattr(loss.entry, "bars", "") != "none"]]
+    if isinstance(loss, CorrosionLoss | BarLoss):
         charts.append(replace(initiation_chart(member, loss, 4000), title="Initiation", note=""))
     return (
         [*charts, chart("All losses", member.loss(draws, times))]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.formulas.formula import Findings
+from guirel.compute.notes.mechanisms import may_be_negative, mechanism_warnings
 from guirel.compute.notes.premises import noun_of
 from guirel.compute.probability.families import Normal, law_of, moments_of
 from guirel.compute.probability.law import Law, Truncated
@@ -35,6 +36,7 @@ def model_warnings(member: Member) -> list[str]:
     """The warnings that follow from the model alone, such as an entry with no effect or a truncated law."""
     return [
         *_losses(member),
+        *mechanism_warnings(member),
         *_large_covs(member),
         *deep_cuts(member.project),
         *_drifting_shapes(member),
@@ -88,7 +90,12 @@ def _losses(member: Member) -> Iterator[str]:
             if (shift := _cut_at_zero(Normal(1.0, loss.entry.cov)) - 1) > _REAL_PART:
                 yield f"Truncation at 0 raises the mean loss of “{name}” by {shift:.1%} of itself."
         for key, value in loss.entry:
-            if isinstance(value, Distribution) and value.spread and key != "loss":
+            if (
+                isinstance(value, Distribution)
+                and value.spread
+                and key != "loss"
+                and not may_be_negative(loss.entry, key)
+            ):
                 yield from _negative_values(name, key, value)
 
 

@@ -143,6 +143,20 @@ class TableLoss(Loss[LossTable]):
         return np.maximum(self.value(draws, "factor"), 0.0) * np.interp(t, list(points), list(points.values()))
 
 
+@quiet
+def fick_onset(cover: Real, threshold: Real, surface: Real, diffusion: Real, ageing: Real) -> Floats:
+    """The t at which threshold = surface·erfc(cover / 2√(diffusion·t^(1 − ageing))); inf if there is none."""
+    spread = (cover / (2 * erfcinv(np.divide(threshold, surface)))) ** 2
+    time = (spread / diffusion) ** (1 / (1 - ageing))
+    return np.where(np.less(threshold, surface) & np.greater(diffusion, 0), time, np.inf)
+
+
+def ring_share(depth: Real) -> Floats:
+    """The share of a bar's area that is lost to rust all round it, from its depth in radii."""
+    eaten = np.minimum(depth, 1.0)
+    return eaten * (2 - eaten)
+
+
 class CorrosionLoss(Loss[Corrosion]):
     """Fick's law up to initiation (Collepardi et al. 1972), then the lost bar area (Frangopol et al. 1997).
 
@@ -151,16 +165,13 @@ class CorrosionLoss(Loss[Corrosion]):
 
     size_keys = ("rate",)
 
-    @quiet
     def onset(self, draws: Draws) -> Floats:
         """Solves threshold = surface·erfc(cover / 2√(D(t)·t)), with D(t) = D·(t₀/t)ⁿ; inf if it never holds."""
         cover, diffusion, surface, threshold, ageing = (
             np.maximum(self.value(draws, key), 0.0) for key in ("cover", "diffusion", "surface", "threshold", "ageing")
         )
         ageing = np.minimum(ageing, _LARGEST_AGEING)
-        spread = (cover / (2 * erfcinv(threshold / surface))) ** 2
-        time = (spread / (diffusion * self.entry.reference_age**ageing)) ** (1 / (1 - ageing))
-        return np.where((threshold < surface) & (diffusion > 0), time, np.inf)
+        return fick_onset(cover, threshold, surface, diffusion * self.entry.reference_age**ageing, ageing)
 
     def kinks(self) -> list[float]:
         keys = ("cover", "diffusion", "surface", "threshold", "ageing")
@@ -168,5 +179,4 @@ class CorrosionLoss(Loss[Corrosion]):
 
     def loss(self, draws: Draws, t: Real) -> Floats:
         speed = 2 * np.maximum(self.value(draws, "rate"), 0.0) / np.maximum(self.value(draws, "diameter"), 1e-100)
-        eaten = np.minimum(speed * self.age(draws, t), 1.0)
-        return eaten * (2 - eaten)
+        return ring_share(speed * self.age(draws, t))

@@ -5,7 +5,8 @@ from functools import lru_cache
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.structure.member import Member
 
-BASIC = frozenset(
+MECHANISMS = frozenset({"carbonation", "chloride_ingress", "atmospheric_corrosion", "miner_fatigue", "crack_growth"})
+BASIC = MECHANISMS | frozenset(
     {"permanent", "power_law", "hull", "table", "corrosion", "unknown", "damage_limit", "variables", "formula"}
 )
 """What is a function of time and of quantities drawn once."""

@@ -19,6 +19,7 @@ from guirel.compute.processes.continuous import Continuous
 from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.lasting import lasting_loads
 from guirel.compute.processes.losses import Loss
+from guirel.compute.processes.mechanisms import concrete, steel
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.processes.series import Series, correlated_series
 from guirel.compute.processes.shocks import ShockLoss
@@ -53,6 +54,11 @@ _GRADUAL: dict[str, type[Loss[Any]]] = {
     "increment_process": score_losses.IncrementLoss,
     "noisy_power_law": score_losses.NoisyLoss,
     "noisy_rate": score_losses.NoisyRateLoss,
+    "carbonation": concrete.CarbonationLoss,
+    "chloride_ingress": concrete.ChlorideLoss,
+    "atmospheric_corrosion": steel.AtmosphericLoss,
+    "miner_fatigue": steel.MinerLoss,
+    "crack_growth": steel.CrackLoss,
 }
 _LEAST_INCREMENT_COV, _LARGEST_INCREMENT_COV = 1e-8, 5 * LARGEST_COV
 """What an increment's law may be asked for. One step scatters more than the sum, hence the wider upper limit."""

@@ -23,8 +23,8 @@ from guirel.ui.common.theme import Text
 
 PAGES = (
     "first-assessment", "what-matters", "theory", "methods", "rare-failures", "definitions", "time-in-formulas",
-    "deterioration", "combination", "decisions", "old-bridge", "advanced", "data", "reports", "classroom",
-    "file-format", "scripting", "validation", "speed",
+    "deterioration", "mechanisms", "combination", "decisions", "old-bridge", "advanced", "data", "reports",
+    "classroom", "file-format", "scripting", "validation", "speed",
 )  # fmt: skip
 Topic = tuple[str, str, tuple[str, ...]]
 """A page, a heading's anchor, and the words to mark after it, each sought from the one before."""

@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QVBoxLayout
 from guirel.compute.charts import previews
 from guirel.compute.structure.member import Member
 from guirel.compute.support.chart_data import Chart
+from guirel.model.base import Part
 from guirel.model.errors import Place
 from guirel.model.layout import KINDS, Data
 from guirel.model.loads import DynamicLoad, PulseLoad, SequenceLoad
+from guirel.model.mechanisms.base import Mechanism
 from guirel.model.references import remove
 from guirel.model.scope import words_of, words_written
 from guirel.ui.common.places import entry_title
@@ -21,6 +23,7 @@ from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
 from guirel.ui.panels.entry_list import EntryList
 from guirel.ui.panels.maximum_dialog import MaximumDialog
+from guirel.ui.panels.mechanism_rows import MechanismRows
 from guirel.ui.panels.new_entries import add_entry, change_kind, lack_for
 from guirel.ui.panels.panel import Panel
 from guirel.ui.state.document import Document
@@ -87,6 +90,9 @@ class ListPanel(Panel):
         if self.section == "loads":
             options = [(kind, other.label) for kind, other in kinds.items()]
             ChoiceRow(form.sheet, (*self.place, "kind"), Spec("Kind"), lambda: options, choose=self._change_kind)
+        self.add_fields(form, part)
+
+    def add_fields(self, form: Form, part: type[Part]) -> None:
         form.add_fields(self.place, part)
 
     def refresh(self) -> None:
@@ -187,13 +193,22 @@ class DeteriorationPanel(ListPanel):
     title = "Deterioration"
     sections = ("deterioration",)
     when_empty = "The member keeps its resistance. Add a loss to let it age; several add up."
+    mechanism: MechanismRows | None = None
 
-    def build(self, form: Form) -> None:
-        super().build(form)
-        if self.entries.row >= 0:
-            form.sheet.show_source(self.place)
-            ask = partial(self.document.fit_asked.emit, self.place)
-            form.sheet.span(push_button("Fit from data…", ask, "Replace this entry by a fit to inspections."))
+    def add_fields(self, form: Form, part: type[Part]) -> None:
+        if issubclass(part, Mechanism):
+            self.mechanism = MechanismRows(form, self.place, part)
+            return
+        self.mechanism = None
+        form.add_fields(self.place, part)
+        form.sheet.show_source(self.place)
+        ask = partial(self.document.fit_asked.emit, self.place)
+        form.sheet.span(push_button("Fit from data…", ask, "Replace this entry by a fit to inspections."))
+
+    def reveal(self, place: Place) -> None:
+        super().reveal(place)
+        if self._entry() and self.mechanism and self.mechanism.unfold(place):
+            super().reveal(place)
 
 
 class CorrelationPanel(ListPanel):

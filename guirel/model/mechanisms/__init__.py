@@ -1,0 +1,1 @@
+"""Deterioration by mechanism: carbonation, chlorides, rusting of steel, fatigue and cracks."""

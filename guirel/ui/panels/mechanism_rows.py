@@ -1,0 +1,170 @@
+"""The form of a mechanism. It has a dozen quantities, so each takes one line until it is opened."""
+
+from copy import deepcopy
+from functools import partial
+from typing import Any
+
+from pydantic.fields import FieldInfo
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
+
+from guirel.model.base import Hidden, OnlyFor, mark_of
+from guirel.model.errors import Place
+from guirel.model.formula import symbol
+from guirel.model.layout import COMPONENTS, Data, name_in_use, value_at
+from guirel.model.mechanisms.base import Heading, Mechanism, Presets
+from guirel.model.quantity import FAMILY_LABELS, distribution_class
+from guirel.model.references import remove, targets
+from guirel.ui.common.theme import Text
+from guirel.ui.forms.editors import push_button
+from guirel.ui.forms.form import Form
+from guirel.ui.forms.rows import Spec, number_text
+
+
+def _summary(value: Any, unit: str) -> str:
+    """A quantity in a few words, such as “45 mm, std 8, Normal”."""
+
+    def text(number: Any, *, ratio: bool = False) -> str:
+        return (
+            f"{number:.4g}" if isinstance(number, float) and not ratio else number_text(number, Spec("", ratio=ratio))
+        )
+
+    if not isinstance(value, dict):
+        return "none" if value is None else f"{text(value)} {unit}".strip()
+    spread = f"COV\u00a0{text(value['cov'], ratio=True)}" if "cov" in value else ""
+    spread = f"std\u00a0{text(value['std'])}" if "std" in value else spread
+    family = FAMILY_LABELS.get(value.get("family", ""), "").split(" (")[0]
+    return ", ".join(filter(None, [f"{text(value.get('mean'))} {unit}".strip(), spread, family]))
+
+
+class _Fold:
+    """One line for a quantity, under which its rows open."""
+
+    def __init__(self, form: Form, place: Place, field: FieldInfo, part: type[Mechanism]) -> None:
+        sheet, self.spec = form.sheet, Spec.of(field)
+        self._document, self.place, self._only = sheet.document, place, mark_of(field, OnlyFor)
+        self._part = part
+        self.button, self.summary, self._body = QToolButton(), Text(wrap=True), QWidget()
+        self.button.setText(self.spec.title)
+        self.button.setCheckable(True)
+        self.button.setStyleSheet("QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }")
+        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.button.toggled.connect(self._update)
+        for widget in (self.button, self.summary):
+            widget.setToolTip(self.spec.help)
+        presets, line = mark_of(field, Presets), sheet.grid.rowCount()
+        self.usual = self._usual(presets) if presets else None
+        sheet.grid.addWidget(self.button, line, 0)
+        sheet.grid.addWidget(self.summary, line, 1, 1, 1 if self.usual else 2)
+        if self.usual:
+            sheet.grid.addWidget(self.usual, line, 2)
+        sheet.span(self._body)
+        outer, sheet.grid, first = sheet.grid, QGridLayout(self._body), len(sheet.rows)
+        sheet.grid.setContentsMargins(self.button.iconSize().width(), 0, 0, 6)
+        sheet.grid.setVerticalSpacing(outer.verticalSpacing())
+        sheet.grid.setColumnStretch(1, 1)
+        form.add_fields(place[:-1], part, [str(place[-1])])
+        sheet.rows[first].label.setText("Distribution")
+        sheet.grid = outer
+        sheet.updates.append(self._update)
+
+    def _usual(self, presets: Presets) -> QToolButton:
+        button = QToolButton()
+        button.setText("Usual  ")
+        button.setAccessibleName(f"Usual values of {self.spec.title}")
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setMenu(QMenu(button))
+        for case, value in presets.cases.items():
+            button.menu().addAction(case, partial(self._take, value))
+        return button
+
+    def _take(self, value: Any) -> None:
+        self._document.set(self.place, deepcopy(value), self.spec.title)
+
+    def _update(self) -> None:
+        document, entry = self._document, self.place[:-1]
+        wrong = any(problem.place[: len(self.place)] == self.place for problem in document.problems)
+        only = self._only
+        used = not only or document.value((*entry, only.key), self._part.model_fields[only.key].default) in only.values
+        if wrong:
+            self.button.setChecked(True)
+        for widget in filter(None, (self.button, self.summary, self.usual)):
+            widget.setVisible(used or wrong)
+        self._body.setVisible((used or wrong) and self.button.isChecked())
+        self.button.setArrowType(Qt.ArrowType.DownArrow if self.button.isChecked() else Qt.ArrowType.RightArrow)
+        value = value_at(document.worked_out, self.place, self.spec.default)
+        assumed = value is not None and value == self._part.assumed.get(str(self.place[-1]))
+        self.summary.setText(_summary(value, self.spec.unit) + " (assumed)" * assumed)
+
+
+def _ask_only(draft: Data, place: Place) -> None:
+    """Make the mechanism's margin the limit state of the only member, and take away what then has no part in it."""
+    entry, member = value_at(draft, place), value_at(draft, (*COMPONENTS, 0))
+    for section in ("loads", "deterioration"):
+        while others := [index for index, other in enumerate(draft[section]) if other is not entry]:
+            remove(draft, (section, others[-1]))
+    member["limit_state"] = symbol(f"{name_in_use(entry)}_margin")
+    for key in ("resistance", "effects", "damage_limit"):
+        member.pop(key, None)
+    entry |= {"bars": "none"} if "bars" in entry else {}
+    known = set(targets(draft)["variable"])
+    draft["correlation"] = [tie for tie in draft["correlation"] if known.issuperset(tie.get("between", ()))]
+
+
+class MechanismRows:
+    def __init__(self, form: Form, place: Place, part: type[Mechanism]) -> None:
+        self._form, self._place, self._part, self.folds = form, place, part, list[_Fold]()
+        if part.event:
+            self._add_question()
+        for key, field in part.model_fields.items():
+            if heading := mark_of(field, Heading):
+                form.add_heading(heading.text)
+            if distribution_class(field.annotation):
+                self.folds.append(_Fold(form, (*place, key), field, part))
+            elif not mark_of(field, Hidden):
+                form.add_fields(place, part, [key])
+        self._add_names()
+        form.sheet.show_source(place)
+
+    def _add_question(self) -> None:
+        document = self._form.sheet.document
+
+        def ask() -> None:
+            document.edit("ask only that", self._place, partial(_ask_only, place=self._place))
+            document.remarked.emit(
+                "The resistance, the loads and any other deterioration are gone. Undo brings them back."
+            )
+
+        def update() -> None:
+            members, word = document.value(COMPONENTS), symbol(f"{name_in_use(document.value(self._place))}_margin")
+            asked = members[0].get("limit_state") == word
+            self.ask_button.setVisible(len(members) == 1 and not asked)
+            note.setVisible(len(members) == 1 and asked)
+            note.setText(f"The limit state is {word}: failure means that {self._part.event}.")
+
+        tip = "Make its margin the limit state, with no resistance and no load."
+        self.ask_button, note = push_button(f"Ask only when {self._part.event}", ask, tip), Text(wrap=True)
+        self._form.sheet.span(self.ask_button)
+        self._form.sheet.span(note)
+        self._form.sheet.updates.append(update)
+
+    def _add_names(self) -> None:
+        sheet, part = self._form.sheet, self._part
+        self._form.add_heading("Names for formulas and evidence")
+        self.names = Text(wrap=True)
+        self.names.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        sheet.span(self.names)
+
+        def update() -> None:
+            word = symbol(name_in_use(sheet.document.value(self._place)))
+            lines = [f"{word}_{suffix}: {meaning}{f' ({unit})' * bool(unit)}" for suffix, unit, meaning in part.offers]
+            self.names.setText("\n".join(f"• {line}" for line in [f"{word}: its loss, {part.meaning}", *lines]))
+
+        sheet.updates.append(update)
+
+    def unfold(self, place: Place) -> bool:
+        """Open the quantity that holds a place. False if none had to be opened."""
+        closed = [f for f in self.folds if place[: len(f.place)] == f.place and not f.button.isChecked()]
+        for fold in closed:
+            fold.button.setChecked(True)
+        return bool(closed)
