@@ -60,7 +60,7 @@ class Job:
     def grid(self) -> Floats:
         """The times, with those that their annual values and an early service life need in a long period."""
         step, annual = float(np.diff(self.times).max()), self.member.project.decision.target_basis == "annual"
-        further = [*self.further, *(self._years_of_renewal() if annual else ())]
+        further = [*self.further, *self.member.changes.sides, *(self._years_of_renewal() if annual else ())]
         if step <= 1 or (self.quick and not annual):
             return np.union1d(self.times, further) if further else self.times
         early = np.geomspace(1, 10 * step, int(8 * np.log(10 * step)))

@@ -138,7 +138,7 @@ def _conclusion(project: Project, planner: Planner, best: Slots) -> str:
     return (
         f"{lead} {plan}, at an expected cost of {chosen.cost:,.5g}. "
         f"{runs.beta_label} is then {beta_cell(chosen.result)}."
-    ) + " These plans take the place of the actions now planned." * replaces
+    ) + " These plans take the place of the actions now planned that are of their sort." * replaces
 
 
 def best_plan(project: Project, study: Plan) -> Charts:

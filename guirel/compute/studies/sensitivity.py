@@ -139,6 +139,7 @@ def tornado(project: Project, study: Tornado) -> Charts:
         raise StudyError("pf is 0 or 1, so β has no slope")
     # A spread is varied in the form in which it is given.
     names = [n for n, one in known.items() if one.value(data) and one.spread in ("", *one.given_keys(data))]
+    names = [n for n in names if known[n].place[-1] != "share" or known[n].value(data) < 1]  # a full repair is no input
     found = {}
     for done, name in enumerate(
         names := [n for n in names if not (n == "period" or n.startswith("costs.") or n.endswith(".cost"))], 1

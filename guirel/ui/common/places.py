@@ -28,6 +28,8 @@ def entry_title(draft: Data, place: Place) -> str:
     label = KINDS[str(place[0])][entry["kind"]].label
     if entry["kind"] == "change":
         return f"year {_typed(entry.get('time', ''))} · {_change_words(draft, entry)}"
+    if entry["kind"] == "repair" and entry.get("share", 1) not in (1, "1", "100%"):
+        label = "Partial repair"
     if "time" in entry and place[0] != "studies":
         return f"year {_typed(entry['time'])} · {label.lower()}"
     if place[0] == "studies":

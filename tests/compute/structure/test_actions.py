@@ -125,6 +125,16 @@ def test_a_change_can_fail_a_member_at_once_but_not_before_its_time(method):
     assert_accurate(result, lognormal(1.5, 0.15).cdf([1, 1.25, 1.25, 1.375]), rtol=0.003)
 
 
+@pytest.mark.parametrize("method", ["auto", "adaptive", "monte_carlo", pytest.param("subset", marks=THOROUGH)])
+@pytest.mark.parametrize("basis", ["cumulative", "annual"])
+def test_the_service_life_ends_at_the_change_that_ends_it(method, basis):
+    decision = plan(change("dead", 123.4, 1.6)) | {"target_beta": 2.5, "target_basis": basis}
+    model = project(q("lognormal", 2, 0.15), [dead()], [], 500, decision=decision)
+    result = guirel.analyse(model, method=method, target_cov=0.05)
+    assert result.service_life == pytest.approx(123.4, abs=1e-3)
+    assert np.all(np.diff(result.pf) >= 0)
+
+
 @pytest.mark.parametrize("method", ["auto", "adaptive", "monte_carlo"])
 def test_a_variable_is_changed_and_stays_so_after_a_replacement(method):
     model = data(1, [dead()], [], member={"limit_state": "R*depth**2 - dead"})

@@ -225,6 +225,8 @@ def formula_objection(member: Member, *, dynamic: bool = False) -> str | None:
 def _objection(member: Member) -> str | None:
     if len(member.ties.triggers) > MOST_TRIGGERS:
         return f"takes up to {MOST_TRIGGERS} triggers"
+    if member.changes.factors:
+        return "counts a load only as it arrives, and so misses a change that meets one that is on"
     dynamic = member.project.analysis.checking == "exact"
     return formula_objection(member, dynamic=dynamic) if member.lasting else "needs a load with a duration"
 
