@@ -1,10 +1,13 @@
 """What has been seen of the structure. Each entry also says that it stood until then."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
-from guirel.model.base import EFFECT, Name, Number, Part, Ratio, Refers, Unit
+from guirel.model.base import EFFECT, Formula, Invalid, Labels, Name, Number, Part, Ratio, Refers, Unit
+from guirel.model.pasted import parse_values
+
+MOST_VALUES = 10_000
 
 Year = Annotated[Number, Field(ge=0, title="In year", description="Counted from the start of service."), Unit("years")]
 MemberName = Annotated[
@@ -50,4 +53,117 @@ class Inspection(Part):
     component: MemberName = None
 
 
-Evidence = Annotated[Survived | ProofLoad | Inspection, Field(discriminator="kind")]
+def _as_list(values: Any, info: ValidationInfo) -> Any:
+    if isinstance(values, str):
+        return parse_values(values, point_may_group=bool(info.context and info.context["point_may_group"]))
+    if isinstance(values, list | tuple) and not values:
+        raise ValueError("at least one value is needed")
+    return [values] if isinstance(values, int | float) else values
+
+
+_Of = Annotated[
+    str, Field(title="Of", description="A variable, a definition or any formula, taken in that year."), Formula()
+]
+_Whose = Annotated[
+    Name | None,
+    Field(title="R is that of", description="Needed only if the formula uses R."),
+    Refers("component"),
+]
+
+
+class Measurement(Part):
+    """A quantity was measured once or several times, each with its own normal error."""
+
+    label: ClassVar[str] = "Measurement"
+
+    kind: Literal["measurement"] = "measurement"
+    time: Year
+    of: _Of
+    values: Annotated[
+        tuple[Number, ...],
+        BeforeValidator(_as_list),
+        Field(
+            max_length=MOST_VALUES,
+            title="Values",
+            description="Type them with semicolons between, or paste a column or a row of a spreadsheet.",
+        ),
+    ]
+    error: Annotated[
+        Number,
+        Field(
+            gt=0,
+            title="Error",
+            description="The std of one value about the true quantity: the test's own error and the local scatter.",
+        ),
+    ]
+    component: _Whose = None
+
+    @property
+    def formula(self) -> str:
+        return self.of
+
+    @property
+    def mean(self) -> float:
+        return sum(self.values) / len(self.values)
+
+    @property
+    def error_of_mean(self) -> float:
+        return self.error / len(self.values) ** 0.5
+
+
+class Bound(Part):
+    """A quantity is known for certain to lie above a value, below one, or between two."""
+
+    label: ClassVar[str] = "Bound"
+
+    kind: Literal["bound"] = "bound"
+    time: Year
+    of: _Of
+    above: Annotated[Number | None, Field(title="Is above", description="Empty if no least value is known.")] = None
+    below: Annotated[Number | None, Field(title="Is below", description="Empty if no greatest value is known.")] = None
+    component: _Whose = None
+
+    @property
+    def formula(self) -> str:
+        return self.of
+
+    @property
+    def words(self) -> str:
+        sides = (("above", self.above), ("below", self.below))
+        return " and ".join(f"{side} {value:g}" for side, value in sides if value is not None)
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.above is None and self.below is None:
+            raise Invalid("a bound needs a value that the quantity is above, one that it is below, or both", "above")
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise Invalid(f"the bound is empty: no value is {self.words}. For one value, use a measurement", "below")
+        return self
+
+
+class Detection(Part):
+    """A defect was looked for, by a method that finds it with some chance."""
+
+    label: ClassVar[str] = "Detection"
+
+    kind: Literal["detection"] = "detection"
+    time: Year
+    chance: Annotated[
+        str,
+        Field(title="Chance of finding it", description="The probability of detection, such as 1 - exp(-crack/8)."),
+        Formula(),
+    ]
+    found: Annotated[
+        Literal[False, True],
+        Field(title="Outcome", description="If its size was measured too, add a measurement."),
+        Labels(("Nothing found", "Found")),
+    ]
+    component: _Whose = None
+
+    @property
+    def formula(self) -> str:
+        return self.chance
+
+
+OnFormula = Measurement | Bound | Detection
+Evidence = Annotated[Survived | ProofLoad | Inspection | Measurement | Bound | Detection, Field(discriminator="kind")]

@@ -14,7 +14,7 @@ from guirel.model.decision_checks import check_decisions
 from guirel.model.deterioration_kinds import Deterioration
 from guirel.model.errors import Place, ProjectError
 from guirel.model.evidence import Evidence
-from guirel.model.formula import FormulaError, Step, calls_own, names_in, parse
+from guirel.model.formula import FormulaError, Step, calls_own, names_in, parse, symbol
 from guirel.model.layout import BY_NAME, COMPONENTS, Data, listed, value_at
 from guirel.model.loads import Load
 from guirel.model.maintenance import Costs
@@ -187,6 +187,11 @@ def _read_formulas(data: Data) -> tuple[Scope, dict[Place, tuple[Step, ...]]]:
             formulas[place] = scope.steps(value_at(data, place), member)
         except FormulaError as error:
             raise Invalid(str(error), *place) from None
+        if place[0] == "evidence" and (varying := scope.varying_loads(formulas[place])):
+            direct = symbol(varying[0]) in names_in(parse(value_at(data, place)))
+            how = "" if direct else ", through a definition,"
+            cause = f"this uses{how} the load “{varying[0]}”, which varies in time and has no one value in that year"
+            raise Invalid(f"{cause}. For a load that was carried, add a proof load", *place)
     return scope, formulas
 
 

@@ -24,6 +24,7 @@ from guirel.compute.methods.sampling.importance import IMPORTANCE
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.methods.sampling.subset import SUBSET
 from guirel.compute.methods.surrogate.kriging import KRIGING
+from guirel.compute.structure.evidence import is_rough
 from guirel.compute.structure.features import EVERYTHING
 from guirel.compute.structure.member import Member
 
@@ -38,7 +39,7 @@ def _is_quick_to_integrate(member: Member) -> bool:
     """The curve must be a smooth function of a few variables. With no varying load, a formula or evidence is a step."""
     loaded = member.event_loads or member.continuous
     step = not loaded and member.variables.names and (member.formula or member.project.evidence)
-    return len(member.variables) <= _QUICK_VARIABLES and not (step or member.has_histories)
+    return len(member.variables) <= _QUICK_VARIABLES and not (step or member.has_histories or is_rough(member))
 
 
 def _needs_an_integral(member: Member) -> bool:

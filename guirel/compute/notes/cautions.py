@@ -14,7 +14,7 @@ from guirel.compute.probability.nataf import Nataf
 from guirel.compute.probability.truncation import deep_cuts
 from guirel.compute.processes.shocks import ShockLoss
 from guirel.compute.simulation.lives import draw_members, history_width
-from guirel.compute.structure.evidence import UNLIKELY, standardised_residuals
+from guirel.compute.structure.evidence import UNLIKELY, standardised_residual
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import feels
 from guirel.model.formula import symbol
@@ -267,7 +267,8 @@ def _odd_inspections(member: Member) -> Iterator[str]:
         member = member.with_instant_events()
         lives = int(np.clip(_PRIOR_NUMBERS / (history_width(member) + 1), *_PRIOR_LIVES))
         draws = draw_members(member, np.random.default_rng(0), lives)[0]
-        for entry, misfit in zip(inspections, standardised_residuals(member, draws), strict=True):
+        for entry in inspections:
+            misfit = standardised_residual(member, draws, entry)
             if min(high := ndtr(-misfit).mean(), ndtr(misfit).mean()) < UNLIKELY:
                 yield (
                     f"The model makes the inspection in year {entry.time:g} nearly impossible: under 0.1% of its lives "

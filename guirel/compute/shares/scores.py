@@ -9,6 +9,7 @@ from guirel.compute.shares.strengths import clear_errors
 from guirel.compute.structure.evidence import Posterior
 from guirel.compute.structure.failures import Failures, greatest_losses
 from guirel.compute.structure.member import Member
+from guirel.compute.structure.seen_losses import reads
 from guirel.compute.support.arrays import Flags, Floats, Ints
 
 _LIVES_BEYOND, _FARTHEST_KNOT, _KNOTS = 10, 2.6, 9
@@ -67,7 +68,10 @@ def posterior_scores(member: Member, failures: Failures, posterior: Posterior, p
     is one column, its loss by the horizon, since the inspections tie its steering variables to a curved ridge.
     """
     variables, now = member.variables, member.project.now
-    inspected = any(entry.kind == "inspection" for entry in member.project.evidence)
+    inspected = any(
+        entry.kind == "inspection" or any(reads(member.project, entry, loss) for loss in member.project.deterioration)
+        for entry in member.project.evidence
+    )
     begun = {loss.entry.name for part in member.parts for s in part.stages if s.start < now for loss in s.losses}
     histories = [name for name in failures.losses if inspected and name in begun]
     axes = [axis for axis, name in enumerate(variables.names) if name.partition("\n")[0] not in histories]

@@ -58,6 +58,8 @@ class SystemBlock(Block):
     """When each member fails: (members, lives). One that outlasts the system may have any later time."""
     passed: Flags
     """Whether the members that were proof-loaded still stood at their tests: (lives,)."""
+    level: float = 0.0
+    """Taken off each log-likelihood, lest the weights underflow."""
 
     @classmethod
     def of(cls, course: LimitStatePaths, members: Floats, worn: Floats) -> "SystemBlock":
@@ -71,10 +73,14 @@ class SystemBlock(Block):
         return cls(course, failure, damaged, members, passed)
 
     @cached_property
+    def log_likelihood(self) -> Floats:
+        return log_likelihood(self.course.member, self.course.draws)
+
+    @cached_property
     @quiet
     def inspected(self) -> Floats:
-        """The likelihood of the inspections alone: (lives,)."""
-        return np.exp(log_likelihood(self.course.member, self.course.draws))
+        """The likelihood of all but survival and proof loads, over exp(`level`): (lives,)."""
+        return np.exp(self.log_likelihood - self.level)
 
     @cached_property
     @quiet

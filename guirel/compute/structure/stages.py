@@ -12,6 +12,7 @@ from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.anchors import Readings
 from guirel.compute.processes.losses import Loss
 from guirel.compute.processes.shocks import ShockLoss
+from guirel.compute.structure.seen_losses import depends_on
 from guirel.compute.support.arrays import Floats, Real
 from guirel.model.deterioration import BaseDeterioration
 from guirel.model.maintenance import Protection, Repair, Replacement
@@ -138,9 +139,8 @@ def readings_of(project: Project, entry: BaseDeterioration, start: float = 0.0) 
             # What partial repairs leave of this stage's loss is seen until a full one.
             undone = min((t for t in starts if t > start and not _unrepaired_share(project, name, t)), default=np.inf)
             until = min(until, _protected_from(project, name, start, until))
-            # Mere survival is the only evidence that does not depend on the loss at its own time.
-            reading = [seen for seen in project.evidence if seen.kind != "survived" and start < seen.time <= undone]
-            own = (seen for seen in reading if getattr(seen, "component", None) in (None, name))
+            reading = [seen for seen in project.evidence if start < seen.time <= undone]
+            own = (seen for seen in reading if depends_on(project, seen, entry, name))
             times |= {min(seen.time, until) - start for seen in own} - {0.0}
             end = max(end, min(until, project.period) - start if start or np.isfinite(until) else np.inf)
     tied = any(tie.kind == "gradual_shock" and tie.gradual == entry.name and tie.tau for tie in project.correlation)

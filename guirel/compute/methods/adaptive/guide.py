@@ -8,10 +8,10 @@ from scipy.special import ndtri
 
 from guirel.compute.methods.adaptive.aims import Steering
 from guirel.compute.methods.adaptive.channels import Scenario
-from guirel.compute.methods.averaging.updating import PosteriorFrame
+from guirel.compute.methods.averaging.posterior_frame import PosteriorFrame
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.variables import Draws
-from guirel.compute.structure.evidence import log_likelihood, proof_load_margin
+from guirel.compute.structure.evidence import beyond_bounds, proof_load_margin, soft_log_likelihood
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import feels, modes_of
 from guirel.compute.support.arrays import Floats, Ints, Real, quiet
@@ -25,6 +25,8 @@ _MOST_ACTIONS, _MOST_GOALS = 6, 150
 _FEW_MEMBERS = 4
 """Up to so many, a system with members to spare is searched once with each member among those that fail."""
 _LEVEL_POINTS = 64
+_STDS_TO_FAILURE = 4.0
+"""About so many of its stds make up a typical margin. It brings the distance to a bound to the margin's scale."""
 _CAUTION = 0.3
 """A life is taken to have met the greatest of this share of the earlier moments, which most lives have."""
 
@@ -67,7 +69,7 @@ def _shared_load_state(member: Member, draws: Draws, t: Floats, effects: dict[st
 class Guide:
     """A distance G from each goal, which is 0 or less where it is reached.
 
-        G = max(g(x, z, t), −g(x, z₀, t₀), −the margins under the proof loads)
+        G = max(g(x, z, t), −g(x, z₀, t₀), −the margins under the proof loads, the distance to the bounds)
 
     x is what is drawn once, z the channels' scores at the moment t, and t₀ the start of its window. z₀ is z cut down to
     what a life has usually met by t₀, so the second term leaves out the lives that would have failed before. The guide
@@ -148,6 +150,8 @@ class Guide:
         found = np.where(must_stand, np.maximum(found, 1e-300 - states[:, 1:].min(axis=1)), found)
         for test in (entry for entry in member.project.evidence if entry.kind == "proof_load"):
             found = np.maximum(found, -proof_load_margin(member, draws, test)[:, 0] / self._scale_of(test.component))
+        if any(entry.kind == "bound" for entry in member.project.evidence):
+            found = np.maximum(found, beyond_bounds(member, draws) * member.typical_state / _STDS_TO_FAILURE)
         return found
 
     def evidence_level(self, rng: np.random.Generator) -> float:
@@ -180,5 +184,7 @@ class Guide:
         found = np.nan_to_num(self._distances(draws, scores, times, goals), nan=np.inf)
         if not updated:
             return found, np.zeros(found.size)
-        log_ratio = log_likelihood(self.member, draws) + 0.5 * np.einsum("ni,ni->n", framed - plain, framed + plain)
+        log_ratio = soft_log_likelihood(self.member, draws) + 0.5 * np.einsum(
+            "ni,ni->n", framed - plain, framed + plain
+        )
         return found, np.nan_to_num(log_ratio, nan=-np.inf)

@@ -10,7 +10,7 @@ from guirel.compute.methods.adaptive.aims import Aim, AimTable, Steering
 from guirel.compute.methods.adaptive.exploration import Region
 from guirel.compute.methods.adaptive.guide import Guide
 from guirel.compute.methods.adaptive.mixture import Gaussian, Gaussians
-from guirel.compute.methods.averaging.updating import PosteriorFrame
+from guirel.compute.methods.averaging.posterior_frame import PosteriorFrame
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 UNIT = 16

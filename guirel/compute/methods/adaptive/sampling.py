@@ -15,7 +15,7 @@ from guirel.compute.methods.adaptive.posterior import posterior_of
 from guirel.compute.methods.adaptive.proposal import Proposal, first_proposal
 from guirel.compute.methods.adaptive.refitting import refitted
 from guirel.compute.methods.adaptive.stage import METHOD_ID, Stage
-from guirel.compute.methods.averaging.updating import PosteriorFrame
+from guirel.compute.methods.averaging.posterior_frame import PosteriorFrame
 from guirel.compute.methods.method import Estimate, Job, Method, Run
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.simulation.following import events_a_life

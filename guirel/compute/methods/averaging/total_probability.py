@@ -12,8 +12,9 @@ from scipy.special import ndtr
 
 from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
 from guirel.compute.methods.averaging.pilot import Pilot, coarse_times
+from guirel.compute.methods.averaging.posterior_frame import PosteriorFrame
 from guirel.compute.methods.averaging.terms import Term, on_two_levels
-from guirel.compute.methods.averaging.updating import PosteriorFrame, survival_boundary, update
+from guirel.compute.methods.averaging.updating import survival_boundary, update
 from guirel.compute.methods.averaging.witness import Witness
 from guirel.compute.methods.convergence.figures import beyond_the_limit, roughest_figure
 from guirel.compute.methods.method import Estimate, Job, Run

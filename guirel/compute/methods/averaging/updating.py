@@ -7,31 +7,22 @@ from functools import partial
 import numpy as np
 
 from guirel.compute.methods.averaging.conditional_curve import ConditionalCurve
+from guirel.compute.methods.averaging.posterior_frame import PosteriorFrame
 from guirel.compute.methods.method import Job
 from guirel.compute.probability.averaging import Average
-from guirel.compute.probability.proposals import Integrand, Patch, Proposal, fit_proposal
+from guirel.compute.probability.proposals import Patch, Proposal
 from guirel.compute.probability.variables import Draws
 from guirel.compute.structure.evidence import Posterior, impossible, log_likelihood, proof_load_likelihood
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, bisect, quiet
 from guirel.compute.support.cancelling import finish
 
-_FITTING_POINTS = 1024
-"""The points of one tempering stage; as many again for every eight variables, since a covariance is fitted."""
 _EDGE_POINTS = 1024
 """The starts along the survival boundary. More cover it better, and each costs a bisection."""
 _MOST_WORK = 3e7
 """The budget of one posterior integral, in points times the cost of each."""
-_MOST_STAGES = 25
-"""Tempering ends here even if the likelihood is not yet whole. A poor frame costs points, and adds no bias."""
-_WIDENING = 1.2
-"""Each stage samples this much wider than the last fit, so that a fit that came out too narrow can recover."""
-_NARROWED_VARIANCE = 0.5
-"""A direction counts as narrowed only below this variance. The prior's is 1, and a fit near that may be noise."""
-_POINTS_PER_EFFECTIVE = 10.0
-"""A stage leaves one point in so many effective. More would take fewer stages, each with a noisier fit."""
-_LEAST_LOG_POWER, _POWER_BISECTIONS = -25.0, 12
-"""The search for ln γ: low enough for a very sharp inspection, and to within 1% of γ, which is all that it needs."""
+_LEAST_LEVEL = -30.0
+"""Likelihoods are scaled up only if their logarithms lie below this."""
 _HINT = 1e-4
 """In a search, lives that have already failed keep this much weight, which leads it to the edge of those that stand."""
 _EDGE_REACH, _EDGE_BISECTIONS, _EDGE_CLEARANCE = 20, 22, 2e-5
@@ -46,11 +37,17 @@ _POSTERIOR_MEAN_COV = 0.01
 class PosteriorCurve(ConditionalCurve):
     """A conditional curve whose mean over the prior is the posterior pf: L·(F(t) − F(now)) / E[L·(1 − F(now))].
 
-    F is the failure curve given the variables, and L the likelihood of the inspections and the proof loads.
+    F is the failure curve given the variables, and L the likelihood of the evidence.
     """
 
     normaliser: float = 1.0
     """The denominator of Bayes' rule, E[L·(1 − F(now))]."""
+    level: float = 0.0
+    """Taken off each log-likelihood, lest it underflow."""
+
+    def likelihood(self, draws: Draws) -> Floats:
+        """Without the proof loads: (lives,)."""
+        return np.exp(log_likelihood(self.member, draws) - self.level)
 
     @property
     def has_plain_step(self) -> bool:
@@ -62,7 +59,7 @@ class PosteriorCurve(ConditionalCurve):
         grid = np.union1d(times, [0.0, now])
         curve = np.maximum(*super().parts(draws, grid))
         weight, so_far = (
-            np.exp(log_likelihood(member, draws)) * proof_load_likelihood(member, draws),
+            self.likelihood(draws) * proof_load_likelihood(member, draws),
             curve[:, np.searchsorted(grid, now)],
         )
         since = np.maximum(curve[:, np.searchsorted(grid, times)] - (1 - hint) * so_far[:, None], 0.0) * (times > now)
@@ -80,62 +77,6 @@ class PosteriorCurve(ConditionalCurve):
 
     def parts(self, draws: Draws, times: Floats) -> tuple[Floats, Floats]:
         return self.weighed(draws, times)[1] / self.normaliser, np.zeros((draws.lives, times.size))
-
-
-@dataclass(frozen=True)
-class PosteriorFrame:
-    """A normal approximation of the posterior given the inspections, as a map of standard normal space.
-
-    u = centre + v·root, where v is about standard normal under the posterior. `centre` is (variables,), and `root`,
-    (variables, variables), is the symmetric root of the covariance. It only steers the sampling.
-    """
-
-    centre: Floats
-    root: Floats
-
-    @classmethod
-    @quiet
-    def fitted(
-        cls, member: Member, size: int, draw: Callable[[Floats], Draws], rng: np.random.Generator
-    ) -> "PosteriorFrame":
-        """Fits the frame by tempering, since a sharp likelihood would leave hardly any prior point a weight.
-
-        Each stage samples the last fit, weighs the points to the density φ(u)·L(u)^γ, and fits again. The power γ rises
-        from 0 to 1 as fast as the effective sample size allows, and one more stage follows at γ = 1.
-
-        `draw` gives the lives at points of `size` axes.
-        """
-        frame, power = cls(np.zeros(size), np.eye(size)), 0.0
-        inspected = size and any(entry.kind == "inspection" for entry in member.project.evidence)
-        for _ in range(_MOST_STAGES if inspected else 0):
-            noise = _WIDENING * rng.standard_normal((_FITTING_POINTS * (1 + size // 8), size))
-            points = frame.centre + noise @ frame.root
-            log_prior = 0.5 * ((noise / _WIDENING) ** 2 - points**2).sum(axis=1)  # over the density that was sampled
-            log_like = log_likelihood(member, draw(points))
-            previous_power, power = power, _next_power(log_prior, log_like, power)
-            weights = _normalised_weights(log_prior + power * log_like)
-            centre = weights @ points
-            variances, axes = np.linalg.eigh(((points - centre).T * weights) @ (points - centre))
-            # Directions that the inspections hardly narrow keep the prior's width.
-            kept = np.where(variances > _NARROWED_VARIANCE, np.maximum(variances, 1), np.maximum(variances, 1e-12))
-            frame = cls(centre, axes * np.sqrt(kept) @ axes.T)
-            if previous_power == 1:
-                break
-        return frame
-
-    @quiet
-    def fit_proposal(self, integrand: Integrand, candidates: Floats, rng: np.random.Generator) -> Proposal:
-        """The proposal for an integrand over the prior: sought in the frame's own v, and mapped back to u."""
-
-        def in_frame(noise: Floats, rng: np.random.Generator | None) -> Floats:
-            points = self.centre + noise @ self.root
-            return integrand(points, rng) * np.exp(np.minimum(0.5 * (noise**2 - points**2).sum(axis=1), 600))[:, None]
-
-        patches = []
-        for patch in fit_proposal(in_frame, candidates, rng).patches:
-            variances, axes = np.linalg.eigh(self.root @ patch.covariance @ self.root)
-            patches.append(Patch(self.centre + patch.centre @ self.root, axes.T, np.sqrt(np.maximum(variances, 1e-14))))
-        return Proposal(tuple(patches))
 
 
 @quiet
@@ -166,23 +107,6 @@ def survival_boundary(
     return points + (along[:, None] + _EDGE_CLEARANCE) * safer
 
 
-def _normalised_weights(logs: Floats) -> Floats:
-    weights = np.exp(logs - logs.max())
-    return weights / weights.sum()
-
-
-def _next_power(log_prior: Floats, log_like: Floats, power: float) -> float:
-    """The greatest tempering power, up to 1, that leaves enough of the points effective. It never falls."""
-
-    def points_per_effective(log_power: Floats) -> float:
-        return float(log_prior.size * np.sum(_normalised_weights(log_prior + np.exp(log_power) * log_like) ** 2))
-
-    if points_per_effective(np.zeros(())) < _POINTS_PER_EFFECTIVE:
-        return 1.0
-    log_power = bisect(points_per_effective, _POINTS_PER_EFFECTIVE, _LEAST_LOG_POWER, 0.0, _POWER_BISECTIONS)
-    return max(power, float(np.exp(log_power)))
-
-
 def _one(draws: Draws) -> Floats:
     return np.ones(draws.lives)
 
@@ -201,7 +125,7 @@ def update(
     is the relative error that is sought. Raises if the evidence is impossible under the model.
     """
     member, now = job.member, job.member.project.now
-    updated = PosteriorCurve(member, conditional.by_loads)
+    updated = PosteriorCurve(member, conditional.by_loads, level=frame.level if frame.level < _LEAST_LEVEL else 0.0)
     grid = job.nodes[job.nodes <= now]
 
     def posterior_integral(
@@ -211,9 +135,7 @@ def update(
 
         def integrand(points: Floats, rng: np.random.Generator | None, hint: float = 0.0) -> Floats:
             draws = member.draw(points, rng)
-            return ((updated.weighed(draws, grid)[0] + hint * np.exp(log_likelihood(member, draws))) * value(draws))[
-                :, None
-            ]
+            return ((updated.weighed(draws, grid)[0] + hint * updated.likelihood(draws)) * value(draws))[:, None]
 
         # What has stood lies on the far side from the weak points.
         proposal = frame.fit_proposal(
@@ -242,9 +164,7 @@ def update(
     wide = Proposal((*proposal.patches, Patch(frame.centre, np.eye(frame.centre.size), np.ones(frame.centre.size))))
     points, weights = wide.sample_all(64 if job.quick else 1024, rng)
     draws = member.draw(points, rng)
-    posterior = Posterior(
-        (draws,), weights * np.exp(log_likelihood(member, draws)), weights * updated.weighed(draws, grid)[0]
-    )
+    posterior = Posterior((draws,), weights * updated.likelihood(draws), weights * updated.weighed(draws, grid)[0])
     return (
         replace(updated, normaliser=normaliser),
         error / normaliser,

@@ -18,6 +18,8 @@ from guirel.compute.support.threads import in_order
 
 _HOPELESS = 1_000_000
 """If none of so many lives fits the evidence, it is reported as impossible."""
+_RANGE = 100.0
+"""Log-likelihoods are kept within this of 0, so that even the squares of the weights stay in range."""
 _KEPT_BLOCKS = 8
 """The blocks whose draws are kept as the sample of the posterior. More would only cost memory."""
 
@@ -56,12 +58,16 @@ def weighed_by_evidence(job: Job, simulator: SystemSimulator, times: Floats, met
     def simulate(index: int) -> SystemBlock:
         return simulator.block(job.rng(1, index), min(size, most - index * size))
 
-    sums, lives = np.zeros((2, times.size + 1)), 0
+    sums, lives, level = np.zeros((2, times.size + 1)), 0, -np.inf
     kept: list[SystemBlock] = []
     failures: Failures | None = None
     with closing(in_order(simulate, -(-most // size), job.threads, simulator.block_bytes)) as blocks:
         for block in blocks:
             if block:
+                if (best := float(block.log_likelihood.max())) > level + _RANGE:
+                    # The lives so far weigh nothing beside this one.
+                    level, sums, kept, failures = best if best < -_RANGE else 0.0, 0 * sums, [], None
+                block = replace(block, level=level) if -np.inf < level < 0 else block
                 bins, lives = np.searchsorted(times, block.failure), lives + block.failure.size
                 sums += [np.cumsum(np.bincount(bins, block.weights**power, times.size + 1)) for power in (1, 2)]
                 failures = (

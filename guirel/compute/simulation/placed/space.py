@@ -18,7 +18,7 @@ from guirel.compute.simulation.placed.lowest import Seen
 from guirel.compute.simulation.placed.members import Members
 from guirel.compute.simulation.placed.moments import Plan, path_steps
 from guirel.compute.simulation.placed.peaks import PeakAxes
-from guirel.compute.structure.evidence import log_likelihood, proof_load_likelihood
+from guirel.compute.structure.evidence import beyond_bounds, proof_load_likelihood, soft_log_likelihood
 from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
@@ -44,7 +44,9 @@ class Outcome:
     severity: Floats
     """How far a life stays from failing after the latest evidence; ≤ 0 if it fails."""
     log_likelihood: Floats
-    """Of all the evidence: −inf for a life that did not stand until then."""
+    """Of all the evidence but the bounds: −inf for a life that did not stand until then."""
+    excess: Floats
+    """How far it is from meeting the bounds among the evidence; ≤ 0 if it meets them."""
     gaps: Floats
     """How far it is from each of the rare `encounters`; ≤ 0 if it has that one: (lives, encounters)."""
 
@@ -159,7 +161,7 @@ class PlacedLives:
         parts = [self._outcome(some) for some in self._batches(points)]
         return Outcome(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
-    def _outcome(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+    def _outcome(self, points: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         member, course = self.member, (seen := self._seen(points)).course
         severity, failure, members = self._members.fate(seen)
         gaps = [self._gap(course.events, names) for names in self._meetings]
@@ -170,8 +172,9 @@ class PlacedLives:
             for entry in member.project.evidence:
                 if entry.kind == "proof_load":
                     stood &= members[member.parts.index(member.part(entry.component))] > entry.time
-            likelihood = np.where(stood, log_likelihood(member, course.draws), -np.inf)
-        return severity, likelihood, np.reshape(gaps, (len(gaps), len(points))).T
+            likelihood = np.where(stood, soft_log_likelihood(member, course.draws), -np.inf)
+        excess = beyond_bounds(member, course.draws)
+        return severity, likelihood, excess, np.reshape(gaps, (len(gaps), len(points))).T
 
     @quiet
     def failure_times(self, points: Floats, times: Floats, rng: np.random.Generator) -> Floats:

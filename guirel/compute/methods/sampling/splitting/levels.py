@@ -18,7 +18,7 @@ _LEAST_LOG_POWER = -30.0
 
 @dataclass(frozen=True)
 class Level:
-    """The density of a level, over the normal one: Lᵖᵒʷᵉʳ·1{gap ≤ `gap`}·1{G ≤ `severity`}.
+    """The density of a level, over the normal one: 1{excess ≤ `excess`}·Lᵖᵒʷᵉʳ·1{gap ≤ `gap`}·1{G ≤ `severity`}.
 
     A `stratum` holds the lives that have its encounter and none of those before it; the last has none at all.
     """
@@ -27,6 +27,7 @@ class Level:
     power: float = 0.0
     gap: float = np.inf
     severity: float = np.inf
+    excess: float = 0.0
 
     def own_gap(self, outcome: Outcome) -> Floats:
         none = self.stratum is None or self.stratum == outcome.gaps.shape[1]
@@ -34,6 +35,7 @@ class Level:
 
     def log_density(self, outcome: Outcome) -> Floats:
         inside = np.isfinite(outcome.log_likelihood) & (outcome.severity <= self.severity)
+        inside &= outcome.excess <= self.excess
         inside &= (self.own_gap(outcome) <= self.gap) & (outcome.gaps[:, : self.stratum or 0] > 0).all(axis=1)
         return np.where(inside, self.power * outcome.log_likelihood, -np.inf)
 
@@ -62,8 +64,12 @@ def _limit(values: Floats, weights: Floats, share: float, last: float) -> float:
 
 
 def _next(level: Level, aim: Level, outcome: Outcome, weights: Floats) -> Level:
-    """As far towards the aim as these lives can carry: first the evidence, then the encounter, then failure."""
+    """As far towards the aim as these lives can carry: the bounds, the other evidence, the encounter, failure."""
     count = weights.size
+    if level.excess > 0:
+        if outcome.excess[weights > 0].max() > 0:
+            return replace(level, excess=_limit(outcome.excess, weights, _KEPT, level.excess))
+        level = replace(level, excess=0.0)
     if level.power < 1:
         inside: Flags = weights > 0
         logs = outcome.log_likelihood[inside] - outcome.log_likelihood[inside].max()
@@ -105,7 +111,7 @@ def through_levels(
     """
     count, each, walker = chains * CHAIN, chains * (CHAIN - 1) * stride, Walker(space, stride, rng)
     points = rng.standard_normal((count, space.dimensions))
-    lives, level = Population(points, space.outcome(points), np.arange(count)), Level(aim.stratum)
+    lives, level = Population(points, space.outcome(points), np.arange(count)), Level(aim.stratum, excess=np.inf)
     log_scale, spent, stood = 0.0, count, float(np.isfinite(lives.outcome.log_likelihood).mean())
     for number in range(_MOST_LEVELS + 1):
         before = level.log_density(lives.outcome)
