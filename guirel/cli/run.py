@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from guirel.cli.common import add_analysis_flags, aligned, analysed, parser_for, refuse, status_of, typed
+from guirel.compute.charts.evidence_charts import update_table
 from guirel.compute.charts.share_chart import share_chart
 from guirel.compute.result import Result
 from guirel.compute.support.chart_data import Chart
@@ -30,7 +31,7 @@ def _as_text(result: Result, every_row: bool) -> str:
     lines = summary.answer(result)
     lines += ["", *aligned(tables.cells(result) if every_row else tables.excerpt(result, _MOST_ROWS))]
     lines += [tables.caption(result)] * bool(result.project.evidence)
-    for chart in (_shares(result), *result.details, *result.studies):
+    for chart in (_shares(result), *update_table(result), *result.details, *result.studies):
         figures = [f"{name} = {value:.5g}" for name, value in chart.figures.items()]
         lines += ["", chart.title, *(f"  {line}" for line in (chart.note, *(aligned(chart.table) or figures)) if line)]
     return "\n".join(lines)

@@ -10,6 +10,7 @@ import numpy as np
 
 from guirel.compute.figures.cost import cost_parts
 from guirel.compute.figures.curve import Curve, beta_of
+from guirel.compute.figures.updates import updates_of
 from guirel.compute.formulas.own_function import calls_so_far
 from guirel.compute.formulas.time_scale import standard_times, time_step
 from guirel.compute.methods.catalogue import method_for
@@ -106,6 +107,7 @@ class Step:
             cost_parts=self._costs(),
             worst_annual_pf=self._worst_annual_pf(annual),
             what_matters=self._shares() if final and self.job.explains else None,
+            updated=updates_of(member, estimate.posterior) if final and estimate.posterior else (),
         )
 
     def _shares(self) -> Shares:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from guirel.compute.figures.updates import Update
 from guirel.compute.methods.method import Kind
 from guirel.compute.notes import premises
 from guirel.compute.shares.ranking import Shares
@@ -77,6 +78,8 @@ class Result:
     """The verdict of an independent simulation, if it was asked for."""
     what_matters: Shares | None = None
     """Each random input's share of the uncertainty, and its value at failure. None while a run is under way."""
+    updated: tuple[Update, ...] = ()
+    """Each variable that the evidence has updated, and each observed formula, `before` and `after`."""
 
     @property
     def expected_cost(self) -> float | None:
@@ -141,6 +144,7 @@ class Result:
             "seconds": self.seconds,
             "warnings": list(self.warnings),
         }
+        data |= {"updated": [update.to_dict() for update in self.updated]} if self.updated else {}
         data |= {"what_matters": self.what_matters.to_dict()} if self.what_matters else {}
         data |= {"second_opinion": asdict(self.second_opinion)} if self.second_opinion else {}
         lists = {"details": self.details, "studies": self.studies}

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from guirel.compute.figures.updates import Marginal, Update
 from guirel.compute.result import Result, SecondOpinion
 from guirel.compute.shares.ranking import Share, Shares
 from guirel.compute.support.chart_data import Chart, Series
@@ -15,7 +16,7 @@ from guirel.model.project import Project
 from guirel.version import VERSION
 
 KEY = "saved_result"
-_CLASSES = {kind.__name__: kind for kind in (Result, SecondOpinion, Shares, Share, Chart, Series)}
+_CLASSES = {kind.__name__: kind for kind in (Result, SecondOpinion, Shares, Share, Update, Marginal, Chart, Series)}
 
 
 def _packed(value: Any) -> Any:

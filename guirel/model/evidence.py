@@ -8,6 +8,7 @@ from guirel.model.base import EFFECT, Formula, Invalid, Labels, Name, Number, Pa
 from guirel.model.pasted import parse_values
 
 MOST_VALUES = 10_000
+_LONGEST_SUBJECT = 40
 
 Year = Annotated[Number, Field(ge=0, title="In year", description="Counted from the start of service."), Unit("years")]
 MemberName = Annotated[
@@ -61,9 +62,6 @@ def _as_list(values: Any, info: ValidationInfo) -> Any:
     return [values] if isinstance(values, int | float) else values
 
 
-_Of = Annotated[
-    str, Field(title="Of", description="A variable, a definition or any formula, taken in that year."), Formula()
-]
 _Whose = Annotated[
     Name | None,
     Field(title="R is that of", description="Needed only if the formula uses R."),
@@ -71,14 +69,31 @@ _Whose = Annotated[
 ]
 
 
-class Measurement(Part):
+class _Quantified(Part):
+    """Evidence on the value of a formula."""
+
+    time: Year
+    of: Annotated[
+        str, Field(title="Of", description="A variable, a definition or any formula, taken in that year."), Formula()
+    ]
+
+    @property
+    def formula(self) -> str:
+        return self.of
+
+    @property
+    def subject(self) -> str:
+        """The formula on one short line."""
+        text = " ".join(self.of.split())
+        return text if len(text) <= _LONGEST_SUBJECT else text[: _LONGEST_SUBJECT - 1] + "…"
+
+
+class Measurement(_Quantified):
     """A quantity was measured once or several times, each with its own normal error."""
 
     label: ClassVar[str] = "Measurement"
 
     kind: Literal["measurement"] = "measurement"
-    time: Year
-    of: _Of
     values: Annotated[
         tuple[Number, ...],
         BeforeValidator(_as_list),
@@ -99,10 +114,6 @@ class Measurement(Part):
     component: _Whose = None
 
     @property
-    def formula(self) -> str:
-        return self.of
-
-    @property
     def mean(self) -> float:
         return sum(self.values) / len(self.values)
 
@@ -111,21 +122,15 @@ class Measurement(Part):
         return self.error / len(self.values) ** 0.5
 
 
-class Bound(Part):
+class Bound(_Quantified):
     """A quantity is known for certain to lie above a value, below one, or between two."""
 
     label: ClassVar[str] = "Bound"
 
     kind: Literal["bound"] = "bound"
-    time: Year
-    of: _Of
     above: Annotated[Number | None, Field(title="Is above", description="Empty if no least value is known.")] = None
     below: Annotated[Number | None, Field(title="Is below", description="Empty if no greatest value is known.")] = None
     component: _Whose = None
-
-    @property
-    def formula(self) -> str:
-        return self.of
 
     @property
     def words(self) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -56,7 +56,7 @@ def _numeric_fields(part: type[Part]) -> list[tuple[tuple[str, ...], FieldInfo]]
         kind = field.annotation
         if isinstance(kind, type) and issubclass(kind, Part):
             found += [((key, *keys), inner) for keys, inner in _numeric_fields(kind)]
-        elif (
+        elif get_origin(kind) is not tuple and (
             kind is float
             or distribution_class(kind)
             or any(get_args(option)[:1] == (float,) for option in get_args(kind))

@@ -227,6 +227,15 @@ FEATURES = {
         "Bayes' rule, with F the failure curve given the variables, and L the likelihood of the evidence.",
         "pf(t) = E[L·(F(t) − F(now))] / E[L·(1 − F(now))]",
     ),
+    "measurement": Basis(
+        "Each measured value yᵢ is the life's own value h plus an independent normal error of std σ.",
+        "L ∝ exp(−Σ (yᵢ − h)² / 2σ²)",
+    ),
+    "bound": Basis("A bound is certain: L is 1 in a life that meets it, and otherwise 0."),
+    "detection": Basis(
+        "Given the life, each detection finds the defect with the chance p, independently of the others.",
+        "L = p if it was found, and 1 − p if not",
+    ),
     "maintenance": Basis(
         "Each action acts just after its time, and pf carries on across it. A repair removes its share of the loss "
         "and restarts the loss's clock; a replacement also draws the member anew. A protection holds the losses until "

@@ -33,6 +33,8 @@ def _value_text(value: Any, field: FieldInfo, unit: str) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{name}: {format_number(effect)}" for name, effect in value.items()) or "none"
     if isinstance(value, tuple):
+        if all(isinstance(item, float) for item in value):
+            return "; ".join(map(format_number, value))
         return "; ".join(
             ", ".join(f"{k} {v}" for k, v in _rows(item, unit)) if isinstance(item, Part) else item for item in value
         )

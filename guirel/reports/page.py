@@ -6,6 +6,7 @@ from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
+from guirel.compute.charts.evidence_charts import update_charts, update_table
 from guirel.compute.charts.result_charts import main_charts
 from guirel.compute.charts.share_chart import share_chart
 from guirel.compute.methods.catalogue import METHODS
@@ -105,7 +106,9 @@ def _sections(result: Result, picture: Callable[[Chart], str]) -> Iterator[tuple
     yield "Equations and assumptions", f"<h3>Model</h3>{stated(model)}<h3>Method</h3>{assumed}{stated([method])}"
     yield "Warnings", "".join(_paragraph(warning, "warning") for warning in result.warnings) or _paragraph("None.")
     by_year = _table(tables.excerpt(result, _MOST_ROWS)) + _paragraph(tables.caption(result), "quiet")
-    figures = [_figure(chart, picture) for chart in (*others, *result.details)]
+    figures = [
+        _figure(chart, picture) for chart in (*others, *update_table(result), *update_charts(result), *result.details)
+    ]
     shares = _figure(share_chart(result), picture) if result.what_matters else ""
     yield "Plots and tables", "".join([*figures[:1], f"<h3>By year</h3>{by_year}", shares, *figures[1:]])
     if result.studies:

@@ -19,6 +19,7 @@ from guirel.compute.simulation.whole_lives import SystemSimulator
 from guirel.compute.structure.evidence import Posterior, log_likelihood, proof_load_likelihood
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, features_of
 from guirel.compute.structure.member import Member
+from guirel.compute.structure.seen_losses import is_about
 from guirel.compute.studies.variants import Runs, changed, data_of, pf_cell
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, ChartTask, Series
@@ -38,9 +39,10 @@ _LEAST_FAILURES = 30
 def _alone(project: Project, kept: int) -> Project:
     data = data_of(project)
     data["structure"] = {k: v for k, v in data["structure"].items() if k not in ("required", "sharing")}
+    name = project.structure.components[kept].name
     data["evidence"] = [
-        e if e.get("component") == project.structure.components[kept].name else {"kind": "survived", "time": e["time"]}
-        for e in data["evidence"]
+        entry | {"component": name} if is_about(project, seen, name) else {"kind": "survived", "time": seen.time}
+        for entry, seen in zip(data["evidence"], project.evidence, strict=True)
     ]
     for index in reversed(range(len(project.structure.components))):
         if index != kept:
@@ -61,10 +63,8 @@ def _shares(job: Job) -> Generator[None, None, tuple[Floats | None, str]]:
         yield from expectation.survey(refine=False)
         points, weights = expectation.proposal.sample_all(512 if member.variables.names else 1, expectation.rng)
         draws = member.draw(points, expectation.rng)
-        curves, weights = (
-            chain.involvement(draws, times),
-            weights * np.exp(log_likelihood(member, draws)) * proof_load_likelihood(member, draws),
-        )
+        curves, logs = chain.involvement(draws, times), log_likelihood(member, draws)
+        weights = weights * np.exp(logs - max(logs.max(), -1e300)) * proof_load_likelihood(member, draws)
         totals = weights @ (
             curves[:, -1] - curves[:, np.searchsorted(times, member.project.now)] * bool(member.project.evidence)
         )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from guirel.compute.formulas.formula import Findings
+from guirel.compute.notes.contradictions import formula_evidence_warnings
 from guirel.compute.notes.mechanisms import may_be_negative, mechanism_warnings
 from guirel.compute.notes.premises import noun_of
 from guirel.compute.probability.families import Normal, law_of, moments_of
@@ -13,7 +14,7 @@ from guirel.compute.probability.law import Law, Truncated
 from guirel.compute.probability.nataf import Nataf
 from guirel.compute.probability.truncation import deep_cuts
 from guirel.compute.processes.shocks import ShockLoss
-from guirel.compute.simulation.lives import draw_members, history_width
+from guirel.compute.simulation.prior import prior_lives
 from guirel.compute.structure.evidence import UNLIKELY, standardised_residual
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.modes import feels
@@ -28,8 +29,6 @@ _SUSPECT_COV = 3
 """A COV of 300% or more is probably a percentage that was typed without its sign."""
 _CORRELATION_SLACK = 0.02
 """A correlation is seldom known more closely than this, so a smaller departure goes unsaid."""
-_PRIOR_NUMBERS, _PRIOR_LIVES = 2e6, (10, 5000)
-"""The random numbers, and the least and most lives, that test an inspection against the prior. Every run pays this."""
 
 
 def model_warnings(member: Member) -> list[str]:
@@ -45,6 +44,7 @@ def model_warnings(member: Member) -> list[str]:
         *_idle_evidence(member),
         *_idle_maintenance(member),
         *_odd_inspections(member),
+        *formula_evidence_warnings(member),
         *_stand_ins(member),
     ]
 
@@ -148,7 +148,7 @@ def _drifting_shapes(member: Member) -> Iterator[str]:
 def _idle_loads(member: Member) -> Iterator[str]:
     formulas = [part.formula for part in member.parts if part.formula and part.component.limit_state]
     effects = [part.component.effects for part in member.parts if not part.component.limit_state]
-    if member.project.structure.variables and not formulas:
+    if member.project.structure.variables and not (formulas or member.project.formulas):
         yield "The variables have no effect, for the member has no formula as its limit state."
     for load in member.project.loads:
         if not (
@@ -264,9 +264,7 @@ def _stand_ins(member: Member) -> Iterator[str]:
 def _odd_inspections(member: Member) -> Iterator[str]:
     inspections = [entry for entry in member.project.evidence if entry.kind == "inspection"]
     if inspections:
-        member = member.with_instant_events()
-        lives = int(np.clip(_PRIOR_NUMBERS / (history_width(member) + 1), *_PRIOR_LIVES))
-        draws = draw_members(member, np.random.default_rng(0), lives)[0]
+        draws = prior_lives(member)
         for entry in inspections:
             misfit = standardised_residual(member, draws, entry)
             if min(high := ndtr(-misfit).mean(), ndtr(misfit).mean()) < UNLIKELY:

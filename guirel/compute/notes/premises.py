@@ -7,7 +7,7 @@ from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.words import duration_text, list_text, span_text
 from guirel.model.analysis import TARGET_PRESETS
 from guirel.model.base import Part
-from guirel.model.evidence import Evidence, Inspection, ProofLoad, Survived
+from guirel.model.evidence import Bound, Detection, Evidence, Inspection, Measurement, ProofLoad, Survived
 from guirel.model.maintenance import Action, Change, Maintenance, Repair
 from guirel.model.project import Project
 from guirel.model.quantity import mean_of, std_of
@@ -79,6 +79,13 @@ def _particulars(project: Project, entry: Evidence | Maintenance) -> str:
     words = [f"“{member}”"] if member and len(project.structure.components) > 1 else []
     if isinstance(entry, Inspection):
         words.append(f"{100 * entry.loss:g}% loss")
+    if isinstance(entry, Measurement):
+        several = f", the mean of {len(entry.values)}" * (len(entry.values) > 1)
+        words.append(f"{entry.subject} = {entry.mean:.4g}{several}")
+    if isinstance(entry, Bound):
+        words.append(f"{entry.subject} {entry.words}")
+    if isinstance(entry, Detection):
+        words.append("found" if entry.found else "nothing found")
     if isinstance(entry, ProofLoad):
         words.append(f"{entry.effect:g} {project.unit}".strip())
     if isinstance(entry, Repair) and entry.share < 1:

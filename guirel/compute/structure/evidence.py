@@ -12,7 +12,7 @@ from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Flags, Floats, quiet
 from guirel.model.errors import ProjectError
 from guirel.model.evidence import Bound, Detection, Inspection, Measurement, OnFormula, ProofLoad
-from guirel.model.formula import names_in, parse, symbol
+from guirel.model.formula import Step, names_in, parse, symbol
 
 UNLIKELY = 1e-3
 """Evidence less probable than this draws a warning, for the model is then more in doubt than the structure."""
@@ -28,12 +28,14 @@ _MOST_NAMED = 6
 
 def value_seen(member: Member, draws: Draws, entry: OnFormula) -> Floats:
     """The entry's formula in each life, at its time: (lives,). It may be NaN."""
-    steps = member.project.formulas["evidence", member.project.evidence.index(entry), _key_of(entry)]
+    steps = _steps_of(member)[entry.formula]
     return member.part(entry.component).value_of(steps, draws, entry.time)[:, 0]
 
 
-def _key_of(entry: OnFormula) -> str:
-    return "chance" if isinstance(entry, Detection) else "of"
+@lru_cache(maxsize=8)
+def _steps_of(member: Member) -> dict[str, tuple[Step, ...]]:
+    entries, scope = (one for one in member.project.evidence if isinstance(one, OnFormula)), member.project.scope
+    return {entry.formula: scope.steps(entry.formula, entry.component) for entry in entries}
 
 
 @quiet

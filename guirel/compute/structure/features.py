@@ -17,7 +17,8 @@ SMOOTH = frozenset({"continuous", "processes"})
 SHOCKS = frozenset({"shock", "shock_damage", "gradual_shock"})
 WITHOUT_DURATIONS = BASIC | PROCESSES | SERIES | SMOOTH | SHOCKS | {"pulse", "rough"}
 TIES = frozenset({"duration_intensity", "clusters", "load_intensities", "trigger"})
-DECISIONS = frozenset({"evidence", "maintenance"})
+OBSERVATIONS = frozenset({"measurement", "bound", "detection"})
+DECISIONS = OBSERVATIONS | frozenset({"evidence", "maintenance"})
 """What any curve that is conditioned on the variables, and follows the margin in time, can take."""
 EVERYTHING = WITHOUT_DURATIONS | TIES | DECISIONS | {"duration", "shaped", "sequence", "dynamic", "redundancy"}
 LOAD_CHANGE = frozenset({"load_change"})
@@ -49,6 +50,7 @@ def features_of(member: Member) -> dict[str, str]:
     found += [("formula", "several members")] if len(member.parts) > 1 else []
     found += [("formula", "a formula as the limit state")] if member.formula else []
     found += [("evidence", "evidence")] if project.evidence else []
+    found += [(entry.kind, f"a {entry.kind}") for entry in project.evidence if entry.kind in OBSERVATIONS]
     found += [("maintenance", "maintenance")] if project.decision.maintenance else []
     found += [("load_change", f"the change of “{name}”") for name in member.changes.factors if name in varying]
     found += [

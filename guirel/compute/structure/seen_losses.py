@@ -20,3 +20,11 @@ def depends_on(project: Project, seen: Evidence, loss: BaseDeterioration, member
     if isinstance(seen, OnFormula):
         return reads(project, seen, loss)
     return seen.kind != "survived" and seen.component in (None, member)
+
+
+def is_about(project: Project, seen: Evidence, member: str) -> bool:
+    """Whether it would still have a meaning if that member stood alone."""
+    if not isinstance(seen, OnFormula):
+        return getattr(seen, "component", None) == member
+    others = seen.component not in (None, member) and "R" in names_in(project.scope.steps(seen.formula, seen.component))
+    return not (others or any(reads(project, seen, loss) for loss in project.deterioration if loss.component != member))

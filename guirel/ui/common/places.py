@@ -31,7 +31,8 @@ def entry_title(draft: Data, place: Place) -> str:
     if entry["kind"] == "repair" and entry.get("share", 1) not in (1, "1", "100%"):
         label = "Partial repair"
     if "time" in entry and place[0] != "studies":
-        return f"year {_typed(entry['time'])} · {label.lower()}"
+        about = " ".join(entry.get("of", "").split())
+        return " · ".join(filter(None, [f"year {_typed(entry['time'])}", label.lower(), about]))
     if place[0] == "studies":
         return " · ".join([label, *(entry[key] for key in ("input", "second") if key in entry)])
     if "between" in entry:

@@ -8,7 +8,7 @@ from pydantic.fields import FieldInfo
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
-from guirel.model.base import Formula, Hidden, Labels, OnlyFor, Paragraphs, Part, Refers, TablePath, mark_of
+from guirel.model.base import Formula, Hidden, Labels, Number, OnlyFor, Paragraphs, Part, Refers, TablePath, mark_of
 from guirel.model.errors import Place
 from guirel.model.layout import Data
 from guirel.model.quantity import distribution_class
@@ -19,6 +19,7 @@ from guirel.ui.forms.formula_row import FormulaRow
 from guirel.ui.forms.quantity_rows import QuantityRows
 from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, PathRow, Row, Sheet, Spec, TextRow, number_text
 from guirel.ui.forms.table_row import TableRow
+from guirel.ui.forms.values_row import ValuesRow
 from guirel.ui.state.document import Document
 from guirel.ui.state.draft import set_value
 
@@ -80,6 +81,8 @@ class Form(QWidget):
             QuantityRows(sheet, place, spec, distribution)
         elif isinstance(kind, type) and issubclass(kind, Part):
             self._add_part(place, spec, kind)
+        elif get_origin(kind) is tuple and get_args(kind)[0] == Number:
+            ValuesRow(sheet, place, spec)
         elif get_origin(kind) is tuple:
             TableRow(sheet, place, spec, get_args(kind)[0])
         elif get_origin(kind) is Literal:

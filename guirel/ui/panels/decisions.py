@@ -3,6 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget
 
+from guirel.compute.charts.evidence_charts import evidence_previews
+from guirel.compute.structure.member import Member
+from guirel.compute.support.chart_data import Chart
 from guirel.model.errors import Place
 from guirel.model.maintenance import Costs
 from guirel.ui.forms.editors import push_button
@@ -16,7 +19,13 @@ from guirel.ui.state.document import Document
 class EvidencePanel(ListPanel):
     title = "Evidence"
     sections = ("evidence",)
-    when_empty = "Nothing has been seen of the structure yet. Add its survival so far, a proof load or an inspection."
+    when_empty = (
+        "Nothing has been seen of the structure yet. Add its survival so far, a proof load, or what was found on site: "
+        "cores, cover readings, a loss of section, or an inspection that found no crack."
+    )
+
+    def pictures(self, member: Member) -> list[Chart]:
+        return evidence_previews(member, self.entries.row) if self.entries.row >= 0 else []
 
 
 class MaintenancePanel(ListPanel):

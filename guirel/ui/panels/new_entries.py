@@ -6,6 +6,7 @@ from copy import deepcopy
 from itertools import combinations, count
 from typing import Any, get_origin
 
+from guirel.compute.structure.features import OBSERVATIONS
 from guirel.model.base import Part, Refers, mark_of
 from guirel.model.decision_checks import ABOUT_ONE_MEMBER
 from guirel.model.errors import Place
@@ -17,6 +18,7 @@ from guirel.model.project import Project
 from guirel.model.quantity import mean_of
 from guirel.model.references import invariant_places, targets
 from guirel.model.scope import words_of
+from guirel.ui.panels.new_observations import first_observation
 
 
 def _free_references(draft: Data, part: type[Part]) -> Data | str:
@@ -84,6 +86,8 @@ def _starter(draft: Data, project: Project, section: str, kind: str) -> Data:
         entry["time"] = (
             project.now if section != "maintenance" and project.now else float(f"{(latest + project.period) / 2:.3g}")
         )
+    if kind in OBSERVATIONS:
+        entry |= first_observation(project, kind, entry["time"])
     if kind == "proof_load":
         entry["effect"] = float(f"{0.3 * mean_of(project.structure.components[0].resistance or 1.0):.2g}")
     if len(project.structure.components) > 1 and (section == "deterioration" or kind in ABOUT_ONE_MEMBER):

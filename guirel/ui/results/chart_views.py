@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QVBoxLayout, 
 from guirel.compute.analysis import make_job
 from guirel.compute.charts.definition_charts import line_chart, offered_lines
 from guirel.compute.charts.details import Study, studies
+from guirel.compute.charts.evidence_charts import update_charts
 from guirel.compute.charts.sample_life import sample_life
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.result import Result
@@ -40,7 +41,8 @@ class StudyView(QWidget):
 
     def display(self, result: Result | None, outdated: bool) -> None:
         self.project, self._outdated = result.project if result else None, outdated
-        self.found = {chart.title: chart for chart in result.details} if result else {}
+        charts = (*result.details, *update_charts(result, with_table=True)) if result else ()
+        self.found = {chart.title: chart for chart in charts}
         self.renew()
 
     def renew(self) -> None:

@@ -8,7 +8,7 @@ from guirel.compute.load_sums.square_wave import SquareWave
 from guirel.compute.methods.averaging import unknown_loss
 from guirel.compute.methods.averaging.on_two_grids import surveyed, surveyed_on_fewer_times
 from guirel.compute.methods.method import Job, Method, Run
-from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES
+from guirel.compute.structure.features import BASIC, DECISIONS, OBSERVATIONS, PROCESSES
 from guirel.compute.structure.member import Member
 
 _FIRST_ORDER_ERROR = 0.5
@@ -81,7 +81,7 @@ FERRY_BORGES = Method(
     id="ferry_borges",
     title="Ferry Borges",
     summary="Exact for sequences whose intervals fit into each other, with any instantaneous loads.",
-    handles=(BASIC | PROCESSES | {"pulse", "sequence", "evidence"}) - {"formula"},
+    handles=(BASIC | PROCESSES | OBSERVATIONS | {"pulse", "sequence", "evidence"}) - {"formula"},
     run=run_ferry_borges,
     objection=_ferry_borges_objection,
 )
