@@ -90,11 +90,15 @@ def values_text(member: Member, life: Draws, entry: OnFormula) -> str:
 
 
 @quiet
+def detected_log_likelihood(member: Member, draws: Draws) -> Floats:
+    """That of the detections alone: (lives,)."""
+    detections = (entry for entry in member.project.evidence if isinstance(entry, Detection))
+    return sum((np.log(chance_of_outcome(member, draws, entry)) for entry in detections), np.zeros(draws.lives))
+
+
 def soft_log_likelihood(member: Member, draws: Draws) -> Floats:
     """That of all but the bounds, which a search takes from `beyond_bounds` instead: (lives,)."""
-    detections = (entry for entry in member.project.evidence if isinstance(entry, Detection))
-    logs = (np.log(chance_of_outcome(member, draws, entry)) for entry in detections)
-    return sum(logs, measured_log_likelihood(member, draws))
+    return measured_log_likelihood(member, draws) + detected_log_likelihood(member, draws)
 
 
 def log_likelihood(member: Member, draws: Draws) -> Floats:

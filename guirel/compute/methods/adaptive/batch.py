@@ -50,11 +50,12 @@ def draw_batch(
     unit = min(UNIT, count)
     labels = proposal.labels(count // unit, unit, rng)
     points = proposal.gaussians.sample(labels, rng)
-    outcome = lives.outcome(proposal.frame.centre + points @ proposal.frame.root, proposal.table, labels, rng)
+    plain, log_priors = proposal.frame.placed(points)
+    outcome = lives.outcome(plain, proposal.table, labels, rng)
 
     def weighted(rows: Ints, ratios: Floats) -> Weighted:
         log_weights, parts = proposal.weigh(points[rows], ratios)
-        inspected = np.nan_to_num(np.exp(log_weights + outcome.log_likelihood[rows] - level))
+        inspected = np.nan_to_num(np.exp(log_weights + log_priors[rows] + outcome.log_likelihood[rows] - level))
         return Weighted(rows, points[rows], parts, inspected, inspected * outcome.standing[rows])
 
     rows = np.flatnonzero(outcome.standing * outcome.failed[:, -1] > 0)

@@ -177,14 +177,12 @@ class Guide:
         """The distance from each point's goal, and ln(its posterior density / the standard one): (n,) each."""
         framed = points[:, : self.steering.axes.size]
         updated = bool(self.member.project.evidence)
-        plain = self.frame.centre + framed @ self.frame.root if updated else framed
+        plain, log_prior = self.frame.placed(framed) if updated else (framed, 0.0)
         scores = (points[:, framed.shape[1] :] @ self.score_factor.T) * self._active[goals]
         summed = scores[:, list(self.steering.channels.sums.values())[:1]].sum(axis=1, keepdims=True)
         draws = self.steering.axes.typical(plain, None, self._struck(scores, times, goals), summed)
         found = np.nan_to_num(self._distances(draws, scores, times, goals), nan=np.inf)
         if not updated:
             return found, np.zeros(found.size)
-        log_ratio = soft_log_likelihood(self.member, draws) + 0.5 * np.einsum(
-            "ni,ni->n", framed - plain, framed + plain
-        )
+        log_ratio = soft_log_likelihood(self.member, draws) + log_prior
         return found, np.nan_to_num(log_ratio, nan=-np.inf)

@@ -82,13 +82,12 @@ class Proposal:
 
     @quiet
     def weigh(self, framed: Floats, ratios: Floats) -> tuple[Floats, Floats]:
-        """The log of each life's weight p/q up to a constant, (lives,), and each component's part in q, (lives, …)."""
-        plain = self.frame.centre + framed @ self.frame.root
+        """ln(p/q) of each life, with p standard in the frame: (lives,); and each component's part in q: (lives, …)."""
         logs = self.gaussians.log_ratios(framed) + np.log(self.shares * ratios)
         peak = logs.max(axis=1)
         parts = np.exp(logs - peak[:, None])
         total = parts.sum(axis=1)
-        return 0.5 * (framed**2 - plain**2).sum(axis=1) - peak - np.log(total), parts / total[:, None]
+        return -peak - np.log(total), parts / total[:, None]
 
     @cached_property
     def aimed(self) -> Flags:

@@ -115,7 +115,7 @@ def run(job: Job) -> Run:
     """
     member, rng, lives = job.member, job.rng(8), Lives(job)
     axes = lives.steering.axes
-    frame = PosteriorFrame.fitted(member, axes.size, lambda points: axes.typical(points, rng), rng)
+    frame = PosteriorFrame.straightened(member, axes.size, lambda points: axes.typical(points, rng), rng)
     guide = Guide(job, lives.steering, frame)
     proposal: Proposal | None = first_proposal(guide, (yield from explore(guide, rng)), rng)
     sampler = Sampler(job, lives, guide.evidence_level(rng))

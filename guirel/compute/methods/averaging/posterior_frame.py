@@ -2,12 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from guirel.compute.methods.averaging.ridges import Ridge, bent, ridges_of
 from guirel.compute.probability.proposals import Integrand, Patch, Proposal, fit_proposal
 from guirel.compute.probability.variables import Draws
-from guirel.compute.structure.evidence import beyond_bounds, measured_log_likelihood, soft_log_likelihood, value_seen
+from guirel.compute.structure.evidence import (
+    beyond_bounds,
+    detected_log_likelihood,
+    measured_log_likelihood,
+    soft_log_likelihood,
+    value_seen,
+)
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, bisect, quiet
 from guirel.model.evidence import Bound
@@ -26,6 +34,7 @@ _LEAST_LOG_POWER, _POWER_BISECTIONS = -25.0, 12
 """The search for ln γ: low enough for a very sharp inspection, and to within 1% of γ, which is all that it needs."""
 _LEAST_POSSIBLE, _FURTHER, _WIDEST = 20, 1.5, 5.0
 """A stage in which fewer points have any likelihood is drawn again, so many times as wide, up to a limit."""
+_LEVEL_POINTS = 64
 _SOFTNESS = 0.01
 """In the tempering, the likelihood of a bound falls off outside it like a normal density of so many prior stds."""
 
@@ -44,43 +53,52 @@ class PosteriorFrame:
     root: Floats
     level: float = 0.0
     """The log-likelihood of the measurements and detections in a typical life of the posterior."""
+    ridges: tuple[Ridge, ...] = ()
+    """The maps that u then passes through, in a frame that is `straightened`."""
+
+    def placed(self, framed: Floats) -> tuple[Floats, Floats]:
+        """u, and ln(the prior's density in v / the standard one) up to a constant: (n, axes) -> (n, axes), (n,)."""
+        plain, log_jacobian = bent(self.ridges, self.centre + framed @ self.root)
+        return plain, log_jacobian + 0.5 * np.einsum("ni,ni->n", framed - plain, framed + plain)
+
+    @classmethod
+    def straightened(
+        cls, member: Member, size: int, draw: Callable[[Floats], Draws], rng: np.random.Generator
+    ) -> "PosteriorFrame":
+        """As `fitted`, but it follows any bent ridge. Its points must come from `placed`."""
+        frame = cls.fitted(member, size, draw, rng)
+        ridges = ridges_of(member, frame.centre, frame.root, draw, rng)
+        return cls.fitted(member, size, draw, rng, ridges) if ridges else frame
 
     @classmethod
     @quiet
     def fitted(
-        cls, member: Member, size: int, draw: Callable[[Floats], Draws], rng: np.random.Generator
+        cls,
+        member: Member,
+        size: int,
+        draw: Callable[[Floats], Draws],
+        rng: np.random.Generator,
+        ridges: tuple[Ridge, ...] = (),
     ) -> "PosteriorFrame":
         """`draw` gives the lives at points of `size` axes.
 
         Measurements, and bounds on both sides, narrow the frame. A detection or a single bound only moves or widens it:
         beyond the edge that it sets, the posterior thins out as slowly as the prior does.
         """
-        frame, evidence = cls(np.zeros(size), np.eye(size)), member.project.evidence
 
-        ranges = [
-            (entry, (entry.above + entry.below) / 2, (entry.below - entry.above) / 2)
-            for entry in evidence
-            if isinstance(entry, Bound) and entry.above is not None and entry.below is not None
-        ]
+        def at(log_like: Callable[[Member, Draws], Floats], points: Floats) -> Floats:
+            plain, log_jacobian = bent(ridges, points)
+            return log_like(member, draw(plain)) + log_jacobian + 0.5 * (points**2 - plain**2).sum(axis=1)
 
-        def narrowing(points: Floats) -> Floats:
-            """A range counts as a measurement of its middle, with half its width as the error."""
-            draws = draw(points)
-            squares = sum(((value_seen(member, draws, entry) - middle) / half) ** 2 for entry, middle, half in ranges)
-            return measured_log_likelihood(member, draws) - 0.5 * np.where(np.isnan(squares), np.inf, squares)
-
-        def whole(points: Floats) -> Floats:
-            draws = draw(points)
-            return soft_log_likelihood(member, draws) - 0.5 * (beyond_bounds(member, draws).clip(0) / _SOFTNESS) ** 2
-
-        kinds = {entry.kind for entry in evidence}
-        if size and (ranges or kinds & {"inspection", "measurement"}):
-            frame = frame._tempered(narrowing, rng)
+        frame, kinds = cls(np.zeros(size), np.eye(size)), {entry.kind for entry in member.project.evidence}
+        if size and (_ranges(member) or kinds & {"inspection", "measurement"}):
+            frame = frame._tempered(partial(at, _narrowing), rng)
         if size and kinds & {"bound", "detection"}:
-            frame = frame._moved(narrowing, whole, rng)
+            frame = frame._moved(partial(at, _narrowing), partial(at, _softened), rng)
         if not kinds & {"measurement", "detection"}:
             return frame
-        logs = soft_log_likelihood(member, draw(frame.centre + rng.standard_normal((64, size)) @ frame.root))
+        frame = replace(frame, ridges=ridges)
+        logs = soft_log_likelihood(member, draw(frame.placed(rng.standard_normal((_LEVEL_POINTS, size)))[0]))
         return replace(frame, level=float(logs.max()) if np.isfinite(logs).any() else 0.0)
 
     def _tempered(self, log_like_at: LogLikelihood, rng: np.random.Generator) -> "PosteriorFrame":
@@ -121,6 +139,27 @@ class PosteriorFrame:
             variances, axes = np.linalg.eigh(self.root @ patch.covariance @ self.root)
             patches.append(Patch(self.centre + patch.centre @ self.root, axes.T, np.sqrt(np.maximum(variances, 1e-14))))
         return Proposal(tuple(patches))
+
+
+def _ranges(member: Member) -> list[tuple[Bound, float, float]]:
+    """Each bound on both sides, with its middle and half its width."""
+    return [
+        (entry, (entry.above + entry.below) / 2, (entry.below - entry.above) / 2)
+        for entry in member.project.evidence
+        if isinstance(entry, Bound) and entry.above is not None and entry.below is not None
+    ]
+
+
+def _narrowing(member: Member, draws: Draws) -> Floats:
+    """The log-likelihood of the measurements, with each range as one of its middle."""
+    squares = sum(((value_seen(member, draws, entry) - middle) / half) ** 2 for entry, middle, half in _ranges(member))
+    return measured_log_likelihood(member, draws) - 0.5 * np.where(np.isnan(squares), np.inf, squares)
+
+
+def _softened(member: Member, draws: Draws) -> Floats:
+    """The log-likelihood with a slope up to each bound, which leads the tempering there."""
+    outside = np.maximum(beyond_bounds(member, draws), 0.0) / _SOFTNESS
+    return _narrowing(member, draws) + detected_log_likelihood(member, draws) - 0.5 * outside**2
 
 
 def _temper(
