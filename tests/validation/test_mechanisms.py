@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 
 import guirel
 from guirel.compute.processes.mechanisms.concrete import pit_share
 from guirel.compute.structure.preparation import prepare
 from tests.support.checks import assert_agrees
 from tests.support.mechanisms import alone, course, fixed, mechanism
-from tests.support.projects import q
+from tests.support.projects import data, q
 
 # The example of ganglix/rational-rc.
 PUBLISHED_CARBONATION = mechanism(
@@ -163,3 +163,44 @@ def test_crack_growth_has_the_published_pf():
     result = analyse(published_crack(), at=[10, 20, 30], target_cov=0.01)
     assert_agrees(result, [0.0040, 0.0265, 0.0633], np.array([6e-5, 1e-4, 1.3e-4]))
     assert_agrees(result, [0.0036, 0.0260, 0.0630], rtol=np.array([0.12, 0.02, 0.01]))
+
+
+@pytest.mark.thorough
+def test_rare_collapse_after_pitting_against_a_simulation_of_its_own():
+    """Few lives depassivate, and until then nothing leads a search to them. Each is followed with 40 sets of bars."""
+    rng, count, years = np.random.default_rng(0), 4_000_000, np.arange(0.25, 50, 0.5)
+
+    def lognormal(mean, cov, size):
+        return mean / np.hypot(1, cov) * np.exp(np.sqrt(np.log1p(cov**2)) * rng.standard_normal(size))
+
+    def beta(mean, std):
+        total = mean * (1 - mean) / std**2 - 1
+        return rng.beta(mean * total, (1 - mean) * total, count)
+
+    def pf(resistance):
+        scale = 0.6 * 0.35 * np.sqrt(6) / np.pi
+        exceeds = stats.gumbel_r.sf(resistance - 1, 0.6 - np.euler_gamma * scale, scale)
+        return np.where(resistance[:, -1] <= 1, 1, -np.expm1(-0.5 * exceeds.sum(axis=1))).mean()
+
+    cover, surface = lognormal(105, 0.12, count), lognormal(2, 0.4, count)
+    ageing, threshold = beta(0.45, 0.2), 0.2 + 1.8 * beta(0.4 / 1.8, 0.15 / 1.8)
+    diffusion = rng.normal(2.8, 0.56, count).clip(1e-9) * 31.536
+    diffusion *= np.exp(rng.normal(4800, 700, count) * (1 / 293 - 1 / 283.15))
+
+    def reached(t, lives):
+        spread = 2 * np.sqrt(diffusion[lives] * (0.0767 / t) ** ageing[lives] * t)
+        return 0.1 + (surface[lives] - 0.1) * special.erfc(cover[lives] / spread) >= threshold[lives]
+
+    lives = np.flatnonzero(reached(50, slice(None)))
+    ages = np.tile(0.5 * reached(years, lives[:, None]).cumsum(axis=1) - 0.25, (40, 1)).clip(0)
+    size = (len(ages), 1)
+    shape = optimize.brentq(lambda k: stats.weibull_min.std(k) / stats.weibull_min.mean(k) - 4 / 3, 0.3, 3)
+    rate = 0.03 * rng.weibull(shape, size) / stats.weibull_min.mean(shape)
+    factor = 6.2 * (1 + 0.18 * np.sqrt(6) / np.pi * (rng.gumbel(size=size) - np.euler_gamma))
+    pitted = pf(lognormal(4.5, 0.1, size) * (1 - pit_share(rate * factor * ages / 16)))
+    whole = pf(lognormal(4.5, 0.1, (100_000, 1)) + 0 * years)
+    expected = whole + lives.size / count * (pitted - whole)
+    found = data(q("lognormal", 4.5, 0.1), None, [mechanism("chloride_ingress", cover=q("lognormal", 105, 0.12))])
+    result = analyse(found, at=[50])
+    assert result.converged and 1e-5 < expected < 1e-4
+    assert_agrees(result, expected, 0.025 * expected)

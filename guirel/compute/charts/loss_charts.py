@@ -35,7 +35,7 @@ def course_chart(loss: MechanismLoss[Any], draws: Draws, times: Floats) -> Chart
     low, median, high = np.quantile(values, [0.05, 0.5, 0.95], axis=0)
     band = [Series("5–95%", times, high, "area", base=low)] if np.any(high > low) else []
     label = loss.entry.quantities[loss.course] or title
-    return Chart(title, "Year", label, (*band, Series("median", times, median), *bounds))
+    return Chart(title, "Year", label, (*band, Series("median", times, median), *bounds), log_y=loss.course == "size")
 
 
 def initiation_chart(member: Member, loss: CorrosionLoss | BarLoss[Any], lives: int = 200_000) -> Chart:

@@ -70,7 +70,7 @@ class Reinforced(Mechanism):
 class Carbonation(Reinforced):
     """Carbonation passes through the cover, by fib Bulletin 34; then the bars rust."""
 
-    label: ClassVar[str] = "Carbonation (fib 34)"
+    label: ClassVar[str] = "Carbonation"
     offers: ClassVar[tuple[Offered, ...]] = (
         Offered("depth", "mm", "the depth of carbonation"),
         _COVER,
@@ -147,7 +147,7 @@ class Carbonation(Reinforced):
 class ChlorideIngress(Reinforced):
     """Chlorides pass through the cover, by fib Bulletin 34; then the bars rust."""
 
-    label: ClassVar[str] = "Chloride ingress (fib 34)"
+    label: ClassVar[str] = "Chloride ingress"
     offers: ClassVar[tuple[Offered, ...]] = (
         Offered("content", "% of cement", "the chloride content at the bars"),
         Offered("threshold", "% of cement", "the critical content"),

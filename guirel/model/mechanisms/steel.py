@@ -30,7 +30,7 @@ _FITTED = ", the range to which ISO 9223 fitted its equation"
 class AtmosphericCorrosion(Mechanism):
     """Unalloyed steel rusts in the open air, by ISO 9223 and 9224, and a plate or wall grows thinner."""
 
-    label: ClassVar[str] = "Steel in the atmosphere (ISO 9224)"
+    label: ClassVar[str] = "Steel in the atmosphere"
     meaning: ClassVar[str] = "the share of the thickness that is lost"
     offers: ClassVar[tuple[Offered, ...]] = (
         Offered("depth", "mm", "the depth that each exposed face has lost"),
@@ -38,7 +38,7 @@ class AtmosphericCorrosion(Mechanism):
     )
     assumed: ClassVar[dict[str, Any]] = {
         "thickness": 12.0, "start": 0.0, "so2": 20.0, "chloride": 30.0, "humidity": 75.0, "temperature": 10.0,
-        "factor": lognormal(1, 0.3),
+        "first_year": tables.FIRST_YEAR.cases["C4, 50 to 80 µm"], "factor": lognormal(1, 0.3),
     }  # fmt: skip
     starter: ClassVar[dict[str, Any]] = starting(
         "rust",
@@ -46,7 +46,6 @@ class AtmosphericCorrosion(Mechanism):
         {
             "faces": 2,
             "exposure": "first_year",
-            "first_year": tables.FIRST_YEAR.cases["C4, 50 to 80 µm"],
             "exponent": 0.523,
             "linear_after": 20.0,
         },
@@ -160,14 +159,16 @@ class Cyclic(Mechanism):
 class MinerFatigue(Cyclic):
     """Stress cycles use up a detail's fatigue life, by Miner's sum on an S-N curve of one or two slopes."""
 
-    label: ClassVar[str] = "Fatigue (Miner's sum)"
+    label: ClassVar[str] = "Fatigue"
     event: ClassVar[str] = "Miner's sum reaches its limit"
     meaning: ClassVar[str] = "the sum over its limit, to the power “Weakening”"
     offers: ClassVar[tuple[Offered, ...]] = (
         Offered("sum", "", "Miner's sum"),
         Offered("margin", "", "the limit less the sum"),
     )
-    assumed: ClassVar[dict[str, Any]] = {"cycles": 1e6, "stress": 25.0, "shape": 1.0, "knee": 100.0, "weakening": 1.0}
+    assumed: ClassVar[dict[str, Any]] = {
+        "cycles": 1e6, "stress": 25.0, "shape": 1.0, "knee": 100.0, "second_slope": 5.0, "weakening": 1.0,
+    }  # fmt: skip
     starter: ClassVar[dict[str, Any]] = starting(
         "fatigue",
         f"the {tables.JCSS}",
@@ -177,7 +178,6 @@ class MinerFatigue(Cyclic):
             "constant": lognormal(1e13, 0.58),
             "slope": 3.0,
             "slopes": 1,
-            "second_slope": 5.0,
             "limit": lognormal(1, 0.3),
         },
         assumed,
@@ -230,7 +230,7 @@ class MinerFatigue(Cyclic):
 class CrackGrowth(Cyclic):
     """A fatigue crack grows by Paris' law, from its initial to its critical size."""
 
-    label: ClassVar[str] = "Crack growth (Paris' law)"
+    label: ClassVar[str] = "Crack growth"
     event: ClassVar[str] = "the crack becomes critical"
     meaning: ClassVar[str] = "the share of the way from the initial to the critical size"
     offers: ClassVar[tuple[Offered, ...]] = (

@@ -29,6 +29,7 @@ def _summary(value: Any, unit: str) -> str:
             f"{number:.4g}" if isinstance(number, float) and not ratio else number_text(number, Spec("", ratio=ratio))
         )
 
+    unit = f"× {unit}" if unit[:1].isdigit() else unit
     if not isinstance(value, dict):
         return "none" if value is None else f"{text(value)} {unit}".strip()
     spread = f"COV\u00a0{text(value['cov'], ratio=True)}" if "cov" in value else ""
