@@ -80,7 +80,7 @@ def _judge(result: Result, found: Estimate) -> SecondOpinion:
     time, value = float(result.times[rows[at]]), probability_text(seen[at])
     span = f"over {span_text(result.project, time)}"
     opinion = SecondOpinion(
-        "too_rare", "Too rare to check by simulation in a few seconds.", found.method, found.samples
+        "too_rare", "Too rare to check by simulation in half a minute.", found.method, found.samples
     )
     figures = replace(opinion, time=time, pf=float(seen[at]), pf_error=float(found.error[columns[at]]))
     if apart[at]:

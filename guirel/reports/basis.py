@@ -54,8 +54,10 @@ METHODS = {
     "latin_hypercube": Basis("Whole lives are simulated in independent stratified designs, with w = 1.", _WEIGHTED),
     "importance": Basis("Lives are drawn from a density h about the regions of failure, with w = φ/h.", _WEIGHTED),
     "subset": Basis(
-        "Failure is reached through nested events Fₖ, by conditional sampling.",
-        "pf = P(F₁)·∏ P(Fₖ₊₁ | Fₖ)",
+        "Failure is reached through nested events Fₖ, by conditional sampling, after the likelihood of any evidence is "
+        "tempered in. Further lives are drawn from a density h about those found, with the weight w = φ/h. They count "
+        "with a share s that falls as w grows, and new runs through the nested events count the rest.",
+        "pf = (1/N)·Σ wᵢ·sᵢ·1{life i fails} + P(F₁)·∏ P(Fₖ₊₁ | Fₖ)·E[1 − s | failure]",
         "Au and Beck (2001).",
     ),
     "line": Basis("Each line towards a design point meets failure at the distance c.", "pf = (1/N)·Σ Φ(−cᵢ)"),

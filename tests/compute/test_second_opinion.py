@@ -6,7 +6,8 @@ import pytest
 import guirel
 from guirel.cli import main
 from guirel.compute.second_opinion import second_opinion
-from guirel.compute.support.cancelling import finish
+from guirel.compute.simulation.placed.space import PlacedLives
+from guirel.compute.support.cancelling import Abandoned, abandoned_when, finish
 from tests.support.projects import continuous, data, dead, project, q
 
 LOW_BARRIER = data(1.9, [dead(), continuous(q("normal", 0.6, 0.4), "gaussian", 0.9, 5)], [])
@@ -32,6 +33,38 @@ def test_a_rare_failure_is_checked_by_subset_simulation():
         "confirmed",
         "subset",
     )
+
+
+def rare_with_evidence(**options):
+    model = project(q("lognormal", 8.5, 0.1), period=20, evidence=[{"kind": "survived", "time": 10}])
+    return guirel.analyse(model, **options)
+
+
+def test_it_confirms_and_disputes_at_a_pf_of_1e_8_with_evidence():
+    result = rare_with_evidence(at=[20])
+    assert result.pf[-1] < 1e-8
+    for factor, verdict in ((1, "confirmed"), (0.8, "disagrees")):
+        opinion = finish(second_opinion(replace(result, pf=factor * result.pf)))
+        assert opinion.verdict == verdict and opinion.pf_error <= 0.05 * opinion.pf
+
+
+def test_subset_simulation_is_checked_by_another_sampler():
+    opinion = rare_with_evidence(at=[20], method="subset", verify=True).second_opinion
+    assert (opinion.verdict, opinion.method) == ("confirmed", "adaptive")
+
+
+@pytest.mark.thorough
+def test_with_a_target_cov_it_goes_on_beyond_a_clear_verdict():
+    opinion = finish(second_opinion(rare_with_evidence(at=[20]), target_cov=0.02))
+    assert opinion.pf_error <= 0.02 * opinion.pf
+
+
+def test_it_yields_within_one_step_of_its_chains(monkeypatch):
+    result, steps, outcome = rare_with_evidence(at=[20]), [], PlacedLives.outcome
+    monkeypatch.setattr(PlacedLives, "outcome", lambda *args: steps.append(1) or outcome(*args))
+    with pytest.raises(Abandoned), abandoned_when(lambda: len(steps) >= 20):
+        finish(second_opinion(result, threads=1))
+    assert len(steps) == 20
 
 
 @pytest.mark.parametrize(("method", "why"), [("monte_carlo", "itself"), ("form", "one instant")])

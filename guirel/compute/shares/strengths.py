@@ -52,7 +52,9 @@ def strengths(failures: Failures, first: Floats, second: Floats, beta: float, *,
         """Independent parts of the error of each mean: (scores, lives) -> (scores, families)."""
         parts = values - (values @ weights)[:, None]
         parts *= weights
-        return parts if failures.families is None else np.array([np.bincount(failures.families, row) for row in parts])
+        if failures.families is None or not len(parts):
+            return parts
+        return np.array([np.bincount(failures.families, row) for row in parts])
 
     mean, idle_error, errors = first @ weights, failures.effective**-0.5, clear_errors(len(first))
     mean_parts = deviations(first)

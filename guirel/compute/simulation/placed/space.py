@@ -107,7 +107,8 @@ class PlacedLives:
         self._rare_runs = [run for run in runs if 1e-100 < run.expected < _SELDOM and run.span[1] > self._now]
         if self._meetings or len(member.parts) > 1 or member.limit_name:
             self._calibrate(rng.standard_normal((min(_TRIAL_LIVES, 4 * self._batch), self.dimensions)))
-        self.encounters = len(self._meetings) + len(self._rare_runs)
+        self.meetings, self.encounters = len(self._meetings), len(self._meetings) + len(self._rare_runs)
+        """How many of the encounters are meetings, which come first, and how many there are in all."""
 
     @property
     def cost(self) -> float:

@@ -19,6 +19,8 @@ _TURNS = np.array([0.85, 0.6, 0.4, 0.25, 0.8])
 """The chance that a step makes each move. The last is that of a step on the main axes being a guided one."""
 _ACCEPTANCES = {Role.MAIN: 0.3, Role.SIZE: 0.45, Role.TIMING: 0.7, _GUIDED: 0.3}
 """What each move's step is tuned to. The less it does for the severity, the fewer steps it may spoil."""
+_TURNS_TO_MEET, _ACCEPTANCES_TO_MEET = np.array([0.25, 0.25, 0.95, 0.2, 0.0]), _ACCEPTANCES | {Role.TIMING: 0.4}
+"""In their place while the gap of an encounter is closed, which hangs on the timing."""
 _FIRST_SPREAD, _MOST_SPREAD = 0.6, 2.0
 """A step's size: where the tuning starts, and a cap from which it can still come back."""
 _FEW = 10
@@ -57,15 +59,16 @@ class Walker:
         self._ranks = [axes for axes in space.layout.ranks if axes.shape[1] > 1]
         several = len(space.loads.by_name) > 1 and space.member.lasting
         self._clock = np.array(space.layout.clock if several else [], np.intp)
-        self._turns = _TURNS * [
+        self._possible = [
             *(axes.size > 0 for axes in self._axes),
             bool(self._ranks),
             self._axes[Role.MAIN].size > 0,
         ]
 
-    def grow(self, seeds: Population, log_density: Callable[[Outcome], Floats]) -> Population:
+    def grow(self, seeds: Population, log_density: Callable[[Outcome], Floats], *, meeting: bool) -> Population:
         """A chain from each seed. `log_density` is that of the level over the normal one."""
-        guides, count = self._guides(seeds), len(seeds.points)
+        turns, self._aims = (_TURNS_TO_MEET, _ACCEPTANCES_TO_MEET) if meeting else (_TURNS, _ACCEPTANCES)
+        self._turns, guides, count = turns * self._possible, [] if meeting else self._guides(seeds), len(seeds.points)
         points, outcomes = np.empty((CHAIN, *seeds.points.shape)), [seeds.outcome]
         points[0], here, outcome, density = seeds.points, seeds.points, seeds.outcome, log_density(seeds.outcome)
         for step in range(1, (CHAIN - 1) * self._stride + 1):
@@ -148,7 +151,7 @@ class Walker:
     def _tune(self, moved: Flags, accepted: Flags, step: int) -> None:
         """Each move is judged against the steps that do without it, so that no other move's refusals count."""
         main = moved[Role.MAIN] | moved[_GUIDED]
-        for move, aim in _ACCEPTANCES.items():
+        for move, aim in self._aims.items():
             own, others = moved[move], ~main if move in (Role.MAIN, _GUIDED) else ~moved[move]
             if own.sum() >= _FEW:
                 base = max(accepted[others].mean(), 1 / others.sum()) if others.sum() >= _FEW else 1.0

@@ -125,7 +125,8 @@ def through_levels(
         log_scale += peak + float(np.log(weights.mean()))
         if level == aim:
             break
-        lives = walker.grow(lives.take(resampled(weights, chains, rng)), level.log_density)
+        meeting = 0 < level.gap < np.inf and (aim.stratum or 0) < space.meetings
+        lives = walker.grow(lives.take(resampled(weights, chains, rng)), level.log_density, meeting=meeting)
         spent += each
     rows = np.flatnonzero(weights)
     return Found(lives.take(rows), weights[rows] / weights.sum(), log_scale, spent, stood)
