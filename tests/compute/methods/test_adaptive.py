@@ -112,6 +112,13 @@ def test_annual_maxima_count_once_in_each_year_that_has_begun():
     assert result.converged and result.pf == pytest.approx(one_year * np.array([1, 1, 2, 50]), rel=1e-4)
 
 
+def test_daily_maxima_in_a_formula():
+    days, law = (np.arange(7300) + 1) / 365, stats.norm(1, 0.2)
+    model = project(2.4, [sequence(q("normal", 1, 0.2), 1 / 365, "S")], [ageing(0.1, 20)], 20, {"limit_state": "R - S"})
+    exact = np.cumsum(law.sf(2.4 * (1 - 0.005 * days)))[[364, -1]]
+    assert guirel.analyse(model, at=[1, 20]).pf == pytest.approx(exact, rel=0.003)
+
+
 def test_a_sequence_that_holds_the_member_down_never_lets_go_between_its_intervals():
     model = project(1.0, [sequence(q("normal", 2, std=0.3), 1, "W")], [], 5, {"limit_state": "R + W - 2.3"})
     for method in ("adaptive", "monte_carlo"):

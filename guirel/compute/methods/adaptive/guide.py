@@ -43,7 +43,7 @@ class Goal:
 
 
 def _window_edges(job: Job, edges: Floats, count: int) -> Ints:
-    """As places among the cells' edges."""
+    """Those of up to so many windows, the most needed, as places among the cells' edges."""
     member, now = job.member, job.member.project.now
     actions = sorted({action.time for action in member.project.decision.maintenance if action.time > now})
     later = [now + share * (job.reach - now) for share in _WINDOW_ENDS]
@@ -51,7 +51,9 @@ def _window_edges(job: Job, edges: Floats, count: int) -> Ints:
         later += np.linspace(job.reach, now, _HEALING_WINDOWS + 1)[1:-1].tolist()
     ends = [now, job.reach, job.horizon, now + 1, *actions[:_MOST_ACTIONS], *later[1:]]
     places = np.abs(edges - np.array([t for t in ends if now <= t <= job.reach])[:, None]).argmin(axis=1)
-    return np.array(sorted(list(dict.fromkeys([*places.tolist(), edges.size - 1][: max(places.size, 2)]))[: count + 1]))
+    found = sorted(list(dict.fromkeys(places.tolist()))[: count + 1])
+    first = min(found[0], edges.size - 2)
+    return np.array(found if len(found) > 1 else [first, first + 1])
 
 
 @quiet

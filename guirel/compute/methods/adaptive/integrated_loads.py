@@ -9,7 +9,7 @@ import numpy as np
 from guirel.compute.probability.law import Law
 from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
-from guirel.compute.processes.tracks import Track
+from guirel.compute.processes.tracks import AFTER, Track
 from guirel.compute.simulation.following import Loading
 from guirel.compute.structure.barriers import beyond, continuous_effects, load_range
 from guirel.compute.structure.features import dependent_event_loads
@@ -22,6 +22,8 @@ _MOST_MEMBERS = 4
 """Each member is looked at throughout the life. With more, it is quicker to follow the few events that matter."""
 _DENSE = 3000
 """From so many events in a life, integrating a pulse load out is quicker whatever the limit state."""
+_INTERVALS_IN_A_FEATURE = 4
+"""A sequence is brief only with so many intervals in the shortest step that a formula in t needs."""
 _FEW_EVENTS = 1000
 """Where several loads have more in a life, looking at each piece costs more than the noise that it removes."""
 _SELDOM_IN_A_STEP, _PARTS_OF_A_STEP = 0.125, 4
@@ -120,16 +122,23 @@ class Cuts:
 
 @dataclass(frozen=True, eq=False)
 class Integrated:
-    """No load at all; the subclasses have some. `followed` is what is left for the follower."""
+    """No load at all; the subclasses have some."""
 
     member: Member
     loads: tuple[Lasting, ...] = ()
     has_events = True
     """Whether the timing of their events is still drawn."""
+    covers_gaps = False
+    """Whether the hazard also has the failures while they are off. If not, those are left to the follower."""
     approximation = ""
 
+    def doubt(self, path_step: float) -> str:
+        """What the integral assumes, if that could put pf off."""
+        return ""
+
     @property
-    def followed(self) -> Member | None:
+    def others(self) -> Member:
+        """The member under the other loads alone."""
         member, names = self.member, {load.name for load in self.loads}
         lasting = tuple(load for load in member.lasting if load.name not in names)
         pulses = tuple(load for load in member.pulses if load.name not in names)
@@ -147,6 +156,20 @@ class PoissonPulses(Integrated):
 
     def _parts_of_a_step(self, step: float) -> int:
         return 1 if _events_a_year(self.loads) * step < _SELDOM_IN_A_STEP else _PARTS_OF_A_STEP
+
+    def doubt(self, path_step: float) -> str:
+        """Frequent pulses of nearly one size find the very peaks of a rough path, which lie between its nodes."""
+
+        def spread(law: Law, score: float, step: float) -> float:
+            return float(abs(law.from_score(score + step) - law.from_score(score)))
+
+        rough = [load for load in self.member.continuous if load.spectrum.rough]
+        if not rough or self._parts_of_a_step(path_step) == 1:
+            return ""
+        moves = sum(spread(one.intensity.law(0.0), 2.0, np.sqrt(2 * path_step * one.spectrum.scale)) for one in rough)
+        if moves < max(spread(load.intensity.law(0.0), _SEVERE, 1 / _SEVERE) for load in self.loads):
+            return ""
+        return f"The pulses meet “{rough[0].name}” only at the nodes of its path, which can put pf too low."
 
     def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
         member, paths = self.member, loading.paths
@@ -190,9 +213,7 @@ class LeadingLoad(Integrated):
     While it is off, a life fails surely or not at all. The least margin of a piece lies at one of its ends.
     """
 
-    @property
-    def followed(self) -> None:
-        return None
+    covers_gaps = True
 
     @quiet
     def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
@@ -222,6 +243,26 @@ class LeadingLoad(Integrated):
         if (bare := real & ~on).any():
             hazards += CERTAIN * (bare & (np.minimum(*(member.state(draws, t, others) for t in ends)) <= 0))
         return cuts.at_nodes(hazards, np.searchsorted(nodes, np.maximum(times, first)))
+
+
+class BriefIntervals(Integrated):
+    """The only varying load, a sequence with many intervals in each step: H = −Σ (their number)·ln P(one is survived)."""
+
+    has_events, covers_gaps = False, True
+    approximation = "The margin is taken as steady within each interval of the sequence."
+
+    @quiet
+    def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
+        member, load, draws = self.member, self.loads[0], loading.draws
+        begun = np.maximum(np.ceil(nodes / load.interval / AFTER**2), 1.0)
+        before, on, hazards = np.r_[0.0, nodes[:-1]], float(load.on(0.0)), np.zeros((draws.lives, nodes.size))
+        for share in _GAUSS:
+            t = before + share * (nodes - before)
+            chance = on * _failing_chance(member, load, draws, t, {})
+            if not member.is_always_loaded:
+                chance = chance + (1 - on) * (member.margin(draws, t) <= 0)
+            hazards += _hazard_of(chance) * np.diff(begun, prepend=0.0) / _GAUSS.size
+        return np.cumsum(hazards, axis=1)[:, np.searchsorted(nodes, times)]
 
 
 def _events_a_year(loads: tuple[Lasting, ...]) -> float:
@@ -258,6 +299,10 @@ def integrated_loads(member: Member, path_step: float) -> Integrated:
     resolved = not member.continuous or _events_a_year(poisson) * path_step < _SELDOM_IN_A_STEP
     if poisson and ((simple and resolved) or sum(load.events.per_life for load in poisson) > _DENSE):
         return PoissonPulses(member, poisson)
+    if len(loads) == 1 and not member.continuous:
+        steady = min(member.period / _DENSE, member.written_time_scale.finest / _INTERVALS_IN_A_FEATURE)
+        if 0 < loads[0].interval < steady:
+            return BriefIntervals(member, loads)
     able = [load for load in loads if _has_independent_sizes(member, load)]
     if not (simple and able) or member.continuous:
         return Integrated(member)

@@ -22,6 +22,8 @@ from guirel.compute.support.arrays import Floats, Ints, quiet
 
 _BLOCK_NUMBERS, _MOST_LIVES = 400_000, 4096
 """A block holds about so many events and nodes, in at most so many lives. Smaller ones spend their time in Python."""
+_MOST_SWITCHES = 50
+"""The first so many jumps of a formula are among the times of the curve, which every life pays for."""
 _SHORTEST_CELL = 1e-8
 """As a share of the period. The instants on both sides of a jump make no cell."""
 
@@ -49,27 +51,27 @@ class Lives:
     def __init__(self, job: Job) -> None:
         member = self.member = job.member
         self._damage_only = job.damage_only
-        self.times = np.unique([*job.grid, member.project.now, *member.renewal_times, *member.time_scale.switches[:50]])
+        self.times = np.unique([*job.grid, member.project.now, *member.renewal_times, *member.time_scale.switches[:_MOST_SWITCHES]])
         self.times = self.times[self.times <= member.period]
         self._nodes, steps = np.union1d(job.nodes, self.times), steps_needed(member)
         self._nodes = self._nodes[(self._nodes >= 0) & (self._nodes <= member.period)]
         self.paths, grid = path_set(member, steps), np.linspace(0, member.period, steps + 1)
         self.integrated = integrated_loads(member, float(grid[1]))
-        followed, channels = self.integrated.followed, Channels(member)
-        self._follower = Follower(followed) if followed else None
+        others, channels = self.integrated.others, Channels(member)
+        self._follower = None if self.integrated.covers_gaps else Follower(others)
         inside = np.array([load in self.integrated.loads for load in channels.loads], bool)
         edges = self._nodes[np.diff(self._nodes, append=np.inf) > _SHORTEST_CELL * member.period]
         drawn, fixed = ~inside | self.integrated.has_events, np.pad(inside, (0, channels.count - inside.size))
         self.steering = Steering(Axes(member), channels, np.r_[0.0, edges[1:]], grid, drawn, fixed)
-        events = events_a_life(member if self.integrated.has_events or not followed else followed)
+        events = events_a_life(member if self.integrated.has_events else others)
         nodes = self._nodes.size if self.integrated.loads or member.lasting else self.times.size
         self.width = 2 * events + nodes + self.paths.width + sum(loss.width for loss in member.losses)
         """The numbers in the widest array of one life."""
         self.block_lives = int(np.clip(_BLOCK_NUMBERS / self.width, 1, _MOST_LIVES))
 
-    @property
-    def approximation(self) -> str:
-        return self._follower.approximation if self._follower else ""
+        self.doubt = self.integrated.doubt(float(grid[1]))
+        assumed = self._follower.approximation if self._follower else self.integrated.approximation
+        self.approximation = f"{assumed} {self.doubt}".strip()
 
     @quiet
     def outcome(self, points: Floats, table: AimTable, labels: Ints, rng: np.random.Generator) -> Outcome:

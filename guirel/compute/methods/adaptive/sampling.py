@@ -126,7 +126,7 @@ def run(job: Job) -> Run:
 def _simulated(member: Member) -> Member:
     """Without the loads whose events are never drawn."""
     integrated = integrated_loads(member, member.period / steps_needed(member))
-    return member if integrated.has_events else integrated.followed or member
+    return member if integrated.has_events else integrated.others
 
 
 def is_too_dense(member: Member) -> bool:

@@ -79,6 +79,7 @@ class Stage:
             is_limit=unseen,
             warnings=tuple(warnings),
             approximation=self._lives.approximation,
+            approximation_error=np.inf if self._lives.doubt else 0.0,
             deviations=deviations,
         )
         return replace(beyond_the_limit(job, with_figures(job, found)), failures=self._failures)
