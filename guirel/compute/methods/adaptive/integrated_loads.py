@@ -281,9 +281,8 @@ def _leading(member: Member, loads: list[Lasting]) -> Lasting:
     draws, t = member.draw(np.zeros((1, len(member.variables)))), member.period / 2
 
     def scatter(load: Lasting) -> float:
-        states = member.state(draws, t, {load.name: load.intensity.law(t).from_score(_SEVERE * np.array([-1, 0, 1]))})[
-            0
-        ]
+        effects = load.intensity.law(t).from_score(_SEVERE * np.array([-1, 0, 1]))
+        states = member.state(draws, t, {load.name: effects})[0] + np.zeros(3)  # a load may do nothing but damage
         return float((states[1] - states.min()) * (1 + _ALWAYS_ON_BONUS * load.on(t)))
 
     return max(loads, key=scatter)
