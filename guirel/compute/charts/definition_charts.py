@@ -10,6 +10,7 @@ from guirel.compute.analysis import quick_step
 from guirel.compute.charts.at_means import mean_loads
 from guirel.compute.formulas.formula import Formula
 from guirel.compute.formulas.time_scale import TimeScaleSearch, standard_times
+from guirel.compute.methods.adaptive.sampling import ADAPTIVE
 from guirel.compute.methods.method import Job
 from guirel.compute.simulation.lives import draw_members, history_width
 from guirel.compute.structure.evidence import Posterior
@@ -31,6 +32,8 @@ _HISTORY_NUMBERS = 200
 _MOST_TIMES = 1000
 """No plot can show more."""
 _TIMES_AT_ONCE, _TABLE_ROWS = 16, 6
+_ROUGH_COV = 0.2
+"""Of the run that gives the posterior, whose pf is not used."""
 _FEW_LIVES = 400
 """With fewer effective lives the band is said to be rough."""
 
@@ -136,6 +139,17 @@ def _prior(member: Member, rng: np.random.Generator, lives: int) -> Posterior:
     return Posterior((draw_members(rough, rng, lives)[0],), np.ones(lives), np.ones(lives))
 
 
+def _posterior(member: Member) -> Generator[None, None, Posterior | None]:
+    """By adaptive sampling where it can, whose lives are whole. Other methods may leave out later shocks."""
+    project = member.project
+    if not (member.is_expensive or ADAPTIVE.refusal(member)):
+        project = project.model_copy(update={"analysis": project.analysis.model_copy(update={"method": ADAPTIVE.id})})
+    elif any(entry.kind == "shock" for entry in project.deterioration):
+        return None
+    found = (yield from quick_step(project, target_cov=_ROUGH_COV, full=True, shows_life=False)).estimate.posterior
+    return found if found and found.weights.any() else None
+
+
 def _chart(member: Member, line: Line, prior: Posterior, posterior: Posterior | None) -> Chart:
     project, part, sample = member.project, member.part(line.component), posterior or prior
     times, whole = _times(part, line.steps)
@@ -172,7 +186,7 @@ def line_charts(job: Job, lines: Sequence[Line]) -> Generator[None, None, tuple[
     """Of all lives, whether they fail or not; with evidence, of the posterior."""
     member, posterior = job.member, None
     if member.project.evidence:
-        posterior = (yield from quick_step(member.project, full=True)).estimate.posterior
+        posterior = yield from _posterior(member)
     prior, charts = _prior(member, job.rng(12), _LIVES), []
     for line in lines:
         yield None

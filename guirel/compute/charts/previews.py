@@ -62,7 +62,8 @@ def structure_previews(member: Member) -> list[Chart]:
 
 def variable_previews(member: Member, index: int) -> list[Chart]:
     name, quantity = list(member.project.structure.variables.items())[index]
-    return [Chart("Density", name, "", (_density("", law_of(quantity)),))]
+    label = with_unit(name, member.project.structure.units.get(name, ""))
+    return [Chart("Density", label, "", (_density("", law_of(quantity)),))]
 
 
 def load_previews(member: Member, index: int) -> list[Chart]:

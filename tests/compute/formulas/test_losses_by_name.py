@@ -116,11 +116,21 @@ def _ends(chart):
     return [one.y[-1] for name in ("5%", "median", "95%") for one in chart.series if one.name == name]
 
 
-@pytest.mark.parametrize("method", with_thorough(["auto", "monte_carlo", "subset"], ["monte_carlo", "subset"]))
-def test_the_band_is_given_the_evidence(method):
+@pytest.mark.parametrize(
+    ("method", "duration"), [pytest.param("subset", 0, marks=pytest.mark.thorough), ("auto", 0.01)]
+)
+def test_the_band_has_the_shocks_that_come_after_the_evidence(method, duration):
+    shock = {"name": "dents", "kind": "shock", "load": "live", "damage": 0.01}
+    seen = [{"kind": "inspection", "time": 25, "loss": 0.12, "error": 0.002}]
+    model = sheet("0.27 - dents", loads=[pulse(rate=0.4, duration=duration)], deterioration=[shock], evidence=seen)
+    result = guirel.analyse(guirel.Project.from_dict(model), method=method, plot=["dents"], target_cov=0.2, threads=1)
+    assert _ends(result.details[-1]) == pytest.approx(0.12 + 0.01 * stats.poisson(10).ppf([0.05, 0.5, 0.95]), abs=0.011)
+
+
+def test_the_band_is_given_the_evidence():
     seen = [{"kind": "inspection", "time": 25, "loss": 0.09, "error": 0.01}]
     model = sheet("0.17 - wear", {"lost": "100*wear"}, deterioration=[WEAR], evidence=seen, units={"lost": "%"})
-    (chart,) = _run(model, method=method, plot=["lost"], target_cov=0.05).details
+    (chart,) = _run(model, plot=["lost"], target_cov=0.05).details
     lost, level = np.linspace(0, 0.17, 400), np.linspace(0, 0.5, 2000)
     weights = _wear(25).pdf(lost) * stats.norm.pdf(lost, 0.09, 0.01)
     below = _wear(25).cdf(level[:, None] - lost) @ weights / weights.sum()
