@@ -204,3 +204,22 @@ def test_rare_collapse_after_pitting_against_a_simulation_of_its_own():
     result = analyse(found, at=[50])
     assert result.converged and 1e-5 < expected < 1e-4
     assert_agrees(result, expected, 0.025 * expected)
+
+
+@pytest.mark.thorough
+def test_two_clean_inspections_of_the_crack_have_the_published_pf():
+    clean = [{"kind": "detection", "time": time, "chance": "1 - exp(-x_size/8)", "found": False} for time in (10, 20)]
+    result = analyse(published_crack(evidence=clean), at=[30], target_cov=0.01)
+    assert result.converged
+    assert_agrees(result, 0.0109, rtol=0.005)
+
+
+def test_cover_readings_update_a_normal_cover_in_closed_form():
+    """The depth is the same in every life, so cover readings give a normal posterior, cut where it has stood."""
+    readings = {"kind": "measurement", "time": 20, "of": "x_cover", "values": [33, 36, 35], "error": 4}
+    entry = fixed("carbonation", bars="none", cover=q("normal", 30, std=6))
+    precision = 1 / 36 + 3 / 16
+    cover = stats.norm((30 / 36 + 104 / 16) / precision, precision**-0.5)
+    then, end = cover.cdf(course(entry | {"cover": 30}, "x_depth", [20, 50]))
+    assert 1e-7 < end < 1e-4
+    assert_agrees(analyse(alone(entry, evidence=[readings]), at=[50]), (end - then) / (1 - then), rtol=0.005)
