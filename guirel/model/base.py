@@ -1,9 +1,7 @@
 """The base class of the model, and the marks that its fields carry for forms and files."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from numbers import Real
 from typing import Annotated, Any, ClassVar, TypeVar
 
@@ -11,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.fields import FieldInfo
 
 from guirel.model.numbers import parse_duration, parse_number
+from guirel.model.spelling import suggestion as suggestion
 
 LARGEST = 1e50
 EFFECT = "{unit}"
@@ -99,19 +98,6 @@ class Invalid(ValueError):
     def __init__(self, cause: str, *place: str | int) -> None:
         super().__init__(cause)
         self.place = place
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that names the known word nearest to a wrong one."""
-    known = list(known)
-    if not known:
-        return "There is none to choose from"
-    lowered = {candidate.lower(): candidate for candidate in known}
-    close = get_close_matches(word.strip().lower(), lowered, n=1, cutoff=0.6)
-    if close:
-        return f"Did you mean “{lowered[close[0]]}”?"
-    nearest = get_close_matches(word.lower(), lowered, n=1, cutoff=0)[0]
-    return f"The nearest is “{lowered[nearest]}”" + (f"; the choices are {', '.join(known)}" if len(known) < 30 else "")
 
 
 def _number(value: Any, info: ValidationInfo, *, ratio: bool) -> float:

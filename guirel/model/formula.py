@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from keyword import iskeyword
 
-from guirel.model.base import suggestion
+from guirel.model.spelling import suggestion
 
 MOST_CHARACTERS = 10_000
 MOST_NESTING = 50

@@ -3,6 +3,9 @@
 import math
 import re
 import string
+from functools import partial
+
+from guirel.model import arithmetic
 
 _NUMBER = re.compile(r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]+)(?P<exponent>e[+-]?[0-9]+)?", re.IGNORECASE)
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
@@ -13,13 +16,30 @@ _SUSPECT_RATIO = 2.0
 
 
 def parse_number(text: str, *, ratio: bool = False, point_may_group: bool = False) -> float:
-    """Read a number with a decimal point or comma, thousands marks, an exponent or, for a ratio, %.
+    """Read a number with a decimal point or comma, thousands marks, an exponent or, for a ratio, %; or arithmetic.
 
     `point_may_group` is for locales that write a thousand as 1.000. Raises ValueError with the reason.
     """
     typed = text.translate(_LOOKALIKES).strip()
     if not typed:
         raise ValueError("a number is needed")
+    read = partial(_one_number, ratio=ratio, point_may_group=point_may_group)
+    calculated = arithmetic.is_arithmetic(typed)
+    value = arithmetic.evaluate(typed, read) if calculated else read(text)
+    if ratio and abs(value) >= _SUSPECT_RATIO and (calculated or not typed.endswith("%")):
+        raise ValueError(
+            f"{value:g} means {100 * value:g}%. Type {value:g}% or {value / 100:g} if that is what you mean"
+        )
+    return value
+
+
+def is_arithmetic(value: object) -> bool:
+    """Whether a value of a number field is a calculation, right or wrong."""
+    return isinstance(value, str) and arithmetic.is_arithmetic(value.translate(_LOOKALIKES))
+
+
+def _one_number(text: str, *, ratio: bool, point_may_group: bool) -> float:
+    typed = text.translate(_LOOKALIKES).strip()
     percent = typed.endswith("%")
     if percent and not ratio:
         raise ValueError("this is not a ratio, so % has no meaning here")
@@ -30,13 +50,7 @@ def parse_number(text: str, *, ratio: bool = False, point_may_group: bool = Fals
     value = float(match["sign"] + plain + (match["exponent"] or ""))
     if math.isinf(value):
         raise ValueError("this number is too large")
-    if percent:
-        return float(f"{value / 100:.15g}")
-    if ratio and abs(value) >= _SUSPECT_RATIO:
-        raise ValueError(
-            f"{value:g} means {100 * value:g}%. Type {value:g}% or {value / 100:g} if that is what you mean"
-        )
-    return value
+    return float(f"{value / 100:.15g}") if percent else value
 
 
 def _plain_digits(digits: str, point_may_group: bool, *, grouping: bool) -> str | None:
@@ -81,6 +95,8 @@ def parse_duration(text: str, *, point_may_group: bool = False) -> float:
     unit = text.strip()[len(number) :].lower()
     if unit and unit not in _SPELLINGS:
         raise ValueError(f"“{unit[:20]}” is no unit of time; use s, min, h, days or years")
+    if unit and arithmetic.is_sum(number.translate(_LOOKALIKES)):
+        raise ValueError("this could be a range, or times in two units. Type one time, or a sum as (2 + 3) days")
     value = parse_number(number or text, point_may_group=point_may_group)
     return value * (_TIME_UNITS[_SPELLINGS[unit]] / SECONDS_A_YEAR) if unit else value
 

@@ -12,6 +12,7 @@ from guirel.compute.verdict import life_sentence, life_text
 from guirel.model.errors import GuirelError
 from guirel.model.inputs import Input, inputs
 from guirel.model.layout import Data, filed
+from guirel.model.numbers import is_arithmetic
 from guirel.model.project import Project
 from guirel.portfolios.rows import Structure
 from guirel.version import VERSION
@@ -43,6 +44,8 @@ def assess(template: Data, known: Mapping[str, Input], structure: Structure) -> 
     if structure.fault:
         return Assessed(line, name, error=structure.fault)
     for key, text in structure.values.items():
+        if is_arithmetic(text):  # nobody sees the value here, and 30/37 or 3/4 in a table is seldom a quotient
+            return Assessed(line, name, error=f"{key}: “{text[:40]}” is not a number")
         known[key].put(data, text)
     try:
         result = (yield from quick_step(Project.from_dict(filed(data)), threads=1, times=11)).result()

@@ -30,6 +30,44 @@ def test_refuses_what_is_no_number(text):
         parse_number(text)
 
 
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("1127*1.25", 1408.75), ("1127 × 1,25", 1408.75), ("1 200/4", 300), ("1,000.5*2", 2001), ("1/50", 0.02),
+        ("1/2000", 5e-4), ("10^-3", 1e-3), ("2*1e-3", 2e-3), ("0.1*30", 3), ("pi*20^2/4", 100 * math.pi),
+        ("sqrt(3^2 + 4^2)", 5), ("500 - 2*40", 420), ("=10-20", -10), ("-(1+2)", -3), ("=100/5/2", 10),
+    ],
+)  # fmt: skip
+def test_arithmetic(text, value):
+    assert parse_number(text) == pytest.approx(value, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1-2", "10 – 20", "(1-2)", "-5--2", "2024-03-01", "1/3/2021", "3/2021", "2020/21", "03/04", "10+-2", "10+/-2",
+        "1-1/2", "1 1/2", "(5)", "2x3", "C30/37", "1,000*2", "max(1,5)", "5%*2", "1/0", "9^9^9", "(-8)^0.5", "log(0)",
+        "2*t", "own(1)", "1 if 2 else 3*1", "2*", "=", "1_0*2", "0x10*2", "2*True", "1+1" * 99,
+    ],
+)  # fmt: skip
+def test_refuses_what_is_no_arithmetic_or_could_be_something_else(text):
+    with pytest.raises(ValueError):
+        parse_number(text)
+
+
+def test_arithmetic_keeps_the_rules_of_ratios_and_times():
+    assert parse_number("10%*1,5", ratio=True) == 0.15
+    assert parse_duration("2*3 days") == parse_duration("(2 + 4) d") == parse_duration("6 days")
+    for text in ("3*5", "10-20%", "30/2%"):
+        with pytest.raises(ValueError):
+            parse_number(text, ratio=True)
+    for text in ("1-2 days", "1+2 days", "1 h + 5 min"):
+        with pytest.raises(ValueError):
+            parse_duration(text)
+    with pytest.raises(ValueError, match="ambiguous"):
+        parse_number("2.500*2", point_may_group=True)
+
+
 def test_asks_where_it_is_ambiguous():
     with pytest.raises(ValueError, match="Type 1000 for thousands, or 1 for a decimal"):
         parse_number("1,000")
@@ -57,7 +95,7 @@ def test_an_unknown_unit_of_time_is_named():
 @pytest.mark.parametrize("read", [parse_number, parse_duration])
 def test_any_text_gives_a_finite_number_or_a_clear_error(read):
     rng, found = random.Random(0), 0
-    pieces = [*"0123456789" * 2, *".,.,eE-+−% '_\u00a0\x00²٣/", "nan", "inf", "e999", "9" * 400, " s", "days"]
+    pieces = [*"0123456789" * 2, *".,.,eE-+−% '_\u00a0\x00²٣/*^()=", "nan", "inf", "e999", "9" * 400, " s", "days"]
     for _ in range(5000):
         try:
             value = read("".join(rng.choices(pieces, k=rng.randint(0, 6))))

@@ -13,7 +13,7 @@ from guirel.compute.probability.law import Truncated
 from guirel.compute.probability.truncation import emptiness
 from guirel.model.errors import Place
 from guirel.model.layout import Data, value_at
-from guirel.model.numbers import format_number, parse_number
+from guirel.model.numbers import format_number, is_arithmetic, parse_number
 from guirel.model.quantity import FAMILY_LABELS, FIXED_COV, OWN_KEYS, SHIFTABLE, Distribution, FamilyWeights
 from guirel.ui.common.theme import Text
 from guirel.ui.forms.rows import ChoiceRow, NumberRow, Sheet, Spec
@@ -168,11 +168,15 @@ class QuantityRows:
         self._document.set(self._place, value, self._spec.title)
 
     def _mean(self) -> Any:
-        """The mean or the fixed value: a number if it reads as one, or else the text as typed."""
+        """The mean or the fixed value: a number if it is a plain one, or else the text as typed."""
         value = value_at(self._document.worked_out, self._place, self._spec.default)
         value = value["mean"] if isinstance(value, dict) else value
         try:
-            return parse_number(value, ratio=self._spec.ratio) if isinstance(value, str) else value
+            return (
+                parse_number(value, ratio=self._spec.ratio)
+                if isinstance(value, str) and not is_arithmetic(value)
+                else value
+            )
         except ValueError:
             return value
 

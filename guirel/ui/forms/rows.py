@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import QFileDialog, QGridLayout, QMenu, QToolButton, QWid
 from guirel.files.named_paths import AGREED, is_url, needs_consent
 from guirel.model.base import Percent, Suggestions, Time, Unit, mark_of
 from guirel.model.errors import Place
-from guirel.model.numbers import format_duration, format_number
+from guirel.model.numbers import format_duration, format_number, is_arithmetic, parse_duration, parse_number
 from guirel.model.references import rename
 from guirel.ui.common.dialogs import DATA_FILES
 from guirel.ui.common.theme import Text, mark_wrong
@@ -158,6 +159,9 @@ class NumberRow(Row):
         super().__init__(sheet, place, spec, self.edit)
         self.edit.setPlaceholderText(number_text(spec.default, spec))
         self.edit.textEdited.connect(self._store)
+        self.worked_out = Text(shade="quiet")
+        sheet.span(self.worked_out, 1)
+        self.worked_out.hide()
 
     def _store(self, text: str) -> None:
         self.store(text, self.edit.visit)
@@ -168,6 +172,17 @@ class NumberRow(Row):
     def refresh(self) -> None:
         super().refresh()
         self.edit.display(number_text(self.document.value(self.place), self.spec))
+
+    def show_problem(self, cause: str) -> None:
+        """Arithmetic stays as it was typed, with its value under it."""
+        super().show_problem(cause)
+        typed, words = self.edit.text(), ""
+        if self.shown and not cause and is_arithmetic(typed):
+            with suppress(ValueError):
+                value = parse_duration(typed) if self.spec.time else parse_number(typed, ratio=self.spec.ratio)
+                words = f"= {number_text(value, self.spec)}"
+        self.worked_out.setText(words)
+        self.worked_out.setVisible(bool(words))
 
 
 class TextRow(Row):
