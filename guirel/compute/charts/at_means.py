@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from guirel.compute.probability.families import moments_of
 from guirel.compute.probability.variables import Draws
+from guirel.compute.processes.intensity import Intensity
 from guirel.compute.processes.random_losses import RandomLoss
 from guirel.compute.shares.inputs import stated_means
 from guirel.compute.structure.member import Member
@@ -41,7 +41,8 @@ def mean_life(member: Member) -> Draws:
 def mean_loads(project: Project, times: Floats) -> dict[str, Floats]:
     """The mean intensity of each load that varies, while it acts."""
     varying = (load for load in project.loads if load.kind != "permanent")
-    return {load.name: moments_of(load.intensity)[0] + load.trend.mean * times for load in varying}
+    intensities = {load.name: Intensity(load.intensity, load.trend, 1.0, project.period) for load in varying}
+    return {name: np.vectorize(one.moments, [float, float])(times)[0] for name, one in intensities.items()}
 
 
 def at_the_means(project: Project, formulas: Iterable[str], component: str | None = None) -> list[Floats | None]:

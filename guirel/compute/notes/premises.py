@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from guirel.compute.probability.families import moments_of
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.words import duration_text, list_text, span_text
 from guirel.model.analysis import TARGET_PRESETS
@@ -10,7 +11,7 @@ from guirel.model.base import Part
 from guirel.model.evidence import Bound, Detection, Evidence, Inspection, Measurement, ProofLoad, Survived
 from guirel.model.maintenance import Action, Change, Maintenance, Repair
 from guirel.model.project import Project
-from guirel.model.quantity import mean_of, std_of
+from guirel.model.quantity import std_of
 
 _MOST_DESCRIBED, _MOST_DATED = 2, 5
 """Entries of one kind beyond these are only dated, and then only counted, so that the sentence stays readable."""
@@ -91,5 +92,5 @@ def _particulars(project: Project, entry: Evidence | Maintenance) -> str:
     if isinstance(entry, Repair) and entry.share < 1:
         words.append(f"{100 * entry.share:g}% of the loss")
     if isinstance(entry, Change):
-        words.append(f"“{entry.of}” × {mean_of(entry.factor):g}{' on average' * bool(std_of(entry.factor))}")
+        words.append(f"“{entry.of}” × {moments_of(entry.factor)[0]:g}{' on average' * bool(std_of(entry.factor))}")
     return f" ({', '.join(words)})" if words else ""

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from guirel.compute.probability.chaos import Chaos, hermite_coefficients, rising_range
-from guirel.compute.probability.families import law_of, law_with_moments
-from guirel.compute.probability.law import Fixed, Law, Scaled, Truncated
+from guirel.compute.probability.families import law_of, law_with_moments, moments_of
+from guirel.compute.probability.law import Fixed, Law, Scaled
 from guirel.compute.probability.nataf import moments
 from guirel.compute.processes.drifting_table import SLOW_FAMILIES, DriftingTable
 from guirel.compute.support.arrays import Floats, Real
@@ -67,8 +67,12 @@ class Intensity:
 
     def moments(self, t: float) -> tuple[float, float]:
         """The mean and std that the load itself really has at a time."""
-        law = self.exact_law(t)
-        return moments(law) if isinstance(law, Truncated) else self._stated(t)  # type: ignore[return-value]
+        if not self.drifts:
+            return moments_of(self.quantity)
+        if getattr(self.quantity, "truncate", None):
+            return moments(self.exact_law(t))
+        mean, std = self._stated(t)
+        return float(mean), float(std)
 
     def _stated(self, t: Real) -> tuple[Real, Real]:
         return mean_of(self.quantity) + self.trend.mean * t, std_of(self.quantity) + self.trend.std * t
