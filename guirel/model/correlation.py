@@ -20,23 +20,29 @@ class BaseCorrelation(Part):
 
     @property
     def subject(self) -> tuple[str, tuple[str, ...]]:
-        """The key that says what it is about, and the names there. No two entries of a kind may share them."""
+        """The key that says what it is about, and the names there. No two entries of a kind may share a pair."""
         key = next(key for key in ("between", "load", "deterioration") if hasattr(self, key))
         names = getattr(self, key)
         return key, (names,) if isinstance(names, str) else names
 
 
 class VariablesCorrelation(BaseCorrelation):
-    """Two quantities that do not change with time tend to be high, or low, together."""
+    """Two or more quantities that do not change with time tend to be high, or low, together."""
 
-    label: ClassVar[str] = "Two variables"
+    label: ClassVar[str] = "Variables"
     starter: ClassVar[dict[str, Any]] = {"rho": 0.3}
 
     kind: Literal["variables"] = "variables"
     between: Annotated[
-        tuple[Name, Name], Field(title="Between", description="Two random quantities."), Refers("variable")
+        tuple[Name, ...], Field(title="Between", description="Two or more random quantities."), Refers("variable")
     ]
-    rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, of the two themselves.")]
+    rho: Annotated[Number, Field(ge=-1, le=1, title="Correlation ρ", description="Pearson's, of each pair of them.")]
+
+    @model_validator(mode="after")
+    def _several(self) -> Self:
+        if len(self.between) < 2:
+            raise Invalid("choose at least two quantities", "between")
+        return self
 
 
 class ProcessesCorrelation(BaseCorrelation):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import product
+from itertools import combinations, product
 from typing import Annotated, Any, Final, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
@@ -12,7 +12,7 @@ from guirel.model.base import Hidden, Invalid, Number, Paragraphs, Part, Unit, s
 from guirel.model.correlation import Correlation
 from guirel.model.decision_checks import check_decisions
 from guirel.model.deterioration_kinds import Deterioration
-from guirel.model.errors import Place, ProjectError
+from guirel.model.errors import Place, Problem, ProjectError
 from guirel.model.evidence import Evidence
 from guirel.model.formula import FormulaError, Step, calls_own, names_in, parse, symbol
 from guirel.model.layout import BY_NAME, COMPONENTS, Data, listed, value_at
@@ -146,10 +146,13 @@ class Project(Part):
         for index, entry in enumerate(self.correlation):
             key, names = entry.subject
             if len(set(names)) < len(names):
-                raise Invalid("choose two different quantities", "correlation", index, key)
-            if (entry.kind, frozenset(names)) in seen:
-                raise Invalid("this correlation is already given", "correlation", index, key)
-            seen.add((entry.kind, frozenset(names)))
+                cause = "choose two different quantities" if len(names) == 2 else "a quantity is listed twice"
+                raise Invalid(cause, "correlation", index, key)
+            for pair in combinations(names, min(len(names), 2)):
+                if (entry.kind, frozenset(pair)) in seen:
+                    which = f" for “{pair[0]}” and “{pair[1]}”, by an earlier entry" if len(pair) == 2 else ""
+                    raise Invalid(f"this correlation is already given{which}", "correlation", index, key)
+                seen.add((entry.kind, frozenset(pair)))
 
     def _check_unknown_losses(self) -> None:
         unknown = [
@@ -230,6 +233,10 @@ def validate(data: Any, *, point_may_group: bool = False) -> Project:
             ("version",),
             f"saved by a newer Guirel (format {version}); this one reads up to {FORMAT_VERSION}. Update Guirel",
         )
+    if "draft" in data:
+        wrong = value_at(data, ("draft", "wrong"))
+        ending = "this file is a draft with a wrong field. Open it in the window, mend it and save it"
+        raise ProjectError(Problem((), str(cause)) for cause in (*(wrong if isinstance(wrong, list) else ()), ending))
     try:
         return Project.model_validate(with_text_mended(data), context={"point_may_group": point_may_group})
     except ValidationError as error:

@@ -112,6 +112,8 @@ def remove(data: Data, place: Place) -> None:
                 value_at(data, at[:-1])[at[-1]] = {
                     name: item for name, item in value.items() if name not in gone[target]
                 }
+            elif target == "variable" and isinstance(value, list) and len(set(value) - gone[target]) > 1:
+                value[:] = [name for name in value if name not in gone[target]]  # the rest of a group stays
             elif gone[target] & set([value] if isinstance(value, str) else value):
                 del value_at(data, at[:-2])[at[-2]]
                 break

@@ -1,5 +1,7 @@
 """Functions that each add some kinds of entry, at random, to a project from `random_mixes`."""
 
+from guirel.compute.probability.families import law_of
+from guirel.model.quantity import SHIFTABLE, Distribution
 from tests.support.mechanisms import mechanism
 from tests.support.projects import q
 from tests.support.random_mixes import pick
@@ -62,3 +64,30 @@ def with_mechanisms(data, rng):
         members = [members[0] | {"limit_state": f"min({members[0].get('limit_state', loads)}, mechanism_margin)"}]
     structure = data["structure"] | {"components": members}
     return data | {"structure": structure, "deterioration": [*data["deterioration"], entry]}
+
+
+def with_limits(data, rng):
+    """Truncates or shifts about half of the random quantities, and ties those that are drawn once into one group."""
+
+    def limited(entry, key):
+        stated = entry.get(key)
+        if not isinstance(stated, dict) or stated["family"] == "unknown" or rng.random() < 0.4:
+            return entry
+        whole = law_of(Distribution(**stated))
+        low, high = (float(whole.from_score(z)) for z in (rng.uniform(-3.5, -0.5), rng.uniform(1.5, 4.5)))
+        options = [{"truncate": ends} for ends in ([low, None], [None, high], [low, high])]
+        options += [{"lower": stated["mean"] * rng.uniform(-0.5, 0.5)}] * 2 * (stated["family"] in SHIFTABLE)
+        return entry | {key: stated | pick(rng, options)}
+
+    members = [limited(member, "resistance") for member in data["structure"]["components"]]
+    loads = [limited(load, "intensity") for load in data["loads"]]
+    losses = [limited(limited(loss, "loss"), "damage") for loss in data["deterioration"]]
+    names = [f"{member['name']}.resistance" for member in members if isinstance(member.get("resistance"), dict)]
+    names += [load["name"] for load in loads if load["kind"] == "permanent" and isinstance(load["intensity"], dict)]
+    names += [f"{loss['name']}.loss" for loss in losses if isinstance(loss.get("loss"), dict)]
+    correlation = data.get("correlation", [])
+    if len(names) > 2:
+        correlation = [entry for entry in correlation if entry["kind"] != "variables"]
+        correlation.append({"kind": "variables", "between": names, "rho": rng.uniform(0.1, 0.5)})
+    structure = data["structure"] | {"components": members}
+    return data | {"structure": structure, "loads": loads, "deterioration": losses, "correlation": correlation}

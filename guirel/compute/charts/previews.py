@@ -151,8 +151,8 @@ def _timing_previews(member: Member, names: tuple[str, ...]) -> list[Chart]:
 def correlation_previews(member: Member, index: int) -> list[Chart]:
     entry = member.project.correlation[index]
     if isinstance(entry, VariablesCorrelation):
-        draws, labels = _draws(member, _SCATTER_POINTS), entry.between
-        x, y = (draws.values[name][:, 0] for name in entry.between)
+        draws, labels = _draws(member, _SCATTER_POINTS), (entry.between[0], entry.between[1])
+        x, y = (draws.values[name][:, 0] for name in labels)
     elif isinstance(entry, Clusters | Trigger):
         return _timing_previews(member, entry.subject[1])
     elif isinstance(entry, DurationCorrelation):

@@ -40,6 +40,12 @@ def moments(law: Law) -> tuple[float, float]:
     return float(coefficients[0]), float(np.linalg.norm(coefficients[1:]))
 
 
+def shape_of(law: Law) -> Floats:
+    """The Hermite coefficients of the standardised variable, which are all that its correlations depend on."""
+    coefficients = _coefficients(law)[1:]
+    return coefficients / np.linalg.norm(coefficients)
+
+
 class Nataf:
     """The Pearson correlation ρ of two variables whose normal scores have the correlation ρ′, and its inverse.
 
@@ -50,8 +56,7 @@ class Nataf:
     """
 
     def __init__(self, first: Law, second: Law) -> None:
-        a, b = _coefficients(first)[1:], _coefficients(second)[1:]
-        self._series = (a / np.linalg.norm(a)) * (b / np.linalg.norm(b))
+        self._series = shape_of(first) * shape_of(second)
         self._series = self._series[: np.flatnonzero(np.abs(self._series) > _NEGLIGIBLE_TERM)[-1] + 1]
 
     def pearson(self, score_rho: Real) -> Floats:

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Protocol
 
 import numpy as np
 
 from guirel.compute.probability.law import Fixed, Law
-from guirel.compute.probability.nataf import Nataf, range_text
+from guirel.compute.probability.nataf import range_text
+from guirel.compute.probability.score_correlation import NUGGET as NUGGET
+from guirel.compute.probability.score_correlation import Cell, ScoreCorrelation
 from guirel.compute.support.arrays import Flags, Floats, Ints
 from guirel.model.correlation import VariablesCorrelation
 from guirel.model.errors import ProjectError
 
-NUGGET = 1e-10
-"""Added to the diagonal of a correlation matrix, so that perfect correlation still has a Cholesky factor."""
 _LIVES_AT_ONCE = 32
 """Fewer would save memory, and spend more of the time in Python."""
 
@@ -72,12 +73,11 @@ class Variables:
         """The random ones take the axes in the order of `laws`. Each correlation comes with its index in the file."""
         self.laws = laws
         self.names = [name for name, law in laws.items() if not isinstance(law, Fixed)]
-        self.score_correlation = np.eye(len(self.names))
-        self._score_rhos: dict[tuple[tuple[Law, ...], float], float] = {}
-        """Many members have the same laws and the same correlation, which is slow to convert."""
+        self._scores = ScoreCorrelation([laws[name] for name in self.names])
+        self.score_correlation = self._scores.matrix
         for index, entry in correlations:
-            self._set_pair(index, entry)
-        if correlations and np.linalg.eigvalsh(self.score_correlation)[0] < -NUGGET / 2:
+            self._set_group(index, entry)
+        if correlations and not self._scores.is_possible:
             raise self._contradiction(correlations)
         self.correlated = bool(correlations)
         self.factor = np.linalg.cholesky(self.score_correlation + self.correlated * NUGGET * np.eye(len(self.names)))
@@ -92,58 +92,36 @@ class Variables:
         scores = dict.fromkeys(self.laws, zeros) | dict(zip(self.names, correlated[:, :, None], strict=True))
         return Draws(len(points), {name: law.from_score(scores[name]) for name, law in self.laws.items()}, scores)
 
-    def _nataf(self, entry: VariablesCorrelation) -> Nataf:
-        return Nataf(self.laws[entry.between[0]], self.laws[entry.between[1]])
+    def _cells(self, entry: VariablesCorrelation) -> list[Cell]:
+        return list(combinations(map(self.names.index, entry.between), 2))
 
-    def _set_pair(self, index: int, entry: VariablesCorrelation) -> None:
+    def _set_group(self, index: int, entry: VariablesCorrelation) -> None:
         for name in entry.between:
             if name not in self.names:
                 raise ProjectError.at(("correlation", index, "between"), f"“{name}” is fixed, so it has no correlation")
-        key = tuple(self.laws[name] for name in entry.between), entry.rho
-        if key not in self._score_rhos:
-            self._score_rhos[key] = self._score_rho(index, entry)
-        i, j = map(self.names.index, entry.between)
-        self.score_correlation[i, j] = self.score_correlation[j, i] = self._score_rhos[key]
-
-    def _score_rho(self, index: int, entry: VariablesCorrelation) -> float:
-        nataf = self._nataf(entry)
-        if not nataf.reaches(entry.rho):
-            raise ProjectError.at(
-                ("correlation", index, "rho"),
-                f"{_pair(entry)} cannot have a correlation of {entry.rho:g}; "
-                f"their distributions reach {range_text(*nataf.reach)}",
-            )
-        return float(nataf.score_rho(entry.rho))
+        for i, j in self._cells(entry):
+            if not self._scores.put((i, j), entry.rho):
+                raise ProjectError.at(
+                    ("correlation", index, "rho"),
+                    f"{_named((self.names[i], self.names[j]))} cannot have a correlation of {entry.rho:g}; "
+                    f"their distributions reach {range_text(*self._scores.reach((i, j)))}",
+                )
 
     def _contradiction(self, correlations: Sequence[tuple[int, VariablesCorrelation]]) -> ProjectError:
-        """Blame the last correlation that could be mended alone, with the range that the others leave it."""
+        """Blame the last entry that could be mended alone, with the range that the others leave it."""
         for index, entry in reversed(correlations):
-            if room := self._room(*map(self.names.index, entry.between)):
-                low, high = self._nataf(entry).pearson(np.array(room))
+            if room := self._scores.shared_room(self._cells(entry)):
+                others = "the other correlations (0 where none is given) leave them"
                 return ProjectError.at(
                     ("correlation", index, "rho"),
-                    f"{_pair(entry)} cannot have a correlation of {entry.rho:g}; the other correlations "
-                    f"(0 where none is given) leave them {range_text(low, high)}",
+                    f"{_named(entry.between)} cannot have a correlation of {entry.rho:g}; "
+                    f"{others if len(correlations) > 1 else 'so many can share only'} {range_text(*room)}",
                 )
         return ProjectError.at(
             ("correlation", correlations[-1][0], "rho"),
             "the correlations between variables contradict each other, and no single one can mend that",
         )
 
-    def _room(self, i: int, j: int) -> tuple[float, float] | None:
-        """The range of one entry that keeps the matrix positive definite: a partial correlation within ±1."""
-        matrix = self.score_correlation
-        rest = [k for k in range(len(self)) if k not in (i, j)]
-        inner = matrix[np.ix_(rest, rest)] + NUGGET * np.eye(len(rest))
-        if np.linalg.eigvalsh(inner)[0] <= 0:
-            return None
-        links = matrix[np.ix_(rest, [i, j])]
-        explained = links.T @ np.linalg.solve(inner, links)
-        left = 1 - np.diag(explained)
-        if left.min() < 0:
-            return None
-        return explained[0, 1] - np.sqrt(left.prod()), explained[0, 1] + np.sqrt(left.prod())
 
-
-def _pair(entry: VariablesCorrelation) -> str:
-    return f"“{entry.between[0]}” and “{entry.between[1]}”"
+def _named(names: Sequence[str]) -> str:
+    return f"“{names[0]}” and “{names[1]}”" if len(names) == 2 else f"these {len(names)} variables"

@@ -154,8 +154,8 @@ def _variables(
     pairs = [(i, c) for i, c in enumerate(project.correlation) if isinstance(c, VariablesCorrelation) and c.rho]
     # Variables that are drawn anew together keep their correlation.
     for tag, (index, entry) in product(sorted({stage.tag for own in stages for stage in own} - {""}), list(pairs)):
-        renewed = tuple(f"{tag}.".join(name.rsplit(".", 1)) for name in entry.between)
-        if all(name in laws and name not in entry.between for name in renewed):
+        tagged = (f"{tag}.".join(name.rsplit(".", 1)) for name in entry.between)
+        if len(renewed := tuple(name for name in tagged if name in laws and name not in entry.between)) > 1:
             pairs.append((index, entry.model_copy(update={"between": renewed})))
     # The weightiest variable takes the last axis, where it can be integrated in closed form.
     order = sorted(laws, key=lambda name: (weights.get(name, 0.0), name.endswith(".loss")))

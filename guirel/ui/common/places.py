@@ -36,7 +36,8 @@ def entry_title(draft: Data, place: Place) -> str:
     if place[0] == "studies":
         return " · ".join([label, *(entry[key] for key in ("input", "second") if key in entry)])
     if "between" in entry:
-        return " and ".join(entry["between"])
+        names = entry["between"]
+        return " and ".join(names) if len(names) == 2 else f"group of {len(names)} · {', '.join(names[:8])}"
     return f"{next(entry[key] for key in ('name', 'load', 'deterioration') if key in entry)} · {label.lower()}"
 
 

@@ -16,6 +16,7 @@ from guirel.model.references import targets
 from guirel.ui.common.places import place_title
 from guirel.ui.common.theme import Text
 from guirel.ui.forms.formula_row import FormulaRow
+from guirel.ui.forms.group_row import GroupRow
 from guirel.ui.forms.quantity_rows import QuantityRows
 from guirel.ui.forms.rows import ChoiceRow, NameRow, NumberRow, PathRow, Row, Sheet, Spec, TextRow, number_text
 from guirel.ui.forms.table_row import TableRow
@@ -104,7 +105,9 @@ class Form(QWidget):
         def names() -> list[tuple[str, str]]:
             return [(name, name) for name in targets(self._document.draft)[target]]
 
-        if get_origin(kind) is tuple:
+        if target == "variable" and get_args(kind)[-1:] == (...,):
+            GroupRow(self.sheet, place, spec)
+        elif get_origin(kind) is tuple:
             for index, title in enumerate((spec.title, "Effect" if spec.title == "Cause" else "and")):
                 ChoiceRow(self.sheet, (*place, index), Spec(title, spec.help), names)
         elif kind is str:

@@ -21,6 +21,7 @@ from guirel.ui.common.theme import Text
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
 from guirel.ui.forms.rows import ChoiceRow, Spec
+from guirel.ui.panels.correlation_matrix import CorrelationMatrix
 from guirel.ui.panels.entry_list import EntryList
 from guirel.ui.panels.maximum_dialog import MaximumDialog
 from guirel.ui.panels.mechanism_rows import MechanismRows
@@ -214,4 +215,13 @@ class DeteriorationPanel(ListPanel):
 class CorrelationPanel(ListPanel):
     title = "Correlation"
     sections = ("correlation",)
-    when_empty = "Everything is independent. Add a correlation between two variables, or between successive events."
+    when_empty = "Everything is independent. Add a correlation between variables, or between successive events."
+
+    def build(self, form: Form) -> None:
+        super().build(form)
+        form.sheet.span(push_button("Matrix of all variables…", self.show_matrix, "See and type the ρ of every pair."))
+
+    def show_matrix(self) -> None:
+        dialog = CorrelationMatrix(self, self.document)
+        dialog.exec()
+        dialog.deleteLater()

@@ -42,7 +42,7 @@ def _free_references(draft: Data, part: type[Part]) -> Data | str:
                 if refers.target == "variable"
                 else (targets(draft)[refers.target], refers.target.replace("load", "loads"))
             )
-            choices = [list(pair) for pair in combinations(random, 2) if set(pair) not in map(set, used)]
+            choices = [list(pair) for pair in combinations(random, 2) if not any(set(pair) <= set(n) for n in used)]
             lack = f"two more {noun}" if used else f"two {noun}"
         else:
             choices = [name for name in targets(draft)[refers.target] if name not in used]
