@@ -11,7 +11,9 @@ from guirel.compute.result import Result
 from guirel.compute.structure.preparation import prepare
 from guirel.files import saved_result
 from guirel.files.atomic import write_atomically
+from guirel.files.drafts import Draft, is_draft, with_arithmetic
 from guirel.model.errors import Place, Problem, ProjectError
+from guirel.model.layout import Data
 from guirel.model.project import Project
 
 MOST_BYTES = 20_000_000
@@ -35,6 +37,10 @@ class Opened:
     content: bytes
     saved: Any
     """What the file has of a result, for `saved_result.unpack`."""
+    data: Any
+    """The file's own, with its numbers as they are written."""
+    draft: Data | None = None
+    """What was typed, if the file is a draft. `project` is then only its last right state."""
 
 
 def load(path: str | os.PathLike[str]) -> Project:
@@ -42,7 +48,8 @@ def load(path: str | os.PathLike[str]) -> Project:
     return open_file(Path(path)).project
 
 
-def open_file(path: Path) -> Opened:
+def open_file(path: Path, *, drafts: bool = False) -> Opened:
+    """A draft is refused by its wrong field, unless `drafts` are taken."""
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
@@ -52,10 +59,10 @@ def open_file(path: Path) -> Opened:
         raise ProjectError.at((), "the file cannot be read: its path has a character that no path can hold") from None
     if len(content) > MOST_BYTES:
         raise ProjectError.at((), f"the file is over {MOST_BYTES // 10**6} MB, too large to be a project")
-    return parse(content)
+    return parse(content, drafts=drafts)
 
 
-def parse(content: bytes) -> Opened:
+def parse(content: bytes, *, drafts: bool = False) -> Opened:
     text = _decode(content)
     if not text.strip():
         raise ProjectError.at((), "the file is empty")
@@ -71,13 +78,15 @@ def parse(content: bytes) -> Opened:
     if repeated:
         raise ProjectError(repeated)
     saved = data.pop(saved_result.KEY, None) if isinstance(data, dict) else None
-    project = Project.from_dict(data)
+    draft = Draft.from_dict(data) if drafts and is_draft(data) else None
+    project = draft.last_right if draft else Project.from_dict(data)
     prepare(project)
-    return Opened(project, content, saved)
+    return Opened(project, content, saved, data, draft.typed if draft else None)
 
 
-def file_content(project: Project, result: Result | None = None) -> bytes:
-    data = project.to_dict()
+def file_content(project: Project | Draft, result: Result | None = None, typed: Data | None = None) -> bytes:
+    """The arithmetic in `typed`, which has the layout of the file, is kept."""
+    data = with_arithmetic(project.to_dict(), typed)
     if result and len((packed := saved_result.pack(result))["content"]) < MOST_BYTES // 4:
         data[saved_result.KEY] = packed
     text = json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -94,13 +94,11 @@ def test_a_wrong_value_stays_in_its_field_and_out_of_the_model(user, shown):
     assert "Loads › traffic › Events" in problems.item(0).text()
     problems.itemClicked.emit(problems.item(0))
     assert QApplication.focusWidget().text() == "1,000"
-    user.trigger("Save")
-    assert "before saving" in shown[-1]
 
 
 def test_an_impossible_correlation_is_named_with_its_range(user):
     user.window.inputs.panels[3].add("variables")
-    user.choose(("correlation", 0, "between", 1), "corrosion.loss")
+    user.document.set(("correlation", 0, "between", 1), "corrosion.loss", "Between")
     user.type(("correlation", 0, "rho"), "-0.99")
     assert "reach -0.9" in user.row("correlation", 0, "rho").message.text()
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from guirel.files import saved_result
-from guirel.files.project_file import Opened, file_content, open_file
+from guirel.files.project_file import Opened, open_file
 from guirel.model.errors import ProjectError
 from guirel.model.project import FORMAT, FORMAT_VERSION, Project
 from guirel.ui.common import dialogs
@@ -16,6 +16,7 @@ from guirel.ui.common.places import place_title
 from guirel.ui.common.settings import Settings
 from guirel.ui.state.assessment import Assessment
 from guirel.ui.state.document import Document
+from guirel.ui.state.draft import check_restorable
 
 _FILTER = "Guirel projects (*.json);;All files (*)"
 _MOST_PROBLEMS_SHOWN = 8
@@ -86,7 +87,13 @@ class ProjectFiles:
         if path == self._document.path and (opened := self._read(path)) is None:
             return
         result = saved_result.unpack(opened.saved)
-        self._document.replace(opened.project, None if as_copy else path, _digest(opened.content), result)
+        own, digest = None if as_copy else path, _digest(opened.content)
+        if opened.draft is None:
+            self._document.replace(opened.project, own, digest, result, opened.data)
+        else:
+            self._document.restore(opened.project, opened.draft, own, digest, result, saved=True)
+            for problem in self._document.problems[:1]:
+                self._document.revealed.emit(problem.place)
         if opened.saved and not result:
             self._document.remarked.emit("The result in this file is damaged or from another version, and is not used.")
         if not as_copy:
@@ -94,7 +101,9 @@ class ProjectFiles:
 
     def _read(self, path: Path) -> Opened | None:
         try:
-            return open_file(path)
+            opened = open_file(path, drafts=True)
+            if opened.draft is not None:
+                check_restorable(opened.draft)
         except ProjectError as error:
             _log.info("Could not open %s: %s", path, error)
             if not path.exists():
@@ -102,13 +111,12 @@ class ProjectFiles:
             causes = "\n".join(map(str, error.problems[:_MOST_PROBLEMS_SHOWN]))
             dialogs.ask(self._window, f"“{path.name}” cannot be opened.", causes)
             return None
+        return opened
 
     def save(self) -> bool:
         path = self._document.path
         if path is None:
             return self.save_as()
-        if not self._is_valid():
-            return False
         if self._changed_on_disk(path):
             more = "Overwrite those changes? No lets you save under another name."
             buttons = Button.Yes | Button.No | Button.Cancel
@@ -124,28 +132,20 @@ class ProjectFiles:
             return False
 
     def save_as(self) -> bool:
-        if not self._is_valid():
-            return False
         suggested = self._document.path or self._folder() / dialogs.file_stem(self._document.project.title)
         path = dialogs.save_path(self._window, "Save the project", suggested, {".json": "Guirel project"})
         return path is not None and self._write(path)
 
-    def _is_valid(self) -> bool:
-        document = self._document
-        if document.problems:
-            problem = document.problems[0]
-            where = place_title(document.draft, problem.place)
-            dialogs.ask(self._window, "Correct or undo the wrong value before saving.", f"{where}: {problem.cause}")
-            document.revealed.emit(problem.place)
-        return not document.problems
-
     def _write(self, path: Path) -> bool:
         result = self._assessment.worth_saving
-        content = file_content(self._document.project, result)
+        content = self._document.file_content(result)
         if not dialogs.write(self._window, path, content):
             return False
         self._document.mark_saved(path.absolute(), _digest(content), result)
         self._settings.remember(path.absolute())
+        for problem in self._document.problems[:1]:
+            where = place_title(self._document.draft, problem.place)
+            self._document.remarked.emit(f"Saved as a draft, which cannot be run until this is mended: {where}.")
         return True
 
     def _folder(self) -> Path:

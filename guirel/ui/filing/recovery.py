@@ -11,12 +11,12 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from guirel.files.atomic import write_atomically
+from guirel.files.drafts import from_plain, plain
 from guirel.model.errors import GuirelError
 from guirel.model.project import Project
 from guirel.ui.common import dialogs
 from guirel.ui.common.dialogs import Button
 from guirel.ui.state.document import Document
-from guirel.ui.state.draft import with_names_in_use
 
 _DELAY_MS = 300
 _log = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ class Recovery(QObject):
             self.path.parent.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            data = {"project": document.project.to_dict(), "draft": with_names_in_use(document.draft)}
+            data = {"project": document.project.to_dict(), "draft": plain(document.draft)}
             data |= {"file": {"path": document.path and str(document.path), "digest": document.digest}}
             write_atomically(self.path, json.dumps(data).encode())
         except OSError as error:
@@ -100,7 +100,7 @@ class Recovery(QObject):
         buttons = Button.Open | Button.Discard | Button.Cancel
         answer = dialogs.ask(self._window, f"Guirel ended with unsaved work in “{name}”. Open it?", more, buttons)
         if answer == Button.Open:
-            self._document.restore(project, {"definitions": []} | data["draft"], path, data["file"]["digest"])
+            self._document.restore(project, from_plain(data["draft"], project), path, data["file"]["digest"])
         if answer == Button.Discard or (answer == Button.Open and self.write()):
             copy.unlink()
         return answer == Button.Open

@@ -10,15 +10,21 @@ from PySide6.QtCore import QLocale, QObject, QTimer, Signal
 from guirel.compute.formulas.own_function import ALLOWED, OwnFunction
 from guirel.compute.result import Result
 from guirel.files.code_watch import CodeWatch
+from guirel.files.drafts import Draft, plain, with_arithmetic
 from guirel.files.named_paths import AGREED
+from guirel.files.project_file import file_content
 from guirel.model.errors import Place, Problem
-from guirel.model.layout import COMPONENTS, Data, value_at
+from guirel.model.layout import COMPONENTS, Data, filed, value_at
 from guirel.model.project import Project
-from guirel.ui.state.draft import check, draft_of, set_value
+from guirel.ui.state.draft import Checked, check, draft_of, filed_place, set_value
 from guirel.ui.state.history import Edit, History
 
 LOOK_EVERY_MS = 500
 """For edits to the files that an answer rests on: sooner than one can come back from an editor and export it."""
+
+
+def _check(draft: Data) -> Checked:
+    return check(draft, point_may_group=QLocale().groupSeparator() == ".")
 
 
 class Document(QObject):
@@ -40,7 +46,7 @@ class Document(QObject):
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.project = project
-        """The last draft that was right. Only this ever reaches a method or a file."""
+        """The last draft that was right. Only this ever reaches a method."""
         self.problems: tuple[Problem, ...] = ()
         self.dragged = False
         """Whether a slider is held. All but the curve can then wait."""
@@ -51,16 +57,45 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
-        return bool(self.problems) or self.project != self._on_disk
+        return self._to_save() != self._on_disk
 
-    def replace(self, project: Project, path: Path | None, digest: str = "", result: Result | None = None) -> None:
-        """`digest` is that of the file as it was read, and `result` one that was saved in it."""
-        self._on_disk: Project | None = project
-        self._open(project, draft_of(project), path, digest, result)
+    def _to_save(self) -> Data:
+        return plain(self.draft) if self.problems else with_arithmetic(self.project.to_dict(), filed(self.worked_out))
 
-    def restore(self, project: Project, draft: Data, path: Path | None, digest: str) -> None:
-        self._on_disk = None
-        self._open(project, draft, path, digest, None)
+    def file_content(self, result: Result | None) -> bytes:
+        """Of the project, or of the draft as it was typed while that is wrong."""
+        if not self.problems:
+            return file_content(self.project, result, filed(self.worked_out))
+        wrong = tuple(str(Problem(filed_place(self.draft, one.place), one.cause)) for one in self.problems)
+        return file_content(Draft(self.draft, self.project, wrong), result)
+
+    def replace(
+        self,
+        project: Project,
+        path: Path | None,
+        digest: str = "",
+        result: Result | None = None,
+        written: Data | None = None,
+    ) -> None:
+        """`digest` is that of the file as it was read, `result` one that was saved in it, and `written` its data."""
+        if with_arithmetic(data := project.to_dict(), written) != data and _check(draft_of(project, written)).problems:
+            written = None  # a file's 1.125 is a decimal, also where the forms would ask
+        self._on_disk: Data | None = with_arithmetic(data, written)
+        self._open(project, draft_of(project, written), path, digest, result)
+
+    def restore(
+        self,
+        project: Project,
+        draft: Data,
+        path: Path | None,
+        digest: str,
+        result: Result | None = None,
+        *,
+        saved: bool = False,
+    ) -> None:
+        """Open a draft, whose last right state is `project`."""
+        self._on_disk = plain(draft) if saved else None
+        self._open(project, draft, path, digest, result)
 
     def _open(self, project: Project, draft: Data, path: Path | None, digest: str, result: Result | None) -> None:
         self.project, self.path, self.digest, self.saved_result, self.history = project, path, digest, result, History()
@@ -94,7 +129,7 @@ class Document(QObject):
         self._looking.stop()
 
     def mark_saved(self, path: Path, digest: str, result: Result | None) -> None:
-        self.path, self._on_disk, self.digest, self.saved_result = path, self.project, digest, result
+        self.path, self._on_disk, self.digest, self.saved_result = path, self._to_save(), digest, result
         self.history.close_step()
         self.saved.emit()
 
@@ -141,7 +176,7 @@ class Document(QObject):
 
     def _adopt(self, draft: Data, place: Place) -> None:
         self.draft: Data = draft
-        checked = check(draft, point_may_group=QLocale().groupSeparator() == ".")
+        checked = _check(draft)
         self.worked_out, self.problems, self.last_edited = checked.data, checked.problems, place
         self.project = checked.project or self.project
         self.changed.emit()

@@ -15,13 +15,15 @@ from pydantic import ValidationError
 
 from guirel.compute.probability.characteristic import characteristic_value, mean_for
 from guirel.compute.structure.preparation import prepare
+from guirel.files.drafts import DAMAGED, with_arithmetic
 from guirel.model.base import LARGEST, Part
 from guirel.model.errors import Place, Problem, ProjectError
-from guirel.model.layout import BY_NAME, Data, RefusedName, entries, filed, listed
+from guirel.model.layout import BY_NAME, Data, RefusedName, entries, filed, listed, name_in_use
 from guirel.model.messages import problems_from
 from guirel.model.numbers import format_number, parse_number
 from guirel.model.project import Project, validate
 from guirel.model.quantity import Distribution, distribution_class
+from guirel.model.references import targets
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,9 @@ def _distributions(data: Data) -> Iterator[tuple[Place, Data, type[Distribution]
                 pending.append(((*place, key), entry[key], field.annotation))
 
 
-def draft_of(project: Project) -> Data:
-    data = listed(project.to_dict())
+def draft_of(project: Project, written: Data | None = None) -> Data:
+    """`written` is the data that the project was read from, whose arithmetic is kept."""
+    data = listed(with_arithmetic(project.to_dict(), written))
     for _, entered, kind in _distributions(data):
         distribution = kind(**entered)
         if distribution.nominal is not None:
@@ -68,13 +71,14 @@ def draft_of(project: Project) -> Data:
     return data
 
 
-def with_names_in_use(draft: Data) -> Data:
-    """A copy that plain JSON can hold: a name that was refused goes back to the one before."""
-    data = deepcopy(draft)
-    for _, entry, _ in entries(data):
-        if isinstance(entry.get("name"), RefusedName):
-            entry["name"] = entry["name"].previous
-    return data
+def filed_place(draft: Data, place: Place) -> Place:
+    """A place in the draft as the file of a project has it; the reverse of `_listed_place`."""
+    if place[:1] == ("maintenance",):
+        return ("decision", *place)
+    if len(place) < 2 or (section := str(place[0])) not in BY_NAME:
+        return place
+    rest = place[3:] if place[2:3] == (BY_NAME[section][1],) else place[2:]
+    return ("structure", section, name_in_use(draft[section][place[1]]), *rest)
 
 
 def check(draft: Data, *, point_may_group: bool = False) -> Checked:
@@ -100,6 +104,15 @@ def check(draft: Data, *, point_may_group: bool = False) -> Checked:
         found = [Problem(_listed_place(data, problem.place), problem.cause) for problem in error.problems]
         problems += [p for p in found if not any(p.place[: len(place)] == place for place in unsolved)]
     return Checked(None if problems else project, tuple(problems), data)
+
+
+def check_restorable(draft: Data) -> None:
+    """Raise `ProjectError` for a draft from a file that has been edited into something that no form holds."""
+    try:
+        check(draft)
+        targets(draft)
+    except (LookupError, TypeError, AttributeError, ValueError):
+        raise ProjectError([DAMAGED]) from None
 
 
 def _listed_place(data: Data, place: Place) -> Place:
