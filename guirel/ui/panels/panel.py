@@ -113,6 +113,10 @@ class Panel(QWidget):
         if focused and (row := self.form.row_at(focused)):
             row.editor.setFocus()
 
+    def first_stops(self) -> list[QWidget]:
+        """What the Tab key visits between `last_before_form` and the form."""
+        return []
+
     def _chain_focus(self) -> None:
         """A form made after the rest of the window would come last in the order of the Tab key."""
         assert self.form is not None
@@ -121,7 +125,7 @@ class Panel(QWidget):
             for w in self.form.findChildren(QWidget)
             if w.focusPolicy() & Qt.FocusPolicy.TabFocus and w.window() is self.window()
         ]
-        for before, after in pairwise([self.last_before_form, *stops]):
+        for before, after in pairwise([self.last_before_form, *self.first_stops(), *stops]):
             QWidget.setTabOrder(before, after)
 
     def reveal(self, place: Place) -> None:

@@ -14,10 +14,12 @@ from guirel.model.references import remove, targets
 from guirel.model.structure import Component, Structure
 from guirel.ui.forms.editors import push_button
 from guirel.ui.forms.form import Form
-from guirel.ui.forms.rows import ChoiceRow, Spec
+from guirel.ui.forms.rows import ChoiceRow, Row, Spec
+from guirel.ui.panels.members import REQUIRED, Members, RequiredRow, arrangement_of
 from guirel.ui.panels.new_entries import add_member
 from guirel.ui.panels.panel import Panel
 from guirel.ui.state.document import Document
+from guirel.ui.state.draft import set_value
 
 
 def add_member_choice(form: Form, document: Document) -> None:
@@ -32,6 +34,11 @@ def add_member_choice(form: Form, document: Document) -> None:
 class StructurePanel(Panel):
     title = "Structure"
     sections = ("structure", "title", "unit", "notes")
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.members = Members(document)
+        self.column.insertWidget(0, self.members)
 
     def entry_count(self) -> int:
         members = len(self.document.value(COMPONENTS))
@@ -51,27 +58,57 @@ class StructurePanel(Panel):
         return "limit_state" not in member or bool(member.get("effects"))
 
     def build(self, form: Form) -> None:
-        form.add_fields((), Project, ["title", "unit"])
+        """A system's own rows come first, next to its table; its title, which is seldom changed, makes way."""
         if self.entry_count():
-            form.add_fields(("structure",), Structure, ["required", "sharing"])
-        add_member_choice(form, self.document)
+            RequiredRow(form.sheet)
+            form.add_fields(("structure",), Structure, ["sharing"])
+            form.sheet.updates.append(partial(self._show_sharing, form.sheet.rows[-1]))
+            self._add_buttons(form)
+        else:
+            form.add_fields((), Project, ["title", "unit"])
         keys = ["name", "resistance", "damage_limit", *["effects"] * self._has_effects()]
         form.add_fields(self.document.member_place, Component, keys)
+        if self.entry_count():
+            form.add_heading("Project")
+            form.add_fields((), Project, ["title", "unit"])
+        else:
+            self._add_buttons(form)
+        form.add_fields((), Project, ["notes"])
+
+    def _add_buttons(self, form: Form) -> None:
         buttons = QHBoxLayout(holder := QWidget())
         buttons.setContentsMargins(0, 2, 0, 2)
         buttons.addWidget(push_button("Add a member", self.add, "A copy of this one, under the same loads."))
         if self.entry_count():
             buttons.addWidget(push_button("Remove this member", self.remove))
         form.sheet.span(holder)
-        form.add_fields((), Project, ["notes"])
+
+    def _show_sharing(self, row: Row) -> None:
+        """A series system has no time after a failure."""
+        arrangement = arrangement_of(self.document.draft)
+        row.set_shown(not (arrangement and arrangement.in_series))
+
+    def first_stops(self) -> list[QWidget]:
+        return [self.members.table]
+
+    def refresh(self) -> None:
+        self.members.refresh()
+        super().refresh()
 
     def add(self) -> None:
+        def change(draft: Data) -> None:
+            if (before := arrangement_of(draft)) and before.in_series:
+                set_value(draft, REQUIRED, None)  # a series system stays one
+            add_member(draft, int(self.document.member_place[-1]))
+
         place = (*COMPONENTS, len(self.document.value(COMPONENTS)), "name")
-        self.document.edit("add a member", place, partial(add_member, like=int(self.document.member_place[-1])))
+        self.document.edit("add a member", place, change)
         self.reveal(place)
 
     def remove(self) -> None:
         def change(draft: Data) -> None:
+            if (before := arrangement_of(draft)) and before.in_series:
+                set_value(draft, REQUIRED, None)
             remove(draft, self.document.member_place)
             if self.entry_count() == 2:
                 draft["structure"] = {k: v for k, v in draft["structure"].items() if k not in ("required", "sharing")}
