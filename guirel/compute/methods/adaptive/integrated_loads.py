@@ -246,7 +246,7 @@ class LeadingLoad(Integrated):
 
 
 class BriefIntervals(Integrated):
-    """The only varying load, a sequence with many intervals in each step: H = −Σ (their number)·ln P(one is survived)."""
+    """The only varying load, a sequence with many intervals in a step: H = −Σ their number·ln P(one is survived)."""
 
     has_events, covers_gaps = False, True
     approximation = "The margin is taken as steady within each interval of the sequence."

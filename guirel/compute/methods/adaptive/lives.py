@@ -51,7 +51,9 @@ class Lives:
     def __init__(self, job: Job) -> None:
         member = self.member = job.member
         self._damage_only = job.damage_only
-        self.times = np.unique([*job.grid, member.project.now, *member.renewal_times, *member.time_scale.switches[:_MOST_SWITCHES]])
+        self.times = np.unique(
+            [*job.grid, member.project.now, *member.renewal_times, *member.time_scale.switches[:_MOST_SWITCHES]]
+        )
         self.times = self.times[self.times <= member.period]
         self._nodes, steps = np.union1d(job.nodes, self.times), steps_needed(member)
         self._nodes = self._nodes[(self._nodes >= 0) & (self._nodes <= member.period)]
