@@ -7,7 +7,9 @@ import numpy as np
 
 from guirel.compute.simulation.placed.axes import Layout, Role
 from guirel.compute.support.arrays import Floats, Ints
+from guirel.compute.support.cancelling import checkpoint
 
+_NUMBERS_AT_ONCE = 1 << 18
 _CLEAR = 4.5
 """An axis is steered if the lives' mean on it is so many standard errors from 0."""
 _FITTED_LIVES, _GROUPS, _ROUNDS = 2000, 6, 8
@@ -18,6 +20,15 @@ _WIDENING = 1.6
 """Of a narrow variance, for the lives thin out more slowly than a normal law does."""
 _SHARES = (0.1, 0.25, 0.65)
 """Of the draws: from a wide law about all the lives, from a fitted one, and from those of the groups."""
+
+
+def normal_points(count: int, dimensions: int, rng: np.random.Generator) -> Floats:
+    """Drawn a few at a time, so that an edit need not wait for all."""
+    points = np.empty((count, dimensions))
+    for some in np.array_split(points, 1 + points.size // _NUMBERS_AT_ONCE):
+        checkpoint()
+        rng.standard_normal(out=some)
+    return points
 
 
 def effective(weights: Floats) -> float:
@@ -79,7 +90,7 @@ class Envelope:
         return cls(steered, (wide, whole, *groups), np.array([*_SHARES[:2], *(_SHARES[2] * shares)]))
 
     def draw(self, count: int, dimensions: int, rng: np.random.Generator) -> Floats:
-        points, chosen = rng.standard_normal((count, dimensions)), rng.choice(len(self.laws), count, p=self.shares)
+        points, chosen = normal_points(count, dimensions, rng), rng.choice(len(self.laws), count, p=self.shares)
         for index, law in enumerate(self.laws):
             block = np.ix_(np.flatnonzero(chosen == index), self.steered)
             points[block] = law.mean + (points[block] * law.stds) @ law.axes.T
@@ -129,6 +140,7 @@ def _groups(points: Floats, whole: _Normal, lives: float, rng: np.random.Generat
     laws = [_Normal(centre, whole.axes, np.ones(centre.size)) for centre in centres]
     shares = np.full(len(laws), 1 / len(laws))
     for _ in range(_ROUNDS):
+        checkpoint()
         belongs = _mixed(laws, shares, points)[1]
         belongs = belongs[belongs.sum(axis=1) >= 1]
         shares = belongs.sum(axis=1) / belongs.sum()

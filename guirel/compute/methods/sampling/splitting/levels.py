@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from guirel.compute.methods.sampling.splitting.chains import CHAIN, Population, Walker
-from guirel.compute.methods.sampling.splitting.envelope import effective, resampled
+from guirel.compute.methods.sampling.splitting.envelope import effective, normal_points, resampled
 from guirel.compute.simulation.placed.space import Outcome, PlacedLives
 from guirel.compute.support.arrays import Flags, Floats, bisect, quiet
 
@@ -110,7 +110,7 @@ def through_levels(
     below exp(`negligible`), goes from its last level straight to the aim.
     """
     count, each, walker = chains * CHAIN, chains * (CHAIN - 1) * stride, Walker(space, stride, rng)
-    points = rng.standard_normal((count, space.dimensions))
+    points = normal_points(count, space.dimensions, rng)
     lives, level = Population(points, space.outcome(points), np.arange(count)), Level(aim.stratum, excess=np.inf)
     log_scale, spent, stood = 0.0, count, float(np.isfinite(lives.outcome.log_likelihood).mean())
     for number in range(_MOST_LEVELS + 1):
