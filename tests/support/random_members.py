@@ -84,7 +84,8 @@ def with_limits(data, rng):
     losses = [limited(limited(loss, "loss"), "damage") for loss in data["deterioration"]]
     names = [f"{member['name']}.resistance" for member in members if isinstance(member.get("resistance"), dict)]
     names += [load["name"] for load in loads if load["kind"] == "permanent" and isinstance(load["intensity"], dict)]
-    names += [f"{loss['name']}.loss" for loss in losses if isinstance(loss.get("loss"), dict)]
+    sized = [loss for loss in losses if isinstance(loss.get("loss"), dict) and loss["loss"]["family"] != "unknown"]
+    names += [f"{loss['name']}.loss" for loss in sized]
     correlation = data.get("correlation", [])
     if len(names) > 2:
         correlation = [entry for entry in correlation if entry["kind"] != "variables"]
