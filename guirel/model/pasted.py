@@ -4,13 +4,14 @@ import re
 
 from guirel.model.numbers import parse_number
 
-_STARTS_A_VALUE = re.compile(r"[-+−–<>≤≥~≈±.,\s]*\d")
+_STARTS_A_VALUE = re.compile(r"[-+−–<>≤≥~≈±.,='\s]*\d|#[A-Z/0]+[!?]?$|(?i:n[./]?[ad]\.?|nan)$")
+"""No heading: a number, however it goes on, or a mark for one that is missing."""
 _VALUE = re.compile(
     r"(?P<number>[-+−–]?[.,]?\d(?:[\d.,'’]|[\u00a0\u202f\u2009]\d)*(?:[eE][-+]?\d+)?)\s*(?P<unit>(?:[^\W\d]|[%°])\S*)?"
 )
 _SPACED_THOUSANDS = re.compile(r"(?<![\d.,])\d{1,2} \d{3}(?!\d)")
 _BETWEEN_VALUES = re.compile(r",? +(?=[-+−–.]?\d)")
-_DECIMAL_COMMA = re.compile(r"[-+−–]?(0,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+)")
+_DECIMAL_COMMA = re.compile(r"[-+−–]?(0,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+|\d+,\d+[eE].*)")
 """A number whose comma cannot be a thousands mark."""
 
 

@@ -92,3 +92,22 @@ def with_limits(data, rng):
         correlation.append({"kind": "variables", "between": names, "rho": rng.uniform(0.1, 0.5)})
     structure = data["structure"] | {"components": members}
     return data | {"structure": structure, "loads": loads, "deterioration": losses, "correlation": correlation}
+
+
+def with_observations(data, rng):
+    """One to three measurements, bounds and detections, of a resistance, a loss or a curved mix, that are plausible."""
+    part, time = data["structure"]["components"][0], data["period"] * pick(rng, [0.0, 0.2, 0.3, 0.6])
+    resistance = part["resistance"]["mean"] if isinstance(part["resistance"], dict) else part["resistance"]
+    lost = " + ".join(["0", *(loss["name"] for loss in data["deterioration"])])
+    share, found = f"R/{resistance!r}", bool(rng.random() < 0.5)
+    options = [
+        {"kind": "measurement", "of": share, "values": rng.normal(0.95, 0.05, 3).tolist(), "error": 0.15},
+        {"kind": "measurement", "of": lost, "values": [0.04], "error": 0.05},
+        {"kind": "measurement", "of": f"({share})^2*(1 - ({lost}))", "values": [0.85], "error": 0.15},
+        {"kind": "bound", "of": share, "above": 0.75, "below": pick(rng, [None, 1.1])},
+        {"kind": "bound", "of": lost, "below": 0.2},
+        {"kind": "detection", "chance": f"1 - 0.9*exp(-10*({lost}))", "found": found},
+        {"kind": "detection", "chance": f"1/(1 + ({share})^8)", "found": found},
+    ]
+    seen = [pick(rng, options) | {"time": time, "component": part["name"]} for _ in range(rng.integers(1, 4))]
+    return data | {"evidence": [*data.get("evidence", ()), *seen]}

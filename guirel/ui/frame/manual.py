@@ -23,7 +23,7 @@ from guirel.ui.common.theme import Text
 
 PAGES = (
     "first-assessment", "what-matters", "theory", "methods", "rare-failures", "definitions", "time-in-formulas",
-    "deterioration", "mechanisms", "combination", "decisions", "old-bridge", "advanced", "data", "reports",
+    "deterioration", "mechanisms", "combination", "decisions", "evidence", "old-bridge", "advanced", "data", "reports",
     "classroom", "file-format", "scripting", "validation", "speed",
 )  # fmt: skip
 Topic = tuple[str, str, tuple[str, ...]]
