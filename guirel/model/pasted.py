@@ -4,8 +4,12 @@ import re
 
 from guirel.model.numbers import parse_number
 
-_STARTS_A_VALUE = re.compile(r"[-+−–<>≤≥~≈±.,='\s]*\d|#[A-Z/0]+[!?]?$|(?i:n[./]?[ad]\.?|nan)$")
-"""No heading: a number, however it goes on, or a mark for one that is missing."""
+_STARTS_A_VALUE = re.compile(
+    r"[-+−–<>≤≥~≈±.,='\s]*\d|.*\s\d+[.,]\d+$|(ca|approx|about|min|max)\.?\s*\d"
+    r"|(#[a-z/0]+[!?]?|n[./]?[ad]\.?|nan|[-+]?inf(inity)?)$",
+    re.IGNORECASE,
+)
+"""No heading: a number, whatever stands beside it, or a mark for one that is missing."""
 _VALUE = re.compile(
     r"(?P<number>[-+−–]?[.,]?\d(?:[\d.,'’]|[\u00a0\u202f\u2009]\d)*(?:[eE][-+]?\d+)?)\s*(?P<unit>(?:[^\W\d]|[%°])\S*)?"
 )

@@ -36,6 +36,7 @@ def test_a_column_or_a_row_is_read(text):
         ("<5\n26\n29", "value 1: “<5”"),
         ("26\nn/a\n29", "value 2"),
         ("n/a\n26\n29", "value 1"),
+        ("fc\nca. 26.5\n29", "value 1: “ca. 26.5”"),
         ("26-29", "not a number"),
         ("1\t26.5\n2\t29", "2 columns"),
         ("1,250\n1,300", "ambiguous"),

@@ -91,7 +91,7 @@ def test_a_likelihood_that_underflows_is_scaled(method):
 
 
 def test_a_measured_loss_is_an_inspection():
-    losses = [{"name": "rust", "kind": "gamma_process", "loss": 0.2, "cov": 0.4, "after": 50}]
+    losses = [{"name": "rust", "kind": "gamma_process", "mean": 0.2, "cov": 0.4, "after": 50}]
     inspection = {"kind": "inspection", "time": 20, "loss": 0.1, "error": 0.002}
     projects = [
         project(q("lognormal", 5, 0.1), deterioration=losses, evidence=[seen])
