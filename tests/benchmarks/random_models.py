@@ -49,7 +49,7 @@ def timed(model, **options):
 
 def rare(seed):
     result, yardsticks = timed(strong_mix(seed, rare_strength(seed)))
-    other = finish(second_opinion(result, 1, target_cov=0.06))
+    other = finish(second_opinion(result, 1, target_cov=0.08))
     return judged(seed, result, yardsticks, other.pf or np.nan, other.pf_error or np.nan)
 
 

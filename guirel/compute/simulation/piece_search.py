@@ -1,5 +1,6 @@
 """When a member fails under loads that last: its time line is cut into pieces, and each piece is searched."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,7 +15,8 @@ from guirel.compute.structure.between_nodes import search_by_intervals
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.response_crossings import FARTHEST_PEAK, response_crossings
 from guirel.compute.structure.stretches import least_state
-from guirel.compute.support.arrays import Floats, Ints
+from guirel.compute.structure.system import FAILURES
+from guirel.compute.support.arrays import Flags, Floats, Ints
 
 _FRACTIONS = np.linspace(0, 1, 17)
 """Where a piece is looked at: often enough to follow a shaped pulse or an envelope."""
@@ -56,7 +58,7 @@ class PieceSearch:
     ) -> None:
         """Lower `failure` by the pieces that touch these cells of these lives and end at `after` or later."""
         pieces = cut(course, tracks, self.nodes, cells, lives, cell)
-        pieces = pieces.take(np.flatnonzero(pieces.ends >= after[pieces.lives]))
+        pieces = self._with_load_passed_on(pieces.take(np.flatnonzero(pieces.ends >= after[pieces.lives])), after)
         pieces = pieces.take(np.flatnonzero(~(self._least(pieces, noise) > 0)))
         if not pieces.lives.size:
             return
@@ -64,7 +66,7 @@ class PieceSearch:
         starts = pieces.starts[:, None]
         at_once = pieces.state(starts, pieces.effects(starts, self._rough_noise(pieces, starts, noise)))[:, 0] <= 0
         np.minimum.at(failure, pieces.lives[at_once], pieces.starts[at_once])
-        responding = (pieces.events[[bool(load.response) for load in self.loads]] >= 0).any(axis=0)
+        responding = self._responding(pieces)
         pieces = pieces.take(
             np.flatnonzero((pieces.starts < failure[pieces.lives]) & ((pieces.ends > pieces.starts) | responding))
         )
@@ -74,6 +76,24 @@ class PieceSearch:
         for turn in earliest_first(pieces.lives, pieces.starts, failure):
             for some in batches(turn, BLOCK_ELEMENTS // (4 * _FRACTIONS.size)):
                 np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
+
+    def _responding(self, pieces: Pieces) -> Flags:
+        return (pieces.events[[bool(load.response) for load in self.loads]] >= 0).any(axis=0)
+
+    def _with_load_passed_on(self, pieces: Pieces, after: Floats) -> Pieces:
+        """The members that one piece has failed leave their load for all of it, where its variate stands for its peak.
+
+        That peak comes no earlier than their failure, and so the others meet it with their load.
+        """
+        draws = pieces.course.draws
+        if FAILURES not in draws.values:
+            return pieces
+        peaked = (pieces.starts <= after[pieces.lives]) & (self._responding(pieces) | pieces.course.rough)
+        begun, failures = np.full(draws.lives, np.inf), draws.values[FAILURES]
+        np.minimum.at(begun, pieces.lives[peaked], pieces.starts[peaked])
+        earlier = np.where(np.isfinite(failures), np.minimum(failures, begun[:, None]), np.inf)
+        course = replace(pieces.course, draws=replace(draws, values=draws.values | {FAILURES: earlier}))
+        return replace(pieces, course=course)
 
     def _least(self, pieces: Pieces, noise: Noise) -> Floats:
         """A lower bound on the limit state in each piece: (pieces,)."""

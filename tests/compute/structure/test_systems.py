@@ -13,6 +13,7 @@ from tests.support.projects import (
     ageing,
     between,
     continuous,
+    data,
     dead,
     dynamic,
     member,
@@ -250,3 +251,19 @@ def test_a_proof_load_that_covers_a_fixed_loss_leaves_no_risk():
     evidence = [{"kind": "proof_load", "time": 5, "effect": 1.0}]
     result = guirel.analyse(project(q("normal", 3, 0.1), [dead(2.0)], [ageing(0.1)], evidence=evidence))
     assert result.converged and not result.pf.any()
+
+
+def test_the_peak_of_a_response_that_breaks_one_member_meets_the_others_with_its_load():
+    """A response too slow to change within its event is one normal value, as a pulse's intensity is."""
+    structure = {
+        "components": [member(name, q("lognormal", 2.4, 0.15)) for name in "abc"],
+        "required": 1,
+        "sharing": "equal",
+    }
+    loads = dynamic(0.6, 0.3, 1e-6, ratio=0.5, frequency=1e-4), pulse(q("normal", 0.6, 0.5), 0.3)
+    slow, plain = (
+        guirel.Project.from_dict(data(1, [dead(0.8), load], [], 10) | {"structure": structure}) for load in loads
+    )
+    assert_same_curve(
+        guirel.analyse(slow, method="monte_carlo", at=[10], target_cov=0.03), guirel.analyse(plain, at=[10])
+    )

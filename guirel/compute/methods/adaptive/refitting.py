@@ -23,6 +23,8 @@ _MEMORY = 0.25
 """The part of its share that a component keeps, lest one that was merely unlucky be starved."""
 _LEAST_SHARE = 2e-4
 """A component with less is dropped. Its region stays within reach of its neighbours."""
+_PLAIN_PER_PF = 8
+"""Where failure is common, plain lives get this many times pf, up to half. That bounds the weights of all lives."""
 _STANDING_SHARES = (0.06, 0.6)
 """The bounds on the share of the lives that are drawn for the denominator."""
 
@@ -75,6 +77,7 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
             scatter = standing.weights.std() / standing.weights.mean()
             lives = sum(batch.draws.lives for batch in batches) * (1 - plain)
             plain = np.clip(scatter / (scatter + np.sqrt(lives * (terms[:, 0] ** 2).sum()) + 1e-9), *_STANDING_SHARES)
+        plain = max(plain, min(_PLAIN_PER_PF * float(np.interp(job.horizon, estimate.times, estimate.seen_pf)), 0.5))
         shares[aimed] = (1 - plain) * (
             _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals / totals.sum()
         )
