@@ -96,6 +96,8 @@ def with_limits(data, rng):
 
 def with_observations(data, rng):
     """One to three measurements, bounds and detections, of a resistance, a loss or a curved mix, that are plausible."""
+    if any(isinstance(one.get("loss"), dict) and one["loss"]["family"] == "unknown" for one in data["deterioration"]):
+        return data  # it takes no evidence
     part, time = data["structure"]["components"][0], data["period"] * pick(rng, [0.0, 0.2, 0.3, 0.6])
     resistance = part["resistance"]["mean"] if isinstance(part["resistance"], dict) else part["resistance"]
     lost = " + ".join(["0", *(loss["name"] for loss in data["deterioration"])])

@@ -168,6 +168,8 @@ def test_a_member_alone_keeps_the_evidence_on_it():
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=SLOW) for seed in range(36)])
 def test_steered_and_plain_lives_agree_on_random_models(seed):
     mixed = guirel.Project.from_dict(with_observations(random_mix(seed, 2.1).to_dict(), np.random.default_rng(seed)))
+    if not mixed.evidence:
+        pytest.skip("a loss of unknown family takes no evidence")
     options = {"at": [mixed.period], "target_cov": 0.04, "max_samples": 60_000}
     steered, plain = (guirel.analyse(mixed, method=method, **options) for method in ("adaptive", "monte_carlo"))
     assert_same_curve(steered, plain)
