@@ -18,9 +18,11 @@ from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.support.cancelling import finish
 from tests.benchmarks.timing import in_yardsticks
-from tests.support.random_mixes import FIRST_MATCHED, countable_mix, rare_strength, strong_mix
+from tests.support.random_mixes import FIRST_MATCHED, countable_mix
+from tests.support.rare_mixes import FIRST_MEMBER, rare_strength, strong_mix
 
-SEEDS = [*range(150), *range(FIRST_MATCHED, FIRST_MATCHED + 150)]
+MIXES = [*range(150), *range(FIRST_MATCHED, FIRST_MATCHED + 150)]
+SEEDS = {"rare": [*MIXES, *range(FIRST_MEMBER, FIRST_MEMBER + 40)], "countable": MIXES}
 
 
 class Trial(NamedTuple):
@@ -72,7 +74,9 @@ def summarise(trials):
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         found = []
-        for trial in pool.map({"rare": rare, "countable": countable}[sys.argv[1]], map(int, sys.argv[2:] or SEEDS)):
+        for trial in pool.map(
+            {"rare": rare, "countable": countable}[sys.argv[1]], map(int, sys.argv[2:] or SEEDS[sys.argv[1]])
+        ):
             print(*trial, flush=True)
             found.append(trial)
     summarise(found)

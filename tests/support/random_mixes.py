@@ -1,14 +1,11 @@
 """Valid projects that mix every kind of load, deterioration, correlation, system and evidence at random."""
 
 import numpy as np
-from scipy.special import ndtri
 
 import guirel
-from guirel.compute.analysis import steps
 from guirel.compute.methods.sampling.monte_carlo import MONTE_CARLO
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.preparation import prepare
-from guirel.model.analysis import Analysis
 from tests.support.projects import between, continuous, data, dead, dynamic, member, pulse, q, sequence
 from tests.support.random_projects import GRADUAL_KINDS, LOAD_FAMILIES, quantity, random_loss
 
@@ -22,7 +19,6 @@ MATCHED_KINDS = [
     ["sequence", "pulse"],
     ["lasting", "lasting", "dynamic", "pulse"],
 ]
-_ROUGH = Analysis(method="adaptive")
 
 
 def pick(rng, options):
@@ -149,25 +145,3 @@ def countable_mix(seed):
         if prepare(project).continuous and not prepare(project).event_loads
         else project
     )
-
-
-def strong_mix(seed, strength):
-    """Its damage limit rises with its strength, and it has the default accuracy."""
-    return guirel.Project.from_dict(
-        random_mix(seed, strength, limit=min(strength / 6, 1.0)).to_dict() | {"analysis": {}}
-    )
-
-
-def rare_strength(seed, pf=1e-6):
-    """That at which `strong_mix` has about this pf, from a few rough analyses. Some losses leave no strength enough."""
-    aim, tried = -ndtri(pf), [(np.log(1.3), 0.0)]
-    for step in range(6):
-        (before, beta_before), (last, beta_last) = tried[max(step - 1, 0)], tried[step]
-        slope = np.clip((beta_last - beta_before) / (last - before), 1.0, 12.0) if step else 4.5
-        strength = max(float(np.exp(last + np.clip((aim - beta_last) / slope, -0.5, 1.2))), 1.0 + step / 100)
-        rough = next(filter(None, steps(strong_mix(seed, strength).model_copy(update={"analysis": _ROUGH}), threads=1)))
-        found = 1e-16 if rough.estimate.is_limit[-1] else rough.estimate.pf[-1]
-        tried.append((np.log(strength), float(-ndtri(min(found, 0.999)))))
-        if abs(tried[-1][1] - aim) < 0.25 or strength > 15:
-            break
-    return round(strength, 3)

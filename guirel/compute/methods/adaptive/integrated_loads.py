@@ -1,20 +1,19 @@
 """The loads that are integrated out, given all else in a life. Each gives the cumulative hazard −ln(survival)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 
+from guirel.compute.methods.adaptive.cuts import Cuts
+from guirel.compute.methods.adaptive.safe_range import failing_chance, outside, safe_range
 from guirel.compute.probability.law import Law
-from guirel.compute.probability.variables import Draws
 from guirel.compute.processes.lasting import Lasting
-from guirel.compute.processes.tracks import AFTER, Track
+from guirel.compute.processes.tracks import AFTER
 from guirel.compute.simulation.following import Loading
-from guirel.compute.structure.barriers import beyond, continuous_effects, load_range
+from guirel.compute.structure.barriers import continuous_effects
 from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.structure.member import Member
-from guirel.compute.support.arrays import Flags, Floats, Ints, Real, quiet
+from guirel.compute.support.arrays import Floats, quiet
 
 CERTAIN = 700.0
 """The hazard of a life that has surely failed."""
@@ -35,89 +34,8 @@ _SEVERE, _ALWAYS_ON_BONUS = 4.5, 1.5
 """To find the load that leads: the score at which they are compared, and the extra weight of one that is always on."""
 
 
-@quiet
-def _safe_range(
-    member: Member, load: Lasting, draws: Draws, times: list[Floats], others: Mapping[str, Real]
-) -> tuple[Floats, Floats | None]:
-    """The effects that the load must stay below and above at all these times, if the limit state is linear in it."""
-    if member.formula is None:
-        limits = (member.changes.undone(load.name, draws, t, member.state(draws, t, others)) for t in times)
-        return reduce(np.minimum, limits), None
-    name, law = load.name, load.intensity.law(0.0)
-    size = np.abs(law.from_score(1.0)) + np.abs(law.from_score(-1.0)) + 1e-100
-    upper: Real = np.inf
-    lower: Real = -np.inf
-    for part in member.parts:
-        for t in times:
-            margin = part.state_under(draws, t, others)
-            effect = margin - part.state_under(draws, t, {**others, name: size})
-            limit = margin / effect * size
-            if effect.min() <= 0:
-                lower = np.maximum(lower, np.where(effect < 0, limit, -np.inf))
-                limit = np.where(effect > 0, limit, np.where((effect == 0) & (margin <= 0), -np.inf, np.inf))
-            upper = np.minimum(upper, limit)
-    return np.asarray(upper), np.asarray(lower) if np.ndim(lower) else None
-
-
-@quiet
-def _outside(law: Law, upper: Floats, lower: Floats | None) -> Floats:
-    above = np.where(np.isinf(upper), upper < 0, law.sf(upper))
-    return above if lower is None else np.minimum(above + np.where(np.isinf(lower), lower > 0, law.cdf(lower)), 1.0)
-
-
-def _failing_chance(member: Member, load: Lasting, draws: Draws, t: Floats, others: Mapping[str, Real]) -> Floats:
-    """Of one event at t, beside these other effects."""
-    law = load.intensity.law(t)
-    if all(part.is_affine for part in member.parts):
-        return _outside(law, *_safe_range(member, load, draws, [t], others))
-    return beyond(*load_range(member, load.name, law, draws, t, others))
-
-
 def _hazard_of(chance: Floats) -> Floats:
     return np.minimum(-np.log1p(-np.minimum(chance, 1.0)), CERTAIN)
-
-
-class Cuts:
-    """Each life cut at the nodes and wherever a load comes or goes. Arrays are (lives, pieces), or have one row."""
-
-    def __init__(self, tracks: list[Track], nodes: Floats) -> None:
-        alike = all(track.load.interval and (track.starts == track.starts[:1]).all() for track in tracks)
-        rows, columns, owners = 1 if alike else len(tracks[0].starts), [], [0] * nodes.size
-        self._gapless = [bool((track.ends[:, :-1] >= track.starts[:, 1:] * (1 - 1e-14)).all()) for track in tracks]
-        for index, track in enumerate(tracks):
-            self._gapless[index] &= bool((track.starts[:, 0] == 0).all() and (track.ends[:, -1] >= nodes[-1]).all())
-            starts, ends = track.starts[:rows], track.ends[:rows]
-            columns.append(starts if self._gapless[index] else np.stack([starts, ends], axis=2).reshape(rows, -1))
-            owners += [index + 1] * columns[-1].shape[1]
-        times = np.hstack([np.tile(nodes, (rows, 1)), *columns])
-        order = np.argsort(times, axis=1, kind="stable")[:, : (times <= nodes[-1]).sum(axis=1).max()]
-        times, self._owners = (
-            np.minimum(np.take_along_axis(times, order, 1), nodes[-1]),
-            np.array(owners, np.int8)[order],
-        )
-        self.starts, self.ends, self._tracks = times[:, :-1], times[:, 1:], tracks
-        self._nodes = np.nonzero(self._owners == 0)[1].reshape(rows, -1)
-
-    def events(self, index: int) -> tuple[Ints, Floats]:
-        """The event of a load that began last, and whether it is on."""
-        passed = np.cumsum(self._owners[:, :-1] == index + 1, axis=1)
-        return (passed - 1, passed > 0) if self._gapless[index] else ((passed - 1) >> 1, passed & 1 > 0)
-
-    def begun_by(self, index: int) -> Flags:
-        """The pieces that begin at a node, or where this load comes or goes."""
-        return (self._owners[:, :-1] == 0) | (self._owners[:, :-1] == index + 1)
-
-    def effects(self, without: int = -1) -> dict[str, Floats]:
-        found = {}
-        for index, track in enumerate(self._tracks):
-            if index != without:
-                event, on = self.events(index)
-                found[track.load.name] = np.take_along_axis(track.values, event, 1) * on
-        return found
-
-    def at_nodes(self, hazards: Floats, columns: Ints) -> Floats:
-        """The sum of the pieces' hazards up to some of the nodes."""
-        return np.take_along_axis(np.pad(np.cumsum(hazards, axis=1), ((0, 0), (1, 0))), self._nodes[:, columns], 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +100,7 @@ class PoissonPulses(Integrated):
             t = cuts.starts + share * lengths
             others |= continuous_effects(member, t, [self._scores(loading, n, t) for n in range(len(paths))])
             for load in self.loads:
-                chance = _failing_chance(member, load, loading.draws, t, others)
+                chance = failing_chance(member, load, loading.draws, t, others)
                 hazards = hazards + load.events.rate(t) * lengths / len(shares) * chance
         return cuts.at_nodes(hazards + np.zeros((loading.draws.lives, 1)), np.searchsorted(nodes, times))
 
@@ -201,7 +119,7 @@ class InstantEvents(Integrated):
     def hazard(self, loading: Loading, nodes: Floats, times: Floats) -> Floats:
         starts, load = loading.tracks[0].starts, self.loads[0]
         t = np.minimum(starts, self.member.period)
-        chances = _failing_chance(self.member, load, loading.draws, t, {})
+        chances = failing_chance(self.member, load, loading.draws, t, {})
         slots = np.searchsorted(times, starts) + (times.size + 1) * np.arange(len(starts))[:, None]
         hazards = np.bincount(slots.ravel(), _hazard_of(chances).ravel(), len(starts) * (times.size + 1))
         return np.cumsum(hazards.reshape(len(starts), -1)[:, :-1], axis=1)
@@ -235,9 +153,9 @@ class LeadingLoad(Integrated):
             keyed.imag = np.minimum.reduceat(np.broadcast_to(np.where(acting, limits, np.inf), shape).ravel(), firsts)
             return np.minimum.accumulate(keyed).imag
 
-        upper, lower = _safe_range(member, load, draws, ends, others)
+        upper, lower = safe_range(member, load, draws, ends, others)
         law = load.intensity.law(np.minimum(loading.tracks[index].starts[lives, events], member.period))
-        within = _hazard_of(_outside(law, least_so_far(upper), None if lower is None else -least_so_far(-lower)))
+        within = _hazard_of(outside(law, least_so_far(upper), None if lower is None else -least_so_far(-lower)))
         hazards = np.zeros(shape)
         hazards[lives, pieces] = within - np.r_[0.0, within[:-1]] * (np.diff(number, prepend=0) == 0)
         if (bare := real & ~on).any():
@@ -258,7 +176,7 @@ class BriefIntervals(Integrated):
         before, on, hazards = np.r_[0.0, nodes[:-1]], float(load.on(0.0)), np.zeros((draws.lives, nodes.size))
         for share in _GAUSS:
             t = before + share * (nodes - before)
-            chance = on * _failing_chance(member, load, draws, t, {})
+            chance = on * failing_chance(member, load, draws, t, {})
             if not member.is_always_loaded:
                 chance = chance + (1 - on) * (member.margin(draws, t) <= 0)
             hazards += _hazard_of(chance) * np.diff(begun, prepend=0.0) / _GAUSS.size
