@@ -36,7 +36,8 @@ def rare_strength(seed, pf=1e-6):
         (before, beta_before), (last, beta_last) = tried[max(step - 1, 0)], tried[step]
         slope = np.clip((beta_last - beta_before) / (last - before), 1.0, 12.0) if step else 4.5
         strength = max(float(np.exp(last + np.clip((aim - beta_last) / slope, -0.5, 1.2))), 1.0 + step / 100)
-        rough = next(filter(None, steps(strong_mix(seed, strength).model_copy(update={"analysis": _ROUGH}), threads=1)))
+        model = strong_mix(seed, strength).model_copy(update={"analysis": _ROUGH})
+        rough = next(step for step in steps(model, threads=1) if step and step.estimate.progress)
         found = 1e-16 if rough.estimate.is_limit[-1] else rough.estimate.pf[-1]
         tried.append((np.log(strength), float(-ndtri(min(found, 0.999)))))
         if abs(tried[-1][1] - aim) < 0.25 or strength > 15:

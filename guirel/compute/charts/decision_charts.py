@@ -20,7 +20,7 @@ from guirel.compute.structure.evidence import Posterior, log_likelihood, proof_l
 from guirel.compute.structure.features import BASIC, DECISIONS, PROCESSES, features_of
 from guirel.compute.structure.member import Member
 from guirel.compute.structure.seen_losses import is_about
-from guirel.compute.studies.variants import Runs, changed, data_of, pf_cell
+from guirel.compute.studies.variants import Runs, data_of, pf_cell
 from guirel.compute.support.arrays import Floats
 from guirel.compute.support.chart_data import Chart, ChartTask, Series
 from guirel.compute.support.words import beta_text, counted_from, span_text
@@ -139,7 +139,7 @@ def evidence_chart(job: Job) -> ChartTask:
     member, project, runs = job.member, job.member.project, Runs(job.member.project)
     step, prior = (
         (yield from quick_step(project, full=True)),
-        (yield from runs.result(changed(project, evidence=[]), full=True, shows_life=True)),
+        (yield from runs.result(project.model_copy(update={"evidence": ()}), full=True, shows_life=True)),
     )
     updated, posterior, rough = step.result(final=False), step.estimate.posterior, member.with_instant_events()
     assert posterior is not None

@@ -30,6 +30,8 @@ from guirel.compute.structure.member import Member
 
 _QUICK_VARIABLES = 8
 """With more, evenly spread points are slower than steered lives."""
+_QUICK_CHAIN = 3
+"""The chain over the failed sets doubles with each member, and beyond so many is the slower."""
 _COMMON = 0.02
 """Above this pf, steering the samples cannot save what planning it costs."""
 _HIGH_BARRIER = "the barrier is high enough for Poisson crossings"
@@ -39,7 +41,8 @@ def _is_quick_to_integrate(member: Member) -> bool:
     """The curve must be a smooth function of a few variables. With no varying load, a formula or evidence is a step."""
     loaded = member.event_loads or member.continuous
     step = not loaded and member.variables.names and (member.formula or member.project.evidence)
-    return len(member.variables) <= _QUICK_VARIABLES and not (step or member.has_histories or is_rough(member))
+    few = len(member.variables) <= _QUICK_VARIABLES and (len(member.parts) <= _QUICK_CHAIN or not member.is_redundant)
+    return few and not (step or member.has_histories or is_rough(member))
 
 
 def _needs_an_integral(member: Member) -> bool:

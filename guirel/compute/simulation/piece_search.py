@@ -78,7 +78,7 @@ class PieceSearch:
                 np.minimum.at(failure, pieces.lives[some], self._failures(pieces.take(some), noise))
 
     def _responding(self, pieces: Pieces) -> Flags:
-        return (pieces.events[[bool(load.response) for load in self.loads]] >= 0).any(axis=0)
+        return np.asarray((pieces.events[[bool(load.response) for load in self.loads]] >= 0).any(axis=0))
 
     def _with_load_passed_on(self, pieces: Pieces, after: Floats) -> Pieces:
         """The members that one piece has failed leave their load for all of it, where its variate stands for its peak.

@@ -52,17 +52,22 @@ class Populations:
 
     def __init__(self, guide: Guide, rng: np.random.Generator) -> None:
         self._guide, self._rng, latest = guide, rng, guide.windows.size - 2
-        scouted = [len(guide.goals) <= _MOST_SCOUTED or goal.window == latest for goal in guide.goals]
+        few = len(guide.goals) <= _MOST_SCOUTED
+        scouted = [not guide.sketch and (few or goal.window == latest) for goal in guide.goals]
         self.goals = np.repeat(np.arange(len(scouted)), np.add(scouted, 1))
         self.scouts, size = np.diff(self.goals, prepend=-1) == 0, self.goals.size
-        count = self._count = int(np.clip(_PARTICLES // size, _LEAST_PARTICLES, _MOST_PARTICLES))
+        most = 2 * _LEAST_PARTICLES if guide.sketch else _MOST_PARTICLES
+        count = self._count = int(np.clip(_PARTICLES // size, _LEAST_PARTICLES, most))
         self.scales, self.limits = np.where(self.scouts, _SCOUT_SCALE, 1.0), np.full(size, np.inf)
         self.log_chances, self._steps, self._moves = np.zeros(size), np.full((3, size), 0.6), 0
         # Short cells are tried more often than their length warrants, for a brief spell can hold all the risk.
         self._clock = np.r_[0.0, np.cumsum(np.sqrt(np.diff(guide.steering.edges)))]
         windows = np.array([goal.window for goal in guide.goals])[self.goals]
         self._first, self._last = self._clock[guide.windows[windows]], self._clock[guide.windows[windows + 1]]
-        everyone, tried = np.arange(size), max(_TRIED_STARTS // (size * max(guide.size, 8)), 2 * count)
+        everyone, tried = (
+            np.arange(size),
+            max(_TRIED_STARTS * (not guide.sketch) // (size * max(guide.size, 8)), 2 * count),
+        )
         wider = self.scales[:, None] * np.where(self.scouts[:, None], rng.uniform(*_WIDER, (size, tried)), 1.0)
         points, times = (
             wider[..., None] * rng.standard_normal((size, tried, guide.size)),
@@ -168,7 +173,7 @@ def explore(guide: Guide, rng: np.random.Generator) -> Generator[None, None, lis
         moves[rows] += 1
         yield
     rows, points, times = np.flatnonzero(reached), [], []
-    for _ in range(_SNAPSHOTS if rows.size else 0):
+    for _ in range((1 if guide.sketch else _SNAPSHOTS) * bool(rows.size)):
         for _ in range(_SNAPSHOT_MOVES):
             found.move(rows)
         points.append(found.points[rows])

@@ -25,6 +25,7 @@ _MOST_ACTIONS, _MOST_GOALS = 6, 150
 _FEW_MEMBERS = 4
 """Up to so many, a system with members to spare is searched once with each member among those that fail."""
 _LEVEL_POINTS = 64
+"""So many points of the posterior's frame show the size of the weights."""
 _STDS_TO_FAILURE = 4.0
 """About so many of its stds make up a typical margin. It brings the distance to a bound to the margin's scale."""
 _CAUTION = 0.3
@@ -80,7 +81,8 @@ class Guide:
     Points are (n, axes + channels), with x in the posterior's frame, and the channels' scores independent.
     """
 
-    def __init__(self, job: Job, steering: Steering, frame: PosteriorFrame) -> None:
+    def __init__(self, job: Job, steering: Steering, frame: PosteriorFrame, *, sketch: bool = False) -> None:
+        """A `sketch` takes all modes and all times as one. It is for a first curve, and may miss some regions."""
         member = self.member = job.member
         self.steering, self.frame, channels = steering, frame, steering.channels
         self.size, self._modes = steering.axes.size + channels.count, modes_of(member)
@@ -90,6 +92,7 @@ class Guide:
             and len(member.parts) <= _FEW_MEMBERS
         ):
             self._modes = member.parts
+        self.sketch, self._modes = sketch, (member,) if sketch else self._modes
         self.score_factor = np.linalg.cholesky(channels.correlation)
         plain = [
             (index, scenario)
@@ -98,7 +101,7 @@ class Guide:
         ] + [(len(self._modes), Scenario())] * bool(member.limit_name)
         ways = [(mode, scenario, False) for mode, scenario in plain]
         ways += [(mode, Scenario([load]), True) for mode, on in plain if not on for load in steering.axes.tied]
-        windows = 1 if member.is_time_invariant else max(2, _MOST_GOALS // len(ways))
+        windows = 1 if member.is_time_invariant or sketch else max(2, _MOST_GOALS // len(ways))
         self.windows = _window_edges(job, steering.edges, windows)
         self.goals = [Goal(*way, window) for way, window in product(ways, range(self.windows.size - 1))]
         self.goals += [Goal(None)] * bool(member.project.evidence)

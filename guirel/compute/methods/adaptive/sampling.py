@@ -31,6 +31,8 @@ _WORTH_REFITTING, _MOST_REFITS = 12, 8
 """The proposal is refitted while the lives still needed are so many times those of the pilot."""
 _SETBACK = 3.0
 """One batch that raises the lives needed so many times has found what the proposal had missed."""
+_LONG_SEARCH, _SKETCH_LIVES = (8, 20), 256
+"""With more axes or goals than these, a first curve from so many lives is shown before the search."""
 _FRUITLESS = 30_000
 """The method gives up when none of so many lives has failed."""
 _LOOK_AGAIN = 1.05
@@ -57,6 +59,15 @@ class Sampler:
             return self._batch(proposal, index, count, index < piloting)
 
         return in_order(draw, 1 << 40, self.job.threads, _BATCH_BYTES)
+
+    def sketch(self, guide: Guide) -> Run:
+        """A first curve from a short search and a few lives. Nothing of it is kept."""
+        rng, job = self.job.rng(12), replace(self.job, explains=False)
+        proposal = first_proposal(guide, (yield from explore(guide, rng)), rng)
+        stage, count = Stage(job, self.lives, proposal.shares[0]), min(self.lives.block_lives, _SKETCH_LIVES)
+        stage.add(draw_batch(self.lives, proposal, count, self.level, rng, with_scores=False))
+        if stage.sums.pf.any() and stage.sums.denominator > 0 and count < job.settings.max_samples:
+            yield replace(stage.estimate(count), converged=False, progress=0.0)
 
     def stage(self, proposal: Proposal) -> Generator[Estimate | None, None, Proposal | None]:
         """Samples to the end, or returns a better proposal once the pilot or a setback shows that it will pay."""
@@ -117,8 +128,10 @@ def run(job: Job) -> Run:
     axes = lives.steering.axes
     frame = PosteriorFrame.straightened(member, axes.size, lambda points: axes.typical(points, rng), rng)
     guide = Guide(job, lives.steering, frame)
-    proposal: Proposal | None = first_proposal(guide, (yield from explore(guide, rng)), rng)
     sampler = Sampler(job, lives, guide.evidence_level(rng))
+    if not job.quick and (guide.size > _LONG_SEARCH[0] or len(guide.goals) > _LONG_SEARCH[1]):
+        yield from sampler.sketch(Guide(job, lives.steering, frame, sketch=True))
+    proposal: Proposal | None = first_proposal(guide, (yield from explore(guide, rng)), rng)
     while proposal:
         proposal = yield from sampler.stage(proposal)
 
