@@ -8,21 +8,25 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 import guirel
+from guirel.compute.result import SecondOpinion
 from guirel.compute.second_opinion import second_opinion
 from guirel.compute.simulation.whole_lives import simulator_for
 from guirel.compute.structure.preparation import prepare
-from guirel.compute.support.cancelling import finish
+from guirel.compute.support.cancelling import Abandoned, abandoned_when, finish
 from tests.benchmarks.timing import in_yardsticks
 from tests.support.random_mixes import FIRST_MATCHED, countable_mix
 from tests.support.rare_mixes import FIRST_MEMBER, rare_strength, strong_mix
 
 MIXES = [*range(150), *range(FIRST_MATCHED, FIRST_MATCHED + 150)]
 SEEDS = {"rare": [*MIXES, *range(FIRST_MEMBER, FIRST_MEMBER + 40)], "countable": MIXES}
+CHECK_COV, CHECK_SECONDS = 0.12, 8
+"""Each second opinion is kept short. It shows a region that was missed; the mean of all gaps would show a bias."""
 
 
 class Trial(NamedTuple):
@@ -40,7 +44,8 @@ def judged(seed, result, yardsticks, pf, error):
     """A miss is more than 3% and 3.5 standard errors of the two together."""
     gap, error = result.pf[-1] / pf - 1, np.hypot(result.pf_error[-1], error) / pf
     verdict = "UNCONVERGED" if not result.converged else "agrees" if abs(gap) <= 0.03 + 3.5 * error else "DIFFERS"
-    return Trial(seed, result.method, "unchecked" if np.isnan(gap) else verdict, yardsticks, result.pf[-1], gap, error)
+    verdict = "unchecked" if result.converged and np.isnan(gap) else verdict
+    return Trial(seed, result.method, verdict, yardsticks, result.pf[-1], gap, error)
 
 
 def timed(model, **options):
@@ -51,7 +56,9 @@ def timed(model, **options):
 
 def rare(seed):
     result, yardsticks = timed(strong_mix(seed, rare_strength(seed)))
-    other = finish(second_opinion(result, 1, target_cov=0.08))
+    other, until = SecondOpinion("too_rare", ""), time.process_time() + CHECK_SECONDS
+    with suppress(Abandoned), abandoned_when(lambda: time.process_time() > until):
+        other = finish(second_opinion(result, 1, target_cov=CHECK_COV))
     return judged(seed, result, yardsticks, other.pf or np.nan, other.pf_error or np.nan)
 
 

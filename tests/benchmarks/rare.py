@@ -13,7 +13,13 @@ import guirel
 from guirel.compute.analysis import steps
 from tests.benchmarks.timing import CASES, in_yardsticks
 
-HARD = ["annual-maxima-survived", "floor-with-wind", "gamma-inspected", "shocks-survived", "four-sharing-survived"]
+HARD = [
+    "annual-maxima-survived",
+    "floor-with-model-factor",
+    "gamma-inspected",
+    "shocks-survived",
+    "four-sharing-survived",
+]
 RARE = 1e-3
 
 
