@@ -150,7 +150,10 @@ def _idle_loads(member: Member) -> Iterator[str]:
     effects = [part.component.effects for part in member.parts if not part.component.limit_state]
     if member.project.structure.variables and not (formulas or member.project.formulas):
         yield "The variables have no effect, for the member has no formula as its limit state."
+    damaging = {entry.load for entry in member.project.deterioration if entry.kind == "shock"}
     for load in member.project.loads:
+        if formulas and load.name in damaging:  # it acts through the loss
+            continue
         if not (
             any(symbol(load.name) in f.names for f in formulas) or any(e is None or load.name in e for e in effects)
         ):
