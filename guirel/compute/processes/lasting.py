@@ -142,6 +142,8 @@ class Lasting:
     duration_rho: float = 0.0
     """The correlation of the scores of an event's duration and of its effect."""
     clusters: Clusters | None = None
+    action_times: tuple[float, ...] = ()
+    """For a sequence: an interval that ends at one of them does not meet the structure as that action leaves it."""
 
     @property
     def name(self) -> str:
@@ -197,7 +199,8 @@ def lasting_loads(
     found = []
     for index, load in enumerate(project.loads):
         if isinstance(load, SequenceLoad) and load.name in present:
-            found.append(Lasting(events[load.name], load.interval, interval=load.interval))
+            times = tuple(action.time for action in project.decision.maintenance)
+            found.append(Lasting(events[load.name], load.interval, interval=load.interval, action_times=times))
         elif isinstance(load, PulseLoad | DynamicLoad) and load.name in present:
             lasting = _of_events(project, index, load, events[load.name], entries)
             if load.duration or lasting.clusters or load.name in tied:

@@ -10,6 +10,8 @@ from guirel.compute.support.arrays import Floats, Ints, quiet
 
 AFTER = 1 + 1e-12
 """A sequence's interval begins just after its time, so that pf(t) covers those that begin before t."""
+_AT_ONCE = 1 + 4e-15
+"""After a time, but by so little that the piece between them is taken for rounding, and is not looked at."""
 _WHOLE_INTERVALS = 1e-9
 """Rounding must not add an interval to a period that holds a whole number of them."""
 _CERTAIN = 1 - 1e-12
@@ -39,6 +41,18 @@ def in_order_of_time(starts: Floats, period: float) -> Floats:
     return starts[:, : max(1, int(np.isfinite(starts).any(axis=0).sum()))]
 
 
+def _boundaries(load: Lasting, counts: Floats) -> Floats:
+    """When so many intervals of a sequence are over.
+
+    An action holds from its very time on. An interval that outlasted it at all would try the changed structure too.
+    """
+    found = AFTER * load.interval * counts
+    for time in load.action_times:
+        if abs(time / load.interval - (count := round(time / load.interval))) < _WHOLE_INTERVALS * count:
+            found[counts == count] = _AT_ONCE * time
+    return found
+
+
 def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
     """When a load's pulses start, apart from those that another triggers: (lives, events), and inf after a life's last.
 
@@ -46,9 +60,7 @@ def own_starts(load: Lasting, rng: np.random.Generator, lives: int) -> Floats:
     """
     events, period = load.events, load.intensity.period
     if load.interval:
-        starts = np.tile(
-            AFTER * load.interval * np.arange(np.ceil(period / load.interval - _WHOLE_INTERVALS)), (lives, 1)
-        )
+        starts = np.tile(_boundaries(load, np.arange(np.ceil(period / load.interval - _WHOLE_INTERVALS))), (lives, 1))
         return (
             starts
             if load.on(0.0) > _CERTAIN
@@ -138,9 +150,9 @@ def _ends(load: Lasting, starts: Floats, scores: Floats, lengths: Floats, rng: n
     """A pulse ends at the next renewal: the next real pulse, or one of the empty ones, whose rate is 1/μ − λ(t)."""
     if not load.duration:
         return starts
-    following = np.pad(starts[:, 1:], ((0, 0), (0, 1)), constant_values=np.inf)
     if load.interval:
-        return np.minimum(starts + AFTER * load.interval, following)
+        return _boundaries(load, np.rint(starts / load.interval) + 1)
+    following = np.pad(starts[:, 1:], ((0, 0), (0, 1)), constant_values=np.inf)
     count, rho = lengths, load.duration_rho
     if rho:
         count = -log_ndtr(np.sqrt(1 - rho**2) * ndtri(np.exp(-lengths)) - rho * scores)

@@ -8,6 +8,7 @@ from scipy import stats
 
 import guirel
 from guirel.compute.charts.result_charts import main_charts
+from guirel.compute.notes.cautions import model_warnings
 from guirel.compute.structure.preparation import prepare
 from guirel.compute.structure.stretches import least_state
 from guirel.compute.studies.planning import best_plan, planned_actions
@@ -115,6 +116,23 @@ def test_a_change_meets_the_load_that_is_on_at_that_moment(method, formula):
     result = guirel.analyse(model, method=method, at=[15, 15.001, 40], target_cov=0.015 if method != "subset" else 0.05)
     check = assert_agrees if method == "subset" else assert_accurate
     check(result, [weights @ -np.expm1(log) for log in logs], rtol=0.003)
+
+
+@pytest.mark.parametrize("method", ["adaptive", "monte_carlo", "subset"])
+@pytest.mark.parametrize(("interval", "probability"), [(1, 1.0), (0.1, 0.1)])
+def test_an_interval_that_ends_at_a_change_does_not_meet_it(method, interval, probability):
+    """The load is doubled for the last of four years, which is then as risky as one such year, and not as two."""
+    load = sequence(q("gumbel", 1.0, 0.2), interval, probability=probability)
+    model = project(3.0, [load], [], 4, decision=plan(change("imposed", 3, 2.0)))
+    before, after = (np.log1p(-probability * gumbel(1.0, 0.2).sf(room)) / interval for room in (3.0, 1.5))
+    result = guirel.analyse(model, method=method, at=[3 + interval, 4], target_cov=0.05)
+    assert_agrees(result, -np.expm1(3 * before + np.array([interval, 1]) * after), rtol=0.003)
+
+
+def test_a_load_that_only_does_damage_is_not_said_to_have_no_effect():
+    damage = {"name": "hits", "kind": "shock", "load": "live", "damage": 0.01}
+    model = project(3.0, [dead(), pulse()], [damage], 50, {"limit_state": "R - dead"})
+    assert not [warning for warning in model_warnings(prepare(model)) if "no effect" in warning]
 
 
 @pytest.mark.parametrize("method", ["auto", "adaptive", "monte_carlo"])

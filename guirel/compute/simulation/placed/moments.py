@@ -164,6 +164,8 @@ class Plan:
         if member.is_time_invariant and not member.project.evidence:
             return np.zeros(1)
         nodes = [0.0, self.end, *member.kinks(), *(entry.time for entry in member.project.evidence)]
+        for action in member.project.decision.maintenance:  # what follows it must also follow a sequence's change
+            nodes = [max(t, action.time + 3 * self.instant) if t > action.time else t for t in nodes]
         healing = _healing_steps(member)
         if bends and (count := max(healing, _BEND_NODES)) > self._grid.size * member.period / (self.end or 1):
             nodes += _within(np.array([0, member.period if healing else self.end]), count).tolist()
@@ -182,9 +184,11 @@ class Plan:
         edges += [(starts + share * (ends - starts), 2 + index) for index, share in enumerate(shares)]
         on_line = placed in self._lasting
         outside = load.duration and not placed.is_always_on and (placed.harm.relieves or (on_line and self.ordered))
+        # A sequence changes two instants late, and its old value must not meet what an action of that time leaves.
+        before = self.instant * (3 if load.interval else 1)
         if outside or on_line:
-            edges.insert(0, (ends - self.instant, None))
-        return [(starts - self.instant, None), (ends, 1), *edges] if outside else edges
+            edges.insert(0, (ends - before, None))
+        return [(starts - before, None), (ends, 1), *edges] if outside else edges
 
     def continuous_effects(self, times: Floats, scores: Sequence[Floats]) -> dict[str, Floats]:
         return {name: effect(times, z) for (name, effect), z in zip(self._effects.items(), scores, strict=True)}
