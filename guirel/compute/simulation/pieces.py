@@ -7,6 +7,7 @@ import numpy as np
 from guirel.compute.processes.tracks import Track
 from guirel.compute.simulation.cells import Cells, runs
 from guirel.compute.simulation.crossing_search import LimitStatePaths
+from guirel.compute.structure.jumps import within_a_shared_jump
 from guirel.compute.support.arrays import Flags, Floats, Ints, quiet
 
 _SAME_TIME = 1e-14
@@ -110,6 +111,7 @@ def cut(course: LimitStatePaths, tracks: list[Track], nodes: Floats, cells: Cell
     passed = [np.cumsum(owners == index + 1, axis=1, dtype=np.int32)[:, :-1] for index in range(len(tracks))]
     # Loads that change together change at once: a piece of no length counts only for an instantaneous event.
     real = times[:, 1:] - times[:, :-1] > _SAME_TIME * times[:, 1:]
+    real &= ~within_a_shared_jump(course.member, times[:, :-1], times[:, 1:])
     for track, count in zip(tracks, passed, strict=True):
         if not track.load.duration:
             real |= (count & 1 > 0) & (times[:, 1:] < period)

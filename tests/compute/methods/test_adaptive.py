@@ -112,6 +112,14 @@ def test_annual_maxima_count_once_in_each_year_that_has_begun():
     assert result.converged and result.pf == pytest.approx(one_year * np.array([1, 1, 2, 50]), rel=1e-4)
 
 
+@pytest.mark.parametrize("share", ["0.8 if t > 3 else 1", "1 if t < 3 else 0.8"])
+@pytest.mark.parametrize("method", ["adaptive", "monte_carlo"])
+def test_a_year_that_ends_at_a_jump_does_not_meet_what_follows(method, share):
+    model = project(2.0, [sequence(q("normal", 1, 0.4), 1, "S")], [], 5, {"limit_state": f"R*({share}) - S"})
+    standing = np.cumprod(ndtr(np.array([2.5, 2.5, 2.5, 1.5, 1.5])))
+    assert_agrees(guirel.analyse(model, method=method, at=[3, 4, 5]), 1 - standing[2:], rtol=1e-6)
+
+
 def test_daily_maxima_in_a_formula():
     days, law = (np.arange(7300) + 1) / 365, stats.norm(1, 0.2)
     model = project(2.4, [sequence(q("normal", 1, 0.2), 1 / 365, "S")], [ageing(0.1, 20)], 20, {"limit_state": "R - S"})

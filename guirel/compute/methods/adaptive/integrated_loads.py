@@ -12,6 +12,7 @@ from guirel.compute.processes.tracks import AFTER
 from guirel.compute.simulation.following import Loading
 from guirel.compute.structure.barriers import continuous_effects
 from guirel.compute.structure.features import dependent_event_loads
+from guirel.compute.structure.jumps import within_a_shared_jump
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
 
@@ -140,6 +141,7 @@ class LeadingLoad(Integrated):
         cuts = Cuts(loading.tracks, nodes := np.union1d(nodes, first))
         (event, on), others, ends = cuts.events(index), cuts.effects(index), [cuts.starts, cuts.ends]
         real = cuts.ends - cuts.starts > _SAME_TIME * member.period
+        real &= ~within_a_shared_jump(member, cuts.starts, cuts.ends)
         shape, acting = (draws.lives, event.shape[1]), on & real
         # Between two nodes, only the least margin of each event counts.
         firsts = np.flatnonzero(np.broadcast_to(cuts.begun_by(index), shape))
