@@ -62,7 +62,10 @@ def _is_countable(case: Case) -> bool:
 
 
 def _is_static(case: Case) -> bool:
-    return case.member.is_time_invariant and case.takes(IMPORTANCE)
+    """The user's function has no bounds, so a brief spell in it shows in whole lives, and not at single moments."""
+    member = case.member
+    opaque = member.project.structure.runs_code and not (member.event_loads or member.continuous)
+    return (member.is_time_invariant or opaque) and case.takes(IMPORTANCE)
 
 
 _AGAIN = replace(ADAPTIVE, id="auto", run=lambda job: run(job))
@@ -127,7 +130,9 @@ ROUTES = (
         suits=lambda member: ADAPTIVE.refusal(member),
     ),
     Route(MONTE_CARLO, "plain simulation is over at once", "failure is common enough to count", _is_countable),
-    WatchedImportance(IMPORTANCE, "nothing changes with time", "failure is rare", _is_static),
+    WatchedImportance(
+        IMPORTANCE, "nothing changes with time, or no load varies in your own function", "failure is rare", _is_static
+    ),
     WatchedAdaptive(
         ADAPTIVE, "any other model", "it takes the whole model, however rare failure is", lambda case: True
     ),
@@ -137,7 +142,9 @@ ROUTES = (
         "steered lives found no failure, and the integral is exact",
         lambda case: case.takes(INTEGRATION) and not (case.integral or case.member.formula),
     ),
-    Route(SUBSET, "`adaptive` has found no failure", "steered lives found no failure", lambda case: True),
+    Route(
+        SUBSET, "`adaptive` has found no failure, or too few", "steered lives found too few failures", lambda case: True
+    ),
 )
 
 

@@ -6,6 +6,7 @@ from scipy import stats
 from scipy.special import ndtr
 
 import guirel
+from tests.support.checks import assert_agrees
 from tests.support.projects import dynamic, project, pulse, q
 
 
@@ -61,7 +62,8 @@ def test_instantaneous_loads_never_meet_and_a_trigger_says_so():
 def test_a_shock_meets_the_response_of_a_dynamic_load(member):
     loads = [dynamic(0.5, 2, 0.002, frequency=1, std=0.2), pulse(normal(1.1, 0.1), 2, "impact")]
     expected = -np.expm1(-50 * 2 * 2 * 0.002 * ndtr(-0.4 / np.hypot(0.2, 0.1)))
-    assert final(project(2.0, loads, [], member=member), "auto") == pytest.approx(expected, rel=0.03)
+    assert final(project(2.0, loads, [], member=member), "coincidence") == pytest.approx(expected, rel=0.03)
+    assert_agrees(guirel.analyse(project(2.0, loads, [], member=member), at=[50], target_cov=0.04), expected)
 
 
 def test_the_first_of_correlated_events_counts_in_full():

@@ -19,8 +19,8 @@ _OUTLIER, _OUTLIER_RANK, _OUTLIER_SHARE, _MOST_OUTLIERS = 4.0, 20, 0.005, 4
 """An outlier is so many times as important as the life of this rank, and has at least this share of the importance."""
 _MOST_NEW_SHARE = 0.1
 """For the component about an outlier, whose weight says little of its region's."""
-_MEMORY = 0.25
-"""The part of its share that a component keeps, lest one that was merely unlucky be starved."""
+_MEMORY, _FEW_LIVES = 0.25, 15
+"""A component keeps at least this part of its share, and half with so few lives, lest it be starved by bad luck."""
 _LEAST_SHARE = 2e-4
 """A component with less is dropped. Its region stays within reach of its neighbours."""
 _PLAIN_PER_PF = 8
@@ -78,9 +78,10 @@ def refitted(job: Job, proposal: Proposal, batches: list[Batch], estimate: Estim
             lives = sum(batch.draws.lives for batch in batches) * (1 - plain)
             plain = np.clip(scatter / (scatter + np.sqrt(lives * (terms[:, 0] ** 2).sum()) + 1e-9), *_STANDING_SHARES)
         plain = max(plain, min(_PLAIN_PER_PF * float(np.interp(job.horizon, estimate.times, estimate.seen_pf)), 0.5))
-        shares[aimed] = (1 - plain) * (
-            _MEMORY * shares[aimed] / shares[aimed].sum() + (1 - _MEMORY) * totals / totals.sum()
-        )
+        drawn = shares[aimed] * sum(batch.draws.lives for batch in batches)
+        memory = np.maximum(_FEW_LIVES / (_FEW_LIVES + drawn), _MEMORY)
+        shares[aimed] = memory * shares[aimed] / shares[aimed].sum() + (1 - memory) * totals / totals.sum()
+        shares[aimed] *= (1 - plain) / shares[aimed].sum()
         shares[~aimed] *= plain / shares[~aimed].sum()
     scores = np.concatenate([batch.scores for batch in batches if batch.scores is not None])
     components = [replace(proposal.components[0], share=shares[0])]

@@ -18,6 +18,8 @@ Attempt = Generator[Estimate | None, None, bool]
 """A run that returns whether it has answered. If not, the next route that applies takes over."""
 _FAIR_TRIAL, _ROUGH_ERROR = 4000, 0.015
 """An integral that still has this error after so many points has a step in its integrand."""
+_LONG_TRIAL, _LOST_ERROR = 1_000_000, 0.2
+"""Steered lives that still leave this error after so many have missed the failures."""
 
 
 @dataclass
@@ -116,15 +118,17 @@ class Integral(Route):
 
 
 class WatchedAdaptive(Route):
-    """Given up, for subset simulation, if it ends with no failure found although there are samples to spare."""
+    """Given up if it finds no failure, or if its lives stay far too uneven, while there are samples to spare."""
 
     def attempt(self, case: Case) -> Attempt:
         reason, job = self.reason_for(case), case.job
         with closing(self.method.run(job)) as run:
             for estimate in run:
-                if estimate and estimate.progress >= 1 and estimate.is_limit is not None:
-                    fruitless = estimate.is_limit[np.searchsorted(estimate.times, job.horizon)]
-                    if fruitless and estimate.samples < job.settings.max_samples / 2 and case.takes(SUBSET):
+                if estimate and estimate.is_limit is not None and estimate.samples < job.settings.max_samples / 2:
+                    row = np.searchsorted(estimate.times, job.horizon)
+                    fruitless = estimate.progress >= 1 and estimate.is_limit[row]
+                    lost = estimate.samples > _LONG_TRIAL and estimate.error[row] > _LOST_ERROR * estimate.pf[row]
+                    if (fruitless or lost) and case.takes(SUBSET):
                         return False
                 yield estimate and replace(estimate, reason=reason)
         return True
