@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
-from scipy.special import gammaincinv, log_ndtr, ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from guirel.compute.processes.pulses import Pulses
 from guirel.compute.simulation.crossing_search import BLOCK_ELEMENTS, LimitStatePaths
 from guirel.compute.simulation.lives import path_objection, path_set, steps_needed
+from guirel.compute.simulation.placed.axes import AxesAsGenerator
 from guirel.compute.structure.features import dependent_event_loads
 from guirel.compute.structure.member import Member
 from guirel.compute.support.arrays import Floats, quiet
@@ -29,25 +30,6 @@ _COLUMNS = 100
 """Under continuous loads, the least limit state is kept for so many stretches, each of a whole number of steps."""
 _LARGEST_BATCH = 8192
 """Points evaluated at once where a life is narrow. It bounds the memory of their intermediate arrays."""
-
-
-class _Columns:
-    """Hands out the coordinates of some points in turn, also in the guise of a random number generator."""
-
-    def __init__(self, points: Floats, used: int) -> None:
-        self._points, self.used = points, used
-
-    def standard_normal(self, shape: Any) -> Floats:
-        width = int(np.prod(np.atleast_1d(shape)[1:]))
-        self.used += width
-        some = self._points[:, self.used - width : self.used]
-        return (some if some.shape[1] == width else np.zeros((len(some), width))).reshape(shape)
-
-    def random(self, shape: Any) -> Floats:
-        return ndtr(self.standard_normal(shape))
-
-    def standard_gamma(self, shapes: Floats, size: Any) -> Floats:
-        return gammaincinv(shapes, np.minimum(self.random(size), 1 - 1e-16))
 
 
 @dataclass(frozen=True)
@@ -125,9 +107,9 @@ class LifeSpace:
             if load not in self._ordered
         ]
         self.leading = len(member.variables) + 2 * len(self.ranked)
-        columns = _Columns(np.zeros((1, self.leading)), self.leading)
+        columns = AxesAsGenerator(np.zeros((1, 0)))
         self._limits(np.zeros((1, self.leading)), columns)
-        self.dimensions = columns.used
+        self.dimensions = self.leading + columns.used
         self.width = max(self.dimensions, self._nodes.size, self.paths.width)
         self.batch = max(1, min(BLOCK_ELEMENTS // self.width, _LARGEST_BATCH))
 
@@ -156,13 +138,13 @@ class LifeSpace:
         """The least limit state so far at each time; failure is ≤ 0: (n, dimensions) -> (n, times)."""
         parts = [points[start : start + self.batch] for start in range(0, len(points), self.batch)]
         return (
-            np.vstack([self._limits(part, _Columns(part, self.leading)) for part in parts])
+            np.vstack([self._limits(part, AxesAsGenerator(part[:, self.leading :])) for part in parts])
             if parts
             else np.zeros((0, self.times.size))
         )
 
     @quiet
-    def _limits(self, points: Floats, columns: _Columns) -> Floats:
+    def _limits(self, points: Floats, columns: AxesAsGenerator) -> Floats:
         member, lives, first = self.member, len(points), len(self.member.variables)
         paths = self.paths.from_noise(columns.standard_normal((lives, self.paths.size)))
         draws = member.draw(points[:, :first], cast(np.random.Generator, columns))
@@ -187,7 +169,7 @@ class LifeSpace:
             self._at_events(course, least, load, times, scores, columns)
         return np.minimum.accumulate(least, axis=1) if least.shape[1] > 1 else least
 
-    def _between_events(self, course: LimitStatePaths, columns: _Columns) -> Floats:
+    def _between_events(self, course: LimitStatePaths, columns: AxesAsGenerator) -> Floats:
         """The least value at t = 0, and in the stretch that leads up to each later time."""
         if course.follows_formula:
             state, hidden = course.on_nodes(np.arange(course.draws.lives), self._nodes)
@@ -227,7 +209,13 @@ class LifeSpace:
         return np.ascontiguousarray(np.minimum.reduceat(values, np.r_[0, ends[:-1]], axis=1)[:, stretch])
 
     def _at_events(
-        self, course: LimitStatePaths, least: Floats, load: Pulses, times: Floats, scores: Floats, columns: _Columns
+        self,
+        course: LimitStatePaths,
+        least: Floats,
+        load: Pulses,
+        times: Floats,
+        scores: Floats,
+        columns: AxesAsGenerator,
     ) -> None:
         real, lives = np.isfinite(times) & ~np.isnan(scores), np.arange(len(times))
         when, noise = np.minimum(times, self.member.period), None
