@@ -10,7 +10,7 @@ from guirel.compute.support.words import probability_text
 
 MOST_TOO_LOW, MOST_TOO_HIGH = 0.1, 0.25
 """The shares by which pf may be off, unless the method has more leeway. Too low is the unsafe side."""
-CHECK_COV, ROUGHEST_COV = 0.04, 0.15
+CHECK_COV, ROUGHEST_COV = 0.025, 0.15
 """The error that a check seeks, and that beyond which it bears nothing out."""
 _STANDARD_ERRORS = 2.5
 """A difference within so many is put down to noise. Fewer would flaw sound results; more would pass poor ones."""
@@ -19,7 +19,7 @@ _SMALLEST_PART = 1e-3
 NEGLIGIBLE = 1e-20
 """No decision rests on the size of a pf below this."""
 ADVICE = "Do not rely on this result."
-_MOST_CREDITED_COV = 1.5 * CHECK_COV
+_MOST_CREDITED_COV = 0.06
 """At the horizon no more of a check's error than this excuses a difference."""
 
 
